@@ -1,0 +1,92 @@
+//! The default method: the distance to the closest point of the interface.
+//!
+//! 1. [`scan`] finds the grid edges that the interface crosses, and [`site`] puts a small tangent disc on each.
+//! 2. [`nearest`] finds the nearest of these sites for every node, exactly, in time proportional to the nodes.
+//! 3. [`disc`] measures the distance to that site's disc. This is second order, and errors do not build up with
+//!    distance as they do in marching and PDE methods.
+//! 4. [`refine`] projects nodes near the interface, or all nodes for fourth order, on the zero set of the cubic
+//!    interpolant. Without it, repeated calls would move the interface.
+//!
+//! Steps 2 to 4 run a slice at a time. All geometry is in `f64`, whatever the precision of the field.
+
+mod disc;
+mod envelope;
+mod nearest;
+mod planes;
+mod refine;
+mod rows;
+mod scan;
+mod site;
+
+use crate::Error;
+use crate::grid::{Grid, Lattice, Progress, RowWriter, Sink, Slab, Source};
+use nearest::Nearest;
+use rows::RowFinisher;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// The field's value at the interface.
+    pub level: f64,
+    /// Whether the inside is where the field is above the level.
+    pub inside_above: bool,
+    pub fourth_order: bool,
+    pub band: f64,
+    /// The least magnitude given to a node off the interface, so that its sign survives in the output's precision.
+    pub smallest: f64,
+}
+
+/// Where the results go.
+pub struct Outputs<'a> {
+    pub distance: &'a mut dyn Sink<f64>,
+    /// The closest point of each node, interleaved; infinite beyond the band.
+    pub points: Option<&'a mut dyn Sink<f64>>,
+}
+
+/// Writes the signed distance to a level of `field`. Nothing is written if the field is at fault.
+pub fn signed_distance(
+    grid: &Grid,
+    field: &dyn Source<f64>,
+    options: Options,
+    outputs: Outputs,
+    progress: &mut Progress,
+) -> Result<(), Error> {
+    if grid.is_solid() {
+        run::<3>(grid, field, options, outputs, progress)
+    } else {
+        run::<2>(grid, field, options, outputs, progress)
+    }
+}
+
+fn run<const D: usize>(
+    grid: &Grid,
+    field: &dyn Source<f64>,
+    options: Options,
+    outputs: Outputs,
+    progress: &mut Progress,
+) -> Result<(), Error> {
+    let lattice = &Lattice::<D>::new(grid);
+    let mut slab = Slab::new(lattice, field, options.level, refine::slices_needed(lattice, options));
+    let mut interface = scan::scan(lattice, &mut slab, progress)?;
+
+    // A node within the band can owe its distance to a site that is outside it by this much.
+    let reach = options.band / lattice.unit + refine::LARGEST_GAIN * disc::largest_radius(lattice);
+    interface.add_periodic_images(lattice, reach);
+    let mut nearest = Nearest::new(lattice, &interface.sites, reach);
+    let mut finisher = RowFinisher::new(grid, lattice, &interface, options);
+    let mut distances = RowWriter::new(outputs.distance, lattice.row_len());
+    let mut points = outputs.points.map(|sink| RowWriter::new(sink, lattice.row_len() * grid.axes.len()));
+
+    slab.rewind();
+    for slice in 0..lattice.slices() {
+        slab.load_through(slice + slab.reach(), |slice| interface.surroundings(lattice, slice));
+        nearest.advance(slice);
+        for row in 0..lattice.rows_per_slice() {
+            let points = points.as_mut().map(RowWriter::next_row);
+            finisher.finish([slice, row], nearest.row(row), &slab, distances.next_row(), points);
+        }
+        progress.update([scan::SHARE, 1.0], slice + 1, lattice.slices());
+    }
+    distances.flush();
+    points.iter_mut().for_each(RowWriter::flush);
+    Ok(())
+}

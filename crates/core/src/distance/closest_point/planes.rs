@@ -1,0 +1,201 @@
+//! The nearest site within each plane of a stack, for the nodes of one slice after another.
+//!
+//! The planes contain the first axis, `x` below, so a slice cuts each in a line, along `y`. Offering a line every site
+//! of its plane would cost the length of the interface. So each site first gets a *lifetime*, a span of slices outside
+//! which it is certainly not the nearest, from the bisectors with four of its neighbours. A site whose neighbours
+//! are `L` away along `x` and `Y` apart along `y` lives for about `L + Y/L` slices, and the sum of that over all sites
+//! is at most proportional to the number of nodes.
+
+use super::envelope::Parabola;
+use super::site::Site;
+use crate::grid::{Axis, Lattice};
+use crate::simd::{least, most};
+
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    x: f64,
+    y: f64,
+    site: u32,
+    plane: u32,
+    /// The lifetime: from slice `born` to just before `dies`.
+    born: u32,
+    dies: u32,
+}
+
+pub struct Planes {
+    /// In order of plane, then of `y`. Entries are referred to by their place here.
+    entries: Vec<Entry>,
+    /// The entries born in slice `i` are `births[birth_starts[i]..birth_starts[i + 1]]`, in order.
+    births: Vec<u32>,
+    birth_starts: Vec<u32>,
+    alive: Vec<u32>,
+    survivors: Vec<u32>,
+    parabolas: Vec<Parabola>,
+    occupied: usize,
+}
+
+/// Groups the numbers `0..count` by a key below `keys`, leaving out those with none. Returns them and where each group
+/// starts.
+fn group_by(count: usize, keys: usize, key: impl Fn(usize) -> Option<usize>) -> (Vec<u32>, Vec<u32>) {
+    let mut starts = vec![0u32; keys + 2];
+    (0..count).filter_map(&key).for_each(|key| starts[key + 2] += 1);
+    for key in 2..starts.len() {
+        starts[key] += starts[key - 1];
+    }
+    let mut members = vec![0; starts[keys + 1] as usize];
+    for member in 0..count {
+        if let Some(key) = key(member) {
+            members[starts[key + 1] as usize] = member as u32;
+            starts[key + 1] += 1;
+        }
+    }
+    starts.pop();
+    (members, starts)
+}
+
+impl Planes {
+    /// Takes the sites that lie in planes along the axes 0 and `along`.
+    pub fn new<const D: usize>(lattice: &Lattice<D>, sites: &[Site<D>], along: usize, reach: f64) -> Self {
+        let across = (D == 3).then(|| 3 - along);
+        // Periodic images lie up to one period off either end.
+        let planes = across.map_or(1, |across| 3 * lattice.axes[across].len + 1);
+        let (members, starts) = group_by(sites.len(), planes, |index| {
+            let site = &sites[index];
+            // Sites on edges along the first axis lie in the planes of both stacks. One is enough.
+            (index > 0 && usize::from(site.axis).max(1) == along).then(|| {
+                across.map_or(0, |across| {
+                    let axis = &lattice.axes[across];
+                    (axis.nearest_node(site.position[across]) + axis.len as i32) as usize
+                })
+            })
+        });
+
+        let mut entries = Vec::with_capacity(members.len());
+        let mut lifetimes = Lifetimes::new(&lattice.axes[0], &lattice.axes[along], reach);
+        let mut occupied = 0;
+        for members in
+            starts.windows(2).map(|pair| &members[pair[0] as usize..pair[1] as usize]).filter(|m| !m.is_empty())
+        {
+            let start = entries.len();
+            entries.extend(members.iter().map(|&site| {
+                let position = sites[site as usize].position;
+                Entry { x: position[0], y: position[along], site, plane: occupied, born: 0, dies: 0 }
+            }));
+            let plane = &mut entries[start..];
+            plane.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+            lifetimes.assign(plane, |site| sites[site as usize].axis > 0);
+            plane.sort_by(|a, b| a.y.total_cmp(&b.y));
+            occupied += 1;
+        }
+        drop(members);
+
+        let birth = |index: usize| (entries[index].born < entries[index].dies).then_some(entries[index].born as usize);
+        let (births, birth_starts) = group_by(entries.len(), lattice.slices(), birth);
+        let (alive, survivors, parabolas) = Default::default();
+        Self { entries, births, birth_starts, alive, survivors, parabolas, occupied: occupied as usize }
+    }
+
+    /// How many planes hold a site.
+    pub fn occupied(&self) -> usize {
+        self.occupied
+    }
+
+    /// Moves on to the next slice, which is at `x`, and visits the parabolas of each plane that has some, in order.
+    #[inline(never)]
+    pub fn advance(&mut self, slice: usize, x: f64, mut visit: impl FnMut(&[Parabola])) {
+        let births = &self.births[self.birth_starts[slice] as usize..self.birth_starts[slice + 1] as usize];
+        merge(&self.survivors, births, &mut self.alive);
+        if self.parabolas.len() < self.alive.len() {
+            self.parabolas.resize(self.alive.len(), Parabola::default());
+        }
+        self.survivors.resize(self.alive.len(), 0);
+
+        let (mut rest, mut kept) = (&self.alive[..], 0);
+        while let Some(&first) = rest.first() {
+            let (plane, mut count) = (self.entries[first as usize].plane, 0);
+            for (&index, parabola) in rest.iter().zip(&mut self.parabolas) {
+                let entry = &self.entries[index as usize];
+                if entry.plane != plane {
+                    break;
+                }
+                *parabola = Parabola { centre: entry.y, height: (entry.x - x) * (entry.x - x), site: entry.site };
+                self.survivors[kept] = index;
+                kept += usize::from(entry.dies > slice as u32 + 1);
+                count += 1;
+            }
+            visit(&self.parabolas[..count]);
+            rest = &rest[count..];
+        }
+        self.survivors.truncate(kept);
+    }
+}
+
+#[inline(never)]
+fn merge(many: &[u32], few: &[u32], merged: &mut Vec<u32>) {
+    merged.resize(many.len() + few.len(), 0);
+    let (mut taken, mut inserted) = (0, 0);
+    for slot in merged {
+        let [a, b] = [many.get(taken), few.get(inserted)].map(|next| next.copied().unwrap_or(u32::MAX));
+        *slot = a.min(b);
+        taken += usize::from(a < b);
+        inserted += usize::from(a >= b);
+    }
+}
+
+struct Lifetimes<'a> {
+    x: &'a Axis,
+    y: &'a Axis,
+    reach: f64,
+    /// For each node and each cell along `y`, periodic images included: the plane and place of its latest entry.
+    latest: Vec<(u32, u32)>,
+}
+
+impl<'a> Lifetimes<'a> {
+    fn new(x: &'a Axis, y: &'a Axis, reach: f64) -> Self {
+        let periods = if y.periodic { 3 } else { 1 };
+        Self { x, y, reach, latest: vec![(u32::MAX, 0); 2 * (periods * y.len + 2)] }
+    }
+
+    /// Bounds the lifetimes of one plane's entries, which are in order of `x`, then `y`.
+    #[inline(never)]
+    fn assign(&mut self, plane: &mut [Entry], in_cell: impl Fn(u32) -> bool) {
+        // Widens each bound past its rounding error, so that two sites cannot both yield a slice on their bisector.
+        let margin = 1e-3 * self.x.width(0).min(1.0);
+        let first_node = if self.y.periodic { -(self.y.len as i32) - 1 } else { 0 };
+        for index in 0..plane.len() {
+            let entry = plane[index];
+            let (mut from, until) = (entry.x - self.reach, entry.x + self.reach);
+            let bin = match in_cell(entry.site) {
+                true => 2 * (self.y.cell_at(entry.y) - first_node) + 1,
+                false => 2 * (self.y.nearest_node(entry.y) - first_node),
+            };
+            let (its_plane, before) = std::mem::replace(&mut self.latest[bin as usize], (entry.plane, index as u32));
+            let before = before as usize;
+            if its_plane == entry.plane && plane[before].x < entry.x {
+                let other = plane[before];
+                let bisector = |y: f64| {
+                    0.5 * (other.x + entry.x)
+                        + (entry.y - other.y) * (0.5 * (other.y + entry.y) - y) / (entry.x - other.x)
+                };
+                let [a, b] = self.territory(plane, index).map(bisector);
+                from = most(from, least(a, b));
+                let [a, b] = self.territory(plane, before).map(bisector);
+                plane[before].dies = other.dies.min(self.x.nodes_before(most(a, b) + margin) as u32);
+            }
+            plane[index].born = self.x.nodes_before(from - margin) as u32;
+            plane[index].dies = self.x.nodes_before(until + margin) as u32;
+        }
+    }
+
+    /// The span of `y` in which an entry is nearer than its neighbours at the same `x`, and within reach.
+    #[inline(always)]
+    fn territory(&self, plane: &[Entry], index: usize) -> [f64; 2] {
+        let entry = &plane[index];
+        let halfway =
+            |other: usize| plane.get(other).filter(|other| other.x == entry.x).map(|other| 0.5 * (other.y + entry.y));
+        [
+            most(halfway(index.wrapping_sub(1)).unwrap_or(0.0), entry.y - self.reach),
+            least(halfway(index + 1).unwrap_or(self.y.position(self.y.last())), entry.y + self.reach),
+        ]
+    }
+}

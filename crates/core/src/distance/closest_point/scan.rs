@@ -1,0 +1,163 @@
+//! The one pass over the whole input: the sign of every node, and a site wherever the sign changes.
+
+use super::refine::STENCIL_REACH;
+use super::site::Site;
+use crate::Error;
+use crate::grid::{Bits, Lattice, Progress, Slab, ones};
+use crate::simd::load;
+use std::ops::Range;
+use wide::f64x2;
+
+/// The scan's share of the progress of a call.
+pub const SHARE: f64 = 0.15;
+
+/// How many slices ahead of an edge's first node a site's stencil reaches.
+pub const LOOK_AHEAD: usize = 4;
+
+pub struct Interface<const D: usize> {
+    /// Site 0 is [`Site::NONE`].
+    pub sites: Vec<Site<D>>,
+    pub negative: Bits,
+    pub zero: Bits,
+    /// For each slice, the span of second-axis indices at which it has sites.
+    spans: Vec<Range<u32>>,
+}
+
+pub fn scan<const D: usize>(
+    lattice: &Lattice<D>,
+    slab: &mut Slab<D>,
+    progress: &mut Progress,
+) -> Result<Interface<D>, Error> {
+    let (slices, rows) = (lattice.slices(), lattice.rows_per_slice());
+    let bits = || Bits::new(slices * rows, lattice.row_len());
+    let mut interface =
+        Interface { sites: vec![Site::NONE], negative: bits(), zero: bits(), spans: vec![0..0; slices] };
+    let mut classified = 0;
+    for slice in 0..slices {
+        let last = if lattice.axes[0].periodic { slices - 1 } else { (slice + LOOK_AHEAD).min(slices - 1) };
+        while classified <= last {
+            slab.load_through(classified, |_| 0..lattice.slice_len());
+            for row in 0..rows {
+                interface.classify(lattice, slab, classified, row)?;
+            }
+            classified += 1;
+        }
+        for row in 0..rows {
+            interface.add_sites(lattice, slab, slice, row)?;
+        }
+        progress.update([0.0, SHARE], slice + 1, slices);
+    }
+    Ok(interface)
+}
+
+/// The negative bits and the positive bits of up to 64 values.
+#[inline(always)]
+fn signs(values: &[f64]) -> (u64, u64) {
+    let (mut negative, mut positive) = (0, 0);
+    if let Ok(values) = <&[f64; 64]>::try_from(values) {
+        // Most words lie on one side, which takes a single comparison per vector to confirm.
+        let side = f64x2::splat(1f64.copysign(values[0]));
+        let agree = |i| (load(values, i) * side).simd_gt(f64x2::ZERO);
+        if (1..32).fold(agree(0), |all, pair| all & agree(2 * pair)).all() {
+            return if values[0] < 0.0 { (u64::MAX, 0) } else { (0, u64::MAX) };
+        }
+    }
+    let (pairs, rest) = values.as_chunks::<2>();
+    for (i, pair) in pairs.iter().copied().chain(rest.iter().map(|&last| [last, 0.0])).enumerate() {
+        negative |= u64::from(f64x2::from_array(pair).simd_lt(f64x2::ZERO).to_bitmask()) << (2 * i);
+        positive |= u64::from(f64x2::from_array(pair).simd_gt(f64x2::ZERO).to_bitmask()) << (2 * i);
+    }
+    (negative, positive)
+}
+
+impl<const D: usize> Interface<D> {
+    #[inline(never)]
+    fn classify(&mut self, lattice: &Lattice<D>, slab: &Slab<D>, slice: usize, row: usize) -> Result<(), Error> {
+        let len = lattice.row_len();
+        let values = &slab.values()[slab.place(Lattice::node(slice, row, 0))..][..len];
+        let row = slice * lattice.rows_per_slice() + row;
+        for (word, chunk) in values.chunks(64).enumerate() {
+            let (negative, positive) = signs(chunk);
+            let neither = !(negative | positive) & Bits::first_columns(len, word);
+            self.negative.row_mut(row)[word] = negative;
+            if neither != 0 {
+                if let Some(column) = ones(word, neither).find(|&column| values[column].is_nan()) {
+                    return Err(Error::NotANumber(row * len + column));
+                }
+                self.zero.row_mut(row)[word] = neither;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the sites on the zero nodes of a row, and on the edges that lead from it to higher indices.
+    #[inline(never)]
+    fn add_sites(&mut self, lattice: &Lattice<D>, slab: &Slab<D>, slice: usize, row: usize) -> Result<(), Error> {
+        let Self { sites, negative, zero, spans } = self;
+        let (rows, len) = (lattice.rows_per_slice(), lattice.row_len());
+        let row_signs = |slice: usize, row: usize| [negative.row(slice * rows + row), zero.row(slice * rows + row)];
+        let mut add = |site: Site<D>, node: [usize; D]| {
+            let (span, at) = (&mut spans[slice], node[1] as u32);
+            *span = if span.start == span.end { at..at + 1 } else { span.start.min(at)..span.end.max(at + 1) };
+            sites.push(site);
+        };
+        let here = row_signs(slice, row);
+        // At the end of a bounded axis the next row is this one, which yields no crossing.
+        let next_slice = row_signs(lattice.axes[0].stored(slice as i32 + 1), row);
+        let next_row = if D == 3 { row_signs(slice, lattice.axes[1].stored(row as i32 + 1)) } else { here };
+        let after_last = lattice.axes[D - 1].stored(len as i32);
+
+        for word in 0..here[0].len() {
+            let next_column = |bits: &[u64]| match bits.get(word + 1) {
+                Some(next) => bits[word] >> 1 | next << 63,
+                None => bits[word] >> 1 | u64::from(Bits::get(bits, after_last)) << ((len - 1) % 64),
+            };
+            let crossed = |negative: u64, zero: u64| (here[0][word] ^ negative) & !(here[1][word] | zero);
+            let mut crossings = [crossed(next_row[0][word], next_row[1][word]); D];
+            crossings[0] = crossed(next_slice[0][word], next_slice[1][word]);
+            crossings[D - 1] = crossed(next_column(here[0]), next_column(here[1]));
+
+            for column in ones(word, crossings.iter().fold(here[1][word], |any, bits| any | bits)) {
+                let node = Lattice::node(slice, row, column);
+                if Bits::get(here[1], column) {
+                    Site::on_node(lattice, slab, node).into_iter().for_each(|site| add(site, node));
+                }
+                for axis in (0..D).filter(|&axis| crossings[axis] >> (column % 64) & 1 == 1) {
+                    add(Site::on_edge(lattice, slab, node, axis)?, node);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Copies sites across each periodic seam, as far as a node can be from its nearest one. Every later step can then
+    /// treat the grid as bounded.
+    pub fn add_periodic_images(&mut self, lattice: &Lattice<D>, reach: f64) {
+        for (direction, axis) in lattice.axes.iter().enumerate().filter(|(_, axis)| axis.periodic) {
+            let period = axis.period();
+            let margin = reach.min(0.5 * period + axis.width(0));
+            for index in 1..self.sites.len() {
+                for shift in [-period, period] {
+                    let mut image = self.sites[index];
+                    image.position[direction] += shift;
+                    if (-margin..=period + margin).contains(&image.position[direction]) {
+                        self.sites.push(image);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The part of a slice that refinement can look at.
+    pub fn surroundings(&self, lattice: &Lattice<D>, slice: usize) -> Range<usize> {
+        let near = &self.spans[slice.saturating_sub(STENCIL_REACH)..(slice + STENCIL_REACH + 1).min(self.spans.len())];
+        let near = near.iter().filter(|span| !span.is_empty()).cloned();
+        let Some(span) = near.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
+            return 0..0;
+        };
+        let axis = &lattice.axes[1];
+        let margin = if axis.periodic { axis.len } else { STENCIL_REACH };
+        let stride = lattice.slice_len() / axis.len;
+        (span.start as usize).saturating_sub(margin) * stride..(span.end as usize + margin).min(axis.len) * stride
+    }
+}

@@ -1,0 +1,51 @@
+/// One bit per node, in rows that each start a new word. Bits past the end of a row are zero.
+pub struct Bits {
+    words: Vec<u64>,
+    words_per_row: usize,
+}
+
+impl Bits {
+    pub fn new(rows: usize, row_len: usize) -> Self {
+        let words_per_row = row_len.div_ceil(64);
+        Self { words: vec![0; rows * words_per_row], words_per_row }
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[u64] {
+        &self.words[row * self.words_per_row..][..self.words_per_row]
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, row: usize) -> &mut [u64] {
+        &mut self.words[row * self.words_per_row..][..self.words_per_row]
+    }
+
+    #[inline(always)]
+    pub fn toggle(&mut self, row: usize, column: usize) {
+        self.words[row * self.words_per_row + column / 64] ^= 1 << (column % 64);
+    }
+
+    #[inline(always)]
+    pub fn get(row: &[u64], column: usize) -> bool {
+        row[column / 64] >> (column % 64) & 1 == 1
+    }
+
+    /// The bits of word `word` that stand for the first `len` columns.
+    #[inline(always)]
+    pub fn first_columns(len: usize, word: usize) -> u64 {
+        match len.saturating_sub(word * 64) {
+            left @ 0..64 => (1 << left) - 1,
+            _ => u64::MAX,
+        }
+    }
+}
+
+/// The columns of the set bits in word number `word` of a row, in increasing order.
+#[inline(always)]
+pub fn ones(word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let column = (bits != 0).then(|| word * 64 + bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        column
+    })
+}

@@ -1,0 +1,94 @@
+//! Rectilinear grids: uniform, periodic or stretched along each axis.
+//!
+//! A *slice* is the set of nodes with one index on the first axis, and a *row* is a line along the last axis.
+
+mod axis;
+mod bits;
+mod slab;
+mod stream;
+
+pub use axis::Axis;
+pub use bits::{Bits, ones};
+pub use slab::Slab;
+pub use stream::{Progress, RowWriter, Sink, Source};
+
+/// A grid of one to three axes, in the caller's units.
+#[derive(Clone, Debug)]
+pub struct Grid {
+    pub axes: Vec<Axis>,
+}
+
+impl Grid {
+    /// The axes of more than one node. The others take no part in any distance.
+    fn long_axes(&self) -> Vec<usize> {
+        (0..self.axes.len()).filter(|&axis| self.axes[axis].len > 1).collect()
+    }
+
+    /// Whether kernels should see this grid as a `Lattice<3>` rather than a `Lattice<2>`.
+    pub fn is_solid(&self) -> bool {
+        self.long_axes().len() == 3
+    }
+}
+
+/// A grid as kernels see it: the long axes, padded at the front to `D`, with the first node at 0 and the smallest
+/// cell as the unit of length. Squared lengths then stay far from overflow whatever the caller's units are.
+#[derive(Clone, Debug)]
+pub struct Lattice<const D: usize> {
+    pub axes: [Axis; D],
+    /// The lattice's unit of length, in the caller's units.
+    pub unit: f64,
+    /// For each axis, its number in the caller's grid; `None` for padding.
+    pub source_axes: [Option<usize>; D],
+}
+
+impl<const D: usize> Lattice<D> {
+    pub fn new(grid: &Grid) -> Self {
+        let long = grid.long_axes();
+        let unit = long.iter().map(|&axis| grid.axes[axis].smallest_cell()).reduce(f64::min).unwrap_or(1.0);
+        let source_axes: [_; D] = std::array::from_fn(|axis| (axis + long.len()).checked_sub(D).map(|at| long[at]));
+        let axes = source_axes.map(|source| match source {
+            Some(axis) => grid.axes[axis].in_units_of(unit),
+            None => Axis::uniform(1, 0.0, 1.0, false),
+        });
+        Self { axes, unit, source_axes }
+    }
+
+    pub fn slices(&self) -> usize {
+        self.axes[0].len
+    }
+
+    pub fn rows_per_slice(&self) -> usize {
+        if D == 3 { self.axes[1].len } else { 1 }
+    }
+
+    pub fn row_len(&self) -> usize {
+        self.axes[D - 1].len
+    }
+
+    pub fn slice_len(&self) -> usize {
+        self.rows_per_slice() * self.row_len()
+    }
+
+    /// The node at `column` in the row numbered `row` within a slice.
+    #[inline(always)]
+    pub fn node(slice: usize, row: usize, column: usize) -> [usize; D] {
+        let mut node = [row; D];
+        node[0] = slice;
+        node[D - 1] = column;
+        node
+    }
+
+    pub fn flat_index(&self, node: [usize; D]) -> usize {
+        (0..D).fold(0, |index, axis| index * self.axes[axis].len + node[axis])
+    }
+
+    #[inline(always)]
+    pub fn position(&self, node: [usize; D]) -> [f64; D] {
+        crate::simd::each(|axis| self.axes[axis].position(node[axis] as i32))
+    }
+
+    /// The width of the widest cell on any axis.
+    pub fn largest_cell(&self) -> f64 {
+        self.axes.iter().map(Axis::largest_cell).fold(1.0, f64::max)
+    }
+}

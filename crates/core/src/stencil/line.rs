@@ -1,0 +1,60 @@
+use super::Cubic;
+use crate::grid::{Axis, Lattice, Slab};
+use crate::simd::each;
+
+/// The values along one grid line, multiplied by a scale that keeps their differences in range.
+#[derive(Clone, Copy)]
+pub struct Line<'a, const D: usize> {
+    slab: &'a Slab<'a, D>,
+    pub axis: &'a Axis,
+    direction: usize,
+    base: usize,
+    scale: f64,
+}
+
+impl<'a, const D: usize> Line<'a, D> {
+    #[inline(always)]
+    pub fn through(lattice: &'a Lattice<D>, slab: &'a Slab<D>, node: [usize; D], direction: usize, scale: f64) -> Self {
+        let base = slab.place(node) - slab.offset(direction, node[direction]);
+        Self { slab, axis: &lattice.axes[direction], direction, base, scale }
+    }
+
+    #[inline(always)]
+    pub fn value(&self, node: i32) -> f64 {
+        self.slab.values()[self.base + self.slab.offset(self.direction, self.axis.stored(node))] * self.scale
+    }
+
+    /// The slope across a cell.
+    #[inline(always)]
+    pub fn secant(&self, cell: i32) -> f64 {
+        (self.value(cell + 1) - self.value(cell)) / self.axis.width(cell)
+    }
+
+    /// The first and second derivative at `node` of the parabola through `middle` and its neighbours, or through the
+    /// nearest three nodes that exist.
+    #[inline(always)]
+    pub fn derivatives(&self, node: i32, middle: i32) -> (f64, f64) {
+        let axis = self.axis;
+        if !axis.periodic && axis.len < 3 {
+            return (self.secant(0), 0.0);
+        }
+        let middle = if axis.periodic { middle } else { middle.clamp(1, axis.last() - 1) };
+        let (before, after) = (axis.width(middle - 1), axis.width(middle));
+        let (left, right) = (self.secant(middle - 1), self.secant(middle));
+        let second = 2.0 * (right - left) / (before + after);
+        (right + second * (axis.position(node) - axis.position(middle) - 0.5 * after), second)
+    }
+
+    /// The interpolating cubic of a cell, as a function of the fraction of the way across it.
+    #[inline(always)]
+    pub fn cubic(&self, cell: i32) -> Cubic {
+        let (first, count) = Cubic::support(self.axis, cell);
+        let nodes: [i32; 4] = each(|i| first + i.min(count - 1) as i32);
+        let (start, inverse_width) = (self.axis.position(cell), 1.0 / self.axis.width(cell));
+        Cubic::through(
+            each(|i| (self.axis.position(nodes[i]) - start) * inverse_width),
+            each(|i| self.value(nodes[i])),
+            count,
+        )
+    }
+}

@@ -1,0 +1,41 @@
+//! Tells running out of memory from a bug: both end in a trap.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use wasm_bindgen::prelude::*;
+
+static EXHAUSTED: AtomicBool = AtomicBool::new(false);
+
+struct Watchful;
+
+#[global_allocator]
+static ALLOCATOR: Watchful = Watchful;
+
+fn watch(pointer: *mut u8) -> *mut u8 {
+    EXHAUSTED.store(pointer.is_null(), Relaxed);
+    pointer
+}
+
+// SAFETY: every method passes its arguments to the system allocator and returns its answer unchanged.
+unsafe impl GlobalAlloc for Watchful {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's guarantees are those that `System` needs.
+        watch(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: as above; `pointer` came from `System`.
+        watch(unsafe { System.realloc(pointer, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: as above.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+/// Whether the latest allocation failed.
+#[wasm_bindgen(js_name = ranOutOfMemory)]
+pub fn ran_out_of_memory() -> bool {
+    EXHAUSTED.load(Relaxed)
+}

@@ -1,0 +1,49 @@
+// Lends instances of the core to calls.
+//
+// A WebAssembly memory can grow but never shrink, and an exception leaves Rust's state half updated. So an instance is
+// reused only after a call that was small and ended normally. A call made from inside a callback gets its own.
+import createBindings from "../../core/bindings.js";
+import { IsofrontError } from "../error.js";
+import { coreModule } from "./module.js";
+
+type Core = ReturnType<typeof createBindings>;
+
+interface Instance {
+  module: WebAssembly.Module;
+  core: Core;
+  memory: WebAssembly.Memory;
+}
+
+const MOST_BYTES_KEPT = 32 * 2 ** 20;
+
+let idle: Instance | undefined;
+
+function outOfMemory(cause: unknown): IsofrontError {
+  const message =
+    "The WebAssembly core ran out of memory (4 GiB at most). Its needs grow with the area of the interface and the " +
+    "size of a slice: smooth noisy data first, or work in overlapping chunks with a band.";
+  return new IsofrontError("OUT_OF_MEMORY", message, { cause });
+}
+
+function instantiate(module: WebAssembly.Module): Instance {
+  const core = createBindings();
+  try {
+    return { module, core, memory: core.initSync({ module }).memory };
+  } catch (cause) {
+    throw outOfMemory(cause);
+  }
+}
+
+export function withCore(call: (core: Core) => void): void {
+  const module = coreModule();
+  const instance = idle?.module === module ? idle : instantiate(module);
+  idle = undefined;
+  try {
+    call(instance.core);
+  } catch (cause) {
+    if (!(cause instanceof WebAssembly.RuntimeError)) throw cause;
+    if (instance.core.ranOutOfMemory()) throw outOfMemory(cause);
+    throw new IsofrontError("INTERNAL", "The core stopped on a bug in isofront. Please report the input.", { cause });
+  }
+  if (instance.memory.buffer.byteLength <= MOST_BYTES_KEPT) idle = instance;
+}

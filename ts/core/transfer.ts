@@ -1,0 +1,70 @@
+// The objects through which the core reads and writes the caller's arrays, a few rows at a time.
+import type { Monitor, Reader, Writer } from "../../core/exports.js";
+import { show, typeName } from "../check.js";
+import { IsofrontError } from "../error.js";
+import type { Axis } from "../grid/axes.js";
+import { describeNode } from "../grid/field.js";
+import type { FloatArray } from "../grid/types.js";
+
+/** The layout that `decode_grid` in crates/wasm reads. */
+export function encodeGrid(axes: readonly Axis[]): Float64Array {
+  const parts = axes.flatMap(({ length, periodic, origin, spacing, coordinates }) => [
+    [length, Number(periodic), Number(coordinates !== undefined)],
+    coordinates ?? [origin, spacing],
+  ]);
+  const numbers = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    numbers.set(part, at);
+    at += part.length;
+  }
+  return numbers;
+}
+
+export function holdsBigInts(data: unknown): data is BigInt64Array | BigUint64Array {
+  return typeName(data).startsWith("Big");
+}
+
+/** Reads numbers. A plain array may also hold booleans if `booleans` is set. */
+export function reader(name: string, data: ArrayLike<unknown>, axes: readonly Axis[], booleans = false): Reader {
+  if (holdsBigInts(data)) {
+    return {
+      read(start, into) {
+        for (let i = 0; i < into.length; i++) into[i] = Number(data[start + i]);
+      },
+    };
+  }
+  if (ArrayBuffer.isView(data)) {
+    const typed = data as ArrayLike<unknown> as Float64Array;
+    return { read: (start, into) => into.set(typed.subarray(start, start + into.length)) };
+  }
+  return {
+    read(start, into) {
+      for (let i = 0; i < into.length; i++) {
+        const value = data[start + i];
+        if (typeof value !== "number" && !(booleans && typeof value === "boolean")) {
+          const where = describeNode(axes, start + i);
+          throw new IsofrontError("INVALID_DATA", `${name}.data must hold numbers, but ${where} is ${show(value)}.`);
+        }
+        into[i] = Number(value);
+      }
+    },
+  };
+}
+
+export function writer(out: FloatArray): Writer {
+  return { write: (start, values) => out.set(values, start) };
+}
+
+export function monitor(name: string, axes: readonly Axis[], onProgress?: (fraction: number) => void): Monitor {
+  const fault = (index: number, what: string): never => {
+    throw new IsofrontError("INVALID_DATA", `${name}.data at ${describeNode(axes, index)} is ${what}`);
+  };
+  return {
+    // The caller reports 1, once the result is whole.
+    progress: (fraction) => (fraction < 1 ? onProgress?.(fraction) : undefined),
+    notANumber: (index) => fault(index, "NaN. Replace it with a value on the side where it belongs."),
+    infiniteAtInterface: (index) =>
+      fault(index, "infinite next to a value on the other side, so the interface has no position. Make it finite."),
+  };
+}

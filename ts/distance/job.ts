@@ -1,0 +1,65 @@
+// What all distance functions share: the options `band`, `out` and `onProgress`.
+import { refuse, typeName } from "../check.js";
+import { SHORTEST_LENGTH } from "../grid/axes.js";
+import { allocate } from "../grid/field.js";
+import type { FloatArray } from "../grid/types.js";
+
+export interface CommonOptions<Out> {
+  /** Beyond this distance, in the grid's units, the result is ±band. A narrow band is much faster. */
+  band?: number;
+  /** The array to fill, which sets the result's precision. It may be the input's own. */
+  out?: Out;
+  /** Called with the fraction done, rising to 1. An exception from it ends the call. */
+  onProgress?: (fraction: number) => void;
+}
+
+export const COMMON_OPTIONS = ["band", "out", "onProgress"] as const;
+
+export interface Job {
+  input: ArrayLike<unknown>;
+  out: FloatArray;
+  singlePrecision: boolean;
+  band: number;
+  onProgress?: (fraction: number) => void;
+}
+
+function checkOut(out: unknown, data: ArrayLike<unknown>): FloatArray {
+  if (out === undefined) return allocate(Array.isArray(data) || typeName(data) === "Float64Array", data.length);
+  const isFloatArray = (value: unknown): value is FloatArray => /^Float(32|64)Array$/.test(typeName(value));
+  if (!isFloatArray(out) || out.length !== data.length) {
+    refuse("INVALID_OPTION", "out", `a Float32Array or Float64Array of length ${data.length}`, out);
+  }
+  return out;
+}
+
+function overlap(a: ArrayBufferView, b: ArrayBufferView): boolean {
+  const end = (view: ArrayBufferView): number => view.byteOffset + view.byteLength;
+  return a.buffer === b.buffer && a.byteOffset < end(b) && b.byteOffset < end(a);
+}
+
+/** Checks the common options, lets `compute` fill the job's `out`, and returns that. */
+export function runJob(data: ArrayLike<unknown>, options: Record<string, unknown>, compute: (job: Job) => void): FloatArray {
+  const { band = Infinity } = options;
+  if (typeof band !== "number" || !(band >= SHORTEST_LENGTH)) {
+    refuse("INVALID_OPTION", "band", "a positive length in the grid's units (1e-30 or more)", band);
+  }
+  if (options.onProgress !== undefined && typeof options.onProgress !== "function") {
+    refuse("INVALID_OPTION", "onProgress", "a function", options.onProgress);
+  }
+  const onProgress = options.onProgress as Job["onProgress"];
+  const out = checkOut(options.out, data);
+
+  // The core reads each node before it writes it, so it can work in place. It needs a copy if the arrays are out of
+  // step, and so do we if a callback can end the call half way through overwriting the input.
+  const shared = ArrayBuffer.isView(data) && overlap(data, out) ? (data as ArrayLike<unknown> as Uint8Array) : undefined;
+  const inStep = shared?.byteOffset === out.byteOffset && shared.byteLength === out.byteLength;
+  const copy = shared && (onProgress || !inStep) ? Uint8Array.prototype.slice.call(shared) : undefined;
+  try {
+    compute({ input: copy ?? data, out, singlePrecision: out.BYTES_PER_ELEMENT === 4, band, onProgress });
+    onProgress?.(1);
+  } catch (error) {
+    if (copy) shared?.set(copy);
+    throw error;
+  }
+  return out;
+}

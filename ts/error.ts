@@ -1,0 +1,27 @@
+/** What went wrong. Codes are stable; messages are not. */
+export type IsofrontErrorCode =
+  | "INVALID_GRID"
+  | "INVALID_DATA"
+  | "INVALID_OPTION"
+  | "INVALID_FILE"
+  | "UNSUPPORTED"
+  | "TOO_LARGE"
+  | "OUT_OF_MEMORY"
+  | "NO_WEBASSEMBLY"
+  | "INTERNAL";
+
+/** The error that isofront throws. Its message names the argument, the value and the fix. */
+export class IsofrontError extends Error {
+  override readonly name = "IsofrontError";
+  readonly code: IsofrontErrorCode;
+
+  constructor(code: IsofrontErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+
+  /** Each entry point, and each of `import` and `require`, has its own copy of this class. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return value instanceof Error && value.name === "IsofrontError";
+  }
+}

@@ -1,0 +1,48 @@
+// Checks a field, and wraps results in a copy of its grid.
+import { isList, refuse, show } from "../check.js";
+import { IsofrontError } from "../error.js";
+import { type Axis, checkGrid, nodeCount } from "./axes.js";
+import type { Field, FloatArray, Grid } from "./types.js";
+
+export function checkField(name: string, field: Field<unknown>): Axis[] {
+  const axes = checkGrid(name, field);
+  if (!isList(field.data)) refuse("INVALID_DATA", `${name}.data`, "a typed or plain array", field.data);
+  const shape = axes.map((axis) => axis.length);
+  if (field.data.length !== nodeCount(shape)) {
+    throw new IsofrontError(
+      "INVALID_DATA",
+      `${name}.data has length ${field.data.length}, but shape ${show(shape)} needs ${nodeCount(shape)} values, ` +
+        "in one flat array with one value for each node.",
+    );
+  }
+  return axes;
+}
+
+/** A new field on the grid of `like`, sharing no array with it. */
+export function fieldLike<T>(like: Grid & Pick<Field, "meta">, data: T): Field<T> {
+  const { shape, spacing, origin, coordinates, periodic, meta } = like;
+  const copy = <V>(value: V): V => (isList(value) ? (Array.from(value) as V) : value);
+  const field: Field<T> = { data, shape: copy(shape) };
+  if (spacing !== undefined) field.spacing = copy(spacing);
+  if (origin !== undefined) field.origin = copy(origin);
+  if (coordinates !== undefined) field.coordinates = coordinates.map((positions) => Float64Array.from(positions));
+  if (periodic !== undefined) field.periodic = copy(periodic);
+  if (meta !== undefined) field.meta = meta;
+  return field;
+}
+
+export function allocate(doublePrecision: boolean, length: number): FloatArray {
+  try {
+    return doublePrecision ? new Float64Array(length) : new Float32Array(length);
+  } catch (cause) {
+    const message = `There is no memory for an array of ${length} values. Use a smaller grid, or work in chunks.`;
+    throw new IsofrontError("OUT_OF_MEMORY", message, { cause });
+  }
+}
+
+/** Names a node for a message, by its flat index and its index along each axis. */
+export function describeNode(axes: readonly Axis[], index: number): string {
+  const shape = axes.map((axis) => axis.length);
+  const node = shape.map((length, axis) => Math.floor(index / nodeCount(shape.slice(axis + 1))) % length);
+  return shape.length > 1 ? `index ${index} (node ${show(node)})` : `index ${index}`;
+}
