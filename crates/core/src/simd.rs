@@ -1,7 +1,7 @@
-//! 128-bit vectors of either precision, and the unchecked accessors that the innermost loops use.
+//! 128-bit vectors of either precision, and small helpers for the innermost loops.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
-use wide::{f32x4, f64x2};
+use wide::{f32x4, f64x2, u32x4};
 
 /// The four operations, for scalars and vectors alike.
 pub trait Arithmetic:
@@ -113,7 +113,7 @@ real!(
         let [a, b, c, d] = pairs.to_array();
         pairs.fast_min(f32x4::from_array([b, a, d, c]))
     },
-    f32x4::transpose
+    |rows| bytemuck::cast(transpose_words(bytemuck::cast(rows)))
 );
 real!(
     f64,
@@ -129,14 +129,70 @@ real!(
     }
 );
 
+/// Transposes four by four 32-bit values. On WebAssembly, `wide` does this a lane at a time.
+#[inline(always)]
+pub fn transpose_words(rows: [u32x4; 4]) -> [u32x4; 4] {
+    #[cfg(not(target_arch = "wasm32"))]
+    return u32x4::transpose(rows);
+    #[cfg(target_arch = "wasm32")]
+    {
+        use core::arch::wasm32::{u32x4_shuffle, u64x2_shuffle, v128};
+        let [a, b, c, d]: [v128; 4] = bytemuck::cast(rows);
+        let (low, high) = (u32x4_shuffle::<0, 4, 1, 5>, u32x4_shuffle::<2, 6, 3, 7>);
+        let (first, second) = (u64x2_shuffle::<0, 2>, u64x2_shuffle::<1, 3>);
+        let [e, f, g, h] = [low(a, b), low(c, d), high(a, b), high(c, d)];
+        bytemuck::cast([first(e, f), second(e, f), first(g, h), second(g, h)])
+    }
+}
+
 #[inline(always)]
 pub fn load<T: Real>(values: &[T], at: usize) -> T::Vector {
-    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[at..at + T::LANES]))
+    bytemuck::pod_read_unaligned(bytemuck::cast_slice(span(values, at, T::LANES)))
 }
 
 #[inline(always)]
 pub fn store<T: Real>(values: &mut [T], at: usize, vector: T::Vector) {
-    values[at..at + T::LANES].copy_from_slice(bytemuck::cast_slice(std::slice::from_ref(&vector)));
+    span_mut(values, at, T::LANES).copy_from_slice(bytemuck::cast_slice(std::slice::from_ref(&vector)));
+}
+
+/// Indexing that traps without a message. The usual panic keeps the index and the length alive for its text, which
+/// costs registers that V8 cannot spare in a tight loop.
+#[inline(always)]
+pub fn at<T>(items: &[T], index: usize) -> &T {
+    items.get(index).unwrap_or_else(|| trap())
+}
+
+/// See [`at`].
+#[inline(always)]
+pub fn at_mut<T>(items: &mut [T], index: usize) -> &mut T {
+    items.get_mut(index).unwrap_or_else(|| trap())
+}
+
+/// `len` items from `start` on; see [`at`].
+#[inline(always)]
+pub fn span<T>(items: &[T], start: usize, len: usize) -> &[T] {
+    items.get(start..).and_then(|rest| rest.get(..len)).unwrap_or_else(|| trap())
+}
+
+/// See [`span`].
+#[inline(always)]
+pub fn span_mut<T>(items: &mut [T], start: usize, len: usize) -> &mut [T] {
+    items.get_mut(start..).and_then(|rest| rest.get_mut(..len)).unwrap_or_else(|| trap())
+}
+
+#[inline(always)]
+fn trap() -> ! {
+    #[cfg(target_arch = "wasm32")]
+    core::arch::wasm32::unreachable();
+    #[cfg(not(target_arch = "wasm32"))]
+    panic!("index out of bounds");
+}
+
+/// A value in both lanes, for use in a loop. V8 rebuilds a vector constant on every pass, with several instructions,
+/// unless it has been through memory.
+#[inline(always)]
+pub fn hoisted(value: f64) -> f64x2 {
+    std::hint::black_box(f64x2::splat(value))
 }
 
 /// The smaller value. Unlike `f64::min`, this needs no NaN handling, which is slow in WebAssembly.
@@ -151,11 +207,13 @@ pub fn most(a: f64, b: f64) -> f64 {
     if a < b { b } else { a }
 }
 
+/// Adding 1.5 · 2⁵² to a value leaves the nearest integer in the low bits of the mantissa.
+pub const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
 /// The integer nearest to a value of magnitude below 2³¹, without the range checks of a cast.
 #[inline(always)]
 pub fn nearest_integer(value: f64) -> i32 {
-    // Adding 1.5 · 2⁵² leaves the rounded value in the low bits of the mantissa.
-    (value + 6_755_399_441_055_744.0).to_bits() as i32
+    (value + ROUNDER).to_bits() as i32
 }
 
 #[inline(always)]

@@ -1,4 +1,5 @@
 use crate::simd::{least, most, nearest_integer};
+use wide::f64x2;
 
 /// The nodes along one axis. Cell `i` lies between nodes `i` and `i + 1`.
 ///
@@ -40,6 +41,18 @@ impl Axis {
         self.positions.is_empty().then_some(self.spacing)
     }
 
+    /// Whether the axis is uniform and has all the nodes from `first` to `last`: the case that fast paths serve.
+    #[inline(always)]
+    pub fn is_plain(&self, first: i32, last: i32) -> bool {
+        self.positions.is_empty() && first >= 0 && last < self.len as i32
+    }
+
+    /// The reciprocal of the spacing, or of its mean on a stretched axis.
+    #[inline(always)]
+    pub fn inverse_spacing(&self) -> f64 {
+        self.inverse_spacing
+    }
+
     pub fn period(&self) -> f64 {
         self.len as f64 * self.spacing
     }
@@ -61,6 +74,12 @@ impl Axis {
             let cell = cell.clamp(0, self.last() - 1) as usize;
             self.positions[cell + 1] - self.positions[cell]
         })
+    }
+
+    /// The widths of the cells that hold two positions.
+    #[inline(never)]
+    pub fn widths_at(&self, x: f64x2) -> f64x2 {
+        f64x2::from_array(x.to_array().map(|x| self.width(self.cell_at(x))))
     }
 
     pub fn smallest_cell(&self) -> f64 {

@@ -1,3 +1,6 @@
+use crate::simd::at_mut;
+use std::ops::Range;
+
 /// One bit per node, in rows that each start a new word. Bits past the end of a row are zero.
 pub struct Bits {
     words: Vec<u64>,
@@ -26,6 +29,17 @@ impl Bits {
     }
 
     #[inline(always)]
+    pub fn set_column(&mut self, rows: Range<usize>, column: usize) {
+        for row in rows {
+            *at_mut(&mut self.words, row * self.words_per_row + column / 64) |= 1 << (column % 64);
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.words.fill(0);
+    }
+
+    #[inline(always)]
     pub fn get(row: &[u64], column: usize) -> bool {
         row[column / 64] >> (column % 64) & 1 == 1
     }
@@ -48,4 +62,33 @@ pub fn ones(word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
         bits &= bits.wrapping_sub(1);
         column
     })
+}
+
+/// The maximal spans of set bits in a row.
+#[inline(always)]
+pub fn runs(row: &[u64]) -> impl Iterator<Item = Range<usize>> {
+    // The first column from `from` on whose bit differs from those of `skipped`.
+    let seek = move |from: usize, skipped: u64| {
+        let mut word = from / 64;
+        let mut bits = (row.get(word)? ^ skipped) & u64::MAX << (from % 64);
+        while bits == 0 {
+            word += 1;
+            bits = row.get(word)? ^ skipped;
+        }
+        Some(64 * word + bits.trailing_zeros() as usize)
+    };
+    let mut end = 0;
+    std::iter::from_fn(move || {
+        let start = seek(end, 0)?;
+        end = seek(start, u64::MAX).unwrap_or(64 * row.len());
+        Some(start..end)
+    })
+}
+
+/// Sets the bits of a span of columns in a row.
+#[inline(always)]
+pub fn set_span(row: &mut [u64], columns: Range<usize>) {
+    for word in columns.start / 64..columns.end.div_ceil(64) {
+        row[word] |= Bits::first_columns(columns.end, word) & !Bits::first_columns(columns.start, word);
+    }
 }

@@ -8,7 +8,7 @@ mod slab;
 mod stream;
 
 pub use axis::Axis;
-pub use bits::{Bits, ones};
+pub use bits::{Bits, ones, runs, set_span};
 pub use slab::Slab;
 pub use stream::{Progress, RowWriter, Sink, Source};
 
@@ -91,4 +91,11 @@ impl<const D: usize> Lattice<D> {
     pub fn largest_cell(&self) -> f64 {
         self.axes.iter().map(Axis::largest_cell).fold(1.0, f64::max)
     }
+}
+
+/// A stride of at least `len` items that is an odd number of cache lines. At a power of two, the lines of a table
+/// would share a cache set and evict one another.
+pub fn padded<T>(len: usize) -> usize {
+    let cache_line = 64 / size_of::<T>();
+    (len.div_ceil(cache_line) | 1) * cache_line
 }

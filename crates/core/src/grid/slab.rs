@@ -1,5 +1,5 @@
 use super::stream::BATCH;
-use super::{Lattice, Source};
+use super::{Lattice, Source, padded};
 use std::ops::Range;
 
 /// A window of consecutive slices that moves forward through a field, holding its values less a level.
@@ -11,6 +11,7 @@ pub struct Slab<'a, const D: usize> {
     slot_mask: usize,
     strides: [usize; D],
     slices: usize,
+    slice_len: usize,
     reach: usize,
     /// How many slices one read fetches: a power of two.
     batch: usize,
@@ -26,18 +27,12 @@ impl<'a, const D: usize> Slab<'a, D> {
         let batch = BATCH.div_ceil(slice_len).next_power_of_two();
         let slots = (2 * reach).saturating_add(batch).checked_next_power_of_two().unwrap_or(usize::MAX);
         let (slots, slot_mask) = if slots < slices { (slots, slots - 1) } else { (slices, usize::MAX) };
-        let strides = std::array::from_fn(|axis| lattice.axes[axis + 1..].iter().map(|a| a.len).product());
-        Self {
-            source,
-            level,
-            values: vec![0.0; slots * slice_len],
-            slot_mask,
-            strides,
-            slices,
-            reach,
-            batch,
-            loaded: 0,
+        let mut strides = std::array::from_fn(|axis| lattice.axes[axis + 1..].iter().map(|a| a.len).product());
+        if batch == 1 {
+            strides[0] = padded::<f64>(slice_len);
         }
+        let values = vec![0.0; slots * strides[0]];
+        Self { source, level, values, slot_mask, strides, slices, slice_len, reach, batch, loaded: 0 }
     }
 
     pub fn reach(&self) -> usize {
@@ -46,7 +41,7 @@ impl<'a, const D: usize> Slab<'a, D> {
 
     /// Makes slices up to `last` available. `needed` names the part of a slice that will be looked at.
     pub fn load_through(&mut self, last: usize, needed: impl Fn(usize) -> Range<usize>) {
-        let slice_len = self.strides[0];
+        let slice_len = self.slice_len;
         while self.loaded <= last.min(self.slices - 1) {
             let count = self.batch.min(self.slices - self.loaded);
             let part = if self.batch == 1 { needed(self.loaded) } else { 0..count * slice_len };

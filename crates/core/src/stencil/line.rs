@@ -1,6 +1,6 @@
 use super::Cubic;
 use crate::grid::{Axis, Lattice, Slab};
-use crate::simd::each;
+use crate::simd::{at, each};
 
 /// The values along one grid line, multiplied by a scale that keeps their differences in range.
 #[derive(Clone, Copy)]
@@ -20,19 +20,33 @@ impl<'a, const D: usize> Line<'a, D> {
     }
 
     #[inline(always)]
+    fn stored_value(&self, node: usize) -> f64 {
+        at(self.slab.values(), self.base + self.slab.offset(self.direction, node)) * self.scale
+    }
+
     pub fn value(&self, node: i32) -> f64 {
-        self.slab.values()[self.base + self.slab.offset(self.direction, self.axis.stored(node))] * self.scale
+        self.stored_value(self.axis.stored(node))
     }
 
     /// The slope across a cell.
-    #[inline(always)]
     pub fn secant(&self, cell: i32) -> f64 {
         (self.value(cell + 1) - self.value(cell)) / self.axis.width(cell)
     }
 
+    /// The first and second derivative at a node.
+    #[inline(always)]
+    pub fn central(&self, node: i32) -> (f64, f64) {
+        if !self.axis.is_plain(node - 1, node + 1) {
+            return self.derivatives(node, node);
+        }
+        let [before, here, after] = each(|i| self.stored_value(node as usize + i - 1));
+        let inverse = self.axis.inverse_spacing();
+        (0.5 * (after - before) * inverse, (after + before - 2.0 * here) * inverse * inverse)
+    }
+
     /// The first and second derivative at `node` of the parabola through `middle` and its neighbours, or through the
     /// nearest three nodes that exist.
-    #[inline(always)]
+    #[inline(never)]
     pub fn derivatives(&self, node: i32, middle: i32) -> (f64, f64) {
         let axis = self.axis;
         if !axis.periodic && axis.len < 3 {
@@ -48,6 +62,16 @@ impl<'a, const D: usize> Line<'a, D> {
     /// The interpolating cubic of a cell, as a function of the fraction of the way across it.
     #[inline(always)]
     pub fn cubic(&self, cell: i32) -> Cubic {
+        if !self.axis.is_plain(cell - 1, cell + 2) {
+            return self.uneven_cubic(cell);
+        }
+        let [a, b, c, d] = each(|i| self.stored_value(cell as usize + i - 1));
+        let (second, third) = (0.5 * (a + c) - b, (d - a) * (1.0 / 6.0) + 0.5 * (b - c));
+        Cubic([b, c - b - second - third, second, third])
+    }
+
+    #[inline(never)]
+    fn uneven_cubic(&self, cell: i32) -> Cubic {
         let (first, count) = Cubic::support(self.axis, cell);
         let nodes: [i32; 4] = each(|i| first + i.min(count - 1) as i32);
         let (start, inverse_width) = (self.axis.position(cell), 1.0 / self.axis.width(cell));

@@ -6,5 +6,5 @@ mod interpolant;
 mod line;
 
 pub use cubic::Cubic;
-pub use interpolant::{Interpolant, Jet};
+pub use interpolant::{Interpolant, Jets, Patch};
 pub use line::Line;

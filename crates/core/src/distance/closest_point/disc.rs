@@ -6,7 +6,7 @@
 
 use super::site::Site;
 use crate::grid::Lattice;
-use crate::simd::{dot, each, least, most};
+use crate::simd::{dot, each, least, load, most};
 use wide::f64x2;
 
 /// The radii of a disc on the edges that start at `node`.
@@ -32,40 +32,61 @@ pub fn all_round<const D: usize>(lattice: &Lattice<D>) -> bool {
     lattice.axes.iter().all(|axis| axis.spacing().is_some()) && radii.iter().all(|&radius| radius == radii[0])
 }
 
+/// Two consecutive numbers of [`Site::geometry`], each with a lane for each site. Loading in pairs halves the loads.
+#[inline(always)]
+fn columns<const D: usize>(sites: [&Site<D>; 2], pair: usize) -> [f64x2; 2] {
+    f64x2::transpose(each(|lane| load(sites[lane].geometry.as_flattened(), 2 * pair)))
+}
+
+#[inline(always)]
+pub fn positions<const D: usize>(sites: [&Site<D>; 2]) -> [f64x2; D] {
+    let columns = [columns(sites, 0), columns(sites, 1)];
+    each(|axis| columns[axis / 2][axis % 2])
+}
+
 /// The offsets from two sites to two nodes.
 #[inline(always)]
 pub fn offsets<const D: usize>(nodes: [f64x2; D], sites: [&Site<D>; 2]) -> [f64x2; D] {
-    each(|axis| nodes[axis] - f64x2::from_array([sites[0].position[axis], sites[1].position[axis]]))
+    let positions = positions(sites);
+    each(|axis| nodes[axis] - positions[axis])
 }
 
 /// Two nodes as seen from their discs.
 pub struct Views<const D: usize> {
-    pub distance: f64x2,
+    pub squared_distance: f64x2,
+    pub normal: [f64x2; D],
     /// The offset from the site to the nearest point of the disc.
     pub foot: [f64x2; D],
 }
 
 #[inline(always)]
-pub fn view<const D: usize, const ROUND: bool>(offset: [f64x2; D], sites: [&Site<D>; 2]) -> Views<D> {
-    let normal: [f64x2; D] = each(|axis| f64x2::from_array([sites[0].normal[axis], sites[1].normal[axis]]));
+pub fn view<const D: usize, const ROUND: bool>(nodes: [f64x2; D], sites: [&Site<D>; 2]) -> Views<D> {
+    let offset = offsets(nodes, sites);
+    let columns = [columns(sites, 1), columns(sites, D - 1)];
+    let normal: [f64x2; D] = each(|axis| columns[(D + axis) / 2 - 1][(D + axis) % 2]);
     let radius = |axis: usize| f64x2::from_array([sites[0].radii[axis].into(), sites[1].radii[axis].into()]);
-    let height = dot(offset, normal);
+    let (height, to_site) = (dot(offset, normal), dot(offset, offset));
     let sideways: [f64x2; D] = each(|axis| offset[axis] - height * normal[axis]);
-    let aside = dot(sideways, sideways);
+    let aside = (to_site - height * height).abs();
     let tiny = f64x2::splat(1e-50);
 
-    // The share of the way sideways that the disc covers, and the square of the length that it does not.
-    let (covered, overhang) = if ROUND {
-        let length = aside.sqrt();
-        let overhang = (length - radius(0)).fast_max(f64x2::ZERO);
-        ((radius(0) / (length + tiny)).fast_min(f64x2::ONE), overhang * overhang)
+    // The squared share of the way sideways that the disc covers, and the part of `aside` that it does not.
+    let (covered, uncovered) = if ROUND {
+        let reach = radius(0) * radius(0);
+        ((reach / (aside + tiny)).fast_min(f64x2::ONE), aside - aside.fast_min(reach))
     } else {
         let in_radii: [f64x2; D] = each(|axis| sideways[axis] / (radius(axis) + tiny));
-        let covered = f64x2::ONE / dot(in_radii, in_radii).sqrt().fast_max(f64x2::ONE);
-        (covered, aside * (f64x2::ONE - covered) * (f64x2::ONE - covered))
+        let covered = f64x2::ONE / dot(in_radii, in_radii).fast_max(f64x2::ONE);
+        (covered, aside * (f64x2::ONE - covered))
     };
-    // A plane meets one of the grid lines through a node within √D times its distance, at a site that would be the
-    // nearest. So a disc that comes much closer than that is an artefact of rough data.
-    let floor = dot(offset, offset) * (0.9 / D as f64);
-    Views { distance: (height * height + overhang).fast_max(floor).sqrt(), foot: each(|axis| sideways[axis] * covered) }
+    Views { squared_distance: height * height + uncovered, normal, foot: each(|axis| sideways[axis] * covered.sqrt()) }
+}
+
+/// The least that the squared distance can be, given that to the nearest site.
+///
+/// A plane meets one of the grid lines through a node within √D times its distance, and would have a site there. So
+/// a disc that comes much closer than that is an artefact of rough data.
+#[inline(always)]
+pub fn floor<const D: usize>(to_site: f64x2) -> f64x2 {
+    to_site * (0.9 / D as f64)
 }

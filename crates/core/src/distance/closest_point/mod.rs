@@ -17,6 +17,7 @@ mod refine;
 mod rows;
 mod scan;
 mod site;
+mod table;
 
 use crate::Error;
 use crate::grid::{Grid, Lattice, Progress, RowWriter, Sink, Slab, Source};
@@ -71,8 +72,12 @@ fn run<const D: usize>(
     // A node within the band can owe its distance to a site that is outside it by this much.
     let reach = options.band / lattice.unit + refine::LARGEST_GAIN * disc::largest_radius(lattice);
     interface.add_periodic_images(lattice, reach);
-    let mut nearest = Nearest::new(lattice, &interface.sites, reach);
-    let mut finisher = RowFinisher::new(grid, lattice, &interface, options);
+    let last_axis = &lattice.axes[D - 1];
+    let position = |node: usize| last_axis.position(node.min(last_axis.len - 1) as i32);
+    let positions: Vec<_> =
+        (0..last_axis.len.next_multiple_of(4)).step_by(2).map(|node| [position(node), position(node + 1)]).collect();
+    let mut nearest = Nearest::new(lattice, &interface.sites, &positions, reach);
+    let mut finisher = RowFinisher::new(grid, lattice, &interface, &positions, options, outputs.points.is_some());
     let mut distances = RowWriter::new(outputs.distance, lattice.row_len());
     let mut points = outputs.points.map(|sink| RowWriter::new(sink, lattice.row_len() * grid.axes.len()));
 

@@ -3,178 +3,169 @@
 //! In 2D that is the work of [`Planes`]. In 3D a site lies in a grid plane across each axis but its own. So the sites
 //! split into two stacks of planes, and within a stack the search is separable: first the nearest site in each plane,
 //! then the nearest of those along the line across the planes. Each stack proposes one site for each node.
+//!
+//! No table here is ever cleared. An entry that is not renewed belongs to a node that has no such site within reach,
+//! so the site left over from before is out of reach too, and cannot matter.
 
-use super::envelope::{Envelope, Parabola, SLACK};
+use super::disc;
+use super::envelope::{Envelope, Parabolas, SLACK};
 use super::planes::Planes;
 use super::site::Site;
-use crate::grid::Lattice;
-use std::ops::Range;
+use super::table::{Table, quads};
+use crate::grid::{Lattice, runs, set_span};
+use crate::simd::{dot, each, hoisted, load, store};
+use wide::{f64x2, u32x4};
 
-/// The proposals for the nodes of one row. Site 0 stands for none.
+/// The nearest sites of the nodes of one row.
 pub struct Row<'a> {
-    /// There are none outside this span.
-    pub nodes: Range<usize>,
-    /// One list for each stack, with spare entries after the row. In 2D only the first counts.
-    pub sites: [&'a [u32]; 2],
+    /// A bit for each four nodes, set if one of them may have a site within reach.
+    pub quads: &'a [u64],
+    /// Has spare entries after the row.
+    pub sites: &'a [u32],
 }
 
-/// A stack of planes, and the winners in them for each line that crosses it in the current slice.
+/// A stack of planes, and the nearest site in each for the nodes of the current slice.
 struct Stack {
     planes: Planes,
-    /// The axis along which the planes meet a slice.
-    along: usize,
-    winners: Vec<u32>,
-    /// Line `i` has the winners from `i * stride` up to `ends[i]`.
-    ends: Vec<u32>,
-    stride: usize,
+    winners: Table,
+    // The parabolas of the current line across the planes.
+    centres: Vec<f64>,
+    heights: Vec<f64>,
 }
 
 pub struct Nearest<'a, const D: usize> {
-    search: Search<'a, D>,
-    stacks: Vec<Stack>,
-    /// The first stack's proposals for the current row, and the span that may be set.
-    row: Vec<u32>,
-    row_span: Range<usize>,
-    /// The second stack's proposals for the current slice, and the span that may be set in each row.
-    slice: Vec<u32>,
-    slice_spans: Vec<Range<u32>>,
-    slice_stride: usize,
-    x: f64,
-}
-
-struct Search<'a, const D: usize> {
     lattice: &'a Lattice<D>,
     sites: &'a [Site<D>],
-    reach: f64,
+    /// The positions along a row, in pairs.
+    positions: &'a [[f64; 2]],
+    /// The planes of stack `i` meet a slice along axis `i + 1`.
+    stacks: Vec<Stack>,
     envelope: Envelope,
-    parabolas: Vec<Parabola>,
-    owners: Vec<u32>,
-}
-
-/// At least `len`, and an odd number of cache lines, so that rows written across do not evict one another.
-fn padded(len: usize) -> usize {
-    if len < 64 { len } else { (len.div_ceil(16) | 1) * 16 }
-}
-
-fn join(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
-    match (a.is_empty(), b.is_empty()) {
-        (true, _) => b.clone(),
-        (_, true) => a.clone(),
-        _ => a.start.min(b.start)..a.end.max(b.end),
-    }
+    /// The second stack's proposals for the current slice, by column.
+    proposals: Table,
+    row: Vec<u32>,
+    row_quads: Vec<u64>,
+    x: f64,
 }
 
 impl<'a, const D: usize> Nearest<'a, D> {
     /// Sites further than `reach` from a node may be overlooked.
-    pub fn new(lattice: &'a Lattice<D>, sites: &'a [Site<D>], reach: f64) -> Self {
-        let stacks: Vec<Stack> = (1..D)
-            .map(|along| {
-                let planes = Planes::new(lattice, sites, along, reach);
-                let (lines, stride) = (if D == 3 { lattice.axes[along].len } else { 0 }, padded(planes.occupied()));
-                Stack { planes, along, winners: vec![0; lines * stride], ends: vec![0; lines], stride }
-            })
-            .collect();
-        let most_planes = stacks.iter().map(|stack| stack.stride).max().unwrap_or(0);
-        let longest = if D == 3 { lattice.row_len().max(lattice.rows_per_slice()) } else { 0 };
-        let (rows, slice_stride) =
-            (if D == 3 { lattice.rows_per_slice() } else { 0 }, padded(lattice.row_len() + SLACK));
+    pub fn new(lattice: &'a Lattice<D>, sites: &'a [Site<D>], positions: &'a [[f64; 2]], reach: f64) -> Self {
+        let table =
+            |lines, axis: usize| if D == 3 { Table::new(lines, lattice.axes[axis].len) } else { Table::new(0, 0) };
+        let stack = |along| {
+            let mut planes = Planes::new(lattice, sites, along, reach);
+            let count = planes.positions.len();
+            // Planes are read in fours. The spare ones hold only `Site::NONE`.
+            planes.positions.resize(count.next_multiple_of(4), planes.positions.last().map_or(0.0, |last| last + 1.0));
+            let room = vec![0.0; planes.positions.len() + Parabolas::SLACK];
+            Stack { winners: table(count, along), planes, centres: room.clone(), heights: room }
+        };
         Self {
-            search: Search {
-                lattice,
-                sites,
-                reach,
-                envelope: Envelope::new(reach),
-                parabolas: vec![Parabola::default(); most_planes],
-                owners: vec![0; longest + SLACK],
-            },
-            stacks,
+            lattice,
+            sites,
+            positions,
+            stacks: (1..D).map(stack).collect(),
+            envelope: Envelope::new(lattice.row_len().max(lattice.rows_per_slice()), reach),
+            proposals: table(lattice.row_len(), 1),
             row: vec![0; lattice.row_len() + SLACK],
-            row_span: 0..0,
-            slice: vec![0; rows * slice_stride],
-            slice_spans: vec![0..0; rows],
-            slice_stride,
+            row_quads: vec![0; lattice.row_len().div_ceil(4 * 64)],
             x: 0.0,
         }
     }
 
     /// Moves on to the next slice.
+    #[inline(never)]
     pub fn advance(&mut self, slice: usize) {
-        let Search { lattice, envelope, owners, .. } = &mut self.search;
+        let Self { lattice, envelope, .. } = self;
         self.x = lattice.axes[0].position(slice as i32);
         if D == 2 {
-            self.row[std::mem::take(&mut self.row_span)].fill(0);
-            return self.stacks[0].planes.advance(slice, self.x, |parabolas| {
-                envelope.for_each_span(&lattice.axes[1], parabolas, &mut self.row, |nodes, _| {
-                    self.row_span = join(&self.row_span, &nodes);
-                });
+            self.row_quads.fill(0);
+            return self.stacks[0].planes.advance(slice, self.x, |_, parabolas| {
+                let mark = |nodes| set_span(&mut self.row_quads, quads(nodes));
+                envelope.for_each_span(&lattice.axes[1], parabolas, &mut self.row, mark);
             });
         }
-        for Stack { planes, along, winners, ends, stride } in &mut self.stacks {
-            ends.iter_mut().enumerate().for_each(|(line, end)| *end = (line * *stride) as u32);
-            planes.advance(slice, self.x, |parabolas| {
-                envelope.for_each_span(&lattice.axes[*along], parabolas, owners, |nodes, owners| {
-                    for (end, &site) in ends[nodes.clone()].iter_mut().zip(&owners[nodes]) {
-                        winners[*end as usize] = site;
-                        *end += 1;
-                    }
-                });
-            });
+        for (Stack { planes, winners, .. }, axis) in self.stacks.iter_mut().zip(&lattice.axes[1..]) {
+            winners.start_slice();
+            planes.advance(slice, self.x, |plane, parabolas| winners.write(plane, envelope, axis, parabolas));
         }
-        for (row, span) in self.slice.chunks_mut(self.slice_stride).zip(&mut self.slice_spans) {
-            let span = std::mem::take(span);
-            row[span.start as usize..span.end as usize].fill(0);
-        }
-        for column in 0..self.search.lattice.row_len() {
-            self.propose_for_column(column);
+        self.proposals.start_slice();
+        for column in 0..lattice.row_len() {
+            let parabolas = self.stacks[1].across::<D, 2>(lattice, self.sites, column, self.x);
+            self.proposals.write(column, envelope, &lattice.axes[1], parabolas);
         }
     }
 
+    /// The nearest sites for a row of the current slice. Rows must be asked for in order.
     #[inline(never)]
-    fn propose_for_column(&mut self, column: usize) {
-        let count = self.search.gather(&self.stacks[1], column, self.x);
-        let Search { lattice, envelope, parabolas, owners, .. } = &mut self.search;
-        envelope.for_each_span(&lattice.axes[1], &parabolas[..count], owners, |rows, owners| {
-            let mut place = rows.start * self.slice_stride + column;
-            for (span, &site) in self.slice_spans[rows.clone()].iter_mut().zip(&owners[rows]) {
-                self.slice[place] = site;
-                place += self.slice_stride;
-                *span = if span.end == 0 { column as u32 } else { span.start }..column as u32 + 1;
-            }
-        });
-    }
-
-    /// The proposals for a row of the current slice.
     pub fn row(&mut self, row: usize) -> Row<'_> {
-        if D == 2 {
-            return Row { nodes: self.row_span.clone(), sites: [&self.row; 2] };
+        if D == 3 {
+            let (written, mut rivals) = self.proposals.read(row);
+            self.row_quads.copy_from_slice(written);
+            let parabolas = self.stacks[0].across::<D, 1>(self.lattice, self.sites, row, self.x);
+            let mark = |nodes| set_span(&mut self.row_quads, quads(nodes));
+            self.envelope.for_each_span(&self.lattice.axes[D - 1], parabolas, &mut self.row, mark);
+
+            let node = each(|axis| if axis == 0 { self.x } else { self.lattice.axes[1].position(row as i32) });
+            for run in runs(written) {
+                let (positions, owners) = (self.positions.as_flattened().as_chunks().0, self.row.as_chunks_mut().0);
+                keep_nearer(self.sites, node, &positions[run.clone()], &mut owners[run.clone()], rivals.as_chunks().0);
+                rivals = &rivals[4 * run.len()..];
+            }
         }
-        self.row[std::mem::take(&mut self.row_span)].fill(0);
-        let count = self.search.gather(&self.stacks[0], row, self.x);
-        let Search { lattice, envelope, parabolas, .. } = &mut self.search;
-        envelope.for_each_span(&lattice.axes[D - 1], &parabolas[..count], &mut self.row, |nodes, _| {
-            self.row_span = join(&self.row_span, &nodes);
-        });
-        let other = &self.slice_spans[row];
-        Row {
-            nodes: join(&self.row_span, &(other.start as usize..other.end as usize)),
-            sites: [&self.row, &self.slice[row * self.slice_stride..][..self.row.len()]],
-        }
+        Row { quads: &self.row_quads, sites: &self.row }
     }
 }
 
-impl<const D: usize> Search<'_, D> {
-    /// Turns the winners on one line across a stack into parabolas, and returns how many are within reach.
-    #[inline(never)]
-    fn gather(&mut self, stack: &Stack, line: usize, x: f64) -> usize {
-        let (along, across) = (stack.along.min(D - 1), (3 - stack.along).min(D - 1));
-        let (y, limit) = (self.lattice.axes[along].position(line as i32), self.reach * self.reach);
-        let mut count = 0;
-        for &site in &stack.winners[line * stack.stride..stack.ends[line] as usize] {
-            let position = &self.sites[site as usize].position;
-            let height = (position[0] - x) * (position[0] - x) + (position[along] - y) * (position[along] - y);
-            self.parabolas[count] = Parabola { centre: position[across], height, site };
-            count += usize::from(height <= limit);
+/// Replaces each owner by its rival if that is nearer.
+#[inline(never)]
+fn keep_nearer<const D: usize>(
+    sites: &[Site<D>],
+    node: [f64; D],
+    positions: &[[f64; 4]],
+    owners: &mut [[u32; 4]],
+    rivals: &[[u32; 4]],
+) {
+    let mut nodes: [f64x2; D] = each(|axis| hoisted(node[axis]));
+    for ((owners, positions), rivals) in owners.iter_mut().zip(positions).zip(rivals) {
+        let mut nearer = [[0u32; 4]; 2];
+        for half in 0..2 {
+            nodes[D - 1] = load(positions, 2 * half);
+            let a = disc::offsets(nodes, Site::pair(sites, [owners[2 * half], owners[2 * half + 1]]));
+            let b = disc::offsets(nodes, Site::pair(sites, [rivals[2 * half], rivals[2 * half + 1]]));
+            nearer[half] = bytemuck::cast(dot(b, b).simd_lt(dot(a, a)));
         }
-        count
+        let nearer = u32x4::from_array([nearer[0][0], nearer[0][2], nearer[1][0], nearer[1][2]]);
+        *owners = nearer.select(u32x4::from_array(*rivals), u32x4::from_array(*owners)).to_array();
+    }
+}
+
+impl Stack {
+    /// The parabolas of the winners on the line across the planes at index `line` of the axis `ALONG`. Lines must be
+    /// asked for in order.
+    #[inline(never)]
+    fn across<const D: usize, const ALONG: usize>(
+        &mut self,
+        lattice: &Lattice<D>,
+        sites: &[Site<D>],
+        line: usize,
+        x: f64,
+    ) -> Parabolas<'_> {
+        let (written, winners) = self.winners.read(line);
+        if line.is_multiple_of(4) {
+            let planes = runs(written).flatten().map(|quad| self.planes.positions.as_chunks::<4>().0[quad]);
+            self.centres.as_chunks_mut().0.iter_mut().zip(planes).for_each(|(centres, planes)| *centres = planes);
+        }
+        let along = ALONG.min(D - 1);
+        let mut nodes = [hoisted(x); D];
+        nodes[along] = hoisted(lattice.axes[along].position(line as i32));
+        for (winners, heights) in winners.as_chunks::<4>().0.iter().zip(self.heights.as_chunks_mut::<4>().0) {
+            for first in [0, 2] {
+                let offset = disc::offsets(nodes, Site::pair(sites, [winners[first], winners[first + 1]]));
+                store(heights, first, offset[0] * offset[0] + offset[along] * offset[along]);
+            }
+        }
+        Parabolas { centres: &self.centres, heights: &self.heights, sites: winners }
     }
 }

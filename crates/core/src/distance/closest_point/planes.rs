@@ -6,10 +6,10 @@
 //! are `L` away along `x` and `Y` apart along `y` lives for about `L + Y/L` slices, and the sum of that over all sites
 //! is at most proportional to the number of nodes.
 
-use super::envelope::Parabola;
+use super::envelope::Parabolas;
 use super::site::Site;
 use crate::grid::{Axis, Lattice};
-use crate::simd::{least, most};
+use crate::simd::{hoisted, least, load, most, store};
 
 #[derive(Clone, Copy, Default)]
 struct Entry {
@@ -22,16 +22,31 @@ struct Entry {
     dies: u32,
 }
 
+/// The set of live sites is renewed once in this many slices.
+const EPOCH: usize = 8;
+
 pub struct Planes {
     /// In order of plane, then of `y`. Entries are referred to by their place here.
     entries: Vec<Entry>,
-    /// The entries born in slice `i` are `births[birth_starts[i]..birth_starts[i + 1]]`, in order.
+    /// The entries born in epoch `i` are `births[birth_starts[i]..birth_starts[i + 1]]`, in order.
     births: Vec<u32>,
     birth_starts: Vec<u32>,
-    alive: Vec<u32>,
+    /// The entries that live on into the next epoch.
     survivors: Vec<u32>,
-    parabolas: Vec<Parabola>,
-    occupied: usize,
+    live: Live,
+    heights: Vec<f64>,
+    /// Where each plane that holds a site is, along the axis across the planes.
+    pub positions: Vec<f64>,
+}
+
+/// The entries that are alive at some time in an epoch, laid out for vector loops.
+#[derive(Default)]
+struct Live {
+    x: Vec<f64>,
+    y: Vec<f64>,
+    sites: Vec<u32>,
+    /// Each plane that has some, and where they end.
+    planes: Vec<(u32, u32)>,
 }
 
 /// Groups the numbers `0..count` by a key below `keys`, leaving out those with none. Returns them and where each group
@@ -65,80 +80,107 @@ impl Planes {
             (index > 0 && usize::from(site.axis).max(1) == along).then(|| {
                 across.map_or(0, |across| {
                     let axis = &lattice.axes[across];
-                    (axis.nearest_node(site.position[across]) + axis.len as i32) as usize
+                    (axis.nearest_node(site.position()[across]) + axis.len as i32) as usize
                 })
             })
         });
 
         let mut entries = Vec::with_capacity(members.len());
         let mut lifetimes = Lifetimes::new(&lattice.axes[0], &lattice.axes[along], reach);
-        let mut occupied = 0;
+        let mut positions = Vec::new();
         for members in
             starts.windows(2).map(|pair| &members[pair[0] as usize..pair[1] as usize]).filter(|m| !m.is_empty())
         {
             let start = entries.len();
             entries.extend(members.iter().map(|&site| {
-                let position = sites[site as usize].position;
-                Entry { x: position[0], y: position[along], site, plane: occupied, born: 0, dies: 0 }
+                let position = sites[site as usize].position();
+                Entry { x: position[0], y: position[along], site, plane: positions.len() as u32, born: 0, dies: 0 }
             }));
             let plane = &mut entries[start..];
             plane.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
             lifetimes.assign(plane, |site| sites[site as usize].axis > 0);
             plane.sort_by(|a, b| a.y.total_cmp(&b.y));
-            occupied += 1;
+            positions.push(across.map_or(0.0, |across| sites[members[0] as usize].position()[across]));
         }
         drop(members);
 
-        let birth = |index: usize| (entries[index].born < entries[index].dies).then_some(entries[index].born as usize);
-        let (births, birth_starts) = group_by(entries.len(), lattice.slices(), birth);
-        let (alive, survivors, parabolas) = Default::default();
-        Self { entries, births, birth_starts, alive, survivors, parabolas, occupied: occupied as usize }
-    }
-
-    /// How many planes hold a site.
-    pub fn occupied(&self) -> usize {
-        self.occupied
-    }
-
-    /// Moves on to the next slice, which is at `x`, and visits the parabolas of each plane that has some, in order.
-    #[inline(never)]
-    pub fn advance(&mut self, slice: usize, x: f64, mut visit: impl FnMut(&[Parabola])) {
-        let births = &self.births[self.birth_starts[slice] as usize..self.birth_starts[slice + 1] as usize];
-        merge(&self.survivors, births, &mut self.alive);
-        if self.parabolas.len() < self.alive.len() {
-            self.parabolas.resize(self.alive.len(), Parabola::default());
+        let birth =
+            |index: usize| (entries[index].born < entries[index].dies).then_some(entries[index].born as usize / EPOCH);
+        let (births, birth_starts) = group_by(entries.len(), lattice.slices().div_ceil(EPOCH), birth);
+        Self {
+            entries,
+            births,
+            birth_starts,
+            survivors: Vec::new(),
+            live: Live::default(),
+            heights: Vec::new(),
+            positions,
         }
-        self.survivors.resize(self.alive.len(), 0);
+    }
 
-        let (mut rest, mut kept) = (&self.alive[..], 0);
-        while let Some(&first) = rest.first() {
-            let (plane, mut count) = (self.entries[first as usize].plane, 0);
-            for (&index, parabola) in rest.iter().zip(&mut self.parabolas) {
-                let entry = &self.entries[index as usize];
-                if entry.plane != plane {
-                    break;
-                }
-                *parabola = Parabola { centre: entry.y, height: (entry.x - x) * (entry.x - x), site: entry.site };
-                self.survivors[kept] = index;
-                kept += usize::from(entry.dies > slice as u32 + 1);
-                count += 1;
+    /// Moves on to the next slice, which is at `x`, and visits the number and the parabolas of each plane that has some.
+    #[inline(always)]
+    pub fn advance(&mut self, slice: usize, x: f64, mut visit: impl FnMut(usize, Parabolas)) {
+        if slice.is_multiple_of(EPOCH) {
+            self.renew(slice / EPOCH);
+        }
+        let mut start = 0;
+        for &(plane, end) in &self.live.planes {
+            let (end, heights) = (end as usize, &mut self.heights);
+            squared_offsets(&self.live.x[start..end + 1], x, heights);
+            visit(
+                plane as usize,
+                Parabolas { centres: &self.live.y[start..], heights, sites: &self.live.sites[start..end] },
+            );
+            start = end;
+        }
+    }
+
+    #[inline(never)]
+    fn renew(&mut self, epoch: usize) {
+        let births = &self.births[self.birth_starts[epoch] as usize..self.birth_starts[epoch + 1] as usize];
+        let Live { x, y, sites, planes } = &mut self.live;
+        merge(&self.survivors, births, sites);
+        for list in [&mut *x, y, &mut self.heights] {
+            list.resize(sites.len() + Parabolas::SLACK, 0.0);
+        }
+        self.survivors.resize(sites.len(), 0);
+        planes.clear();
+
+        let mut kept = 0;
+        for (count, ((site, x), y)) in (1..).zip(sites.iter_mut().zip(x).zip(y)) {
+            let entry = &self.entries[*site as usize];
+            self.survivors[kept] = *site;
+            kept += usize::from(entry.dies as usize > (epoch + 1) * EPOCH);
+            (*site, *x, *y) = (entry.site, entry.x, entry.y);
+            match planes.last_mut() {
+                Some((plane, end)) if *plane == entry.plane => *end = count,
+                _ => planes.push((entry.plane, count)),
             }
-            visit(&self.parabolas[..count]);
-            rest = &rest[count..];
         }
         self.survivors.truncate(kept);
     }
 }
 
 #[inline(never)]
-fn merge(many: &[u32], few: &[u32], merged: &mut Vec<u32>) {
+fn squared_offsets(positions: &[f64], x: f64, squares: &mut [f64]) {
+    let x = hoisted(x);
+    for (pair, squares) in positions.chunks_exact(2).zip(squares.chunks_exact_mut(2)) {
+        let offset = load(pair, 0) - x;
+        store(squares, 0, offset * offset);
+    }
+}
+
+#[inline(never)]
+fn merge(mut many: &[u32], few: &[u32], merged: &mut Vec<u32>) {
     merged.resize(many.len() + few.len(), 0);
-    let (mut taken, mut inserted) = (0, 0);
-    for slot in merged {
-        let [a, b] = [many.get(taken), few.get(inserted)].map(|next| next.copied().unwrap_or(u32::MAX));
-        *slot = a.min(b);
-        taken += usize::from(a < b);
-        inserted += usize::from(a >= b);
+    let mut slots = merged.iter_mut();
+    for &next in few.iter().chain(&[u32::MAX]) {
+        while let Some((&first, rest)) = many.split_first().filter(|&(&first, _)| first < next) {
+            slots.next().into_iter().for_each(|slot| *slot = first);
+            many = rest;
+        }
+        slots.next().into_iter().for_each(|slot| *slot = next);
     }
 }
 

@@ -5,11 +5,11 @@
 //! of the offset, `r = x − p − ((x − p)·n) n`, vanishes at the closest point. Newton's step towards that point solves
 //! `(I + d K) δ = r`, and the distance is `d + r·Kδ / 2` up to third order in `δ`.
 
-use super::site::{Site, scale_for};
 use super::{Options, scan};
-use crate::grid::{Lattice, Slab};
-use crate::simd::{dot, each, least, most};
-use crate::stencil::{Interpolant, Jet};
+use crate::grid::{Lattice, Slab, ones};
+use crate::simd::{dot, each, least};
+use crate::stencil::{Interpolant, Jets, Patch};
+use wide::f64x2;
 
 /// Second order refines the nodes within this many cells of the interface. With half as many, the stencils of the
 /// next call reach unrefined nodes, and repeated calls drift twenty times as fast.
@@ -32,138 +32,222 @@ pub fn slices_needed<const D: usize>(lattice: &Lattice<D>, options: Options) -> 
     (cells.ceil() as usize).saturating_add(4).max(scan::LOOK_AHEAD)
 }
 
-pub struct Projection<const D: usize> {
-    /// Positive where the field is.
-    pub distance: f64,
+/// Two nodes to refine, with a lane for each.
+#[derive(Clone, Copy)]
+pub struct Query<const D: usize> {
+    pub node: [f64x2; D],
+    /// The position of the nearest site, and the nearest point of its disc.
+    pub site: [f64x2; D],
+    pub foot: [f64x2; D],
+    /// The best closest point so far.
+    pub guess: [f64x2; D],
+    /// The size of a cell in the direction of the normal, squared.
+    pub cell: f64x2,
+    /// The disc's largest radius.
+    pub radius: f64x2,
+    /// A bit for each lane that is still to be refined.
+    pub wanted: u32,
+    pub jets: Jets<D>,
+    /// The result, which is positive where the field is, and zero if there is none to trust.
+    pub distance: f64x2,
     /// The unit normal at the closest point.
-    pub normal: [f64; D],
+    pub normal: [f64x2; D],
+}
+
+impl<const D: usize> Query<D> {
+    pub const EMPTY: Self = {
+        let (zero, zeros) = (f64x2::ZERO, [f64x2::ZERO; D]);
+        Self {
+            node: zeros,
+            site: zeros,
+            foot: zeros,
+            guess: zeros,
+            cell: zero,
+            radius: zero,
+            wanted: 0,
+            jets: Jets::ZERO,
+            distance: zero,
+            normal: zeros,
+        }
+    };
+
+    /// Takes the result in the wanted lanes in which it has `converged`.
+    #[inline(always)]
+    fn settle(&mut self, converged: f64x2, distance: f64x2, normal: [f64x2; D]) {
+        const LANES: [[u64; 2]; 4] = [[0, 0], [!0, 0], [0, !0], [!0, !0]];
+        let taken = converged & bytemuck::cast::<_, f64x2>(LANES[self.wanted as usize % 4]);
+        self.distance |= taken & distance;
+        self.normal = each(|axis| self.normal[axis] | (taken & normal[axis]));
+        self.wanted &= !taken.to_bitmask();
+    }
 }
 
 /// The level set through a guess, as seen from the node.
 struct Tangent<const D: usize> {
-    normal: [f64; D],
+    normal: [f64x2; D],
     /// The reciprocal of the gradient's length.
-    inverse_steepness: f64,
+    inverse_steepness: f64x2,
     /// How far the guess is from the zero level, along the normal.
-    elevation: f64,
-    distance: f64,
-    residual: [f64; D],
+    elevation: f64x2,
+    distance: f64x2,
+    residual: [f64x2; D],
 }
 
 impl<const D: usize> Tangent<D> {
     #[inline(always)]
-    fn new(jet: &Jet<D>, node: [f64; D], guess: [f64; D]) -> Self {
-        let mut inverse_steepness = 1.0 / dot(jet.gradient, jet.gradient).sqrt();
-        if !(1e-140 < inverse_steepness && inverse_steepness < 1e140) {
-            let scale = scale_for(jet.gradient.iter().fold(0.0, |size, slope| most(size, slope.abs())));
-            let gradient: [f64; D] = each(|axis| jet.gradient[axis] * scale);
-            inverse_steepness = scale / dot(gradient, gradient).sqrt();
-        }
-        let normal: [f64; D] = each(|axis| jet.gradient[axis] * inverse_steepness);
-        let offset: [f64; D] = each(|axis| node[axis] - guess[axis]);
-        let (height, elevation) = (dot(offset, normal), jet.value * inverse_steepness);
+    fn new(query: &Query<D>) -> Self {
+        let Jets { value, gradient, .. } = &query.jets;
+        // Scale first, so that the squares neither overflow nor vanish.
+        let scale = f64x2::ONE / (1..D).fold(gradient[0].abs(), |sum, axis| sum + gradient[axis].abs());
+        let scaled: [f64x2; D] = each(|axis| gradient[axis] * scale);
+        let inverse_length = f64x2::ONE / dot(scaled, scaled).sqrt();
+        let normal: [f64x2; D] = each(|axis| scaled[axis] * inverse_length);
+        let offset: [f64x2; D] = each(|axis| query.node[axis] - query.guess[axis]);
+        let inverse_steepness = scale * inverse_length;
+        let (height, elevation) = (dot(offset, normal), *value * inverse_steepness);
         let residual = each(|axis| offset[axis] - height * normal[axis]);
         Self { normal, inverse_steepness, elevation, distance: height + elevation, residual }
     }
 
-    /// Newton's step along the surface, and `K` times it. `None` past the centre of curvature, where it leads away.
+    /// Newton's step along the surface, `K` times it, and the lanes in which it leads to a minimum: past the centre of
+    /// curvature it does not.
     #[inline(always)]
-    fn step(&self, hessian: &[[f64; D]; D]) -> Option<([f64; D], [f64; D])> {
-        let n = self.normal;
-        let hessian: [[f64; D]; D] = each(|a| each(|b| hessian[a][b] * self.inverse_steepness));
-        let hn: [f64; D] = each(|a| dot(hessian[a], n));
-        let nhn = dot(hn, n);
-        let shape: [[f64; D]; D] = each(|a| each(|b| hessian[a][b] - hn[a] * n[b] - n[a] * hn[b] + nhn * n[a] * n[b]));
-        // Reaching the zero level turns the normal too, which a long way off moves the residual noticeably.
-        let turn = self.distance * self.elevation;
-        let residual: [f64; D] = each(|a| self.residual[a] + turn * (hn[a] - nhn * n[a]));
-
-        // The system acts in the tangent plane, where Cayley and Hamilton give its inverse from two traces.
-        let trace: f64 = (0..D).map(|a| shape[a][a]).sum();
-        let gauss = 0.5 * (trace * trace - (0..D).map(|a| dot(shape[a], shape[a])).sum::<f64>());
-        let d = self.distance;
-        let determinant = 1.0 + d * trace + d * d * gauss;
-        if !(determinant > 1e-4 && 2.0 + d * trace > 0.0) {
-            return None;
+    fn step(&self, hessian: &[[f64x2; D]; D]) -> ([f64x2; D], [f64x2; D], u32) {
+        let (n, d) = (self.normal, self.distance);
+        let mut hn = n;
+        for a in 0..D {
+            hn[a] = dot(hessian[a], n) * self.inverse_steepness;
         }
-        let step: [f64; D] = each(|a| ((1.0 + d * trace) * residual[a] - d * dot(shape[a], residual)) / determinant);
-        Some((step, each(|a| dot(shape[a], step))))
+        let nhn = dot(hn, n);
+        let (mut shape, mut residual) = (*hessian, self.residual);
+        let (mut trace, mut trace_of_square) = (f64x2::ZERO, f64x2::ZERO);
+        for a in 0..D {
+            for b in 0..D {
+                shape[a][b] = hessian[a][b] * self.inverse_steepness - hn[a] * n[b] - n[a] * (hn[b] - nhn * n[b]);
+            }
+            trace += shape[a][a];
+            trace_of_square += dot(shape[a], shape[a]);
+            // Reaching the zero level turns the normal too, which a long way off moves the residual noticeably.
+            residual[a] += d * self.elevation * (hn[a] - nhn * n[a]);
+        }
+        // The system acts in the tangent plane, where Cayley and Hamilton give its inverse from the two traces.
+        let diagonal = f64x2::ONE + d * trace;
+        let determinant = diagonal + d * d * (trace * trace - trace_of_square) * 0.5;
+        let convex = determinant.simd_gt(f64x2::splat(1e-4)) & diagonal.simd_gt(-f64x2::ONE);
+        let (inverse, mut step, mut turn) = (f64x2::ONE / determinant, n, n);
+        for a in 0..D {
+            step[a] = (diagonal * residual[a] - d * dot(shape[a], residual)) * inverse;
+        }
+        for a in 0..D {
+            turn[a] = dot(shape[a], step);
+        }
+        (step, turn, convex.to_bitmask())
     }
 }
 
 pub struct Refiner<'a, const D: usize> {
     lattice: &'a Lattice<D>,
     interpolant: Interpolant<'a, D>,
+    patch: Patch<D>,
     fourth_order: bool,
 }
 
 impl<'a, const D: usize> Refiner<'a, D> {
     pub fn new(lattice: &'a Lattice<D>, fourth_order: bool) -> Self {
-        Self { lattice, interpolant: Interpolant::new(lattice), fourth_order }
+        Self { lattice, interpolant: Interpolant::new(lattice), patch: Patch::EMPTY, fourth_order }
     }
 
-    /// Refines a node in `slice` that is `distance` from the disc of a smooth site, whose nearest point is `guess`.
-    /// Returns `None` if the node is too far to need it, or if the result is not to be trusted.
+    /// Settles queries from one slice. Each stage runs over all of them, so that their long chains of dependent
+    /// operations overlap.
     #[inline(never)]
-    pub fn project(
-        &self,
-        slab: &Slab<D>,
-        slice: usize,
-        node: [f64; D],
-        site: &Site<D>,
-        distance: f64,
-        mut guess: [f64; D],
-    ) -> Option<Projection<D>> {
-        let axes = &self.lattice.axes;
-        let widths: [f64; D] =
-            each(|a| axes[a].spacing().unwrap_or_else(|| axes[a].width(axes[a].cell_at(site.position[a]))));
-        // The size of a cell in the direction of the normal, squared.
-        let cell = dot::<f64, D>(each(|a| site.normal[a] * widths[a]), each(|a| site.normal[a] * widths[a]));
-        if !self.fourth_order && distance * distance > NEAR_CELLS * NEAR_CELLS * cell {
-            return None;
-        }
-        let in_reach = |guess: [f64; D]| {
-            let close = |a: usize| match axes[a].spacing() {
-                Some(width) => (guess[a] - site.position[a]).abs() <= f64::from(LARGEST_MOVE) * width,
-                None => (axes[a].cell_at(guess[a]) - axes[a].cell_at(site.position[a])).abs() <= LARGEST_MOVE,
-            };
-            (0..D).all(close)
-                && (axes[0].periodic
-                    || axes[0].cell_at(guess[0]).abs_diff(slice as i32) as usize + 3
-                        <= slab.reach() + 3 * usize::from(slab.reach() >= axes[0].len))
+    pub fn refine(&mut self, slab: &Slab<D>, slice: usize, queries: &mut [Query<D>]) {
+        let [low, high] = self.window(slab, slice).map(f64x2::splat);
+        let confine = |query: &mut Query<D>| {
+            query.wanted &= (query.guess[0].simd_ge(low) & query.guess[0].simd_le(high)).to_bitmask()
         };
-        let offset: [f64; D] = each(|a| node[a] - site.position[a]);
-        let to_site = dot(offset, offset).sqrt();
-        let radius = site.radii.iter().fold(0.0, |largest, &radius| most(largest, radius.into()));
-        let accept = |distance: f64, normal: [f64; D]| {
-            // The site is on the interface, so the closest point can be no further than it.
-            let plausible = (to_site - LARGEST_GAIN * radius..=to_site + 0.01 * radius).contains(&distance.abs());
-            plausible.then_some(Projection { distance, normal })
-        };
-
-        if !self.fourth_order && in_reach(guess) {
-            // This close, the guess is good to second order, and so the tangent plane there is good to fourth.
-            let tangent = Tangent::new(&self.interpolant.jet::<false>(slab, guess), node, guess);
-            if dot(tangent.residual, tangent.residual) < 0.0064 * cell
-                && tangent.elevation * tangent.elevation < 0.0004 * cell
-            {
-                return accept(tangent.distance, tangent.normal);
+        if !self.fourth_order {
+            for query in queries.iter_mut() {
+                confine(query);
+                self.evaluate::<false>(slab, query);
+            }
+            for query in queries.iter_mut() {
+                // This close, the guess is good to second order, and so the tangent plane there is good to fourth.
+                let Tangent { normal, elevation, distance, residual, .. } = Tangent::new(query);
+                let aligned = dot(residual, residual).simd_lt(query.cell * 0.0144);
+                query.settle(aligned & (elevation * elevation).simd_lt(query.cell * 0.0009), distance, normal);
             }
         }
         for _ in 0..8 {
-            if !in_reach(guess) {
+            let mut any = false;
+            for query in queries.iter_mut().filter(|query| query.wanted != 0) {
+                confine(query);
+                query.wanted &= self.still_close(query);
+                self.evaluate::<true>(slab, query);
+                any = true;
+            }
+            if !any {
                 break;
             }
-            let jet = self.interpolant.jet::<true>(slab, guess);
-            let tangent = Tangent::new(&jet, node, guess);
-            let (step, turn) = tangent.step(&jet.hessian)?;
-            if dot(step, step) < 0.0025 * cell && tangent.elevation * tangent.elevation < 1e-5 * cell {
-                let normal: [f64; D] = each(|a| tangent.normal[a] + turn[a]);
-                let length = dot(normal, normal).sqrt();
-                return accept(tangent.distance + 0.5 * dot(tangent.residual, turn), each(|a| normal[a] / length));
-            }
-            guess = each(|a| guess[a] + step[a] - tangent.elevation * tangent.normal[a]);
+            queries.iter_mut().filter(|query| query.wanted != 0).for_each(newton_step);
         }
-        None
     }
+
+    #[inline(always)]
+    fn evaluate<const HESSIAN: bool>(&mut self, slab: &Slab<D>, query: &mut Query<D>) {
+        for lane in ones(0, query.wanted.into()) {
+            self.interpolant.evaluate::<HESSIAN>(slab, &query.guess, lane, &mut self.patch, &mut query.jets);
+        }
+    }
+
+    /// The span of the first axis within which the slab can interpolate for the nodes of a slice.
+    fn window(&self, slab: &Slab<D>, slice: usize) -> [f64; 2] {
+        let axis = &self.lattice.axes[0];
+        let (slice, reach) = (slice as i32, slab.reach() as i32);
+        let limit = |side: i32| match slab.reach() < axis.len && axis.has(slice + side * reach) {
+            true => axis.position(slice + side * (reach - 3)),
+            false => f64::from(side) * f64::INFINITY,
+        };
+        [limit(-1), limit(1)]
+    }
+
+    /// The lanes whose guess has not strayed from the site.
+    #[inline(always)]
+    fn still_close(&self, query: &Query<D>) -> u32 {
+        self.lattice.axes.iter().enumerate().fold(3, |lanes, (a, axis)| {
+            let (guess, site) = (query.guess[a], query.site[a]);
+            let close = |lane: usize| {
+                let [to, from] = [guess, site].map(|x| x.to_array()[lane]);
+                let moved = (axis.cell_at(to) - axis.cell_at(from)).abs();
+                u32::from(moved <= LARGEST_MOVE && (to - from).abs() <= 3.0 * axis.width(axis.cell_at(from))) << lane
+            };
+            lanes
+                & match axis.spacing() {
+                    Some(width) => {
+                        (guess - site).abs().simd_le(f64x2::splat(f64::from(LARGEST_MOVE) * width)).to_bitmask()
+                    }
+                    None => close(0) | close(1),
+                }
+        })
+    }
+}
+
+#[inline(never)]
+fn newton_step<const D: usize>(query: &mut Query<D>) {
+    let tangent = Tangent::new(query);
+    let (step, turn, convex) = tangent.step(&query.jets.hessian);
+    query.wanted &= convex;
+    query.guess = each(|axis| query.guess[axis] + step[axis] - tangent.elevation * tangent.normal[axis]);
+    let converged = dot(step, step).simd_lt(query.cell * 0.0025)
+        & (tangent.elevation * tangent.elevation).simd_lt(query.cell * 1e-5);
+    if converged.to_bitmask() & query.wanted == 0 {
+        return;
+    }
+    let distance = tangent.distance + dot(tangent.residual, turn) * 0.5;
+    let normal: [f64x2; D] = each(|axis| tangent.normal[axis] + turn[axis]);
+    let inverse_length = f64x2::ONE / dot(normal, normal).sqrt();
+    // The site is on the interface, so the closest point can be no further than it.
+    let offset: [f64x2; D] = each(|axis| query.node[axis] - query.site[axis]);
+    let gain = dot(offset, offset).sqrt() - distance.abs();
+    let plausible = gain.simd_ge(query.radius * -0.01) & gain.simd_le(query.radius * LARGEST_GAIN);
+    query.settle(converged, distance & plausible, each(|axis| normal[axis] * inverse_length));
 }

@@ -1,51 +1,56 @@
 //! Turns the nearest sites of a row into its signed distances and closest points.
 
 use super::nearest::Row;
-use super::refine::{NEAR_CELLS, Refiner};
+use super::refine::{LARGEST_GAIN, NEAR_CELLS, Query, Refiner};
 use super::scan::Interface;
-use super::site::Site;
+use super::site::{Site, direction};
 use super::{Options, disc};
-use crate::grid::{Bits, Grid, Lattice, Slab, ones};
-use crate::simd::{dot, each, least, load, most, store};
+use crate::grid::{Bits, Grid, Lattice, Slab, ones, runs};
+use crate::simd::{at, at_mut, dot, each, hoisted, least, load, store};
 use wide::f64x2;
+
+/// How many pairs of nodes are refined together.
+const BATCH: usize = 16;
 
 pub struct RowFinisher<'a, const D: usize> {
     grid: &'a Grid,
     lattice: &'a Lattice<D>,
     interface: &'a Interface<D>,
+    /// The positions along a row, in pairs.
+    positions: &'a [[f64; 2]],
     options: Options,
     refiner: Refiner<'a, D>,
-    round_discs: bool,
-    /// Nodes closer than this to their disc get a second look.
+    /// Nodes whose squared distance to their disc is below this get a second look.
     near: f64,
-    /// The positions along a row, and one more to fill the last vector.
-    positions: Vec<f64>,
-    /// The nodes of the current row that get a second look.
-    pending: Vec<Pending<D>>,
-}
-
-struct Pending<const D: usize> {
-    column: usize,
-    site: u32,
-    distance: f64,
-    /// The offset from the site to the nearest point of its disc.
-    foot: [f64; D],
+    /// The pairs of the current row with such a node.
+    near_pairs: Vec<u32>,
+    queries: Vec<Query<D>>,
+    /// For each query, the squared distance that stands if refinement gives none.
+    fallbacks: [f64x2; BATCH],
 }
 
 impl<'a, const D: usize> RowFinisher<'a, D> {
-    pub fn new(grid: &'a Grid, lattice: &'a Lattice<D>, interface: &'a Interface<D>, options: Options) -> Self {
-        let axis = &lattice.axes[D - 1];
-        let near = if options.fourth_order { f64::INFINITY } else { NEAR_CELLS * lattice.largest_cell() };
+    pub fn new(
+        grid: &'a Grid,
+        lattice: &'a Lattice<D>,
+        interface: &'a Interface<D>,
+        positions: &'a [[f64; 2]],
+        options: Options,
+        with_points: bool,
+    ) -> Self {
+        let near = if options.fourth_order || with_points { 1e90 } else { NEAR_CELLS * lattice.largest_cell() };
+        let near = least(near, options.band / lattice.unit + LARGEST_GAIN * disc::largest_radius(lattice));
         Self {
             grid,
             lattice,
             interface,
+            positions,
             options,
             refiner: Refiner::new(lattice, options.fourth_order),
-            round_discs: disc::all_round(lattice),
-            near,
-            positions: (0..=axis.len as i32).map(|node| axis.position(node.min(axis.last()))).collect(),
-            pending: Vec::new(),
+            near: near * near,
+            near_pairs: vec![0; positions.len()],
+            queries: vec![Query::EMPTY; BATCH],
+            fallbacks: [f64x2::ZERO; BATCH],
         }
     }
 
@@ -54,117 +59,143 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
     pub fn finish(
         &mut self,
         [slice, row]: [usize; 2],
-        proposals: Row,
+        nearest: Row,
         slab: &Slab<D>,
         distances: &mut [f64],
         mut points: Option<&mut [f64]>,
     ) {
-        let (lattice, Options { band, smallest, .. }) = (self.lattice, self.options);
-        let len = lattice.row_len();
-        let mut node = lattice.position(Lattice::node(slice, row, 0));
-        // Pairs start at even nodes, so that a node's result does not depend on the band.
-        let span = proposals.nodes.start & !1..proposals.nodes.end;
-        for beyond in [0..span.start, span.end..len] {
-            for pair in distances[beyond.start..beyond.end + 1].chunks_exact_mut(2) {
-                store(pair, 0, f64x2::splat(band));
-            }
-        }
-        let near = if points.is_some() { f64::INFINITY } else { self.near };
-        let near = least(near, least(band / lattice.unit + super::refine::LARGEST_GAIN * lattice.largest_cell(), 1e90));
-        let proposals = Row { nodes: span, ..proposals };
-        if self.round_discs {
-            self.measure::<true>(node, proposals, near, distances);
-        } else {
-            self.measure::<false>(node, proposals, near, distances);
-        }
-
-        let row = slice * lattice.rows_per_slice() + row;
-        let (negative, zero) = (self.interface.negative.row(row), self.interface.zero.row(row));
+        let (lattice, interface, len) = (self.lattice, self.interface, self.lattice.row_len());
+        let number = slice * lattice.rows_per_slice() + row;
+        let (node, owners) = (lattice.position(Lattice::node(slice, row, 0)), nearest.sites.as_chunks().0);
+        let negative = interface.negative.row(number);
         if let Some(points) = &mut points {
             points.fill(f64::INFINITY);
         }
-        for &Pending { column, site, distance, foot } in self.pending.iter().filter(|pending| pending.column < len) {
-            let site = &self.interface.sites[site as usize];
-            node[D - 1] = self.positions[column];
-            let foot = each(|axis| site.position[axis] + foot[axis]);
-            let side = if Bits::get(negative, column) { -1.0 } else { 1.0 };
-            let projection =
-                site.smooth.then(|| self.refiner.project(slab, slice, node, site, distance, foot)).flatten();
-            let projection = projection.filter(|projection| projection.distance * side > 0.0);
-            let distance = projection.as_ref().map_or(distance, |projection| projection.distance * side);
-            distances[column] = least(most(distance * lattice.unit, smallest), band);
-            if let Some(points) = points.as_mut().filter(|_| distances[column] < band) {
-                let towards = match projection {
-                    Some(projection) => projection.normal.map(|component| -side * component),
-                    None => direction(node, foot, site),
-                };
-                self.put_point(points, column, each(|axis| node[axis] + distance * towards[axis]));
-            }
+
+        let (pairs, mut done, mut near) = (distances.as_chunks_mut().0, 0, 0);
+        for run in runs(nearest.quads).map(|quads| 2 * quads.start..2 * quads.end) {
+            fill(&mut pairs[done..run.start], self.options.band);
+            let measure = if interface.round_discs { measure::<D, true> } else { measure::<D, false> };
+            measure(
+                &interface.sites,
+                node,
+                &self.positions[run.clone()],
+                &owners[run.clone()],
+                &mut pairs[run.clone()],
+            );
+            near = self.take_roots(&mut pairs[run.clone()], run.start, near);
+            done = run.end;
+        }
+        fill(&mut pairs[done..self.positions.len()], self.options.band);
+
+        for first in (0..near).step_by(BATCH) {
+            let count = BATCH.min(near - first);
+            self.prepare(first, count, node, owners);
+            self.refiner.refine(slab, slice, &mut self.queries[..count]);
+            self.conclude(first, count, negative, pairs, points.as_deref_mut());
         }
 
-        for word in 0..negative.len() {
-            let inside = if self.options.inside_above {
-                !negative[word] & Bits::first_columns(len, word)
-            } else {
-                negative[word]
-            };
-            if inside == u64::MAX {
-                distances[64 * word..][..64].iter_mut().for_each(|distance| *distance = -*distance);
-            } else {
-                ones(word, inside).for_each(|column| distances[column] = -distances[column]);
+        for (word, (&negative, &zero)) in negative.iter().zip(interface.zero.row(number)).enumerate() {
+            let inside = if self.options.inside_above { !negative & Bits::first_columns(len, word) } else { negative };
+            for run in runs(&[inside]) {
+                distances[64 * word..][run].iter_mut().for_each(|distance| *distance = -*distance);
             }
-            for column in ones(word, zero[word]) {
+            for column in ones(word, zero) {
                 distances[column] = 0.0;
                 if let Some(points) = &mut points {
-                    node[D - 1] = self.positions[column];
-                    self.put_point(points, column, node);
+                    self.put_point(points, column, lattice.position(Lattice::node(slice, row, column)));
                 }
             }
         }
     }
 
-    /// Stores the unsigned distance to the disc of the nearer proposal, and notes the nodes that are `near` it.
+    /// Turns squared distances into the caller's units, and notes the near pairs after the `near` noted so far.
     #[inline(never)]
-    fn measure<const ROUND: bool>(&mut self, first_node: [f64; D], proposals: Row, near: f64, distances: &mut [f64]) {
-        let sites = &self.interface.sites[..];
-        let [unit, band, near] = [self.lattice.unit, self.options.band, near].map(f64x2::splat);
-        let mut nodes: [f64x2; D] = each(|axis| f64x2::splat(first_node[axis]));
-        self.pending.clear();
+    fn take_roots(&mut self, pairs: &mut [[f64; 2]], first: usize, mut near: usize) -> usize {
+        let (unit, band, limit) = (hoisted(self.lattice.unit), hoisted(self.options.band), hoisted(self.near));
+        let near_pairs = &mut self.near_pairs[..];
+        for (number, pair) in (first as u32..).zip(pairs) {
+            let squared = load(pair, 0);
+            store(pair, 0, (squared.sqrt() * unit).fast_min(band));
+            *at_mut(near_pairs, near) = number;
+            near += usize::from(squared.simd_lt(limit).any());
+        }
+        near
+    }
 
-        let span = proposals.nodes.start..proposals.nodes.end.next_multiple_of(2);
-        let [first, second] = proposals.sites.map(|sites| sites[span.clone()].as_chunks::<2>().0);
-        let pairs = self.positions[span.clone()].chunks_exact(2).zip(distances[span.clone()].chunks_exact_mut(2));
-        for (pair, ((positions, distances), (first, second))) in pairs.zip(first.iter().zip(second)).enumerate() {
-            if first[0] | first[1] | if D == 3 { second[0] | second[1] } else { 0 } == 0 {
-                store(distances, 0, band);
-                continue;
+    /// Makes queries of `count` near pairs.
+    #[inline(never)]
+    fn prepare(&mut self, first: usize, count: usize, first_node: [f64; D], owners: &[[u32; 2]]) {
+        let mut node: [f64x2; D] = each(|axis| f64x2::splat(first_node[axis]));
+        let cells = if self.options.fourth_order { f64::INFINITY } else { NEAR_CELLS * NEAR_CELLS };
+        let pairs = &self.near_pairs[first..first + count];
+        for ((&pair, query), fallback) in pairs.iter().zip(&mut self.queries).zip(&mut self.fallbacks) {
+            node[D - 1] = f64x2::from_array(*at(self.positions, pair as usize));
+            let sites = Site::pair(&self.interface.sites, *at(owners, pair as usize));
+            let view = if self.interface.round_discs {
+                disc::view::<D, true>(node, sites)
+            } else {
+                disc::view::<D, false>(node, sites)
+            };
+            let (site, offset) = (disc::positions(sites), disc::offsets(node, sites));
+            let (mut cell, mut radius) = (f64x2::ZERO, f64x2::ZERO);
+            for (a, axis) in self.lattice.axes.iter().enumerate() {
+                let width = axis.spacing().map_or_else(|| axis.widths_at(site[a]), f64x2::splat);
+                cell += (view.normal[a] * width) * (view.normal[a] * width);
+                radius = radius.fast_max(f64x2::from_array([sites[0].radii[a].into(), sites[1].radii[a].into()]));
             }
-            nodes[D - 1] = load(positions, 0);
-            let look_up = |pair: [u32; 2]| [&sites[pair[0] as usize], &sites[pair[1] as usize]];
-            let mut chosen = *first;
-            if D == 3 {
-                let (a, b) = (disc::offsets(nodes, look_up(*first)), disc::offsets(nodes, look_up(*second)));
-                let nearer = dot(b, b).simd_lt(dot(a, a)).to_bitmask();
-                chosen =
-                    each(|lane| std::hint::select_unpredictable(nearer >> lane & 1 == 1, second[lane], first[lane]));
-            }
-            let view = disc::view::<D, ROUND>(disc::offsets(nodes, look_up(chosen)), look_up(chosen));
-            store(distances, 0, (view.distance * unit).fast_min(band));
-            let close = view.distance.simd_lt(near).to_bitmask();
-            if close != 0 {
-                for lane in (0..2).filter(|lane| close >> lane & 1 == 1) {
-                    self.pending.push(Pending {
-                        column: span.start + 2 * pair + lane,
-                        site: chosen[lane],
-                        distance: view.distance.to_array()[lane],
-                        foot: each(|axis| view.foot[axis].to_array()[lane]),
-                    });
+            let close =
+                view.squared_distance.simd_le(cell * cells) & view.squared_distance.simd_lt(f64x2::splat(self.near));
+            query.wanted = close.to_bitmask() & (u32::from(sites[0].smooth) | u32::from(sites[1].smooth) << 1);
+            let foot = each(|axis| site[axis] + view.foot[axis]);
+            (query.node, query.site, query.foot, query.guess) = (node, site, foot, foot);
+            (query.cell, query.radius, query.distance, query.normal) = (cell, radius, f64x2::ZERO, [f64x2::ZERO; D]);
+            *fallback = view.squared_distance.fast_max(disc::floor::<D>(dot(offset, offset)));
+        }
+    }
+
+    /// Stores the unsigned distances of `count` queries, and their closest points.
+    #[inline(never)]
+    fn conclude(
+        &self,
+        first: usize,
+        count: usize,
+        negative: &[u64],
+        distances: &mut [[f64; 2]],
+        mut points: Option<&mut [f64]>,
+    ) {
+        const SIDES: [[f64; 2]; 4] = [[1.0, 1.0], [-1.0, 1.0], [1.0, -1.0], [-1.0, -1.0]];
+        let [unit, smallest, band] = [self.lattice.unit, self.options.smallest, self.options.band].map(f64x2::splat);
+        let pairs = self.near_pairs[first..first + count].iter().map(|&pair| pair as usize);
+        for ((pair, query), fallback) in pairs.zip(&self.queries).zip(&self.fallbacks) {
+            let side = f64x2::from_array(SIDES[(at(negative, pair / 32) >> (2 * pair % 64) & 3) as usize]);
+            // A refined distance on the wrong side belongs to another sheet of the interface.
+            let refined = (query.distance * side).simd_gt(f64x2::ZERO);
+            let distance = refined.select(query.distance * side, fallback.sqrt());
+            let result = (distance * unit).fast_max(smallest).fast_min(band);
+            *at_mut(distances, pair) = result.to_array();
+            if let Some(points) = &mut points {
+                let within = ones(0, result.simd_lt(band).to_bitmask().into());
+                for lane in within.filter(|lane| 2 * pair + lane < self.lattice.row_len()) {
+                    let of = |pairs: &[f64x2; D]| -> [f64; D] { each(|axis| pairs[axis].as_array()[lane]) };
+                    let node = of(&query.node);
+                    let towards = |target: [f64; D]| direction(each(|axis| target[axis] - node[axis]));
+                    let direction = match refined.to_bitmask() >> lane & 1 {
+                        1 => of(&query.normal).map(|component| -side.as_array()[lane] * component),
+                        _ => towards(of(&query.foot)).or_else(|| towards(of(&query.site))).unwrap_or([0.0; D]),
+                    };
+                    self.put_point(
+                        points,
+                        2 * pair + lane,
+                        each(|axis| node[axis] + distance.as_array()[lane] * direction[axis]),
+                    );
                 }
             }
         }
     }
 
     /// Stores a lattice position as a point of the caller's grid.
+    #[inline(never)]
     fn put_point(&self, points: &mut [f64], column: usize, position: [f64; D]) {
         let point = &mut points[column * self.grid.axes.len()..];
         for (coordinate, axis) in point.iter_mut().zip(&self.grid.axes) {
@@ -178,8 +209,26 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
     }
 }
 
-/// The unit vector from a node to the foot on its disc, or to the site if the node is on the disc.
-fn direction<const D: usize>(node: [f64; D], foot: [f64; D], site: &Site<D>) -> [f64; D] {
-    let towards = |target: [f64; D]| super::site::direction(each(|axis| target[axis] - node[axis]));
-    towards(foot).or_else(|| towards(site.position)).unwrap_or([0.0; D])
+#[inline(always)]
+fn fill(pairs: &mut [[f64; 2]], value: f64) {
+    let value = hoisted(value);
+    for quad in pairs.as_chunks_mut::<2>().0 {
+        *quad = [value.to_array(); 2];
+    }
+}
+
+/// Stores the squared distance from each node to the disc of its site.
+#[inline(never)]
+fn measure<const D: usize, const ROUND: bool>(
+    sites: &[Site<D>],
+    node: [f64; D],
+    positions: &[[f64; 2]],
+    owners: &[[u32; 2]],
+    squares: &mut [[f64; 2]],
+) {
+    let mut nodes: [f64x2; D] = each(|axis| hoisted(node[axis]));
+    for ((positions, &owners), squares) in positions.iter().zip(owners).zip(squares) {
+        nodes[D - 1] = load(positions, 0);
+        store(squares, 0, disc::view::<D, ROUND>(nodes, Site::pair(sites, owners)).squared_distance);
+    }
 }

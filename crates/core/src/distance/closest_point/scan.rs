@@ -1,5 +1,6 @@
 //! The one pass over the whole input: the sign of every node, and a site wherever the sign changes.
 
+use super::disc;
 use super::refine::STENCIL_REACH;
 use super::site::Site;
 use crate::Error;
@@ -19,6 +20,7 @@ pub struct Interface<const D: usize> {
     pub sites: Vec<Site<D>>,
     pub negative: Bits,
     pub zero: Bits,
+    pub round_discs: bool,
     /// For each slice, the span of second-axis indices at which it has sites.
     spans: Vec<Range<u32>>,
 }
@@ -30,8 +32,13 @@ pub fn scan<const D: usize>(
 ) -> Result<Interface<D>, Error> {
     let (slices, rows) = (lattice.slices(), lattice.rows_per_slice());
     let bits = || Bits::new(slices * rows, lattice.row_len());
-    let mut interface =
-        Interface { sites: vec![Site::NONE], negative: bits(), zero: bits(), spans: vec![0..0; slices] };
+    let mut interface = Interface {
+        sites: vec![Site::NONE],
+        negative: bits(),
+        zero: bits(),
+        spans: vec![0..0; slices],
+        round_discs: disc::all_round(lattice),
+    };
     let mut classified = 0;
     for slice in 0..slices {
         let last = if lattice.axes[0].periodic { slices - 1 } else { (slice + LOOK_AHEAD).min(slices - 1) };
@@ -93,7 +100,7 @@ impl<const D: usize> Interface<D> {
     /// Adds the sites on the zero nodes of a row, and on the edges that lead from it to higher indices.
     #[inline(never)]
     fn add_sites(&mut self, lattice: &Lattice<D>, slab: &Slab<D>, slice: usize, row: usize) -> Result<(), Error> {
-        let Self { sites, negative, zero, spans } = self;
+        let Self { sites, negative, zero, spans, round_discs: sparse } = self;
         let (rows, len) = (lattice.rows_per_slice(), lattice.row_len());
         let row_signs = |slice: usize, row: usize| [negative.row(slice * rows + row), zero.row(slice * rows + row)];
         let mut add = |site: Site<D>, node: [usize; D]| {
@@ -123,7 +130,7 @@ impl<const D: usize> Interface<D> {
                     Site::on_node(lattice, slab, node).into_iter().for_each(|site| add(site, node));
                 }
                 for axis in (0..D).filter(|&axis| crossings[axis] >> (column % 64) & 1 == 1) {
-                    add(Site::on_edge(lattice, slab, node, axis)?, node);
+                    Site::on_edge(lattice, slab, node, axis, *sparse)?.into_iter().for_each(|site| add(site, node));
                 }
             }
         }
@@ -139,8 +146,8 @@ impl<const D: usize> Interface<D> {
             for index in 1..self.sites.len() {
                 for shift in [-period, period] {
                     let mut image = self.sites[index];
-                    image.position[direction] += shift;
-                    if (-margin..=period + margin).contains(&image.position[direction]) {
+                    image.geometry[0][direction] += shift;
+                    if (-margin..=period + margin).contains(&image.position()[direction]) {
                         self.sites.push(image);
                     }
                 }

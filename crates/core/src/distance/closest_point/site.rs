@@ -3,14 +3,14 @@
 use super::disc;
 use crate::Error;
 use crate::grid::{Lattice, Slab};
-use crate::simd::{dot, each, least, most};
+use crate::simd::{at, dot, each, least, most};
 use crate::stencil::{Cubic, Line};
 
 #[derive(Clone, Copy, Debug)]
+#[repr(C, align(16))]
 pub struct Site<const D: usize> {
-    pub position: [f64; D],
-    /// The direction in which the field rises.
-    pub normal: [f64; D],
+    /// The position, and the unit normal, in whose direction the field rises.
+    pub geometry: [[f64; D]; 2],
     /// The disc's extent along each axis; zero for a bare point.
     pub radii: [f32; D],
     /// The one axis along which the site may lie between nodes.
@@ -24,6 +24,10 @@ const GENTLE_BEND: f64 = 0.17;
 /// …or if that change is the same at the next nodes, to within this share. A right-angled kink gives 0.7 or more.
 const STEADY_BEND: f64 = 0.37;
 
+/// An edge keeps its site if the field rises along it by this share of the most that it rises along any axis. The
+/// margin below 1 lets the sites of two axes overlap where one takes over from the other.
+const SQUARE_ENOUGH: f64 = 0.96;
+
 /// The grid lines through one node.
 struct Star<'a, const D: usize> {
     lines: [Line<'a, D>; D],
@@ -35,21 +39,35 @@ struct Star<'a, const D: usize> {
 impl<'a, const D: usize> Star<'a, D> {
     #[inline(always)]
     fn new(lattice: &'a Lattice<D>, slab: &'a Slab<D>, node: [usize; D], scale: f64) -> Self {
-        let lines: [_; D] = each(|axis| Line::through(lattice, slab, node, axis, scale));
-        let node: [_; D] = each(|axis| node[axis] as i32);
-        let derivatives: [_; D] = each(|axis| lines[axis].derivatives(node[axis], node[axis]));
-        Self { lines, node, gradient: each(|axis| derivatives[axis].0), second: each(|axis| derivatives[axis].1) }
+        let line = Line::through(lattice, slab, node, 0, scale);
+        let mut star =
+            Self { lines: [line; D], node: each(|axis| node[axis] as i32), gradient: [0.0; D], second: [0.0; D] };
+        for axis in 0..D {
+            star.lines[axis] = Line::through(lattice, slab, node, axis, scale);
+            (star.gradient[axis], star.second[axis]) = star.lines[axis].central(node[axis] as i32);
+        }
+        star
+    }
+
+    #[inline(always)]
+    fn width(&self, axis: usize) -> f64 {
+        most(self.lines[axis].axis.width(self.node[axis]), self.lines[axis].axis.width(self.node[axis] - 1))
+    }
+
+    #[inline(always)]
+    fn is_gentle(&self, axis: usize, steepness: f64) -> bool {
+        self.second[axis].abs() * self.width(axis) < GENTLE_BEND * steepness
     }
 
     /// False also where the stencil holds an infinity.
-    #[inline(always)]
+    #[inline(never)]
     fn is_smooth(&self, steepness: f64) -> bool {
         (0..D).all(|axis| {
-            let (line, node, second) = (&self.lines[axis], self.node[axis], self.second[axis]);
-            let width = line.axis.width(node).max(line.axis.width(node - 1));
-            let steady =
-                |side: i32| (line.derivatives(node, node + side).1 - second).abs() * width < STEADY_BEND * steepness;
-            second.abs() * width < GENTLE_BEND * steepness || (steady(-1) && steady(1))
+            let (line, node) = (&self.lines[axis], self.node[axis]);
+            let change =
+                |side: i32| (line.derivatives(node, node + side).1 - self.second[axis]).abs() * self.width(axis);
+            self.is_gentle(axis, steepness)
+                || (change(-1) < STEADY_BEND * steepness && change(1) < STEADY_BEND * steepness)
         })
     }
 
@@ -99,11 +117,30 @@ fn minmod(a: f64, b: f64) -> f64 {
 
 impl<const D: usize> Site<D> {
     /// Stands for no site: it is further than any real one, yet its squared distance is finite.
-    pub const NONE: Self = Self { position: [1e100; D], normal: [0.0; D], radii: [0.0; D], axis: 0, smooth: false };
+    pub const NONE: Self = Self { geometry: [[1e100; D], [0.0; D]], radii: [0.0; D], axis: 0, smooth: false };
+
+    #[inline(always)]
+    pub fn pair(sites: &[Self], numbers: [u32; 2]) -> [&Self; 2] {
+        [at(sites, numbers[0] as usize), at(sites, numbers[1] as usize)]
+    }
+
+    #[inline(always)]
+    pub fn position(&self) -> &[f64; D] {
+        &self.geometry[0]
+    }
 
     /// The site on the edge from `node` to the next node along `axis`, whose values have opposite signs.
+    ///
+    /// Where the interface is nearly flat, the edges that meet it most squarely are enough to cover it with round
+    /// discs. With `sparse`, the other edges get no site, which saves a third of the search.
     #[inline(never)]
-    pub fn on_edge(lattice: &Lattice<D>, slab: &Slab<D>, node: [usize; D], axis: usize) -> Result<Self, Error> {
+    pub fn on_edge(
+        lattice: &Lattice<D>,
+        slab: &Slab<D>,
+        node: [usize; D],
+        axis: usize,
+        sparse: bool,
+    ) -> Result<Option<Self>, Error> {
         let cell = node[axis] as i32;
         let mut ends = [node; 2];
         ends[1][axis] = lattice.axes[axis].stored(cell + 1);
@@ -116,16 +153,38 @@ impl<const D: usize> Site<D> {
         let stars = [Star::new(lattice, slab, ends[0], scale), Star::new(lattice, slab, ends[1], scale)];
         let width = lattice.axes[axis].width(cell);
 
+        let guess = from / (from - to);
+        let between =
+            |t: f64, [a, b]: [[f64; D]; 2]| -> [f64; D] { each(|other| a[other] + t * (b[other] - a[other])) };
+        let estimate = between(guess, [stars[0].gradient, stars[1].gradient]);
+        let steepness = length(estimate);
+        let gentle = (0..D)
+            .fold(true, |all, other| all & stars[0].is_gentle(other, steepness) & stars[1].is_gentle(other, steepness));
+        let inner = |other: usize| {
+            let along = &lattice.axes[other];
+            along.has(node[other] as i32 - 1) && along.has(node[other] as i32 + 1 + i32::from(other == axis))
+        };
+        if sparse && gentle && (0..D).all(inner) {
+            let rise: [f64; D] = each(|other| estimate[other].abs() * stars[0].width(other));
+            // On a curved interface, the sites that cover this spot may be where another axis is the steepest.
+            let bend = (0..D)
+                .map(|other| {
+                    0.5 * (stars[0].second[other].abs() + stars[1].second[other].abs()) * stars[0].width(other).powi(2)
+                })
+                .fold(0.0, most);
+            if rise[axis] + bend < SQUARE_ENOUGH * rise.into_iter().fold(0.0, most) {
+                return Ok(None);
+            }
+        }
+
         let cross = |cubic: Cubic, gradients: [[f64; D]; 2]| {
-            let t = cubic.root(from / (from - to), values[0] < 0.0);
-            let mut gradient: [f64; D] =
-                each(|other| gradients[0][other] + t * (gradients[1][other] - gradients[0][other]));
+            let t = cubic.root(guess, values[0] < 0.0);
+            let mut gradient = between(t, gradients);
             gradient[axis] = cubic.slope(t) / width;
             (t, gradient)
         };
         let (mut t, mut gradient) = cross(stars[0].lines[axis].cubic(cell), [stars[0].gradient, stars[1].gradient]);
-        let steepness = length(gradient);
-        let smooth = steepness.is_normal() && stars[0].is_smooth(steepness) && stars[1].is_smooth(steepness);
+        let smooth = steepness.is_normal() && (gentle || stars.iter().all(|star| star.is_smooth(steepness)));
         let mut radii = disc::radii(lattice, node);
         if !smooth {
             // The flatter of the two parabolas through the edge does not straddle a kink, unless the edge does.
@@ -145,7 +204,7 @@ impl<const D: usize> Site<D> {
         let gap = 2.0 * f64::EPSILON * (position[axis] + width);
         position[axis] += least(most(t * width, gap), width - gap);
         let normal = direction(gradient).unwrap_or_else(|| each(|other| if other == axis { to.signum() } else { 0.0 }));
-        Ok(Self { position, normal, radii, axis: axis as u8, smooth })
+        Ok(Some(Self { geometry: [position, normal], radii, axis: axis as u8, smooth }))
     }
 
     /// The site on a node whose value is zero. There is none if all its neighbours are zero too.
@@ -162,15 +221,17 @@ impl<const D: usize> Site<D> {
         if lowest == highest {
             return None;
         }
-        let point = Self { position: lattice.position(node), ..Self::NONE };
+        let position = lattice.position(node);
         let star = Star::new(lattice, slab, node, scale_for(size));
         let steepness = length(star.gradient);
         let smooth = steepness.is_normal() && star.is_smooth(steepness);
         // Where the field touches zero without crossing it, as at the corner of a box, there is no tangent.
         let crosses = lowest < 0.0 && highest > 0.0;
         Some(match direction(star.rough_gradient()) {
-            Some(normal) if crosses => Self { normal, radii: disc::radii(lattice, node), smooth, ..point },
-            _ => point,
+            Some(normal) if crosses => {
+                Self { geometry: [position, normal], radii: disc::radii(lattice, node), axis: 0, smooth }
+            }
+            _ => Self { geometry: [position, [0.0; D]], ..Self::NONE },
         })
     }
 }

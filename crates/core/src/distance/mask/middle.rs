@@ -1,18 +1,12 @@
 use super::Target;
 use super::columns::Columns;
 use super::line::{LineTransform, SLACK, Squared};
-use crate::grid::Lattice;
+use crate::grid::{Lattice, padded};
 use crate::simd::{Real, Vector, each, load, store};
 use std::ops::Range;
 
 /// Rows are transposed this many at a time, so that each cache line is read once.
 pub const GROUP: usize = 16;
-
-/// A stride with room for the slack. It is an odd number of cache lines, so that lines do not evict one another.
-pub fn padded<T>(len: usize) -> usize {
-    let cache_line = 64 / size_of::<T>();
-    ((len + SLACK).div_ceil(cache_line) | 1) * cache_line
-}
 
 /// The pass along the middle axis of a volume. Its lines are the columns of a slice.
 pub struct MiddleAxis<T: Real> {
@@ -30,7 +24,7 @@ pub struct MiddleAxis<T: Real> {
 
 impl<T: Real> MiddleAxis<T> {
     pub fn new<const D: usize>(lattice: &Lattice<D>, target: Target, reach: f64) -> Self {
-        let stride = padded::<T>(1 + lattice.rows_per_slice());
+        let stride = padded::<T>(1 + lattice.rows_per_slice() + SLACK);
         Self {
             transform: LineTransform::new(&lattice.axes[1], target, reach),
             heights: vec![T::INFINITY; stride],

@@ -13,11 +13,11 @@ mod pack;
 pub use pack::Voxels;
 
 use crate::Error;
-use crate::grid::{Grid, Lattice, Progress, RowWriter, Sink};
+use crate::grid::{Grid, Lattice, Progress, RowWriter, Sink, padded};
 use crate::simd::Real;
 use columns::Columns;
-use line::{LineTransform, SignedRoot};
-use middle::{GROUP, MiddleAxis, padded};
+use line::{LineTransform, SLACK, SignedRoot};
+use middle::{GROUP, MiddleAxis};
 
 /// What a voxel's distance is measured to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,7 +81,7 @@ fn transform<T: Real, const D: usize>(
     let finish = SignedRoot::new(lattice.unit, options.band);
     let mut writer = RowWriter::new(sink, row_len);
 
-    let stride = padded::<T>(1 + row_len);
+    let stride = padded::<T>(1 + row_len + SLACK);
     let mut group = vec![T::INFINITY; stride * if D == 3 { GROUP.min(rows.next_multiple_of(T::LANES)) } else { 1 }];
     for slice in 0..lattice.slices() {
         columns.advance(&inside, slice);
