@@ -39,9 +39,9 @@ const builds = [
     ...common,
     entryPoints: ["ts/cli/main.ts"],
     format: "cjs",
-    outfile: "dist/cjs/cli.js",
+    outdir: "dist/cjs",
     // The command loads the two entry points beside it.
-    external: [...common.external, "isofront", "isofront/io"],
+    external: [...common.external, "../index.js", "../io/index.js"],
   }),
 ];
 writeFileSync("dist/THIRD-PARTY-LICENSES.md", licences(builds.flatMap((build) => Object.keys(build.metafile.inputs))));

@@ -1,8 +1,9 @@
 // Compiles the WebAssembly core, once.
+
+import createBindings from "../../core/bindings.js";
 import encoded from "../../core/core.wasm";
 import { refuse } from "../check.js";
 import { IsofrontError } from "../error.js";
-import createBindings from "../../core/bindings.js";
 
 let compiled: WebAssembly.Module | undefined;
 
@@ -56,7 +57,12 @@ export async function init(module?: WebAssembly.Module): Promise<void> {
     bindings.initSync({ module });
     bindings.ranOutOfMemory();
   } catch {
-    refuse("INVALID_OPTION", "module", "the WebAssembly.Module compiled from this version's isofront/core.wasm", module);
+    refuse(
+      "INVALID_OPTION",
+      "module",
+      "the WebAssembly.Module compiled from this version's isofront/core.wasm",
+      module,
+    );
   }
   compiled = module;
 }

@@ -38,7 +38,11 @@ function overlap(a: ArrayBufferView, b: ArrayBufferView): boolean {
 }
 
 /** Checks the common options, lets `compute` fill the job's `out`, and returns that. */
-export function runJob(data: ArrayLike<unknown>, options: Record<string, unknown>, compute: (job: Job) => void): FloatArray {
+export function runJob(
+  data: ArrayLike<unknown>,
+  options: Record<string, unknown>,
+  compute: (job: Job) => void,
+): FloatArray {
   const { band = Infinity } = options;
   if (typeof band !== "number" || !(band >= SHORTEST_LENGTH)) {
     refuse("INVALID_OPTION", "band", "a positive length in the grid's units (1e-30 or more)", band);
@@ -51,7 +55,8 @@ export function runJob(data: ArrayLike<unknown>, options: Record<string, unknown
 
   // The core reads each node before it writes it, so it can work in place. It needs a copy if the arrays are out of
   // step, and so do we if a callback can end the call half way through overwriting the input.
-  const shared = ArrayBuffer.isView(data) && overlap(data, out) ? (data as ArrayLike<unknown> as Uint8Array) : undefined;
+  const shared =
+    ArrayBuffer.isView(data) && overlap(data, out) ? (data as ArrayLike<unknown> as Uint8Array) : undefined;
   const inStep = shared?.byteOffset === out.byteOffset && shared.byteLength === out.byteLength;
   const copy = shared && (onProgress || !inStep) ? Uint8Array.prototype.slice.call(shared) : undefined;
   try {

@@ -69,7 +69,17 @@ export function maskDistance<T extends FieldData | readonly boolean[], Out exten
     const { source, asBytes, label } = voxels(input, axes, wanted);
     const watcher = monitor("mask", axes, onProgress);
     withCore((core) =>
-      core.maskDistance(encodeGrid(axes), source, asBytes, label, toCenters, band, singlePrecision, writer(out), watcher),
+      core.maskDistance(
+        encodeGrid(axes),
+        source,
+        asBytes,
+        label,
+        toCenters,
+        band,
+        singlePrecision,
+        writer(out),
+        watcher,
+      ),
     );
   });
   return fieldLike(mask, distance as ResultData<T, Out>);

@@ -28,7 +28,8 @@ export function sample(grid: Grid, value: (x: number, y: number, z: number) => n
   if (typeof value !== "function") refuse("INVALID_OPTION", "The second argument of sample", "a function", value);
   const data = allocate(true, nodeCount(axes.map((axis) => axis.length))) as Float64Array;
   const [xs, ys = [0], zs = [0]] = axes.map(
-    ({ length, origin, spacing, coordinates }) => coordinates ?? new Float64Array(length).map((_, i) => origin + i * spacing),
+    ({ length, origin, spacing, coordinates }) =>
+      coordinates ?? new Float64Array(length).map((_, i) => origin + i * spacing),
   );
   let index = 0;
   for (let i = 0; i < xs.length; i++) {

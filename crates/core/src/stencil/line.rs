@@ -44,10 +44,24 @@ impl<'a, const D: usize> Line<'a, D> {
         (0.5 * (after - before) * inverse, (after + before - 2.0 * here) * inverse * inverse)
     }
 
+    /// The first and second derivative at a node from the two nodes before it, and from the two after it.
+    #[inline(always)]
+    pub fn one_sided(&self, node: i32) -> [(f64, f64); 2] {
+        if !self.axis.is_plain(node - 2, node + 2) {
+            return [self.derivatives(node, node - 1), self.derivatives(node, node + 1)];
+        }
+        let [a, b, c, d, e] = each(|i| self.stored_value(node as usize + i - 2));
+        let (inverse, before, after) = (self.axis.inverse_spacing(), a + c - 2.0 * b, e + c - 2.0 * d);
+        [
+            ((c - b + 0.5 * before) * inverse, before * inverse * inverse),
+            ((d - c - 0.5 * after) * inverse, after * inverse * inverse),
+        ]
+    }
+
     /// The first and second derivative at `node` of the parabola through `middle` and its neighbours, or through the
     /// nearest three nodes that exist.
     #[inline(never)]
-    pub fn derivatives(&self, node: i32, middle: i32) -> (f64, f64) {
+    fn derivatives(&self, node: i32, middle: i32) -> (f64, f64) {
         let axis = self.axis;
         if !axis.periodic && axis.len < 3 {
             return (self.secant(0), 0.0);

@@ -1,21 +1,18 @@
 //! The distance to the tangent disc at a site.
 //!
-//! A disc is just large enough for the discs on a plane to cover it, so planes come out exact and smooth surfaces to
-//! second order. It is no larger, so that the distance outside a corner is a rounded fan. Where cells are much longer
-//! along one axis, discs are too.
+//! A disc is just large enough for the discs on a plane to cover it. Where cells are much longer along one axis, discs
+//! are too. A node at height `h` over the disc's plane and `s` aside from its centre is taken to be at the squared
+//! distance `h² + max(0, s² − radius²)`. That is exact for a plane and second order for a smooth surface, it needs no
+//! square root, and past the rim it tends to the distance from the site, which rounds the fan outside a corner.
 
 use super::site::Site;
 use crate::grid::Lattice;
-use crate::simd::{dot, each, least, load, most};
+use crate::simd::{dot, each, least, load};
 use wide::f64x2;
 
-/// The radii of a disc on the edges that start at `node`.
+/// The radii of a disc among cells of these widths.
 #[inline(always)]
-pub fn radii<const D: usize>(lattice: &Lattice<D>, node: [usize; D]) -> [f32; D] {
-    let widths: [f64; D] = each(|axis| {
-        let (axis, node) = (&lattice.axes[axis], node[axis] as i32);
-        most(axis.width(node - 1), axis.width(node))
-    });
+pub fn radii<const D: usize>(widths: [f64; D]) -> [f32; D] {
     // Every point of a plane is within half a cell's diagonal of a crossing on one of that cell's edges.
     let half_diagonal = 0.5 * dot(widths, widths).sqrt() * (1.0 + 1e-6);
     each(|axis| least(half_diagonal, 1.5 * widths[axis]) as f32)
@@ -28,7 +25,7 @@ pub fn largest_radius<const D: usize>(lattice: &Lattice<D>) -> f64 {
 
 /// Whether every disc on this grid has the same radius along all axes.
 pub fn all_round<const D: usize>(lattice: &Lattice<D>) -> bool {
-    let radii = radii(lattice, [0; D]);
+    let radii = radii(lattice.axes.each_ref().map(|axis| axis.width(0)));
     lattice.axes.iter().all(|axis| axis.spacing().is_some()) && radii.iter().all(|&radius| radius == radii[0])
 }
 
@@ -54,6 +51,8 @@ pub fn offsets<const D: usize>(nodes: [f64x2; D], sites: [&Site<D>; 2]) -> [f64x
 /// Two nodes as seen from their discs.
 pub struct Views<const D: usize> {
     pub squared_distance: f64x2,
+    /// The least that the squared distance can be. It matters only within two cells of the interface.
+    pub floor: f64x2,
     pub normal: [f64x2; D],
     /// The offset from the site to the nearest point of the disc.
     pub foot: [f64x2; D],
@@ -79,14 +78,25 @@ pub fn view<const D: usize, const ROUND: bool>(nodes: [f64x2; D], sites: [&Site<
         let covered = f64x2::ONE / dot(in_radii, in_radii).fast_max(f64x2::ONE);
         (covered, aside * (f64x2::ONE - covered))
     };
-    Views { squared_distance: height * height + uncovered, normal, foot: each(|axis| sideways[axis] * covered.sqrt()) }
+    let (mut squared_distance, mut foot) = (height * height + uncovered, each(|axis| sideways[axis] * covered.sqrt()));
+    // A plane meets one of the grid lines through a node within √D times its distance, and would have a site there.
+    // So a disc that comes much closer than that is an artefact of rough data.
+    let mut floor = to_site * (0.9 / D as f64);
+    if sites[0].has_tip() | sites[1].has_tip() {
+        let (to_spur, on_spur) = spur(offset, sites);
+        let nearer = to_spur.simd_lt(squared_distance);
+        (squared_distance, floor) = (squared_distance.fast_min(to_spur), floor.fast_min(to_spur));
+        foot = each(|axis| nearer.select(on_spur[axis], foot[axis]));
+    }
+    Views { squared_distance, floor, normal, foot }
 }
 
-/// The least that the squared distance can be, given that to the nearest site.
-///
-/// A plane meets one of the grid lines through a node within √D times its distance, and would have a site there. So
-/// a disc that comes much closer than that is an artefact of rough data.
-#[inline(always)]
-pub fn floor<const D: usize>(to_site: f64x2) -> f64x2 {
-    to_site * (0.9 / D as f64)
+/// The squared distance to the segment from a site to its tip, and the offset to the nearest point of that.
+#[inline(never)]
+fn spur<const D: usize>(offset: [f64x2; D], sites: [&Site<D>; 2]) -> (f64x2, [f64x2; D]) {
+    let tips = sites.map(Site::tip);
+    let tip: [f64x2; D] = each(|axis| f64x2::from_array([tips[0][axis], tips[1][axis]]));
+    let share = (dot(offset, tip) / (dot(tip, tip) + 1e-50)).fast_max(f64x2::ZERO).fast_min(f64x2::ONE);
+    let rest: [f64x2; D] = each(|axis| offset[axis] - share * tip[axis]);
+    (dot(rest, rest), each(|axis| share * tip[axis]))
 }

@@ -9,7 +9,9 @@
 //!
 //! Steps 2 to 4 run a slice at a time. All geometry is in `f64`, whatever the precision of the field.
 
+mod corner;
 mod disc;
+mod edge;
 mod envelope;
 mod nearest;
 mod planes;
@@ -17,6 +19,7 @@ mod refine;
 mod rows;
 mod scan;
 mod site;
+mod star;
 mod table;
 
 use crate::Error;
@@ -70,7 +73,11 @@ fn run<const D: usize>(
     let mut interface = scan::scan(lattice, &mut slab, progress)?;
 
     // A node within the band can owe its distance to a site that is outside it by this much.
-    let reach = options.band / lattice.unit + refine::LARGEST_GAIN * disc::largest_radius(lattice);
+    let longest_tip =
+        interface.sites.iter().filter(|site| site.has_tip()).map(|site| site.tip_unit()).fold(0.0, f64::max);
+    let margin =
+        f64::max(refine::LARGEST_GAIN * disc::largest_radius(lattice), 1.02 * corner::LONGEST_TIP * longest_tip);
+    let reach = options.band / lattice.unit + margin;
     interface.add_periodic_images(lattice, reach);
     let last_axis = &lattice.axes[D - 1];
     let position = |node: usize| last_axis.position(node.min(last_axis.len - 1) as i32);

@@ -22,10 +22,9 @@ struct Entry {
     dies: u32,
 }
 
-/// The set of live sites is renewed once in this many slices.
-const EPOCH: usize = 8;
-
 pub struct Planes {
+    /// The set of live sites is renewed once in this many slices.
+    epoch: usize,
     /// In order of plane, then of `y`. Entries are referred to by their place here.
     entries: Vec<Entry>,
     /// The entries born in epoch `i` are `births[birth_starts[i]..birth_starts[i + 1]]`, in order.
@@ -77,7 +76,7 @@ impl Planes {
         let (members, starts) = group_by(sites.len(), planes, |index| {
             let site = &sites[index];
             // Sites on edges along the first axis lie in the planes of both stacks. One is enough.
-            (index > 0 && usize::from(site.axis).max(1) == along).then(|| {
+            (index > 0 && site.axis().max(1) == along).then(|| {
                 across.map_or(0, |across| {
                     let axis = &lattice.axes[across];
                     (axis.nearest_node(site.position()[across]) + axis.len as i32) as usize
@@ -98,16 +97,20 @@ impl Planes {
             }));
             let plane = &mut entries[start..];
             plane.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-            lifetimes.assign(plane, |site| sites[site as usize].axis > 0);
+            lifetimes.assign(plane, |site| sites[site as usize].axis() > 0);
             plane.sort_by(|a, b| a.y.total_cmp(&b.y));
             positions.push(across.map_or(0.0, |across| sites[members[0] as usize].position()[across]));
         }
         drop(members);
 
+        // A longer epoch saves renewals, but keeps each site about that much past its time.
+        let lived: u64 = entries.iter().map(|entry| u64::from(entry.dies.saturating_sub(entry.born))).sum();
+        let epoch = (lived as f64 / entries.len().max(1) as f64).sqrt().clamp(1.0, 16.0) as usize;
         let birth =
-            |index: usize| (entries[index].born < entries[index].dies).then_some(entries[index].born as usize / EPOCH);
-        let (births, birth_starts) = group_by(entries.len(), lattice.slices().div_ceil(EPOCH), birth);
+            |index: usize| (entries[index].born < entries[index].dies).then_some(entries[index].born as usize / epoch);
+        let (births, birth_starts) = group_by(entries.len(), lattice.slices().div_ceil(epoch), birth);
         Self {
+            epoch,
             entries,
             births,
             birth_starts,
@@ -121,8 +124,8 @@ impl Planes {
     /// Moves on to the next slice, which is at `x`, and visits the number and the parabolas of each plane that has some.
     #[inline(always)]
     pub fn advance(&mut self, slice: usize, x: f64, mut visit: impl FnMut(usize, Parabolas)) {
-        if slice.is_multiple_of(EPOCH) {
-            self.renew(slice / EPOCH);
+        if slice.is_multiple_of(self.epoch) {
+            self.renew(slice / self.epoch);
         }
         let mut start = 0;
         for &(plane, end) in &self.live.planes {
@@ -151,7 +154,7 @@ impl Planes {
         for (count, ((site, x), y)) in (1..).zip(sites.iter_mut().zip(x).zip(y)) {
             let entry = &self.entries[*site as usize];
             self.survivors[kept] = *site;
-            kept += usize::from(entry.dies as usize > (epoch + 1) * EPOCH);
+            kept += usize::from(entry.dies as usize > (epoch + 1) * self.epoch);
             (*site, *x, *y) = (entry.site, entry.x, entry.y);
             match planes.last_mut() {
                 Some((plane, end)) if *plane == entry.plane => *end = count,

@@ -6,7 +6,7 @@ use super::scan::Interface;
 use super::site::{Site, direction};
 use super::{Options, disc};
 use crate::grid::{Bits, Grid, Lattice, Slab, ones, runs};
-use crate::simd::{at, at_mut, dot, each, hoisted, least, load, store};
+use crate::simd::{at, at_mut, each, hoisted, least, load, store};
 use wide::f64x2;
 
 /// How many pairs of nodes are refined together.
@@ -137,7 +137,7 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
             } else {
                 disc::view::<D, false>(node, sites)
             };
-            let (site, offset) = (disc::positions(sites), disc::offsets(node, sites));
+            let site = disc::positions(sites);
             let (mut cell, mut radius) = (f64x2::ZERO, f64x2::ZERO);
             for (a, axis) in self.lattice.axes.iter().enumerate() {
                 let width = axis.spacing().map_or_else(|| axis.widths_at(site[a]), f64x2::splat);
@@ -146,11 +146,12 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
             }
             let close =
                 view.squared_distance.simd_le(cell * cells) & view.squared_distance.simd_lt(f64x2::splat(self.near));
-            query.wanted = close.to_bitmask() & (u32::from(sites[0].smooth) | u32::from(sites[1].smooth) << 1);
+            query.wanted =
+                close.to_bitmask() & (u32::from(sites[0].is_smooth()) | u32::from(sites[1].is_smooth()) << 1);
             let foot = each(|axis| site[axis] + view.foot[axis]);
             (query.node, query.site, query.foot, query.guess) = (node, site, foot, foot);
             (query.cell, query.radius, query.distance, query.normal) = (cell, radius, f64x2::ZERO, [f64x2::ZERO; D]);
-            *fallback = view.squared_distance.fast_max(disc::floor::<D>(dot(offset, offset)));
+            *fallback = view.squared_distance.fast_max(view.floor);
         }
     }
 

@@ -1,6 +1,7 @@
 //! The one pass over the whole input: the sign of every node, and a site wherever the sign changes.
 
 use super::disc;
+use super::edge::Edge;
 use super::refine::STENCIL_REACH;
 use super::site::Site;
 use crate::Error;
@@ -13,7 +14,7 @@ use wide::f64x2;
 pub const SHARE: f64 = 0.15;
 
 /// How many slices ahead of an edge's first node a site's stencil reaches.
-pub const LOOK_AHEAD: usize = 4;
+pub const LOOK_AHEAD: usize = super::corner::REACH as usize + 3;
 
 pub struct Interface<const D: usize> {
     /// Site 0 is [`Site::NONE`].
@@ -55,6 +56,20 @@ pub fn scan<const D: usize>(
         progress.update([0.0, SHARE], slice + 1, slices);
     }
     Ok(interface)
+}
+
+#[inline(never)]
+fn site_on_edge<const D: usize>(
+    lattice: &Lattice<D>,
+    slab: &Slab<D>,
+    node: [usize; D],
+    axis: usize,
+    sparse: bool,
+) -> Result<Option<Site<D>>, Error> {
+    match Edge::new(lattice, slab, node, axis) {
+        Ok(edge) => Ok(edge.find_site(sparse)),
+        Err(infinite) => Err(Error::InfiniteAtInterface(lattice.flat_index(infinite))),
+    }
 }
 
 /// The negative bits and the positive bits of up to 64 values.
@@ -130,7 +145,7 @@ impl<const D: usize> Interface<D> {
                     Site::on_node(lattice, slab, node).into_iter().for_each(|site| add(site, node));
                 }
                 for axis in (0..D).filter(|&axis| crossings[axis] >> (column % 64) & 1 == 1) {
-                    Site::on_edge(lattice, slab, node, axis, *sparse)?.into_iter().for_each(|site| add(site, node));
+                    site_on_edge(lattice, slab, node, axis, *sparse)?.into_iter().for_each(|site| add(site, node));
                 }
             }
         }

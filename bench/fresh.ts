@@ -1,0 +1,47 @@
+// Measurements that need a process of their own. Prints one JSON value.
+import { setTimeout } from "node:timers/promises";
+import { signedDistance } from "isofront";
+import { CALLS, type CallName } from "./calls.js";
+import { ball } from "./problems.js";
+
+export interface MemoryUse {
+  /** Resident bytes per node, beyond the input and the output: at the peak, and after the call. */
+  peak: number;
+  kept: number;
+  milliseconds: number;
+}
+
+/** The first call, which also compiles the core. */
+function cold(name: CallName, size: number, axes: number): number {
+  const problem = ball(size, axes);
+  const start = performance.now();
+  CALLS[name](problem);
+  return performance.now() - start;
+}
+
+async function memory(size: number, order: 2 | 4): Promise<MemoryUse> {
+  const data = new Float32Array(size ** 3);
+  const offsets = Float64Array.from({ length: size }, (_, i) => (i - 0.5 * size) ** 2);
+  for (let row = 0; row < size * size; row++) {
+    const across = offsets[Math.floor(row / size)] + offsets[row % size];
+    for (let k = 0; k < size; k++) data[row * size + k] = across + offsets[k] - (0.3 * size) ** 2;
+  }
+  const out = new Float32Array(data.length).fill(1);
+  const [before, start] = [process.memoryUsage.rss(), performance.now()];
+  signedDistance({ data, shape: [size, size, size] }, { out, order });
+  const milliseconds = performance.now() - start;
+  const peak = process.resourceUsage().maxRSS * 1024;
+  for (let i = 0; i < 3; i++) {
+    globalThis.gc?.();
+    await setTimeout(200);
+  }
+  // Reading both arrays here keeps them resident until the last measurement.
+  return { peak: (peak - before) / data.length, kept: (process.memoryUsage.rss() - before) / out.length, milliseconds };
+}
+
+const [what, ...rest] = process.argv.slice(2);
+const result =
+  what === "memory"
+    ? await memory(Number(rest[0]), rest[1] === "4" ? 4 : 2)
+    : cold(rest[0] as CallName, Number(rest[1]), Number(rest[2]));
+console.log(JSON.stringify(result));

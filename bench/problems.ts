@@ -1,0 +1,35 @@
+// The inputs of the benchmarks, with their exact answers.
+import { cellGrid, type Field, sample } from "isofront";
+
+export interface Problem {
+  /** The cell size. */
+  h: number;
+  /** A circle or sphere of radius 3, as a level set that is far from a distance. */
+  field: Field<Float64Array>;
+  mask: Field<Uint8Array>;
+  exact: Float64Array;
+}
+
+export function ball(size: number, axes: number): Problem {
+  const grid = cellGrid({ min: -5, max: 5, shape: Array(axes).fill(size) });
+  const distance = (x: number, y: number, z: number): number => Math.sqrt(x * x + y * y + z * z) - 3;
+  const field = sample(
+    grid,
+    (x, y, z) => distance(x, y, z) * (0.1 + (x - 3) ** 2 + (y - 3) ** 2 + (axes - 2) * (z - 3) ** 2),
+  );
+  const inside = new Uint8Array(field.data.length).map((_, i) => (field.data[i] < 0 ? 1 : 0));
+  return { h: 10 / size, field, mask: { ...grid, data: inside }, exact: sample(grid, distance).data };
+}
+
+/** The largest difference from `expected`, over the nodes where that is within `band`. */
+export function largestError(found: ArrayLike<number>, expected: ArrayLike<number>, band = Infinity): number {
+  let largest = 0;
+  for (let i = 0; i < expected.length; i++) {
+    if (Math.abs(expected[i]) < band) largest = Math.max(largest, Math.abs(found[i] - expected[i]));
+  }
+  return largest;
+}
+
+export function sizeName(size: number, axes: number): string {
+  return `${size}${axes === 2 ? "²" : "³"}`;
+}

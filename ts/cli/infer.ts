@@ -1,0 +1,69 @@
+// Decides what a file holds when no flag says.
+import { type Field, IsofrontError } from "../index.js";
+
+export type Contents =
+  | { kind: "mask"; explanation: string }
+  | { kind: "levels"; explanation: string; level: number; inside: "below" | "above" };
+
+interface Summary {
+  min: number;
+  max: number;
+  /** Whether there is a value besides those two. */
+  between: boolean;
+}
+
+function summarise({ data }: Field): Summary {
+  let [min, max, between] = [Infinity, -Infinity, false];
+  // NaN fails every comparison here, and is reported by the distance functions.
+  for (let i = 0; i < data.length; i++) {
+    const value = Number(data[i]);
+    if (value < min) min = value;
+    if (value > max) max = value;
+  }
+  for (let i = 0; i < data.length && !between; i++) between = data[i] > min && data[i] < max;
+  return { min, max, between };
+}
+
+/** Whether a picture is a shape on a plain background, with at most its soft edge between the two tones. */
+function isSilhouette({ data }: Field, { min, max }: Summary): boolean {
+  const [middle, range] = [(min + max) / 2, max - min];
+  let soft = 0;
+  for (let i = 0; i < data.length; i++) soft += Number(Math.abs(Number(data[i]) - middle) < 0.4 * range);
+  return range >= 64 && soft <= 0.15 * data.length;
+}
+
+function borderIsAbove({ data, shape: [height, width] }: Field, level: number): boolean {
+  let balance = 0;
+  for (let row = 0; row < height; row++) {
+    const step = row === 0 || row === height - 1 ? 1 : Math.max(width - 1, 1);
+    for (let column = 0; column < width; column += step)
+      balance += Math.sign(Number(data[row * width + column]) - level);
+  }
+  return balance > 0;
+}
+
+export function inferContents(field: Field, inside?: "below" | "above"): Contents {
+  const summary = summarise(field);
+  const { min, max, between } = summary;
+  const isFloat = field.data instanceof Float32Array || field.data instanceof Float64Array;
+
+  if (!between && (min === 0 || max === 0 || min === max) && inside === undefined) {
+    return { kind: "mask", explanation: "a mask, with the non-zero values inside (--label 0 swaps the sides)" };
+  }
+  if (min < 0 && max > 0 && (isFloat || !between)) {
+    const explanation = `a level set, with the values ${inside ?? "below"} 0 inside`;
+    return { kind: "levels", explanation, level: 0, inside: inside ?? "below" };
+  }
+  if (field.meta?.format === "png" && isSilhouette(field, summary)) {
+    const level = (min + max) / 2;
+    const side = inside ?? (borderIsAbove(field, level) ? "below" : "above");
+    const tone = side === "below" ? "dark" : "light";
+    const explanation = `a grey image, with the ${tone} part inside (--level ${level} --inside ${side})`;
+    return { kind: "levels", explanation, level, inside: side };
+  }
+  throw new IsofrontError(
+    "INVALID_OPTION",
+    `The values run from ${min} to ${max}, which does not say where the interface is. ` +
+      "Give --level X for the value at the interface, --mask for all non-zero values, or --label N for one.",
+  );
+}
