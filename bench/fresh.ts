@@ -1,8 +1,7 @@
 // Measurements that need a process of their own. Prints one JSON value.
 import { setTimeout } from "node:timers/promises";
 import { signedDistance } from "isofront";
-import { CALLS, type CallName } from "./calls.js";
-import { ball } from "./problems.js";
+import { CALLS, type CallName, problemFor } from "./calls.js";
 
 export interface MemoryUse {
   /** Resident bytes per node, beyond the input and the output: at the peak, and after the call. */
@@ -13,7 +12,7 @@ export interface MemoryUse {
 
 /** The first call, which also compiles the core. */
 function cold(name: CallName, size: number, axes: number): number {
-  const problem = ball(size, axes);
+  const problem = problemFor(name, size, axes);
   const start = performance.now();
   CALLS[name](problem);
   return performance.now() - start;
@@ -35,8 +34,9 @@ async function memory(size: number, order: 2 | 4): Promise<MemoryUse> {
     globalThis.gc?.();
     await setTimeout(200);
   }
-  // Reading both arrays here keeps them resident until the last measurement.
-  return { peak: (peak - before) / data.length, kept: (process.memoryUsage.rss() - before) / out.length, milliseconds };
+  // Reading both lengths here keeps both arrays resident until the last measurement.
+  const kept = process.memoryUsage.rss();
+  return { peak: (peak - before) / data.length, kept: (kept - before) / out.length, milliseconds };
 }
 
 const [what, ...rest] = process.argv.slice(2);

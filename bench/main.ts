@@ -4,7 +4,7 @@
 import { execFileSync } from "node:child_process";
 import { cpus } from "node:os";
 import { Bench } from "tinybench";
-import { BAND_CELLS, CALLS, type CallName } from "./calls.js";
+import { BAND_CELLS, CALLS, type CallName, problemFor } from "./calls.js";
 import type { MemoryUse } from "./fresh.js";
 import { maskDistanceTwin, type RunKernel } from "./mask-twin.js";
 import { type PeerName, Peers, peerVersion, type Timed } from "./peers.js";
@@ -21,6 +21,7 @@ const COMPARISONS: [call: CallName, size: number, axes: number, rival: PeerName 
   ["band", 256, 3, "scikit-fmm", 6],
   ["order 4", 2048, 2, "scikit-fmm"],
   ["order 4", 128, 3, "scikit-fmm"],
+  ["sponge", 128, 3, "scikit-fmm"],
   ["mask", 256, 3, "scipy", 10],
   ["mask", 256, 3, "edt", 2],
   ["mask", 2048, 2, "bisection", 2.5],
@@ -69,10 +70,11 @@ function heading(...cells: string[]): void {
   row(...cells.map(() => "---"));
 }
 
-/** Level sets are judged against the exact distance, in cells. Masks have one right answer, so there we differ from the rival. */
+/** The errors against the exact distance, in cells, or the difference from the rival where there is no such thing. */
 function errors(call: CallName, { exact, h }: Problem, ours: Timed, theirs: Timed): [string, string] {
   const cells = (error: number): string => `${(error / h).toPrecision(2)}h`;
-  if (call === "mask") return ["", `differs by ${cells(largestError(ours.result, theirs.result))}`];
+  if (call === "mask" || call === "sponge")
+    return ["", `differs by ${cells(largestError(ours.result, theirs.result))}`];
   // scikit-fmm's band ends at its own estimate, so the last cell is left out. Order 4 is judged off the medial axis.
   const within = call === "band" ? (BAND_CELLS - 1) * h : call === "order 4" ? 2 : Infinity;
   return [cells(largestError(ours.result, exact, within)), cells(largestError(theirs.result, exact, within))];
@@ -89,7 +91,7 @@ async function compare(): Promise<void> {
       row(name, "", "", "", `${rival}: skipped, could not be installed`, "", "", "", "");
       continue;
     }
-    const problem = ball(size, axes);
+    const problem = problemFor(call, size, axes);
     const { field, mask, h } = problem;
     const [ours, theirs] = await race(
       () => time(() => CALLS[call](problem)),

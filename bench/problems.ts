@@ -33,3 +33,12 @@ export function largestError(found: ArrayLike<number>, expected: ArrayLike<numbe
 export function sizeName(size: number, axes: number): string {
   return `${size}${axes === 2 ? "²" : "³"}`;
 }
+
+/** A hard case: a two-valued sponge with a crossing on about a quarter of the nodes, and no exact answer. */
+export function sponge(size: number, axes: number): Problem {
+  const gyroid = (x: number, y: number, z: number): number =>
+    Math.sin(x) * Math.cos(y) + Math.sin(y) * Math.cos(z) + Math.sin(z) * Math.cos(x);
+  const field = sample({ shape: Array(axes).fill(size) }, (x, y, z) => (gyroid(x / 3, y / 3, z / 3) < 0.1 ? -1 : 1));
+  const inside = new Uint8Array(field.data.length).map((_, i) => (field.data[i] < 0 ? 1 : 0));
+  return { h: 1, field, mask: { ...field, data: inside }, exact: new Float64Array() };
+}

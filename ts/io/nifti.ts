@@ -1,5 +1,5 @@
 // NIfTI-1 and NIfTI-2, in one file. nifti-reader-js parses the header; it leaves byte order and scaling to us.
-import { type NIFTI1, type NIFTI2, readHeader } from "nifti-reader-js";
+import { NIFTI1, type NIFTI2, readHeader } from "nifti-reader-js";
 import { IsofrontError } from "../error.js";
 import type { Field } from "../grid/types.js";
 import { damaged, readSamples, type Samples, type SampleType, spatialShape } from "./samples.js";
@@ -76,7 +76,7 @@ export function readNifti(bytes: Uint8Array, headerSize: number): Field<Samples>
   }
   const type = TYPES[header.datatypeCode];
   if (!type) {
-    const name = header.getDatatypeCodeString(header.datatypeCode);
+    const name = new NIFTI1().getDatatypeCodeString(header.datatypeCode);
     throw new IsofrontError("UNSUPPORTED", `The NIfTI file holds "${name}". Save it as integers or floats.`);
   }
   if (header.dims[0] < 1 || header.dims[0] > 7) throw damaged("NIfTI", `it claims ${header.dims[0]} axes`);

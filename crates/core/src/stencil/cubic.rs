@@ -1,4 +1,5 @@
 use crate::grid::Axis;
+use crate::simd::{least, most};
 
 /// A polynomial of degree three or less, by rising powers.
 #[derive(Clone, Copy, Debug)]
@@ -51,7 +52,7 @@ impl Cubic {
             let step = value / self.slope(t);
             // Convergence is quadratic, so the step after this one would be lost in rounding.
             if step.abs() < 1e-8 {
-                return (t - step).clamp(low, high);
+                return least(most(t - step, low), high);
             }
             if (value < 0.0) == rising {
                 low = t;

@@ -4,7 +4,6 @@
 //! Around it, though, each face has nodes where the field is nearly linear, and each of those gives that face's
 //! plane. The corner is the point that fits the planes best, as in dual contouring (Ju et al., 2002).
 
-use super::site::direction;
 use super::star::Star;
 use crate::grid::{Lattice, Slab};
 use crate::simd::{dot, each, most};
@@ -55,7 +54,10 @@ pub fn find_tip<const D: usize>(
         let star = Star::new(lattice, slab, stored, scale);
         let steepness = dot(star.gradient, star.gradient).sqrt();
         let bend = (0..D).map(|a| star.second[a].abs() * star.widths[a]).fold(0.0, most) / steepness;
-        let Some(normal) = direction(star.gradient).filter(|_| bend < LINEAR) else { continue };
+        if bend >= LINEAR || !steepness.is_normal() {
+            continue;
+        }
+        let normal: [f64; D] = each(|a| star.gradient[a] / steepness);
         let level = dot(normal, offset) - star.lines[0].value(stored[0] as i32) / steepness;
         // A curved face leaves its plane with the square of the distance along it.
         let aside = (dot(offset, offset) - dot(normal, offset).powi(2)) / (cell * cell);

@@ -94,7 +94,7 @@ pub fn view<const D: usize, const ROUND: bool>(nodes: [f64x2; D], sites: [&Site<
 /// The squared distance to the segment from a site to its tip, and the offset to the nearest point of that.
 #[inline(never)]
 fn spur<const D: usize>(offset: [f64x2; D], sites: [&Site<D>; 2]) -> (f64x2, [f64x2; D]) {
-    let tips = sites.map(Site::tip);
+    let tips = [sites[0].tip(), sites[1].tip()];
     let tip: [f64x2; D] = each(|axis| f64x2::from_array([tips[0][axis], tips[1][axis]]));
     let share = (dot(offset, tip) / (dot(tip, tip) + 1e-50)).fast_max(f64x2::ZERO).fast_min(f64x2::ONE);
     let rest: [f64x2; D] = each(|axis| offset[axis] - share * tip[axis]);

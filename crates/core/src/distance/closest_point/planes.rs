@@ -105,7 +105,7 @@ impl Planes {
 
         // A longer epoch saves renewals, but keeps each site about that much past its time.
         let lived: u64 = entries.iter().map(|entry| u64::from(entry.dies.saturating_sub(entry.born))).sum();
-        let epoch = (lived as f64 / entries.len().max(1) as f64).sqrt().clamp(1.0, 16.0) as usize;
+        let epoch = (lived / entries.len().max(1) as u64).isqrt().clamp(1, 16) as usize;
         let birth =
             |index: usize| (entries[index].born < entries[index].dies).then_some(entries[index].born as usize / epoch);
         let (births, birth_starts) = group_by(entries.len(), lattice.slices().div_ceil(epoch), birth);

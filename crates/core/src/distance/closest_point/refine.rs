@@ -93,6 +93,14 @@ struct Tangent<const D: usize> {
     residual: [f64x2; D],
 }
 
+struct Step<const D: usize> {
+    /// `δ` and `Kδ`.
+    step: [f64x2; D],
+    turn: [f64x2; D],
+    /// The lanes in which it leads to a minimum. Past the centre of curvature it does not.
+    convex: u32,
+}
+
 impl<const D: usize> Tangent<D> {
     #[inline(always)]
     fn new(query: &Query<D>) -> Self {
@@ -109,10 +117,9 @@ impl<const D: usize> Tangent<D> {
         Self { normal, inverse_steepness, elevation, distance: height + elevation, residual }
     }
 
-    /// Newton's step along the surface, `K` times it, and the lanes in which it leads to a minimum: past the centre of
-    /// curvature it does not.
+    /// Newton's step. It also corrects the elevation and the distance for how the field bends on the way to its zero.
     #[inline(always)]
-    fn step(&self, hessian: &[[f64x2; D]; D]) -> ([f64x2; D], [f64x2; D], u32) {
+    fn step(&mut self, hessian: &[[f64x2; D]; D]) -> Step<D> {
         let (n, d) = (self.normal, self.distance);
         let mut hn = n;
         for a in 0..D {
@@ -141,7 +148,10 @@ impl<const D: usize> Tangent<D> {
         for a in 0..D {
             turn[a] = dot(shape[a], step);
         }
-        (step, turn, convex.to_bitmask())
+        let further = nhn * self.elevation * self.elevation * 0.5;
+        (self.elevation, self.distance) =
+            (self.elevation + further, d + further - self.elevation * dot(hn, self.residual));
+        Step { step, turn, convex: convex.to_bitmask() }
     }
 }
 
@@ -233,12 +243,15 @@ impl<'a, const D: usize> Refiner<'a, D> {
 
 #[inline(never)]
 fn newton_step<const D: usize>(query: &mut Query<D>) {
-    let tangent = Tangent::new(query);
-    let (step, turn, convex) = tangent.step(&query.jets.hessian);
+    let mut tangent = Tangent::new(query);
+    let Step { step, turn, convex } = tangent.step(&query.jets.hessian);
     query.wanted &= convex;
     query.guess = each(|axis| query.guess[axis] + step[axis] - tangent.elevation * tangent.normal[axis]);
-    let converged = dot(step, step).simd_lt(query.cell * 0.0025)
-        & (tangent.elevation * tangent.elevation).simd_lt(query.cell * 1e-5);
+    // What the last step leaves out is of third order in its length, so that length must be of second order.
+    let (stepped, turned) = (dot(step, step), dot(turn, turn));
+    let short =
+        stepped.simd_lt(query.cell * 0.0025) & (stepped * stepped).simd_lt(query.cell * (turned + query.cell * 1e-12));
+    let converged = short & (tangent.elevation * tangent.elevation).simd_lt(query.cell * 1e-5);
     if converged.to_bitmask() & query.wanted == 0 {
         return;
     }

@@ -66,8 +66,10 @@ impl<const D: usize> Site<D> {
         self.flags & HAS_TIP != 0
     }
 
+    #[inline(always)]
     pub fn tip(&self) -> [f64; D] {
-        self.tip.map(|steps| f64::from(steps) * TIP_STEP * self.tip_unit())
+        let step = TIP_STEP * self.tip_unit();
+        each(|axis| f64::from(self.tip[axis]) * step)
     }
 
     pub fn set_tip(&mut self, offset: [f64; D]) {
@@ -76,8 +78,9 @@ impl<const D: usize> Site<D> {
     }
 
     /// The size of a cell around the site.
+    #[inline(always)]
     pub fn tip_unit(&self) -> f64 {
-        f64::from(self.radii.iter().copied().fold(0.0, f32::max)) * 2.0 / (D as f64).sqrt()
+        self.radii.iter().fold(0.0, |largest, &radius| most(largest, radius.into())) * 2.0 / (D as f64).sqrt()
     }
 
     #[inline(always)]

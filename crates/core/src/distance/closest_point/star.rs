@@ -64,7 +64,7 @@ impl<'a, const D: usize> Star<'a, D> {
         for (line, node) in self.lines.iter().zip(self.node).filter(|(line, _)| line.axis.len > 1) {
             for side in [-1, 1] {
                 let (here, there) = (line.value(node), line.value(node + side));
-                if (here < 0.0) == (there < 0.0) {
+                if there == 0.0 || here.is_sign_negative() == there.is_sign_negative() {
                     return None;
                 }
                 size = most(size, here / (here - there) * line.axis.width(node + side.min(0)));
@@ -88,7 +88,7 @@ impl<const D: usize> WideStar<'_, D> {
         for axis in 0..D {
             let steady =
                 |side: usize| (self.sides[axis][side].1 - second[axis]).abs() * widths[axis] < STEADY_BEND * steepness;
-            smooth &= self.star.is_gentle(axis, steepness) | (steady(0) & steady(1));
+            smooth &= steady(0) & steady(1);
         }
         smooth
     }

@@ -1,0 +1,133 @@
+// The WebAssembly module: what it holds, how it loads, and what becomes of its memory.
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import binaryen from "binaryen";
+import { expect, test } from "vitest";
+import { HASH_FILE, sourceHash } from "../scripts/source-hash.js";
+
+/** Runs a script in a process of its own, where `memories` lists those of all instances, and returns what it prints. */
+function inNewProcess(script, ...flags) {
+  const prelude = `
+    import * as isofront from "isofront";
+    import { readFileSync } from "node:fs";
+    const memories = [];
+    if (globalThis.WebAssembly) WebAssembly.Instance = class extends WebAssembly.Instance {
+      constructor(...args) { super(...args); memories.push(new WeakRef(this.exports.memory)); }
+    };
+    const small = () => [...isofront.signedDistance({ data: [-1, 1, 3], shape: [3] }).data];
+    const failure = (call) => { try { call(); } catch (error) { return error.code + ": " + error.message; } };
+    const ball = (n) => isofront.sample({ shape: [n, n, n] }, (x, y, z) => Math.sqrt(x * x + y * y + z * z) - n / 2);
+    console.log(JSON.stringify(await (async () => { ${script} })()));`;
+  return JSON.parse(
+    execFileSync(process.execPath, [...flags, "--input-type=module", "-e", prelude], {
+      encoding: "utf8",
+      stdio: "pipe",
+    }),
+  );
+}
+
+const SMALL = [-0.5, 0.5, 1.5];
+
+test("the committed core was built from the present sources", () => {
+  expect(readFileSync(HASH_FILE, "utf8").trim(), "The core is stale. Run: npm run build:core").toBe(sourceHash());
+});
+
+test("the hot loops of the shipped module hold SIMD instructions, and none is relaxed", () => {
+  const bytes = readFileSync("core/core.wasm");
+  for (const bundle of ["dist/esm/index.js", "dist/cjs/index.js"]) {
+    expect(readFileSync(bundle, "utf8").includes(bytes.toString("base64"))).toBe(true);
+  }
+  const text = binaryen.readBinary(bytes, binaryen.Features.All).emitText();
+  const functions = text.split("\n (func ").slice(1);
+  for (const [name, instruction] of [
+    ["classify", "f64x2.gt"],
+    ["find_starts", "f64x2.div"],
+    ["measure", "f64x2.mul"],
+    ["take_roots", "f64x2.sqrt"],
+    ["contract", "f64x2.mul"],
+    ["pack_row", "i8x16.eq"],
+    ["long_run", "f32x4.pmin"],
+  ]) {
+    expect(
+      functions.some((body) => body.split("\n")[0].includes(name) && body.includes(instruction)),
+      name,
+    ).toBe(true);
+  }
+  expect(/x\d+\.relaxed/.test(text)).toBe(false);
+});
+
+test("the main bundle imports nothing and needs no URL, eval or top-level await", () => {
+  expect(
+    readFileSync("dist/esm/index.js", "utf8").match(
+      /^import |\bimport[.(]|\brequire\(|new URL|new Function|\beval\(|^await /gm,
+    ),
+  ).toBe(null);
+});
+
+test("init compiles in the background, or takes a module where compiling is forbidden", () => {
+  const forbid =
+    "WebAssembly.Module = new Proxy(WebAssembly.Module, { construct() { throw new Error('forbidden'); } });";
+  expect(inNewProcess(`await isofront.init(); ${forbid} return small();`)).toEqual(SMALL);
+  const [before, after] = inNewProcess(`
+    const module = new WebAssembly.Module(readFileSync(new URL(import.meta.resolve("isofront/core.wasm"))));
+    ${forbid}
+    const before = failure(small);
+    isofront.init(module);
+    return [before, small()];`);
+  expect(before).toMatch(/^NO_WEBASSEMBLY.*forbidden.*wasm-unsafe-eval/);
+  expect(after).toEqual(SMALL);
+});
+
+test("init refuses another module, and the embedded one still works", () => {
+  const script = `
+    const empty = new WebAssembly.Module(Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0));
+    return [await isofront.init(empty).catch((error) => error.code), small()];`;
+  expect(inNewProcess(script)).toEqual(["INVALID_OPTION", SMALL]);
+});
+
+test("a host without WebAssembly is told so", () => {
+  expect(inNewProcess("return failure(small);", "--jitless")).toMatch(/^NO_WEBASSEMBLY.*has no WebAssembly/);
+});
+
+test.runIf(process.arch === "x64")("a host without SIMD is told so", () => {
+  expect(inNewProcess("return failure(small);", "--no-enable-sse4-1")).toMatch(/^NO_WEBASSEMBLY.*no SIMD/);
+});
+
+test("small calls share one instance, and a large call's memory is let go", () => {
+  const script = `
+    const sizes = async () => {
+      await new Promise((resolve) => setTimeout(resolve, 10));
+      gc();
+      return memories.flatMap((memory) => memory.deref()?.buffer.byteLength ?? []);
+    };
+    small(); small();
+    const before = await sizes();
+    let peak = 0;
+    isofront.signedDistance({ ...ball(180), periodic: true }, { band: 2, onProgress: () => { peak = memories.at(-1).deref().buffer.byteLength; } });
+    return [before.length, peak, await sizes(), small()];`;
+  const [instances, peak, kept, next] = inNewProcess(script, "--expose-gc");
+  expect(instances).toBe(1);
+  expect(peak).toBeGreaterThan(180 ** 3 * 8);
+  expect(kept).toEqual([]);
+  expect(next).toEqual(SMALL);
+});
+
+test("calls are right while the module holds over 2 GiB", () => {
+  const script = `
+    const field = ball(60), mask = { ...field, data: field.data.map((value) => value < 0) };
+    const calls = [() => isofront.signedDistance(field), () => isofront.closestPoints(field).distance, () => isofront.maskDistance(mask)];
+    const expected = calls.map((call) => call().data);
+    const Plain = WebAssembly.Instance;
+    // Whatever a new instance allocates from now on lies above 2 GiB.
+    WebAssembly.Instance = class extends Plain { constructor(...args) { super(...args); this.exports.memory.grow(40000); } };
+    await isofront.init(new WebAssembly.Module(readFileSync("core/core.wasm")));
+    return calls.map((call, i) => [call().data.every((value, node) => value === expected[i][node]), memories.at(-1).deref().buffer.byteLength > 2 ** 31]);`;
+  expect(inNewProcess(script)).toEqual(Array(3).fill([true, true]));
+});
+
+test("running out of memory is an error, and the next call works", () => {
+  const script = "return [failure(() => isofront.signedDistance(ball(150), { order: 4 })), small()];";
+  const [error, next] = inNewProcess(script, "--wasm-max-mem-pages=200");
+  expect(error).toMatch(/^OUT_OF_MEMORY/);
+  expect(next).toEqual(SMALL);
+});

@@ -1,0 +1,96 @@
+// The package as users get it: installed in an empty folder, with no Rust on PATH.
+import { execFileSync, spawnSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { npy } from "./support/files.js";
+
+const root = mkdtempSync(join(tmpdir(), "isofront-"));
+const [bin, clone] = [join(root, "bin"), join(root, "clone")];
+const inherited = Object.entries(process.env).filter(([name]) => !/^(npm_|NODE_ENV$)/.test(name));
+const env = { ...Object.fromEntries(inherited), PATH: bin, npm_config_prefer_offline: "true" };
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
+
+beforeAll(() => {
+  mkdirSync(bin);
+  for (const tool of ["node", "npm", "git", "git-upload-pack", "sh", "sed", "uname", "basename"]) {
+    symlinkSync(execFileSync("sh", ["-c", `command -v ${tool}`], { encoding: "utf8" }).trim(), join(bin, tool));
+  }
+  const files = run(".", "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard").split("\0");
+  for (const file of files.filter(existsSync)) cpSync(file, join(clone, file));
+  run(clone, "git", "init", "--quiet");
+  run(clone, "git", "add", ".");
+  run(clone, "git", "-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "--quiet", "-m", "Copy");
+});
+afterAll(() => rmSync(root, { recursive: true }), 60_000);
+
+test("in a fresh clone, npm start alone prints its error and time and draws a picture", () => {
+  expect(spawnSync("cargo", { env }).error?.message).toMatch(/ENOENT/);
+  const output = run(clone, "npm", "start");
+  expect(output).toMatch(/\d+ ms/);
+  expect(Number(/exact distance: ([\d.]+)/.exec(output)[1])).toBeLessThan(0.02);
+  expect(readFileSync(join(clone, "out/distance.png")).toString("latin1", 1, 4)).toBe("PNG");
+  expect(run(clone, "git", "status", "--porcelain")).toBe("");
+});
+
+function tarball() {
+  run(clone, "npm", "run", "ready");
+  return join(root, run(clone, "npm", "pack", "--silent", "--pack-destination", root).trim());
+}
+
+describe.each([
+  ["a tarball", tarball],
+  ["a git URL", () => `git+file://${clone}`],
+])("installed from %s", (_, source) => {
+  const project = mkdtempSync(join(root, "project-"));
+  beforeAll(() => {
+    writeFileSync(join(project, "package.json"), "{}");
+    run(project, "npm", "install", source());
+  }, 180_000);
+
+  test.each([
+    ["module", 'import * as main from "isofront"; import * as io from "isofront/io";'],
+    ["commonjs", 'const main = require("isofront"), io = require("isofront/io");'],
+  ])("works as a %s", (type, imports) => {
+    const script = `${imports} console.log(io.readField(io.writeField(main.signedDistance({ data: [-1, 1, 3], shape: [3] }), "npy")).data.join());`;
+    expect(run(project, "node", "--no-experimental-require-module", `--input-type=${type}`, "-e", script).trim()).toBe(
+      "-0.5,0.5,1.5",
+    );
+  });
+
+  test("works from the command line", () => {
+    writeFileSync(join(project, "mask.npy"), npy([0, 1], [2], "|u1"));
+    run(project, "node_modules/.bin/isofront", "distance", "mask.npy", "-o", "out.npy");
+    expect(readFileSync(join(project, "out.npy")).subarray(-8)).toEqual(Buffer.from(Float32Array.of(0.5, -0.5).buffer));
+  });
+
+  test("has types that follow the input, for both kinds of module", () => {
+    const source = `
+      import { type Field, maskDistance, signedDistance } from "isofront";
+      import { readField, writeField } from "isofront/io";
+      const field = { data: [-1, 1], shape: [2] };
+      const double: Float64Array = signedDistance(field).data;
+      const chosen: Float32Array = signedDistance(field, { out: new Float32Array(2) }).data;
+      const single: Field<Float32Array> = maskDistance({ data: new Uint8Array(2), shape: [2] });
+      writeField(maskDistance(readField(new Uint8Array())), "npy");
+      // @ts-expect-error: the default method does not iterate
+      signedDistance(field, { iterations: 5 });
+      // @ts-expect-error: nor has it a third order
+      signedDistance(field, { order: 3 });`;
+    for (const name of ["use.mts", "use.cts"]) writeFileSync(join(project, name), source);
+    const tsc = [
+      resolve("node_modules/typescript/bin/tsc"),
+      "--strict",
+      "--noEmit",
+      "--module",
+      "node16",
+      "use.mts",
+      "use.cts",
+    ];
+    expect(spawnSync(process.execPath, tsc, { cwd: project, encoding: "utf8" })).toMatchObject({
+      status: 0,
+      stdout: "",
+    });
+  });
+});

@@ -1,0 +1,134 @@
+import fc from "fast-check";
+import { closestPoints, sample, signedDistance } from "isofront";
+import { expect, test } from "vitest";
+import { count, expectSameSigns, indexOf, mapValues, maxError, nodeAt, random } from "./support/arrays.js";
+
+const three = (item) => fc.tuple(item, item, item);
+
+const grids = fc
+  .tuple(
+    fc.noBias(
+      fc.oneof(
+        ...[[150], [24, 24], [4, 140], [9, 9, 9], [3, 3, 70]].map((most) =>
+          fc.tuple(...most.map((max) => fc.integer({ min: 1, max }))),
+        ),
+      ),
+    ),
+    three(fc.constantFrom(1, 1, 1, 0.4, 3, 1e-3)),
+    three(fc.constantFrom(false, false, true)),
+    fc.constantFrom(false, false, true),
+  )
+  .map(([shape, spacing, periodic, stretched]) => {
+    const rest = { shape, periodic: periodic.slice(0, shape.length) };
+    if (!stretched) return { ...rest, spacing: spacing.slice(0, shape.length) };
+    const axis = (length, a) =>
+      Array.from({ length }, (_, i) => spacing[a] * (i + (periodic[a] ? 0 : 0.4 * Math.sin(2.5 * i))));
+    return { ...rest, coordinates: shape.map(axis) };
+  });
+
+const STYLES = {
+  noise: (next) => () => next() - 0.5,
+  steps: (next) => () => Math.round(3 * next() - 1.2),
+  specks: (next) => () => (next() < 0.02 ? -next() : next()),
+  extremes: (next) => () => Math.sign(next() - 0.4) * 10 ** (630 * next() - 322),
+  waves: (next) => {
+    const [a, b, c, d] = [next(), next(), next(), next()];
+    return (x, y, z) => Math.sin(0.5 * a * x + 6 * d) + Math.cos(0.5 * (b * y + c * z)) - d;
+  },
+};
+
+const fields = fc
+  .tuple(grids, fc.constantFrom(...Object.keys(STYLES)), fc.nat(1e6))
+  .map(([grid, style, seed]) => ({ ...grid, data: sample({ shape: grid.shape }, STYLES[style](random(seed))).data }));
+const orders = fc.constantFrom(2, 4);
+const check = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 1000 });
+
+const positions = (field, axis) =>
+  field.coordinates?.[axis] ?? Array.from({ length: field.shape[axis] }, (_, i) => i * field.spacing[axis]);
+
+test("every sign is kept, nothing is NaN, and the input is unchanged", () => {
+  check(fields, orders, (field, order) => {
+    const before = field.data.slice();
+    const { distance, points } = closestPoints(field, { order });
+    expectSameSigns(distance.data, before);
+    expect(points.some(Number.isNaN)).toBe(false);
+    expect(field.data).toEqual(before);
+  });
+});
+
+test("negating the field negates the result", () => {
+  check(fields, orders, (field, order) => {
+    const negated = signedDistance(
+      mapValues(field, (value) => -value),
+      { order },
+    ).data;
+    expect(
+      maxError(
+        negated,
+        signedDistance(field, { order }).data.map((value) => -value),
+      ),
+    ).toBe(0);
+  });
+});
+
+test("the distance to a set of zero nodes equals brute force", () => {
+  check(grids, fc.nat(1e6), fc.constantFrom(undefined, 0.7, 4), (grid, seed, band) => {
+    const next = random(seed);
+    const data = new Float64Array(count(grid.shape)).map(() => (next() < 0.03 ? 0 : 1 + next()));
+    const axes = grid.shape.map((_, axis) => positions(grid, axis));
+    const nodes = Array.from(data, (_, index) => nodeAt(grid.shape, index));
+    const gap = (axis, i, j) => {
+      const direct = Math.abs(axes[axis][i] - axes[axis][j]);
+      return grid.periodic[axis] && i !== j ? Math.min(direct, axes[axis].length * axes[axis][1] - direct) : direct;
+    };
+    const zeros = nodes.filter((node) => data[indexOf(grid.shape, node)] === 0);
+    const expected = nodes.map((node) =>
+      Math.min(
+        band ?? Infinity,
+        ...zeros.map((zero) => Math.hypot(...node.map((i, axis) => gap(axis, i, zero[axis])))),
+      ),
+    );
+    expect(maxError(signedDistance({ ...grid, data }, { band }).data, expected)).toBeLessThan(1e-9);
+  });
+});
+
+test("the distance to tiny specks, whose crossings lie between nodes, equals that to their nodes", () => {
+  check(fc.constantFrom([40, 50], [14, 15, 16]), fc.nat(1e6), (shape, seed) => {
+    const next = random(seed);
+    const isSpeck = (...node) =>
+      node.slice(0, shape.length).every((i, axis) => i % 2 && i < shape[axis] - 1) && next() < 0.03;
+    const zeros = sample({ shape }, (...node) => Number(!isSpeck(...node)));
+    const specks = mapValues(zeros, (value) => value || -1e-12 * (1 + next()));
+    // A parabola through a speck has its roots within the square root of its depth.
+    expect(maxError(signedDistance(specks).data, signedDistance(zeros).data)).toBeLessThan(1e-5);
+  });
+});
+
+test("the result is within the reach of a corner of the distance to the linear crossings", () => {
+  check(
+    fc.constantFrom([60, 45], [13, 16, 14]),
+    fc.constantFrom("waves", "specks"),
+    fc.nat(1e6),
+    (shape, style, seed) => {
+      const { data } = sample({ shape }, STYLES[style](random(seed)));
+      const crossings = [];
+      data.forEach((value, index) => {
+        const node = nodeAt(shape, index);
+        shape.forEach((length, axis) => {
+          const next = node[axis] + 1 < length ? data[index + count(shape.slice(axis + 1))] : value;
+          if (value * next < 0) crossings.push(node.with(axis, node[axis] + value / (value - next)));
+        });
+      });
+      const found = signedDistance({ data, shape }).data;
+      for (let index = seed % 37; index < data.length && crossings.length > 0; index += 37) {
+        const [x, y, z = 0] = nodeAt(shape, index);
+        const nearest = Math.sqrt(
+          Math.min(...crossings.map(([a, b, c = 0]) => (a - x) ** 2 + (b - y) ** 2 + (c - z) ** 2)),
+        );
+        // A crossing stays on its edge, and a restored corner reaches 2.5 cells further.
+        expect(Math.abs(found[index]) - nearest).toBeLessThan(1);
+        expect(Math.abs(found[index]) - nearest).toBeGreaterThan(-3.5);
+      }
+    },
+  );
+});
