@@ -9,7 +9,9 @@ export const CALLS = {
   sponge: ({ field }) => signedDistance(field).data,
   "order 4": ({ field }) => signedDistance(field, { order: 4 }).data,
   band: ({ field, h }) => signedDistance(field, { band: BAND_CELLS * h }).data,
+  "band into out": ({ field, h, out }) => signedDistance(field, { band: BAND_CELLS * h, out: out.double }).data,
   mask: ({ mask }) => maskDistance(mask, { to: "centers" }).data,
+  "mask into out": ({ mask, out }) => maskDistance(mask, { to: "centers", out: out.single }).data,
 } satisfies Record<string, (problem: Problem) => ArrayLike<number>>;
 
 export type CallName = keyof typeof CALLS;

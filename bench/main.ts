@@ -13,11 +13,19 @@ import { ball, largestError, type Problem, sizeName } from "./problems.js";
 const ROUNDS = 5;
 const pattern = new RegExp(process.argv[2] ?? "");
 
-const COMPARISONS: [call: CallName, size: number, axes: number, rival: PeerName | RunKernel, target?: number][] = [
+const COMPARISONS: [
+  call: CallName,
+  size: number,
+  axes: number,
+  rival: PeerName | RunKernel | "copy",
+  target?: number,
+][] = [
   ["whole grid", 2048, 2, "scikit-fmm", 10],
   ["whole grid", 128, 3, "scikit-fmm", 25],
   ["whole grid", 256, 3, "scikit-fmm", 25],
   ["band", 2048, 2, "scikit-fmm", 8],
+  ["band", 2048, 2, "copy"],
+  ["band into out", 2048, 2, "scikit-fmm"],
   ["band", 256, 3, "scikit-fmm", 6],
   ["order 4", 2048, 2, "scikit-fmm"],
   ["order 4", 128, 3, "scikit-fmm"],
@@ -35,6 +43,8 @@ const SCALINGS: [call: CallName, size: number, axes: number][] = [
   ["whole grid", 128, 3],
   ["mask", 2048, 2],
   ["mask", 128, 3],
+  ["mask into out", 2048, 2],
+  ["mask into out", 128, 3],
 ];
 
 function time(call: () => ArrayLike<number>): Timed {
@@ -76,7 +86,7 @@ function errors(call: CallName, { exact, h }: Problem, ours: Timed, theirs: Time
   if (call === "mask" || call === "sponge")
     return ["", `differs by ${cells(largestError(ours.result, theirs.result))}`];
   // scikit-fmm's band ends at its own estimate, so the last cell is left out. Order 4 is judged off the medial axis.
-  const within = call === "band" ? (BAND_CELLS - 1) * h : call === "order 4" ? 2 : Infinity;
+  const within = call.includes("band") ? (BAND_CELLS - 1) * h : call === "order 4" ? 2 : Infinity;
   return [cells(largestError(ours.result, exact, within)), cells(largestError(theirs.result, exact, within))];
 }
 
@@ -86,8 +96,8 @@ async function compare(): Promise<void> {
   for (const [call, size, axes, rival, target] of COMPARISONS) {
     const name = `${call}, ${sizeName(size, axes)}`;
     if (!pattern.test(`${name} ${rival}`)) continue;
-    const isTwin = rival === "stack" || rival === "bisection";
-    if (!isTwin && !peerVersion(rival)) {
+    const isLocal = rival === "stack" || rival === "bisection" || rival === "copy";
+    if (!isLocal && !peerVersion(rival)) {
       row(name, "", "", "", `${rival}: skipped, could not be installed`, "", "", "", "");
       continue;
     }
@@ -96,9 +106,10 @@ async function compare(): Promise<void> {
     const [ours, theirs] = await race(
       () => time(() => CALLS[call](problem)),
       () => {
-        if (isTwin) return time(() => maskDistanceTwin(mask, h, rival));
+        if (rival === "copy") return time(() => field.data.slice());
+        if (isLocal) return time(() => maskDistanceTwin(mask, h, rival));
         peers ??= new Peers();
-        return peers.run(rival, call === "mask" ? mask : field, h, call === "band" ? BAND_CELLS * h : 0);
+        return peers.run(rival, call === "mask" ? mask : field, h, call.includes("band") ? BAND_CELLS * h : 0);
       },
     );
     const [ourError, theirError] = errors(call, problem, ours, theirs);
@@ -108,9 +119,9 @@ async function compare(): Promise<void> {
       ms(ours.milliseconds),
       ms(fresh("cold", call, size, axes)),
       ourError,
-      isTwin ? `TypeScript, ${rival}` : `${rival} ${peerVersion(rival)}`,
+      isLocal ? `TypeScript, ${rival}` : `${rival} ${peerVersion(rival)}`,
       ms(theirs.milliseconds),
-      theirError,
+      rival === "copy" ? "" : theirError,
       `${ratio.toFixed(1)}×`,
       target ? verdict(`≥ ${target}×`, ratio >= target) : "",
     );

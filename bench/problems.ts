@@ -8,6 +8,12 @@ export interface Problem {
   field: Field<Float64Array>;
   mask: Field<Uint8Array>;
   exact: Float64Array;
+  /** Result arrays to reuse, which spares a call the page faults of a new one. */
+  out: { single: Float32Array; double: Float64Array };
+}
+
+function reusable(length: number): Problem["out"] {
+  return { single: new Float32Array(length), double: new Float64Array(length) };
 }
 
 export function ball(size: number, axes: number): Problem {
@@ -18,7 +24,13 @@ export function ball(size: number, axes: number): Problem {
     (x, y, z) => distance(x, y, z) * (0.1 + (x - 3) ** 2 + (y - 3) ** 2 + (axes - 2) * (z - 3) ** 2),
   );
   const inside = new Uint8Array(field.data.length).map((_, i) => (field.data[i] < 0 ? 1 : 0));
-  return { h: 10 / size, field, mask: { ...grid, data: inside }, exact: sample(grid, distance).data };
+  return {
+    h: 10 / size,
+    field,
+    mask: { ...grid, data: inside },
+    exact: sample(grid, distance).data,
+    out: reusable(inside.length),
+  };
 }
 
 /** The largest difference from `expected`, over the nodes where that is within `band`. */
@@ -40,5 +52,11 @@ export function sponge(size: number, axes: number): Problem {
     Math.sin(x) * Math.cos(y) + Math.sin(y) * Math.cos(z) + Math.sin(z) * Math.cos(x);
   const field = sample({ shape: Array(axes).fill(size) }, (x, y, z) => (gyroid(x / 3, y / 3, z / 3) < 0.1 ? -1 : 1));
   const inside = new Uint8Array(field.data.length).map((_, i) => (field.data[i] < 0 ? 1 : 0));
-  return { h: 1, field, mask: { ...field, data: inside }, exact: new Float64Array() };
+  return {
+    h: 1,
+    field,
+    mask: { ...field, data: inside },
+    exact: new Float64Array(),
+    out: reusable(inside.length),
+  };
 }

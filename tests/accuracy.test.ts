@@ -120,6 +120,20 @@ describe.each([2, 3])("kinks in %iD", (axes) => {
     }
   });
 
+  test("with unequal spacing, a rotated box is within 0.75 of the widest cell", () => {
+    const next = random(6);
+    const spacing = [1, 0.3, 0.6].slice(0, axes);
+    const shape = spacing.map((width) => Math.round(size / width));
+    for (let trial = 0; trial < trials / 4; trial++) {
+      const solid = box(
+        rotation(next, axes),
+        shape.map(() => size / 2 + next()),
+        shape.map(() => (size / 8) * (1 + next())),
+      );
+      expect(errorOn({ shape, spacing }, solid), `trial ${trial}`).toBeLessThanOrEqual(0.75);
+    }
+  });
+
   test.each([2, 4])("overlapping balls are within 0.75 cells at order %i", (order) => {
     const next = random(3);
     for (let trial = 0; trial < trials; trial++) {

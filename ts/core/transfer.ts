@@ -53,7 +53,15 @@ export function reader(name: string, data: ArrayLike<unknown>, axes: readonly Ax
 }
 
 export function writer(out: FloatArray): Writer {
-  return { write: (start, values) => out.set(values, start) };
+  const page = 4096 / out.BYTES_PER_ELEMENT;
+  return {
+    write(start, values) {
+      // A new array gets its pages on first touch, and a plain store takes that fault faster than a block copy does.
+      const end = start + values.length;
+      for (let at = end - 1; at >= start; at -= page) out[at] = 0;
+      out.set(values, start);
+    },
+  };
 }
 
 export function monitor(name: string, axes: readonly Axis[], onProgress?: (fraction: number) => void): Monitor {

@@ -4,6 +4,7 @@
 //! Around it, though, each face has nodes where the field is nearly linear, and each of those gives that face's
 //! plane. The corner is the point that fits the planes best, as in dual contouring (Ju et al., 2002).
 
+use super::site::Site;
 use super::star::Star;
 use crate::grid::{Lattice, Slab};
 use crate::simd::{dot, each, most};
@@ -20,18 +21,17 @@ const LINEAR: f64 = 0.15;
 /// The planes meet if the tip misses them by less than this many cells, in the weighted mean.
 const TOLERANCE: f64 = 0.25;
 
-/// The offset from a site to the nearest point where the planes around it meet, if they do. The site is at
-/// `position` on the edge from `node` along `axis`, in a cell of size `cell`.
+/// The offset from a site to the nearest point where the planes around it meet, if they do. The site's edge starts at
+/// `node`. Lengths here are in units of [`Site::cell`], so that long cells are treated like square ones.
 #[inline(never)]
 pub fn find_tip<const D: usize>(
     lattice: &Lattice<D>,
     slab: &Slab<D>,
     node: [usize; D],
-    axis: usize,
     scale: f64,
-    position: [f64; D],
-    cell: f64,
+    site: &Site<D>,
 ) -> Option<[f64; D]> {
+    let (axis, position, cell) = (site.axis(), *site.position(), site.cell());
     // The normal equations of Σ weight · (normal · tip − level)².
     let (mut matrix, mut vector, mut constant, mut total) = ([[0.0; D]; D], [0.0; D], 0.0, 0.0);
     let mut steps = [-REACH; D];
@@ -49,20 +49,21 @@ pub fn find_tip<const D: usize>(
             if !along.has(index) {
                 continue 'nodes;
             }
-            (stored[a], offset[a]) = (along.stored(index), along.position(index) - position[a]);
+            (stored[a], offset[a]) = (along.stored(index), (along.position(index) - position[a]) / cell[a]);
         }
         let star = Star::new(lattice, slab, stored, scale);
-        let steepness = dot(star.gradient, star.gradient).sqrt();
-        let bend = (0..D).map(|a| star.second[a].abs() * star.widths[a]).fold(0.0, most) / steepness;
+        let gradient: [f64; D] = each(|a| star.gradient[a] * cell[a]);
+        let steepness = dot(gradient, gradient).sqrt();
+        let bend = (0..D).map(|a| star.second[a].abs() * star.widths[a] * cell[a]).fold(0.0, most) / steepness;
         if bend >= LINEAR || !steepness.is_normal() {
             continue;
         }
-        let normal: [f64; D] = each(|a| star.gradient[a] / steepness);
+        let normal: [f64; D] = each(|a| gradient[a] / steepness);
         let level = dot(normal, offset) - star.lines[0].value(stored[0] as i32) / steepness;
         // A curved face leaves its plane with the square of the distance along it.
-        let aside = (dot(offset, offset) - dot(normal, offset).powi(2)) / (cell * cell);
+        let aside = dot(offset, offset) - dot(normal, offset).powi(2);
         let weight = 1.0 / (0.02 + bend * (1.0 + aside)).powi(2);
-        if level.abs() < 1.2 * LONGEST_TIP * cell {
+        if level.abs() < 1.2 * LONGEST_TIP {
             for a in 0..D {
                 matrix[a] = each(|b| matrix[a][b] + weight * normal[a] * normal[b]);
                 vector[a] += weight * level * normal[a];
@@ -80,8 +81,8 @@ pub fn find_tip<const D: usize>(
         tip = solve(pulled, each(|a| vector[a] + pull * tip[a]));
     }
     let misfit = dot(tip, each(|a| dot(matrix[a], tip) - 2.0 * vector[a])) + constant;
-    let share = (LONGEST_TIP * cell / dot(tip, tip).sqrt()).min(1.0);
-    (misfit < total * (TOLERANCE * cell).powi(2)).then(|| tip.map(|component| component * share))
+    let share = (LONGEST_TIP / dot(tip, tip).sqrt()).min(1.0);
+    (misfit < total * TOLERANCE * TOLERANCE).then(|| tip.map(|component| component * share))
 }
 
 /// Gauss-Jordan elimination, for a positive definite matrix.

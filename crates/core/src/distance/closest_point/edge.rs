@@ -112,10 +112,7 @@ impl<'a, const D: usize> Edge<'a, D> {
         // At a corner the field bends one way only. Noise and blurred edges do not, and are spared the search.
         let [rise, fall] = wide[0].bends().max(wide[1].bends()).to_array();
         if least(rise, fall) < ONE_WAY * most(rise, fall) {
-            let (position, cell) = (*site.position(), site.tip_unit());
-            if let Some(tip) =
-                corner::find_tip(self.lattice, self.slab, self.node, self.axis, self.scale, position, cell)
-            {
+            if let Some(tip) = corner::find_tip(self.lattice, self.slab, self.node, self.scale, &site) {
                 site.set_tip(tip);
             }
         }

@@ -1,6 +1,7 @@
 //! The default method: the distance to the closest point of the interface.
 //!
-//! 1. [`scan`] finds the grid edges that the interface crosses, and [`site`] puts a small tangent disc on each.
+//! 1. [`scan`] finds the grid edges that the interface crosses, and [`edge`] puts a [`site`] on each: a point with
+//!    a small tangent disc, and a spur to any sharp [`corner`] nearby.
 //! 2. [`nearest`] finds the nearest of these sites for every node, exactly, in time proportional to the nodes.
 //! 3. [`disc`] measures the distance to that site's disc. This is second order, and errors do not build up with
 //!    distance as they do in marching and PDE methods.
@@ -26,6 +27,7 @@ use crate::Error;
 use crate::grid::{Grid, Lattice, Progress, RowWriter, Sink, Slab, Source};
 use nearest::Nearest;
 use rows::RowFinisher;
+use site::Site;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -74,9 +76,8 @@ fn run<const D: usize>(
 
     // A node within the band can owe its distance to a site that is outside it by this much.
     let longest_tip =
-        interface.sites.iter().filter(|site| site.has_tip()).map(|site| site.tip_unit()).fold(0.0, f64::max);
-    let margin =
-        f64::max(refine::LARGEST_GAIN * disc::largest_radius(lattice), 1.02 * corner::LONGEST_TIP * longest_tip);
+        if interface.sites.iter().any(Site::has_tip) { 2.04 * corner::LONGEST_TIP / (D as f64).sqrt() } else { 0.0 };
+    let margin = refine::LARGEST_GAIN.max(longest_tip) * disc::largest_radius(lattice);
     let reach = options.band / lattice.unit + margin;
     interface.add_periodic_images(lattice, reach);
     let last_axis = &lattice.axes[D - 1];

@@ -7,6 +7,7 @@ use super::site::{Site, direction};
 use super::{Options, disc};
 use crate::grid::{Bits, Grid, Lattice, Slab, ones, runs};
 use crate::simd::{at, at_mut, each, hoisted, least, load, store};
+use std::ops::Range;
 use wide::f64x2;
 
 /// How many pairs of nodes are refined together.
@@ -64,7 +65,7 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
         distances: &mut [f64],
         mut points: Option<&mut [f64]>,
     ) {
-        let (lattice, interface, len) = (self.lattice, self.interface, self.lattice.row_len());
+        let (lattice, interface) = (self.lattice, self.interface);
         let number = slice * lattice.rows_per_slice() + row;
         let (node, owners) = (lattice.position(Lattice::node(slice, row, 0)), nearest.sites.as_chunks().0);
         let negative = interface.negative.row(number);
@@ -72,9 +73,8 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
             points.fill(f64::INFINITY);
         }
 
-        let (pairs, mut done, mut near) = (distances.as_chunks_mut().0, 0, 0);
+        let (pairs, mut near) = (distances.as_chunks_mut().0, 0);
         for run in runs(nearest.quads).map(|quads| 2 * quads.start..2 * quads.end) {
-            fill(&mut pairs[done..run.start], self.options.band);
             let measure = if interface.round_discs { measure::<D, true> } else { measure::<D, false> };
             measure(
                 &interface.sites,
@@ -84,10 +84,7 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
                 &mut pairs[run.clone()],
             );
             near = self.take_roots(&mut pairs[run.clone()], run.start, near);
-            done = run.end;
         }
-        fill(&mut pairs[done..self.positions.len()], self.options.band);
-
         for first in (0..near).step_by(BATCH) {
             let count = BATCH.min(near - first);
             self.prepare(first, count, node, owners);
@@ -95,17 +92,43 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
             self.conclude(first, count, negative, pairs, points.as_deref_mut());
         }
 
-        for (word, (&negative, &zero)) in negative.iter().zip(interface.zero.row(number)).enumerate() {
-            let inside = if self.options.inside_above { !negative & Bits::first_columns(len, word) } else { negative };
-            for run in runs(&[inside]) {
-                distances[64 * word..][run].iter_mut().for_each(|distance| *distance = -*distance);
-            }
+        self.apply_signs(nearest.quads, negative, distances);
+        for (word, &zero) in interface.zero.row(number).iter().enumerate() {
             for column in ones(word, zero) {
                 distances[column] = 0.0;
                 if let Some(points) = &mut points {
                     self.put_point(points, column, lattice.position(Lattice::node(slice, row, column)));
                 }
             }
+        }
+    }
+
+    /// Negates the inside of the `measured` quads, and fills the gaps between them with ±band.
+    #[inline(never)]
+    fn apply_signs(&self, measured: &[u64], negative: &[u64], distances: &mut [f64]) {
+        let (len, flip) = (self.lattice.row_len(), if self.options.inside_above { u64::MAX } else { 0 });
+        let negate = |distances: &mut [f64], nodes: Range<usize>, flip: u64| {
+            for word in nodes.start / 64..nodes.end.div_ceil(64) {
+                let within = Bits::first_columns(nodes.end, word) & !Bits::first_columns(nodes.start, word);
+                for run in runs(&[(negative[word] ^ flip) & within]) {
+                    distances[64 * word..][run].iter_mut().for_each(|distance| *distance = -*distance);
+                }
+            }
+        };
+        let mut done = 0;
+        for run in runs(measured).map(|quads| 4 * quads.start..len.min(4 * quads.end)).chain(std::iter::once(len..len))
+        {
+            if done < run.start {
+                // A gap seldom changes sign, so it is filled with that of its first node.
+                let inside = Bits::get(negative, done) != self.options.inside_above;
+                fill(
+                    &mut distances[done..run.start.next_multiple_of(4)],
+                    if inside { -self.options.band } else { self.options.band },
+                );
+                negate(distances, done..run.start, if inside { !flip } else { flip });
+            }
+            done = run.end;
+            negate(distances, run, flip);
         }
     }
 
@@ -211,10 +234,11 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
 }
 
 #[inline(always)]
-fn fill(pairs: &mut [[f64; 2]], value: f64) {
+fn fill(values: &mut [f64], value: f64) {
     let value = hoisted(value);
-    for quad in pairs.as_chunks_mut::<2>().0 {
-        *quad = [value.to_array(); 2];
+    for quad in values.as_chunks_mut::<4>().0 {
+        store(quad, 0, value);
+        store(quad, 2, value);
     }
 }
 

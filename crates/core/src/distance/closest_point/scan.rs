@@ -172,6 +172,10 @@ impl<const D: usize> Interface<D> {
 
     /// The part of a slice that refinement can look at.
     pub fn surroundings(&self, lattice: &Lattice<D>, slice: usize) -> Range<usize> {
+        // Beside a wide cell, a disc can span any number of narrow ones.
+        if lattice.axes.iter().any(|axis| axis.spacing().is_none()) {
+            return 0..lattice.slice_len();
+        }
         let near = &self.spans[slice.saturating_sub(STENCIL_REACH)..(slice + STENCIL_REACH + 1).min(self.spans.len())];
         let near = near.iter().filter(|span| !span.is_empty()).cloned();
         let Some(span) = near.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {

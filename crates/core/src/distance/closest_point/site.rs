@@ -13,7 +13,7 @@ pub struct Site<const D: usize> {
     pub geometry: [[f64; D]; 2],
     /// The disc's extent along each axis; zero for a bare point.
     pub radii: [f32; D],
-    /// The offset to a sharp corner nearby, in steps of [`TIP_STEP`] of [`Self::tip_unit`]; zero if there is none.
+    /// The offset to a sharp corner nearby, in steps of [`TIP_STEP`] of [`Self::cell`]; zero if there is none.
     tip: [i8; D],
     /// The axis in the low two bits, then [`SMOOTH`] and [`HAS_TIP`]. Packing keeps a site to one cache line.
     flags: u8,
@@ -68,19 +68,20 @@ impl<const D: usize> Site<D> {
 
     #[inline(always)]
     pub fn tip(&self) -> [f64; D] {
-        let step = TIP_STEP * self.tip_unit();
-        each(|axis| f64::from(self.tip[axis]) * step)
+        let cell = self.cell();
+        each(|axis| f64::from(self.tip[axis]) * TIP_STEP * cell[axis])
     }
 
+    /// Takes the offset in units of [`Self::cell`].
     pub fn set_tip(&mut self, offset: [f64; D]) {
-        self.tip = offset.map(|length| (length / (TIP_STEP * self.tip_unit())).round() as i8);
+        self.tip = offset.map(|cells| (cells / TIP_STEP).round() as i8);
         self.flags |= if self.tip == [0; D] { 0 } else { HAS_TIP };
     }
 
-    /// The size of a cell around the site.
+    /// Roughly the widths of the cells around the site; exactly so where they are equal.
     #[inline(always)]
-    pub fn tip_unit(&self) -> f64 {
-        self.radii.iter().fold(0.0, |largest, &radius| most(largest, radius.into())) * 2.0 / (D as f64).sqrt()
+    pub fn cell(&self) -> [f64; D] {
+        each(|axis| f64::from(self.radii[axis]) * (2.0 / (D as f64).sqrt()))
     }
 
     #[inline(always)]
