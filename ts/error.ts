@@ -5,6 +5,7 @@ export type IsofrontErrorCode =
   | "INVALID_OPTION"
   | "INVALID_FILE"
   | "UNSUPPORTED"
+  | "NOT_CONVERGED"
   | "TOO_LARGE"
   | "OUT_OF_MEMORY"
   | "NO_WEBASSEMBLY"

@@ -1,6 +1,7 @@
 export { init } from "./core/module.js";
 export { type MaskDistanceOptions, maskDistance } from "./distance/mask.js";
-export { closestPoints, type SignedDistanceOptions, signedDistance } from "./distance/signed.js";
+export type { SignedDistanceOptions } from "./distance/methods.js";
+export { closestPoints, signedDistance } from "./distance/signed.js";
 export { IsofrontError } from "./error.js";
 export { cellGrid, sample } from "./grid/sample.js";
 export type { Field, Grid } from "./grid/types.js";

@@ -11,7 +11,7 @@ export function ball(axes) {
 }
 
 /** The signed distance to an ellipse, by bisection on the Lagrange multiplier of its closest point. */
-function ellipseDistance(x, y, a, b) {
+export function ellipseDistance(x, y, a, b) {
   const excess = (t) => ((a * x) / (t + a * a)) ** 2 + ((b * y) / (t + b * b)) ** 2 - 1;
   let [low, high] = [-b * b, 100];
   for (let i = 0; i < 70; i++) {

@@ -20,8 +20,8 @@ let idle: Instance | undefined;
 
 function outOfMemory(cause: unknown): IsofrontError {
   const message =
-    "The WebAssembly core ran out of memory (4 GiB at most). Its needs grow with the area of the interface and the " +
-    "size of a slice: smooth noisy data first, or work in overlapping chunks with a band.";
+    "The WebAssembly core ran out of memory (4 GiB at most). The default method needs the least, " +
+    "unless the data are noisy. Smooth them first, or work in overlapping chunks with a band.";
   return new IsofrontError("OUT_OF_MEMORY", message, { cause });
 }
 

@@ -71,6 +71,13 @@ export function monitor(name: string, axes: readonly Axis[], onProgress?: (fract
   return {
     // The caller reports 1, once the result is whole.
     progress: (fraction) => (fraction < 1 ? onProgress?.(fraction) : undefined),
+    notConverged(change) {
+      throw new IsofrontError(
+        "NOT_CONVERGED",
+        `The scheme did not reach a steady state: values still changed by ${change.toPrecision(2)} in its last step. ` +
+          "Give a tolerance above that, a number of iterations, or a lower order.",
+      );
+    },
     notANumber: (index) => fault(index, "NaN. Replace it with a value on the side where it belongs."),
     infiniteAtInterface: (index) =>
       fault(index, "infinite next to a value on the other side, so the interface has no position. Make it finite."),

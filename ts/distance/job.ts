@@ -23,8 +23,12 @@ export interface Job {
   onProgress?: (fraction: number) => void;
 }
 
+export function isDoublePrecision(data: ArrayLike<unknown>): boolean {
+  return Array.isArray(data) || typeName(data) === "Float64Array";
+}
+
 function checkOut(out: unknown, data: ArrayLike<unknown>): FloatArray {
-  if (out === undefined) return allocate(Array.isArray(data) || typeName(data) === "Float64Array", data.length);
+  if (out === undefined) return allocate(isDoublePrecision(data), data.length);
   const isFloatArray = (value: unknown): value is FloatArray => /^Float(32|64)Array$/.test(typeName(value));
   if (!isFloatArray(out) || out.length !== data.length) {
     refuse("INVALID_OPTION", "out", `a Float32Array or Float64Array of length ${data.length}`, out);

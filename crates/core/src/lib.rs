@@ -7,17 +7,19 @@
 //! - [`stencil`]: differences and interpolation on a grid.
 //! - [`distance`]: signed distances from level sets and masks.
 //!
-//! Arguments are validated by the TypeScript façade. Only faults in the data itself come back as an [`Error`].
+//! Arguments are validated by the TypeScript façade. Only what depends on the data comes back as an [`Error`].
 
 pub mod distance;
 pub mod grid;
 pub mod simd;
 pub mod stencil;
 
-/// A fault in the input data, with the flat index of the node that holds it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Why a call has no result. A fault in the data comes with the flat index of its node.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Error {
     NotANumber(usize),
     /// An infinite value next to one of the other sign, which leaves the crossing undefined.
     InfiniteAtInterface(usize),
+    /// An iteration reached its limit while values still changed by this length in a step.
+    NotConverged(f64),
 }

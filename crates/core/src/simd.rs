@@ -20,6 +20,9 @@ pub trait Real: Arithmetic + PartialOrd + bytemuck::Pod {
     const LANES: usize;
     const ZERO: Self;
     const INFINITY: Self;
+    const EPSILON: f64;
+    /// The magnitudes whose squares, and small sums of them, are normal numbers.
+    const SAFE: [f64; 2];
 
     fn from_f64(value: f64) -> Self;
     fn to_f64(self) -> f64;
@@ -37,6 +40,10 @@ pub trait Vector<T>: Arithmetic + bytemuck::Pod {
     fn below(self, other: Self) -> Self;
     fn and(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
+    fn xor(self, other: Self) -> Self;
+    fn magnitude(self) -> Self;
+    /// For a comparison: `yes` where it holds, and `no` elsewhere.
+    fn choose(self, yes: Self, no: Self) -> Self;
     /// One bit per lane of a comparison.
     fn bits(self) -> u32;
     /// The smallest lane, in every lane.
@@ -47,12 +54,14 @@ pub trait Vector<T>: Arithmetic + bytemuck::Pod {
 }
 
 macro_rules! real {
-    ($scalar:ty, $vector:ty, $lanes:expr, $least_lane:expr, $transposed:expr) => {
+    ($scalar:ty, $vector:ty, $lanes:expr, $safe:expr, $least_lane:expr, $transposed:expr) => {
         impl Real for $scalar {
             type Vector = $vector;
             const LANES: usize = $lanes;
             const ZERO: Self = 0.0;
             const INFINITY: Self = <$scalar>::INFINITY;
+            const EPSILON: f64 = <$scalar>::EPSILON as f64;
+            const SAFE: [f64; 2] = $safe;
 
             fn from_f64(value: f64) -> Self {
                 value as $scalar
@@ -87,6 +96,15 @@ macro_rules! real {
             fn or(self, other: Self) -> Self {
                 self | other
             }
+            fn xor(self, other: Self) -> Self {
+                self ^ other
+            }
+            fn magnitude(self) -> Self {
+                self.abs()
+            }
+            fn choose(self, yes: Self, no: Self) -> Self {
+                self.select(yes, no)
+            }
             fn bits(self) -> u32 {
                 self.to_bitmask()
             }
@@ -107,6 +125,7 @@ real!(
     f32,
     f32x4,
     4,
+    [1e-17, 1e17],
     |v: f32x4| {
         let [a, b, c, d] = v.to_array();
         let pairs = v.fast_min(f32x4::from_array([c, d, a, b]));
@@ -119,6 +138,7 @@ real!(
     f64,
     f64x2,
     2,
+    [1e-150, 1e150],
     |v: f64x2| {
         let [a, b] = v.to_array();
         v.fast_min(f64x2::from_array([b, a]))
@@ -188,11 +208,11 @@ fn trap() -> ! {
     panic!("index out of bounds");
 }
 
-/// A value in both lanes, for use in a loop. V8 rebuilds a vector constant on every pass, with several instructions,
+/// A value in every lane, for use in a loop. V8 rebuilds a vector constant on every pass, with several instructions,
 /// unless it has been through memory.
 #[inline(always)]
-pub fn hoisted(value: f64) -> f64x2 {
-    std::hint::black_box(f64x2::splat(value))
+pub fn hoisted<T: Real>(value: T) -> T::Vector {
+    std::hint::black_box(T::Vector::splat(value))
 }
 
 /// The smaller value. Unlike `f64::min`, this needs no NaN handling, which is slow in WebAssembly.

@@ -1,6 +1,6 @@
 //! The distance kernels against brute force. Natively, integer overflow is checked too, which it is not in the module.
 
-use isofront_core::distance::{closest_point, mask};
+use isofront_core::distance::{LevelSetOptions, closest_point, mask, pde};
 use isofront_core::grid::{Axis, Grid, Progress};
 
 struct Random(u64);
@@ -42,9 +42,13 @@ fn nearest_zero(grid: &Grid, values: &[f64], node: usize, band: f64) -> f64 {
     (0..values.len()).filter(|&other| values[other] == 0.0).map(distance).fold(band, f64::min)
 }
 
+fn common(band: f64) -> LevelSetOptions {
+    LevelSetOptions { level: 0.0, inside_above: false, band, smallest: 1e-300 }
+}
+
 fn level_set_distance(grid: &Grid, values: &Vec<f64>, band: f64, fourth_order: bool) -> Vec<f64> {
     let mut distance = vec![f64::NAN; values.len()];
-    let options = closest_point::Options { level: 0.0, inside_above: false, fourth_order, band, smallest: 1e-300 };
+    let options = closest_point::Options { common: common(band), fourth_order };
     let outputs = closest_point::Outputs { distance: &mut distance, points: None };
     closest_point::signed_distance(grid, values, options, outputs, &mut Progress::new(&|_| {})).unwrap();
     distance
@@ -78,5 +82,24 @@ fn smooth_and_rough_fields_keep_their_signs() {
         let values: Vec<f64> = (0..values.len()).map(|i| wave(i) + noise * (random.next() - 0.5)).collect();
         let found = level_set_distance(&grid, &values, band, case % 2 == 0);
         assert!(found.iter().zip(&values).all(|(distance, value)| distance * value > 0.0), "case {case}");
+    }
+}
+
+#[test]
+fn every_scheme_gives_numbers_on_any_grid() {
+    let mut random = Random(3);
+    for (case, scheme) in pde::schemes::SCHEMES.iter().cycle().take(360).enumerate() {
+        let (grid, band, values) = random.case();
+        let values: Vec<f64> = values.iter().map(|one| one * (random.next() - 0.05)).collect();
+        let (order, iterations) =
+            (if scheme.name == "dupont-liu" { 1 } else { random.pick(&[1, 2]) }, random.pick(&[None, Some(5)]));
+        let options = pde::Options { common: common(band), scheme, order, iterations, tolerance: None };
+        let mut found = vec![f64::NAN; values.len()];
+        let result = pde::signed_distance(&grid, &values, options, &mut found, &mut Progress::new(&|_| {}));
+        assert!(
+            result.is_ok() && found.iter().all(|distance| distance.abs() <= band),
+            "case {case}, {}: {result:?}",
+            scheme.name
+        );
     }
 }

@@ -34,6 +34,14 @@ unsafe impl GlobalAlloc for Watchful {
     }
 }
 
+/// A vector of more than 2 GiB panics before the allocator hears of it.
+#[wasm_bindgen(start)]
+fn watch_panics() {
+    std::panic::set_hook(Box::new(|info| {
+        EXHAUSTED.fetch_or(info.payload().downcast_ref::<&str>() == Some(&"capacity overflow"), Relaxed);
+    }));
+}
+
 /// Whether the latest allocation failed.
 #[wasm_bindgen(js_name = ranOutOfMemory)]
 pub fn ran_out_of_memory() -> bool {

@@ -3,7 +3,7 @@
 mod allocator;
 
 use isofront_core::Error;
-use isofront_core::distance::{closest_point, mask};
+use isofront_core::distance::{LevelSetOptions, closest_point, mask, pde};
 use isofront_core::grid::{Axis, Grid, Progress, Sink, Source};
 use wasm_bindgen::prelude::*;
 
@@ -15,6 +15,7 @@ export interface Monitor {
   progress(fraction: number): void;
   notANumber(index: number): void;
   infiniteAtInterface(index: number): void;
+  notConverged(change: number): void;
 }
 "#;
 
@@ -44,6 +45,8 @@ extern "C" {
     fn not_a_number(this: &Monitor, index: usize);
     #[wasm_bindgen(method, js_name = infiniteAtInterface)]
     fn infinite_at_interface(this: &Monitor, index: usize);
+    #[wasm_bindgen(method, js_name = notConverged)]
+    fn not_converged(this: &Monitor, change: f64);
 }
 
 impl Source<f64> for Reader {
@@ -76,6 +79,7 @@ impl Monitor {
             Ok(()) => {}
             Err(Error::NotANumber(index)) => self.not_a_number(index),
             Err(Error::InfiniteAtInterface(index)) => self.infinite_at_interface(index),
+            Err(Error::NotConverged(change)) => self.not_converged(change),
         }
     }
 }
@@ -93,21 +97,49 @@ fn decode_grid(mut numbers: &[f64]) -> Grid {
     Grid { axes }
 }
 
-#[wasm_bindgen(js_name = closestPoint)]
+/// The level, whether the inside is above it, the band, and the smallest result.
+fn decode_level_set(numbers: &[f64]) -> LevelSetOptions {
+    LevelSetOptions { level: numbers[0], inside_above: numbers[1] != 0.0, band: numbers[2], smallest: numbers[3] }
+}
+
+#[wasm_bindgen]
 #[expect(clippy::too_many_arguments, reason = "flat arguments cross the boundary without glue objects")]
+pub fn relax(
+    grid: &[f64],
+    field: &Reader,
+    level_set: &[f64],
+    scheme: &str,
+    order: usize,
+    iterations: Option<u32>,
+    tolerance: Option<f64>,
+    single_precision: bool,
+    mut distance: Writer,
+    monitor: &Monitor,
+) {
+    let scheme =
+        pde::schemes::SCHEMES.iter().find(|known| known.name == scheme).expect("the façade lists the same schemes");
+    let (grid, options) =
+        (decode_grid(grid), pde::Options { common: decode_level_set(level_set), scheme, order, iterations, tolerance });
+    monitor.watch(|progress| {
+        if single_precision && pde::fits_single_precision(&grid) {
+            pde::signed_distance::<f32>(&grid, field, options, &mut distance, progress)
+        } else {
+            pde::signed_distance::<f64>(&grid, field, options, &mut distance, progress)
+        }
+    });
+}
+
+#[wasm_bindgen(js_name = closestPoint)]
 pub fn closest_point(
     grid: &[f64],
     field: &Reader,
-    level: f64,
-    inside_above: bool,
+    level_set: &[f64],
     fourth_order: bool,
-    band: f64,
-    smallest: f64,
     mut distance: Writer,
     mut points: Option<Writer>,
     monitor: &Monitor,
 ) {
-    let options = closest_point::Options { level, inside_above, fourth_order, band, smallest };
+    let options = closest_point::Options { common: decode_level_set(level_set), fourth_order };
     let outputs = closest_point::Outputs { distance: &mut distance, points: points.as_mut().map(|writer| writer as _) };
     monitor.watch(|progress| closest_point::signed_distance(&decode_grid(grid), field, options, outputs, progress));
 }

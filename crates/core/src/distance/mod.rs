@@ -2,3 +2,17 @@
 
 pub mod closest_point;
 pub mod mask;
+pub mod pde;
+mod signs;
+
+/// What every method for level sets takes.
+#[derive(Clone, Copy, Debug)]
+pub struct LevelSetOptions {
+    /// The field's value at the interface.
+    pub level: f64,
+    /// Whether the inside is where the field is above the level.
+    pub inside_above: bool,
+    pub band: f64,
+    /// The least magnitude given to a node off the interface, so that its sign survives in the output's precision.
+    pub smallest: f64,
+}

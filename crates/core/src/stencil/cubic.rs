@@ -1,5 +1,5 @@
 use crate::grid::Axis;
-use crate::simd::{least, most};
+use crate::simd::{each, least, most};
 
 /// A polynomial of degree three or less, by rising powers.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +27,15 @@ impl Cubic {
             }
         }
         Self(y)
+    }
+
+    /// The interpolating cubic of a cell, as a function of the fraction of the way across it.
+    #[inline(always)]
+    pub fn of_cell(axis: &Axis, cell: i32, value: impl Fn(i32) -> f64) -> Self {
+        let (first, count) = Self::support(axis, cell);
+        let nodes: [i32; 4] = each(|i| first + i.min(count - 1) as i32);
+        let (start, inverse_width) = (axis.position(cell), 1.0 / axis.width(cell));
+        Self::through(each(|i| (axis.position(nodes[i]) - start) * inverse_width), each(|i| value(nodes[i])), count)
     }
 
     #[inline(always)]

@@ -86,13 +86,6 @@ impl<'a, const D: usize> Line<'a, D> {
 
     #[inline(never)]
     fn uneven_cubic(&self, cell: i32) -> Cubic {
-        let (first, count) = Cubic::support(self.axis, cell);
-        let nodes: [i32; 4] = each(|i| first + i.min(count - 1) as i32);
-        let (start, inverse_width) = (self.axis.position(cell), 1.0 / self.axis.width(cell));
-        Cubic::through(
-            each(|i| (self.axis.position(nodes[i]) - start) * inverse_width),
-            each(|i| self.value(nodes[i])),
-            count,
-        )
+        Cubic::of_cell(self.axis, cell, |node| self.value(node))
     }
 }

@@ -2,9 +2,18 @@
 //! ends of bounded ones, and uses the true node positions on stretched ones.
 
 mod cubic;
+pub mod eno;
 mod interpolant;
 mod line;
 
 pub use cubic::Cubic;
 pub use interpolant::{Interpolant, Jets, Patch};
 pub use line::Line;
+
+use crate::simd::least;
+
+/// The smaller of two values of one sign, and otherwise zero.
+#[inline(always)]
+pub fn minmod(a: f64, b: f64) -> f64 {
+    if a * b > 0.0 && a.is_finite() && b.is_finite() { least(a.abs(), b.abs()).copysign(a) } else { 0.0 }
+}

@@ -5,7 +5,7 @@ use super::star::{Star, WideStar};
 use super::{corner, disc};
 use crate::grid::{Lattice, Slab};
 use crate::simd::{dot, each, least, most};
-use crate::stencil::Cubic;
+use crate::stencil::{Cubic, minmod};
 
 /// An edge keeps its site if the field rises along it by this share of the most that it rises along any axis.
 const SQUARE_ENOUGH: f64 = 0.96;
@@ -143,9 +143,4 @@ impl<'a, const D: usize> Edge<'a, D> {
 #[inline(always)]
 fn between<const D: usize>(t: f64, [a, b]: [[f64; D]; 2]) -> [f64; D] {
     each(|axis| a[axis] + t * (b[axis] - a[axis]))
-}
-
-/// The smaller of two values of one sign, and otherwise zero.
-fn minmod(a: f64, b: f64) -> f64 {
-    if a * b > 0.0 && a.is_finite() && b.is_finite() { least(a.abs(), b.abs()).copysign(a) } else { 0.0 }
 }

@@ -23,6 +23,7 @@ mod site;
 mod star;
 mod table;
 
+use super::LevelSetOptions;
 use crate::Error;
 use crate::grid::{Grid, Lattice, Progress, RowWriter, Sink, Slab, Source};
 use nearest::Nearest;
@@ -31,14 +32,8 @@ use site::Site;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
-    /// The field's value at the interface.
-    pub level: f64,
-    /// Whether the inside is where the field is above the level.
-    pub inside_above: bool,
+    pub common: LevelSetOptions,
     pub fourth_order: bool,
-    pub band: f64,
-    /// The least magnitude given to a node off the interface, so that its sign survives in the output's precision.
-    pub smallest: f64,
 }
 
 /// Where the results go.
@@ -71,14 +66,14 @@ fn run<const D: usize>(
     progress: &mut Progress,
 ) -> Result<(), Error> {
     let lattice = &Lattice::<D>::new(grid);
-    let mut slab = Slab::new(lattice, field, options.level, refine::slices_needed(lattice, options));
+    let mut slab = Slab::new(lattice, field, options.common.level, refine::slices_needed(lattice, options));
     let mut interface = scan::scan(lattice, &mut slab, progress)?;
 
     // A node within the band can owe its distance to a site that is outside it by this much.
     let longest_tip =
         if interface.sites.iter().any(Site::has_tip) { 2.04 * corner::LONGEST_TIP / (D as f64).sqrt() } else { 0.0 };
     let margin = refine::LARGEST_GAIN.max(longest_tip) * disc::largest_radius(lattice);
-    let reach = options.band / lattice.unit + margin;
+    let reach = options.common.band / lattice.unit + margin;
     interface.add_periodic_images(lattice, reach);
     let last_axis = &lattice.axes[D - 1];
     let position = |node: usize| last_axis.position(node.min(last_axis.len - 1) as i32);

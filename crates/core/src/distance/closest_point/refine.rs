@@ -27,7 +27,8 @@ pub const LARGEST_GAIN: f64 = 1.25;
 /// The slices on either side of a node that its refinement and the scan may read.
 pub fn slices_needed<const D: usize>(lattice: &Lattice<D>, options: Options) -> usize {
     let near = if options.fourth_order { f64::INFINITY } else { NEAR_CELLS * lattice.largest_cell() };
-    let cells = least(near, options.band / lattice.unit + lattice.largest_cell()) / lattice.axes[0].smallest_cell();
+    let cells =
+        least(near, options.common.band / lattice.unit + lattice.largest_cell()) / lattice.axes[0].smallest_cell();
     // The slack holds the cubic's support and the steps of Newton's method.
     (cells.ceil() as usize).saturating_add(4).max(scan::LOOK_AHEAD)
 }

@@ -40,7 +40,7 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
         with_points: bool,
     ) -> Self {
         let near = if options.fourth_order || with_points { 1e90 } else { NEAR_CELLS * lattice.largest_cell() };
-        let near = least(near, options.band / lattice.unit + LARGEST_GAIN * disc::largest_radius(lattice));
+        let near = least(near, options.common.band / lattice.unit + LARGEST_GAIN * disc::largest_radius(lattice));
         Self {
             grid,
             lattice,
@@ -68,7 +68,7 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
         let (lattice, interface) = (self.lattice, self.interface);
         let number = slice * lattice.rows_per_slice() + row;
         let (node, owners) = (lattice.position(Lattice::node(slice, row, 0)), nearest.sites.as_chunks().0);
-        let negative = interface.negative.row(number);
+        let negative = interface.signs.negative.row(number);
         if let Some(points) = &mut points {
             points.fill(f64::INFINITY);
         }
@@ -93,7 +93,7 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
         }
 
         self.apply_signs(nearest.quads, negative, distances);
-        for (word, &zero) in interface.zero.row(number).iter().enumerate() {
+        for (word, &zero) in interface.signs.zero.row(number).iter().enumerate() {
             for column in ones(word, zero) {
                 distances[column] = 0.0;
                 if let Some(points) = &mut points {
@@ -106,7 +106,7 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
     /// Negates the inside of the `measured` quads, and fills the gaps between them with ±band.
     #[inline(never)]
     fn apply_signs(&self, measured: &[u64], negative: &[u64], distances: &mut [f64]) {
-        let (len, flip) = (self.lattice.row_len(), if self.options.inside_above { u64::MAX } else { 0 });
+        let (len, flip) = (self.lattice.row_len(), if self.options.common.inside_above { u64::MAX } else { 0 });
         let negate = |distances: &mut [f64], nodes: Range<usize>, flip: u64| {
             for word in nodes.start / 64..nodes.end.div_ceil(64) {
                 let within = Bits::first_columns(nodes.end, word) & !Bits::first_columns(nodes.start, word);
@@ -120,10 +120,10 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
         {
             if done < run.start {
                 // A gap seldom changes sign, so it is filled with that of its first node.
-                let inside = Bits::get(negative, done) != self.options.inside_above;
+                let inside = Bits::get(negative, done) != self.options.common.inside_above;
                 fill(
                     &mut distances[done..run.start.next_multiple_of(4)],
-                    if inside { -self.options.band } else { self.options.band },
+                    if inside { -self.options.common.band } else { self.options.common.band },
                 );
                 negate(distances, done..run.start, if inside { !flip } else { flip });
             }
@@ -135,7 +135,7 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
     /// Turns squared distances into the caller's units, and notes the near pairs after the `near` noted so far.
     #[inline(never)]
     fn take_roots(&mut self, pairs: &mut [[f64; 2]], first: usize, mut near: usize) -> usize {
-        let (unit, band, limit) = (hoisted(self.lattice.unit), hoisted(self.options.band), hoisted(self.near));
+        let (unit, band, limit) = (hoisted(self.lattice.unit), hoisted(self.options.common.band), hoisted(self.near));
         let near_pairs = &mut self.near_pairs[..];
         for (number, pair) in (first as u32..).zip(pairs) {
             let squared = load(pair, 0);
@@ -189,7 +189,8 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
         mut points: Option<&mut [f64]>,
     ) {
         const SIDES: [[f64; 2]; 4] = [[1.0, 1.0], [-1.0, 1.0], [1.0, -1.0], [-1.0, -1.0]];
-        let [unit, smallest, band] = [self.lattice.unit, self.options.smallest, self.options.band].map(f64x2::splat);
+        let [unit, smallest, band] =
+            [self.lattice.unit, self.options.common.smallest, self.options.common.band].map(f64x2::splat);
         let pairs = self.near_pairs[first..first + count].iter().map(|&pair| pair as usize);
         for ((pair, query), fallback) in pairs.zip(&self.queries).zip(&self.fallbacks) {
             let side = f64x2::from_array(SIDES[(at(negative, pair / 32) >> (2 * pair % 64) & 3) as usize]);

@@ -5,10 +5,9 @@ use super::edge::Edge;
 use super::refine::STENCIL_REACH;
 use super::site::Site;
 use crate::Error;
+use crate::distance::signs::{Signs, next_columns};
 use crate::grid::{Bits, Lattice, Progress, Slab, ones};
-use crate::simd::load;
 use std::ops::Range;
-use wide::f64x2;
 
 /// The scan's share of the progress of a call.
 pub const SHARE: f64 = 0.15;
@@ -19,8 +18,7 @@ pub const LOOK_AHEAD: usize = super::corner::REACH as usize + 3;
 pub struct Interface<const D: usize> {
     /// Site 0 is [`Site::NONE`].
     pub sites: Vec<Site<D>>,
-    pub negative: Bits,
-    pub zero: Bits,
+    pub signs: Signs,
     pub round_discs: bool,
     /// For each slice, the span of second-axis indices at which it has sites.
     spans: Vec<Range<u32>>,
@@ -32,11 +30,9 @@ pub fn scan<const D: usize>(
     progress: &mut Progress,
 ) -> Result<Interface<D>, Error> {
     let (slices, rows) = (lattice.slices(), lattice.rows_per_slice());
-    let bits = || Bits::new(slices * rows, lattice.row_len());
     let mut interface = Interface {
         sites: vec![Site::NONE],
-        negative: bits(),
-        zero: bits(),
+        signs: Signs::new(slices * rows, lattice.row_len()),
         spans: vec![0..0; slices],
         round_discs: disc::all_round(lattice),
     };
@@ -46,7 +42,8 @@ pub fn scan<const D: usize>(
         while classified <= last {
             slab.load_through(classified, |_| 0..lattice.slice_len());
             for row in 0..rows {
-                interface.classify(lattice, slab, classified, row)?;
+                let values = &slab.values()[slab.place(Lattice::node(classified, row, 0))..][..lattice.row_len()];
+                interface.signs.classify(classified * rows + row, values)?;
             }
             classified += 1;
         }
@@ -72,52 +69,12 @@ fn site_on_edge<const D: usize>(
     }
 }
 
-/// The negative bits and the positive bits of up to 64 values.
-#[inline(always)]
-fn signs(values: &[f64]) -> (u64, u64) {
-    let (mut negative, mut positive) = (0, 0);
-    if let Ok(values) = <&[f64; 64]>::try_from(values) {
-        // Most words lie on one side, which takes a single comparison per vector to confirm.
-        let side = f64x2::splat(1f64.copysign(values[0]));
-        let agree = |i| (load(values, i) * side).simd_gt(f64x2::ZERO);
-        if (1..32).fold(agree(0), |all, pair| all & agree(2 * pair)).all() {
-            return if values[0] < 0.0 { (u64::MAX, 0) } else { (0, u64::MAX) };
-        }
-    }
-    let (pairs, rest) = values.as_chunks::<2>();
-    for (i, pair) in pairs.iter().copied().chain(rest.iter().map(|&last| [last, 0.0])).enumerate() {
-        negative |= u64::from(f64x2::from_array(pair).simd_lt(f64x2::ZERO).to_bitmask()) << (2 * i);
-        positive |= u64::from(f64x2::from_array(pair).simd_gt(f64x2::ZERO).to_bitmask()) << (2 * i);
-    }
-    (negative, positive)
-}
-
 impl<const D: usize> Interface<D> {
-    #[inline(never)]
-    fn classify(&mut self, lattice: &Lattice<D>, slab: &Slab<D>, slice: usize, row: usize) -> Result<(), Error> {
-        let len = lattice.row_len();
-        let values = &slab.values()[slab.place(Lattice::node(slice, row, 0))..][..len];
-        let row = slice * lattice.rows_per_slice() + row;
-        for (word, chunk) in values.chunks(64).enumerate() {
-            let (negative, positive) = signs(chunk);
-            let neither = !(negative | positive) & Bits::first_columns(len, word);
-            self.negative.row_mut(row)[word] = negative;
-            if neither != 0 {
-                if let Some(column) = ones(word, neither).find(|&column| values[column].is_nan()) {
-                    return Err(Error::NotANumber(row * len + column));
-                }
-                self.zero.row_mut(row)[word] = neither;
-            }
-        }
-        Ok(())
-    }
-
     /// Adds the sites on the zero nodes of a row, and on the edges that lead from it to higher indices.
     #[inline(never)]
     fn add_sites(&mut self, lattice: &Lattice<D>, slab: &Slab<D>, slice: usize, row: usize) -> Result<(), Error> {
-        let Self { sites, negative, zero, spans, round_discs: sparse } = self;
-        let (rows, len) = (lattice.rows_per_slice(), lattice.row_len());
-        let row_signs = |slice: usize, row: usize| [negative.row(slice * rows + row), zero.row(slice * rows + row)];
+        let Self { sites, signs, spans, round_discs: sparse } = self;
+        let row_signs = |slice: usize, row: usize| signs.row(slice * lattice.rows_per_slice() + row);
         let mut add = |site: Site<D>, node: [usize; D]| {
             let (span, at) = (&mut spans[slice], node[1] as u32);
             *span = if span.start == span.end { at..at + 1 } else { span.start.min(at)..span.end.max(at + 1) };
@@ -127,13 +84,9 @@ impl<const D: usize> Interface<D> {
         // At the end of a bounded axis the next row is this one, which yields no crossing.
         let next_slice = row_signs(lattice.axes[0].stored(slice as i32 + 1), row);
         let next_row = if D == 3 { row_signs(slice, lattice.axes[1].stored(row as i32 + 1)) } else { here };
-        let after_last = lattice.axes[D - 1].stored(len as i32);
 
         for word in 0..here[0].len() {
-            let next_column = |bits: &[u64]| match bits.get(word + 1) {
-                Some(next) => bits[word] >> 1 | next << 63,
-                None => bits[word] >> 1 | u64::from(Bits::get(bits, after_last)) << ((len - 1) % 64),
-            };
+            let next_column = |bits| next_columns(bits, word, &lattice.axes[D - 1]);
             let crossed = |negative: u64, zero: u64| (here[0][word] ^ negative) & !(here[1][word] | zero);
             let mut crossings = [crossed(next_row[0][word], next_row[1][word]); D];
             crossings[0] = crossed(next_slice[0][word], next_slice[1][word]);

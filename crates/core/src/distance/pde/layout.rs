@@ -1,0 +1,130 @@
+//! Where each node is stored: in one array, with ghost nodes around it so that vector stencils need no special cases.
+
+use crate::grid::{Lattice, padded};
+use crate::simd::{Real, least, most};
+
+/// The ghost nodes on either side of each long axis.
+pub const GHOSTS: usize = 3;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub index: [usize; 3],
+    /// Its place in the array.
+    pub place: usize,
+}
+
+pub struct Layout {
+    pub lattice: Lattice<3>,
+    /// Zero for an axis of one node, along which every difference then vanishes.
+    pub strides: [usize; 3],
+    /// The number of long axes. They are the last ones.
+    pub dimensions: usize,
+    first: usize,
+    pub len: usize,
+}
+
+impl Layout {
+    pub fn new(lattice: Lattice<3>) -> Self {
+        let dimensions = lattice.axes.iter().filter(|axis| axis.len > 1).count().max(1);
+        let (mut strides, mut len) = ([0; 3], 1usize);
+        for axis in (3 - dimensions..3).rev() {
+            strides[axis] = len;
+            // A row's last vector may start at its last node.
+            let nodes = if axis == 2 { lattice.row_len().next_multiple_of(4) } else { lattice.axes[axis].len };
+            len = len.saturating_mul(nodes + 2 * GHOSTS);
+            if axis == 1 && len < 1 << 30 {
+                len = padded::<f32>(len);
+            }
+        }
+        Self {
+            lattice,
+            strides,
+            dimensions,
+            first: strides.iter().fold(0, |first: usize, stride| first.saturating_add(stride.saturating_mul(GHOSTS))),
+            len,
+        }
+    }
+
+    pub fn long_axes(&self) -> std::ops::Range<usize> {
+        3 - self.dimensions..3
+    }
+
+    pub fn rows(&self) -> usize {
+        self.lattice.slices() * self.lattice.rows_per_slice()
+    }
+
+    #[inline(always)]
+    pub fn node(&self, index: [usize; 3]) -> Node {
+        Node { index, place: self.first + index[0] * self.strides[0] + index[1] * self.strides[1] + index[2] }
+    }
+
+    #[inline(always)]
+    pub fn row_start(&self, row: usize) -> Node {
+        let rows = self.lattice.rows_per_slice();
+        self.node([row / rows, row % rows, 0])
+    }
+
+    #[inline(always)]
+    pub fn row_of(&self, node: Node) -> usize {
+        node.index[0] * self.lattice.rows_per_slice() + node.index[1]
+    }
+
+    /// The node some steps along an axis: around a periodic one, and no further than the end of a bounded one.
+    #[inline(always)]
+    pub fn step(&self, node: Node, axis: usize, steps: i32) -> Node {
+        let (mut index, from) = (node.index, node.index[axis]);
+        index[axis] = self.lattice.axes[axis].stored(from as i32 + steps);
+        Node { index, place: node.place + index[axis] * self.strides[axis] - from * self.strides[axis] }
+    }
+
+    /// The next node on one side, if there is one, and the width of the cell between.
+    #[inline(always)]
+    pub fn neighbour(&self, node: Node, axis: usize, side: i32) -> Option<(Node, f64)> {
+        let (along, index) = (&self.lattice.axes[axis], node.index[axis] as i32);
+        along.has(index + side).then(|| (self.step(node, axis, side), along.width(index + side.min(0))))
+    }
+
+    pub fn neighbours(&self, node: Node) -> impl Iterator<Item = (Node, f64)> {
+        (2 * self.long_axes().start..6).filter_map(move |way| self.neighbour(node, way / 2, 2 * (way % 2) as i32 - 1))
+    }
+
+    /// The nodes up to `reach` steps away along each axis. At the end of a bounded axis, some come more than once.
+    pub fn block(&self, node: Node, reach: i32, mut visit: impl FnMut(Node)) {
+        let steps = |axis: usize| if self.strides[axis] == 0 { 0..1 } else { -reach..reach + 1 };
+        for slice in steps(0).map(|i| self.step(node, 0, i)) {
+            for row in steps(1).map(|j| self.step(slice, 1, j)) {
+                steps(2).for_each(|k| visit(self.step(row, 2, k)));
+            }
+        }
+    }
+
+    /// The widths of the narrowest and the widest cell that touch a node.
+    pub fn cell_range(&self, node: Node) -> [f64; 2] {
+        let widths =
+            self.long_axes().flat_map(|a| [-1, 0].map(|cell| self.lattice.axes[a].width(node.index[a] as i32 + cell)));
+        widths.fold([f64::INFINITY, 0.0], |[narrow, wide], width| [least(narrow, width), most(wide, width)])
+    }
+}
+
+/// An array in a [`Layout`], whatever its precision. Rules see it through this, so that they are compiled only once.
+pub trait Array {
+    fn get(&self, place: usize) -> f64;
+    fn set(&mut self, place: usize, value: f64);
+}
+
+impl<T: Real> Array for Vec<T> {
+    fn get(&self, place: usize) -> f64 {
+        self[place].to_f64()
+    }
+
+    fn set(&mut self, place: usize, value: f64) {
+        self[place] = T::from_f64(value);
+    }
+}
+
+/// Brings a value's magnitude into the range that differences can square, without changing its sign.
+#[inline(always)]
+pub fn make_safe<T: Real>(value: f64) -> T {
+    let size = least(most(value.abs(), T::SAFE[0]), T::SAFE[1]);
+    T::from_f64(if value == 0.0 { 0.0 } else { size.copysign(value) })
+}

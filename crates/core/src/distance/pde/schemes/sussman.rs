@@ -1,0 +1,59 @@
+//! Sussman, Smereka and Osher (1994), as Russo and Smereka (2000) give it in Eqs. 5 and 19: no rule for the interface,
+//! and `S = φ / √(φ² + h²)`. Orders 2 and 3 take Runge-Kutta steps. Reach: its order.
+//!
+//! Differences cross the interface, so it drifts with every step and there is no steady state. Asked for one, the
+//! scheme steps until the slope at the interface has stopped improving.
+
+use super::super::interface::Initial;
+use super::{Evolving, Rule, Scheme, russo_smereka, unit_slope};
+
+pub const SCHEME: Scheme = Scheme {
+    step: russo_smereka::step,
+    smoothed_sign: Some(sign),
+    steady_scale: unit_slope,
+    ..Scheme::new("sussman", |initial, order| {
+        Rule::Evolving(Box::new(Drifting::new(
+            initial,
+            sign,
+            russo_smereka::step(initial.interface.layout.dimensions, order),
+        )))
+    })
+};
+
+fn sign(cells: f64) -> f64 {
+    if cells.abs() > 1e9 { cells.signum() } else { cells / (cells * cells + 1.0).sqrt() }
+}
+
+/// Tells when a scheme that never comes to rest has done what it can.
+pub struct Drifting {
+    /// For each node of the interface, its change in a step if its slope were out by 1.
+    rates: Vec<f64>,
+    /// The mean of `||∇φ| − 1|` over the interface, after each step so far.
+    residuals: Vec<f64>,
+}
+
+impl Drifting {
+    /// It is done when this many steps take less than a tenth off the residual…
+    const PATIENCE: usize = 16;
+    /// …or when that is below this.
+    const SMALL: f64 = 1e-3;
+
+    pub fn new(initial: &Initial, sign: fn(f64) -> f64, step: f64) -> Self {
+        let cells = |node| initial.value(node) * initial.scale / initial.interface.layout.cell_range(node)[1];
+        Self {
+            rates: initial.interface.nodes.iter().map(|&node| step * sign(cells(node)).abs()).collect(),
+            residuals: Vec::new(),
+        }
+    }
+}
+
+impl Evolving for Drifting {
+    fn is_settled(&mut self, changes: &[f64], _: f64) -> bool {
+        // A node almost on the interface hardly moves whatever its slope is, and so says nothing.
+        let sum: f64 = changes.iter().zip(&self.rates).map(|(change, rate)| change / (rate + 1e-3)).sum();
+        let residual = sum / changes.len().max(1) as f64;
+        let earlier = self.residuals.len().checked_sub(Self::PATIENCE).map(|step| self.residuals[step]);
+        self.residuals.push(residual);
+        residual < Self::SMALL || earlier.is_some_and(|earlier| residual > 0.9 * earlier)
+    }
+}

@@ -1,0 +1,17 @@
+// `npm run validate`: prints the tables of docs/validation.md, and fails if a row breaks its rule.
+import { show } from "./rows.js";
+import { TABLES } from "./tables.js";
+
+let misses = 0;
+for (const [title, measure] of Object.entries(TABLES)) {
+  console.log(`### ${title}\n\n| Case | Paper | Measured | Held to | |\n| --- | --- | --- | --- | --- |`);
+  for (const { name, paper, measured, rule, matches } of measure()) {
+    const holds = rule.holds(measured);
+    misses += Number(!holds);
+    const verdict = !holds ? "**MISSED**" : matches ? "" : "**does not match the paper**";
+    console.log(`| ${name} | ${paper} | ${show(measured)} | ${rule.text.replace(` of ${paper}`, "")} | ${verdict} |`);
+  }
+  console.log();
+}
+console.error(misses === 0 ? "Every row holds." : `${misses} rows missed.`);
+process.exitCode = misses === 0 ? 0 : 1;

@@ -1,0 +1,52 @@
+// The methods of signedDistance, and the options that each takes.
+import type { FloatArray } from "../grid/types.js";
+import type { CommonOptions } from "./job.js";
+
+/** The orders of each method. The first method, and the first order of each, is the default. */
+export const METHODS = {
+  "closest-point": [2, 4],
+  sussman: [1, 2, 3],
+  "sussman-fatemi": [3, 1, 2],
+  "russo-smereka": [1, 2],
+  rsu: [1, 2],
+  cr1: [1, 2],
+  cr2: [1, 2],
+  mscf1: [1, 2],
+  mscf2: [1, 2],
+  mscf3: [1, 2],
+  "nilsson-bai": [1, 2],
+  frozen: [1, 2],
+  "dupont-liu": [1],
+} as const;
+
+export type Method = keyof typeof METHODS;
+
+interface LevelSetOptions<Out> extends CommonOptions<Out> {
+  /** The field's value at the interface. Default 0. */
+  level?: number;
+  /** Whether the inside is where the field is below the level (the default) or above it. */
+  inside?: "below" | "above";
+}
+
+export interface ClosestPointOptions<Out = FloatArray> extends LevelSetOptions<Out> {
+  method?: "closest-point";
+  /** The order of accuracy on a smooth interface. Default 2, which is already fourth order within three cells of it. */
+  order?: 2 | 4;
+  iterations?: never;
+  tolerance?: never;
+}
+
+interface SchemeOptions<Name extends Method, Out> extends LevelSetOptions<Out> {
+  method: Name;
+  /** The order of the differences. */
+  order?: (typeof METHODS)[Name][number];
+  /** Take this many of the paper's pseudo-time steps. By default the result is the steady state. */
+  iterations?: number;
+  /** The steady state is reached when no value changes by more than this length in a step. */
+  tolerance?: number;
+}
+
+/** The options of `signedDistance`: one member for each `method`. */
+export type SignedDistanceOptions<Out = FloatArray> =
+  | ClosestPointOptions<Out>
+  | { [Name in Method]: SchemeOptions<Name, Out> }[Exclude<Method, "closest-point">];
