@@ -3,49 +3,16 @@
 // Contenders take turns, so that a busy spell on the machine falls on both, and each is given its fastest call.
 import { execFileSync } from "node:child_process";
 import { cpus } from "node:os";
+import { sample, signedDistance } from "isofront";
 import { Bench } from "tinybench";
-import { BAND_CELLS, CALLS, type CallName, problemFor } from "./calls.js";
+import { BAND_CELLS, CALLS, type CallName, isLocal, LOCAL_RIVALS, problemFor } from "./calls.js";
+import { COMPARISONS, METHODS, SCALINGS } from "./cases.js";
 import type { MemoryUse } from "./fresh.js";
-import { maskDistanceTwin, type RunKernel } from "./mask-twin.js";
-import { type PeerName, Peers, peerVersion, type Timed } from "./peers.js";
+import { Peers, peerVersion, type Timed } from "./peers.js";
 import { ball, largestError, type Problem, sizeName } from "./problems.js";
 
 const ROUNDS = 5;
 const pattern = new RegExp(process.argv[2] ?? "");
-
-const COMPARISONS: [
-  call: CallName,
-  size: number,
-  axes: number,
-  rival: PeerName | RunKernel | "copy",
-  target?: number,
-][] = [
-  ["whole grid", 2048, 2, "scikit-fmm", 10],
-  ["whole grid", 128, 3, "scikit-fmm", 25],
-  ["whole grid", 256, 3, "scikit-fmm", 25],
-  ["band", 2048, 2, "scikit-fmm", 8],
-  ["band", 2048, 2, "copy"],
-  ["band into out", 2048, 2, "scikit-fmm"],
-  ["band", 256, 3, "scikit-fmm", 6],
-  ["order 4", 2048, 2, "scikit-fmm"],
-  ["order 4", 128, 3, "scikit-fmm"],
-  ["sponge", 128, 3, "scikit-fmm"],
-  ["mask", 256, 3, "scipy", 10],
-  ["mask", 256, 3, "edt", 2],
-  ["mask", 2048, 2, "bisection", 2.5],
-  ["mask", 256, 3, "bisection", 2.5],
-  ["mask", 2048, 2, "stack", 2.5],
-  ["mask", 256, 3, "stack", 2.5],
-];
-
-const SCALINGS: [call: CallName, size: number, axes: number][] = [
-  ["whole grid", 2048, 2],
-  ["whole grid", 128, 3],
-  ["mask", 2048, 2],
-  ["mask", 128, 3],
-  ["mask into out", 2048, 2],
-  ["mask into out", 128, 3],
-];
 
 function time(call: () => ArrayLike<number>): Timed {
   let result: ArrayLike<number> = [];
@@ -83,8 +50,7 @@ function heading(...cells: string[]): void {
 /** The errors against the exact distance, in cells, or the difference from the rival where there is no such thing. */
 function errors(call: CallName, { exact, h }: Problem, ours: Timed, theirs: Timed): [string, string] {
   const cells = (error: number): string => `${(error / h).toPrecision(2)}h`;
-  if (call === "mask" || call === "sponge")
-    return ["", `differs by ${cells(largestError(ours.result, theirs.result))}`];
+  if (/mask|sponge|relaxation/.test(call)) return ["", `differs by ${cells(largestError(ours.result, theirs.result))}`];
   // scikit-fmm's band ends at its own estimate, so the last cell is left out. Order 4 is judged off the medial axis.
   const within = call.includes("band") ? (BAND_CELLS - 1) * h : call === "order 4" ? 2 : Infinity;
   return [cells(largestError(ours.result, exact, within)), cells(largestError(theirs.result, exact, within))];
@@ -96,8 +62,7 @@ async function compare(): Promise<void> {
   for (const [call, size, axes, rival, target] of COMPARISONS) {
     const name = `${call}, ${sizeName(size, axes)}`;
     if (!pattern.test(`${name} ${rival}`)) continue;
-    const isLocal = rival === "stack" || rival === "bisection" || rival === "copy";
-    if (!isLocal && !peerVersion(rival)) {
+    if (!isLocal(rival) && !peerVersion(rival)) {
       row(name, "", "", "", `${rival}: skipped, could not be installed`, "", "", "", "");
       continue;
     }
@@ -106,8 +71,7 @@ async function compare(): Promise<void> {
     const [ours, theirs] = await race(
       () => time(() => CALLS[call](problem)),
       () => {
-        if (rival === "copy") return time(() => field.data.slice());
-        if (isLocal) return time(() => maskDistanceTwin(mask, h, rival));
+        if (isLocal(rival)) return time(() => LOCAL_RIVALS[rival](problem));
         peers ??= new Peers();
         return peers.run(rival, call === "mask" ? mask : field, h, call.includes("band") ? BAND_CELLS * h : 0);
       },
@@ -119,9 +83,9 @@ async function compare(): Promise<void> {
       ms(ours.milliseconds),
       ms(fresh("cold", call, size, axes)),
       ourError,
-      isLocal ? `TypeScript, ${rival}` : `${rival} ${peerVersion(rival)}`,
+      isLocal(rival) ? rival : `${rival} ${peerVersion(rival)}`,
       ms(theirs.milliseconds),
-      rival === "copy" ? "" : theirError,
+      rival === "a plain copy" ? "" : theirError,
       `${ratio.toFixed(1)}×`,
       target ? verdict(`≥ ${target}×`, ratio >= target) : "",
     );
@@ -131,7 +95,7 @@ async function compare(): Promise<void> {
 
 async function scale(): Promise<void> {
   heading("Scaling", "Per node", "At ten times the nodes", "Ratio", "Target");
-  for (const [call, size, axes] of SCALINGS.filter(([call]) => pattern.test(`scaling ${call}`))) {
+  for (const [call, size, axes, target] of SCALINGS.filter(([call]) => pattern.test(`scaling ${call}`))) {
     const larger = Math.round(size * 10 ** (1 / axes));
     const problems = [ball(size, axes), ball(larger, axes)];
     const times = await race(
@@ -145,7 +109,42 @@ async function scale(): Promise<void> {
       `${small.toFixed(1)} ns`,
       `${large.toFixed(1)} ns`,
       `${(large / small).toFixed(2)}×`,
-      verdict("≤ 1.3×", large <= 1.3 * small),
+      target ? verdict(`≤ ${target}×`, large <= target * small) : "",
+    );
+  }
+}
+
+/** How far the linear crossings of a circle of radius 19 cells move, on average, in 100 calls on the previous result. */
+function drift(options: (typeof METHODS)[number]): number {
+  const size = 64;
+  const radius = (x: number, y: number): number => Math.hypot(x - 31.3, y - 31.6);
+  let field = sample({ shape: [size, size] }, (x, y) => radius(x, y) - 19);
+  for (let call = 0; call < 100; call++) field = signedDistance(field, options);
+  const moves = [1, size].flatMap((stride) =>
+    Array.from(field.data).flatMap((value, i, data) => {
+      const t = value / (value - data[i + stride]);
+      const crosses = value * data[i + stride] < 0;
+      return crosses
+        ? [Math.abs(radius(Math.floor(i / size) + (stride > 1 ? t : 0), (i % size) + (stride > 1 ? 0 : t)) - 19)]
+        : [];
+    }),
+  );
+  return moves.length > 0 ? moves.reduce((sum, move) => sum + move) / moves.length : 19;
+}
+
+function survey(): void {
+  heading("Method", "Order", "512²", "64³", "Error at the interface", "Error anywhere", "Drift in 100 calls");
+  const problems = [ball(512, 2), ball(64, 3)];
+  for (const options of pattern.test("methods") ? METHODS : []) {
+    const [flat, solid] = problems.map(({ field }) => time(() => signedDistance(field, options).data));
+    const [{ exact, h }] = problems;
+    const cells = [largestError(flat.result, exact, h / 2) / h, largestError(flat.result, exact) / h, drift(options)];
+    row(
+      `\`${options.method}\``,
+      `${options.order}`,
+      ms(flat.milliseconds),
+      ms(solid.milliseconds),
+      ...cells.map((value) => `${value.toPrecision(2)}h`),
     );
   }
 }
@@ -167,4 +166,5 @@ function weigh(): void {
 console.log(`${cpus()[0].model}, ${cpus().length} cores, one thread; Node ${process.version}`);
 await compare();
 await scale();
+survey();
 weigh();

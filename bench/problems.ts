@@ -4,18 +4,27 @@ import { cellGrid, type Field, sample } from "isofront";
 export interface Problem {
   /** The cell size. */
   h: number;
-  /** A circle or sphere of radius 3, as a level set that is far from a distance. */
   field: Field<Float64Array>;
+  single: Field<Float32Array>;
   mask: Field<Uint8Array>;
   exact: Float64Array;
   /** Result arrays to reuse, which spares a call the page faults of a new one. */
   out: { single: Float32Array; double: Float64Array };
 }
 
-function reusable(length: number): Problem["out"] {
-  return { single: new Float32Array(length), double: new Float64Array(length) };
+function problem(field: Field<Float64Array>, h: number, exact: Float64Array): Problem {
+  const { length } = field.data;
+  return {
+    h,
+    field,
+    single: { ...field, data: new Float32Array(field.data) },
+    mask: { ...field, data: new Uint8Array(length).map((_, i) => (field.data[i] < 0 ? 1 : 0)) },
+    exact,
+    out: { single: new Float32Array(length), double: new Float64Array(length) },
+  };
 }
 
+/** A circle or sphere of radius 3, as a level set that is far from a distance. */
 export function ball(size: number, axes: number): Problem {
   const grid = cellGrid({ min: -5, max: 5, shape: Array(axes).fill(size) });
   const distance = (x: number, y: number, z: number): number => Math.sqrt(x * x + y * y + z * z) - 3;
@@ -23,14 +32,7 @@ export function ball(size: number, axes: number): Problem {
     grid,
     (x, y, z) => distance(x, y, z) * (0.1 + (x - 3) ** 2 + (y - 3) ** 2 + (axes - 2) * (z - 3) ** 2),
   );
-  const inside = new Uint8Array(field.data.length).map((_, i) => (field.data[i] < 0 ? 1 : 0));
-  return {
-    h: 10 / size,
-    field,
-    mask: { ...grid, data: inside },
-    exact: sample(grid, distance).data,
-    out: reusable(inside.length),
-  };
+  return problem(field, 10 / size, sample(grid, distance).data);
 }
 
 /** The largest difference from `expected`, over the nodes where that is within `band`. */
@@ -51,12 +53,5 @@ export function sponge(size: number, axes: number): Problem {
   const gyroid = (x: number, y: number, z: number): number =>
     Math.sin(x) * Math.cos(y) + Math.sin(y) * Math.cos(z) + Math.sin(z) * Math.cos(x);
   const field = sample({ shape: Array(axes).fill(size) }, (x, y, z) => (gyroid(x / 3, y / 3, z / 3) < 0.1 ? -1 : 1));
-  const inside = new Uint8Array(field.data.length).map((_, i) => (field.data[i] < 0 ? 1 : 0));
-  return {
-    h: 1,
-    field,
-    mask: { ...field, data: inside },
-    exact: new Float64Array(),
-    out: reusable(inside.length),
-  };
+  return problem(field, 1, new Float64Array());
 }

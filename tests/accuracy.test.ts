@@ -1,6 +1,7 @@
 import { closestPoints, sample, signedDistance } from "isofront";
 import { describe, expect, test } from "vitest";
 import { expectSameSigns, maxError, nodeAt, observedOrder, random } from "./support/arrays.js";
+import { sunGrid } from "./support/interface.js";
 import { ball, box, cube, dot, ellipse, onGrid, rotation, torus, twoBalls } from "./support/shapes.js";
 
 function errorOn(grid, shape, options = {}, include = undefined) {
@@ -31,6 +32,12 @@ const SMOOTH = [
   ["an ellipse with unequal spacing", ellipse(), doubled([48, 112], 3).map(cube), outsideCore(0.8)],
   ["a torus with unequal spacing", torus(), doubled([34, 42, 50], 3).map(cube), offTorusAxes],
   ["an ellipse on a stretched grid", ellipse(), doubled([64, 80], 3).map(stretched), outsideCore(0.8)],
+  [
+    "a circle on the stretched grid of Sun et al.",
+    ball(2),
+    [64, 128, 256].map((cells) => sunGrid(cells, 2)),
+    outsideCore(2),
+  ],
   ["a sphere on a stretched grid", ball(3), doubled([30, 34, 32], 3).map(stretched), outsideCore(2)],
 ];
 

@@ -46,12 +46,25 @@ test("an option that the method lacks is refused", () => {
   expectRefusal(() => signedDistance(field, { order: 3 }), "INVALID_OPTION", /order must be 2 or 4, but it is 3/);
   expectRefusal(() => signedDistance(field, { method: "magic" }), "INVALID_OPTION", /method must be "closest-point"/);
   expectRefusal(() => signedDistance(field, { level: "1" }), "INVALID_OPTION", /level must be a finite number/);
+  expectRefusal(() => signedDistance(field, { method: "dupont-liu", order: 2 }), "INVALID_OPTION", /order must be 1,/);
+  expectRefusal(() => signedDistance(field, { method: "rsu", iterations: 1.5 }), "INVALID_OPTION", /whole number/);
+  expectRefusal(() => signedDistance(field, { method: "rsu", tolerance: 0 }), "INVALID_OPTION", /positive length/);
+  expectRefusal(
+    () => signedDistance(field, { method: "rsu", iterations: 1, tolerance: 1 }),
+    "INVALID_OPTION",
+    /one or the other/,
+  );
+  expectRefusal(() => closestPoints(field, { method: "rsu" }), "INVALID_OPTION", /must be "closest-point", but/);
   expectRefusal(() => maskDistance(field, { to: "centres" }), "INVALID_OPTION", /"faces" or "centers"/);
 });
 
 describe.each([
   ["signedDistance", (field, options) => signedDistance(field, { level: 0.5, ...options })],
   ["closestPoints", (field, options) => closestPoints(field, { level: 0.5, ...options }).distance],
+  [
+    "a PDE scheme",
+    (field, options) => signedDistance(field, { method: "cr2", iterations: 30, level: 0.5, ...options }),
+  ],
   ["maskDistance", maskDistance],
 ])("%s", (_, distance) => {
   const shape = [5, 6];
@@ -60,7 +73,9 @@ describe.each([
   const large = () => sample(cube([70, 60, 50]), (...point) => Math.max(0, Math.min(2, ball(3).exact(...point))));
 
   test("gives the same values for any array type, and leaves the input alone", () => {
-    const expected = new Float32Array(distance(small).data);
+    const expected = distance({ data: Float32Array.from(values), shape }).data;
+    expect(expected).toBeInstanceOf(Float32Array);
+    expect(maxError(expected, distance(small).data)).toBeLessThan(1e-6);
     const inputs = [Uint8Array, Int8Array, Uint8ClampedArray, Int16Array, Uint32Array, Float32Array].map((Type) =>
       Type.from(values),
     );

@@ -45,6 +45,8 @@ test("the hot loops of the shipped module hold SIMD instructions, and none is re
     ["measure", "f64x2.mul"],
     ["take_roots", "f64x2.sqrt"],
     ["contract", "f64x2.mul"],
+    ["kernel::relax", "f32x4.sqrt"],
+    ["kernel::relax", "f64x2.sqrt"],
     ["pack_row", "i8x16.eq"],
     ["long_run", "f32x4.pmin"],
   ]) {
@@ -116,13 +118,14 @@ test("calls are right while the module holds over 2 GiB", () => {
   const script = `
     const field = ball(60), mask = { ...field, data: field.data.map((value) => value < 0) };
     const calls = [() => isofront.signedDistance(field), () => isofront.closestPoints(field).distance, () => isofront.maskDistance(mask)];
+    calls.push(() => isofront.signedDistance(field, { method: "rsu", order: 2, iterations: 4 }));
     const expected = calls.map((call) => call().data);
     const Plain = WebAssembly.Instance;
     // Whatever a new instance allocates from now on lies above 2 GiB.
     WebAssembly.Instance = class extends Plain { constructor(...args) { super(...args); this.exports.memory.grow(40000); } };
     await isofront.init(new WebAssembly.Module(readFileSync("core/core.wasm")));
     return calls.map((call, i) => [call().data.every((value, node) => value === expected[i][node]), memories.at(-1).deref().buffer.byteLength > 2 ** 31]);`;
-  expect(inNewProcess(script)).toEqual(Array(3).fill([true, true]));
+  expect(inNewProcess(script)).toEqual(Array(4).fill([true, true]));
 });
 
 test("running out of memory is an error, and the next call works", () => {
@@ -130,4 +133,11 @@ test("running out of memory is an error, and the next call works", () => {
   const [error, next] = inNewProcess(script, "--wasm-max-mem-pages=200");
   expect(error).toMatch(/^OUT_OF_MEMORY/);
   expect(next).toEqual(SMALL);
+});
+
+test("an array too large for the module is the same error", () => {
+  const script = `
+    const data = new Int8Array(2 ** 27);
+    return failure(() => isofront.signedDistance({ data, shape: [2, 2, 2 ** 25] }, { method: "rsu" }));`;
+  expect(inNewProcess(script)).toMatch(/^OUT_OF_MEMORY/);
 });

@@ -74,6 +74,9 @@ describe.each([
       const chosen: Float32Array = signedDistance(field, { out: new Float32Array(2) }).data;
       const single: Field<Float32Array> = maskDistance({ data: new Uint8Array(2), shape: [2] });
       writeField(maskDistance(readField(new Uint8Array())), "npy");
+      signedDistance(field, { method: "sussman", order: 3, iterations: 5 });
+      // @ts-expect-error: this scheme has no third order
+      signedDistance(field, { method: "cr2", order: 3 });
       // @ts-expect-error: the default method does not iterate
       signedDistance(field, { iterations: 5 });
       // @ts-expect-error: nor has it a third order

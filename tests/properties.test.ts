@@ -1,45 +1,9 @@
 import fc from "fast-check";
 import { closestPoints, sample, signedDistance } from "isofront";
 import { expect, test } from "vitest";
+import { fields, grids, STYLES } from "./support/arbitraries.js";
 import { count, expectSameSigns, indexOf, mapValues, maxError, nodeAt, random } from "./support/arrays.js";
 
-const three = (item) => fc.tuple(item, item, item);
-
-const grids = fc
-  .tuple(
-    fc.noBias(
-      fc.oneof(
-        ...[[150], [24, 24], [4, 140], [9, 9, 9], [3, 3, 70]].map((most) =>
-          fc.tuple(...most.map((max) => fc.integer({ min: 1, max }))),
-        ),
-      ),
-    ),
-    three(fc.constantFrom(1, 1, 1, 0.4, 3, 1e-3)),
-    three(fc.constantFrom(false, false, true)),
-    fc.constantFrom(false, false, true),
-  )
-  .map(([shape, spacing, periodic, stretched]) => {
-    const rest = { shape, periodic: periodic.slice(0, shape.length) };
-    if (!stretched) return { ...rest, spacing: spacing.slice(0, shape.length) };
-    const axis = (length, a) =>
-      Array.from({ length }, (_, i) => spacing[a] * (i + (periodic[a] ? 0 : 0.4 * Math.sin(2.5 * i))));
-    return { ...rest, coordinates: shape.map(axis) };
-  });
-
-const STYLES = {
-  noise: (next) => () => next() - 0.5,
-  steps: (next) => () => Math.round(3 * next() - 1.2),
-  specks: (next) => () => (next() < 0.02 ? -next() : next()),
-  extremes: (next) => () => Math.sign(next() - 0.4) * 10 ** (630 * next() - 322),
-  waves: (next) => {
-    const [a, b, c, d] = [next(), next(), next(), next()];
-    return (x, y, z) => Math.sin(0.5 * a * x + 6 * d) + Math.cos(0.5 * (b * y + c * z)) - d;
-  },
-};
-
-const fields = fc
-  .tuple(grids, fc.constantFrom(...Object.keys(STYLES)), fc.nat(1e6))
-  .map(([grid, style, seed]) => ({ ...grid, data: sample({ shape: grid.shape }, STYLES[style](random(seed))).data }));
 const orders = fc.constantFrom(2, 4);
 const check = (...parts) => fc.assert(fc.property(...parts), { seed: 1, numRuns: 1000 });
 

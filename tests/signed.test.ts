@@ -177,6 +177,18 @@ describe.each([2, 4])("at order %i", (order) => {
   });
 });
 
+test("a field too large to hold whole gives the same distances as its transpose", () => {
+  // Only the surroundings of the interface are read a second time, and those differ between the two.
+  const shapes = [
+    [[90, 2100], (x, y) => Math.hypot(x - 44.2, (y % 700) - 300.7)],
+    [[70, 150, 40], (x, y, z) => Math.hypot(x - 31.1, (y % 75) - 36.7, 2 * z - 40.3)],
+  ];
+  for (const [shape, radius] of shapes) {
+    const field = sample({ shape }, (...point) => radius(...point) ** 2 - 800);
+    expect(maxError(transpose(signedDistance(transpose(field))).data, signedDistance(field).data)).toBeLessThan(1e-9);
+  }
+});
+
 test("level and inside choose the interface and its inner side", () => {
   const image = { data: Uint8Array.of(0, 40, 80, 120, 160), shape: [5] };
   expect([...signedDistance(image, { level: 100 }).data]).toEqual([-2.5, -1.5, -0.5, 0.5, 1.5]);

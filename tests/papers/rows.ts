@@ -3,14 +3,23 @@
 export const show = (value) => (Math.abs(value) < 0.01 ? value.toExponential(3) : value.toPrecision(4));
 
 export function within(percent, reference) {
-  return { text: `within ${percent}% of ${show(reference)}`, holds: (value) => Math.abs(value / reference - 1) <= percent / 100 };
+  return {
+    text: `within ${percent}% of ${show(reference)}`,
+    holds: (value) => Math.abs(value / reference - 1) <= percent / 100,
+  };
 }
 
 export function withinFactor(factor, reference) {
-  return { text: `within a factor ${factor} of ${show(reference)}`, holds: (value) => value <= factor * reference && factor * value >= reference };
+  return {
+    text: `within a factor ${factor} of ${show(reference)}`,
+    holds: (value) => value <= factor * reference && factor * value >= reference,
+  };
 }
 
-export const near = (gap, reference) => ({ text: `${reference} ± ${gap}`, holds: (value) => Math.abs(value - reference) <= gap });
+export const near = (gap, reference) => ({
+  text: `${reference} ± ${gap}`,
+  holds: (value) => Math.abs(value - reference) <= gap,
+});
 export const above = (limit) => ({ text: `> ${limit}`, holds: (value) => value > limit });
 export const below = (limit) => ({ text: `< ${limit}`, holds: (value) => value < limit });
 

@@ -23,7 +23,14 @@ function circle() {
   const moved = (points) => Math.max(...points.map(([x, y], i) => Math.hypot(x - start[i][0], y - start[i][1])));
   return [
     row("`sussman`, radius lost in 800 steps", "shrinks", radius(start) - radius(after("sussman", 800)), above(0.3)),
-    ...[160, 800].map((steps) => row(`\`russo-smereka\`, largest move in ${steps} steps`, "barely moves", moved(after("russo-smereka", steps)), below(1e-3))),
+    ...[160, 800].map((steps) =>
+      row(
+        `\`russo-smereka\`, largest move in ${steps} steps`,
+        "barely moves",
+        moved(after("russo-smereka", steps)),
+        below(1e-3),
+      ),
+    ),
   ];
 }
 
@@ -31,9 +38,15 @@ function bicubic({ data, shape, spacing, origin }, point) {
   const [rows, columns] = point.map((x, axis) => {
     const place = (x - origin[axis]) / spacing[axis];
     const nodes = [-1, 0, 1, 2].map((step) => Math.floor(place) + step);
-    return nodes.map((node) => [node, nodes.reduce((weight, other) => (other === node ? weight : (weight * (place - other)) / (node - other)), 1)]);
+    return nodes.map((node) => [
+      node,
+      nodes.reduce((weight, other) => (other === node ? weight : (weight * (place - other)) / (node - other)), 1),
+    ]);
   });
-  return rows.reduce((sum, [i, a]) => sum + columns.reduce((part, [j, b]) => part + a * b * data[i * shape[1] + j], 0), 0);
+  return rows.reduce(
+    (sum, [i, a]) => sum + columns.reduce((part, [j, b]) => part + a * b * data[i * shape[1] + j], 0),
+    0,
+  );
 }
 
 /** The errors of Eq. 25, over the grid, and Eq. 27, along the ellipse, at a pseudo-time. */
@@ -56,7 +69,9 @@ function ellipse() {
   const series = (name, options, rule, measures, step = 0.5) => {
     const errors = sizes.map((size) => ellipseErrors(size, 10, options, step));
     return Object.entries(measures).flatMap(([measure, { figures = [], order, least }]) => [
-      ...figures.map((figure, i) => row(`${name}, ${measure}, ${sizes[i]}²`, "plot", errors[i][measure], rule(figure, sizes[i]))),
+      ...figures.map((figure, i) =>
+        row(`${name}, ${measure}, ${sizes[i]}²`, "plot", errors[i][measure], rule(figure, sizes[i])),
+      ),
       row(`${name}, order of ${measure}`, order, observedOrder(errors.map((error) => error[measure])), above(least)),
     ]);
   };
@@ -66,14 +81,24 @@ function ellipse() {
       L1: { figures: [1.18, 0.61, 0.305], order: "1", least: 0.9 },
       E: { figures: [4.21e-2, 1.05e-2, 2.66e-3], order: "2", least: 1.8 },
     }),
-    ...series("`russo-smereka` order 2", { method: "russo-smereka", order: 2 }, (figure, size) => withinFactor(size === 50 ? 2 : 1.5, figure), {
-      L1: { figures: [0.059, 0.015, 0.0038], order: "2", least: 1.8 },
-      E: { figures: [4.8e-4, 4.0e-5, 4.3e-6], order: "3", least: 2.8 },
-    }),
+    ...series(
+      "`russo-smereka` order 2",
+      { method: "russo-smereka", order: 2 },
+      (figure, size) => withinFactor(size === 50 ? 2 : 1.5, figure),
+      {
+        L1: { figures: [0.059, 0.015, 0.0038], order: "2", least: 1.8 },
+        E: { figures: [4.8e-4, 4.0e-5, 4.3e-6], order: "3", least: 2.8 },
+      },
+    ),
     ...series("`rsu` order 2", { method: "rsu", order: 2 }, undefined, { L1: { order: "2", least: 1.7 } }, 0.25),
     row("`sussman`, 200², E at τ = 10 over τ = 5", "grows", drift[1] / drift[0], above(1)),
     row("`sussman`, 200², E at τ = 20 over τ = 10", "grows", drift[2] / drift[1], above(1)),
-    row("`sussman`, 200², E over that of `russo-smereka`", "far larger", drift[1] / ellipseErrors(200, 10, { method: "russo-smereka" }).E, above(100)),
+    row(
+      "`sussman`, 200², E over that of `russo-smereka`",
+      "far larger",
+      drift[1] / ellipseErrors(200, 10, { method: "russo-smereka" }).E,
+      above(100),
+    ),
   ];
 }
 

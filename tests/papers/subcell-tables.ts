@@ -14,7 +14,9 @@ function error(grid, method) {
 /** `published` has the three errors of each method, and `judge` gives a row's rule and whether it matches. */
 function table(grid, published, judge) {
   return Object.entries(published).flatMap(([method, figures]) =>
-    SIZES.map((size, i) => row(`\`${method}\`, ${size}²`, show(figures[i]), error(grid(size), method), ...judge(figures[i], size, method))),
+    SIZES.map((size, i) =>
+      row(`\`${method}\`, ${size}²`, show(figures[i]), error(grid(size), method), ...judge(figures[i], size, method)),
+    ),
   );
 }
 
@@ -25,11 +27,18 @@ const closely = (figure, size) => [within(size === 64 ? 1 : 0.3, figure)];
 export const SUBCELL_TABLES = {
   "Hartmann et al., Table 1": () =>
     table(cells, { "russo-smereka": [2.0e-3, 4.958e-4, 1.211e-4], rsu: [1.202e-3, 2.974e-4, 7.671e-5] }, closely),
-  "Hartmann et al., Table 2": () => table(cells, { cr1: [1.273e-3, 3.06e-4, 7.646e-5], cr2: [1.202e-3, 2.863e-4, 7.178e-5] }, closely),
+  "Hartmann et al., Table 2": () =>
+    table(cells, { cr1: [1.273e-3, 3.06e-4, 7.646e-5], cr2: [1.202e-3, 2.863e-4, 7.178e-5] }, closely),
   "Hartmann et al., Table 4": () => {
     const rows = table(cells, { "dupont-liu": [2.023e-2, 9.075e-3, 4.63e-3] }, (figure) => [within(35, figure), false]);
     const order = Math.log2(rows[0].measured / rows[2].measured) / 2;
-    return [...rows, row("`dupont-liu`, order", "1.16, 0.97", order, { text: "0.9 to 1.3", holds: (value) => value >= 0.9 && value <= 1.3 })];
+    return [
+      ...rows,
+      row("`dupont-liu`, order", "1.16, 0.97", order, {
+        text: "0.9 to 1.3",
+        holds: (value) => value >= 0.9 && value <= 1.3,
+      }),
+    ];
   },
   "Sun et al., Table I": () =>
     table(

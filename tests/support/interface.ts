@@ -24,7 +24,11 @@ export function crossings(field) {
     if (data[index] * data[next] >= 0) return;
     const fraction = data[index] / (data[index] - data[next]);
     const place = (axis) => Math.floor(index / shape.slice(axis + 1).reduce((a, b) => a * b, 1)) % shape[axis];
-    points.push(shape.map((_, axis) => origin[axis] + (place(axis) + (axis === along ? fraction : 0)) * (spacing[axis] ?? spacing)));
+    points.push(
+      shape.map(
+        (_, axis) => origin[axis] + (place(axis) + (axis === along ? fraction : 0)) * (spacing[axis] ?? spacing),
+      ),
+    );
   });
   return points;
 }
@@ -50,6 +54,12 @@ export function sunGrid(cells, axes) {
     return ends(low);
   };
   const left = Math.round(0.3 * cells);
-  const axis = [...outward(left, 3).map((x) => -2 - x).reverse(), -2, ...outward(cells - left, 7).map((x) => x - 2)];
+  const axis = [
+    ...outward(left, 3)
+      .map((x) => -2 - x)
+      .reverse(),
+    -2,
+    ...outward(cells - left, 7).map((x) => x - 2),
+  ];
   return { shape: Array(axes).fill(cells + 1), coordinates: Array(axes).fill(axis) };
 }

@@ -74,8 +74,8 @@ export function monitor(name: string, axes: readonly Axis[], onProgress?: (fract
     notConverged(change) {
       throw new IsofrontError(
         "NOT_CONVERGED",
-        `The scheme did not reach a steady state: values still changed by ${change.toPrecision(2)} in its last step. ` +
-          "Give a tolerance above that, a number of iterations, or a lower order.",
+        `The scheme did not reach a steady state: values were still unsettled by ${change.toPrecision(2)}. ` +
+          "Give a larger tolerance or a number of iterations, or use the default method.",
       );
     },
     notANumber: (index) => fault(index, "NaN. Replace it with a value on the side where it belongs."),

@@ -48,5 +48,4 @@ interface SchemeOptions<Name extends Method, Out> extends LevelSetOptions<Out> {
 
 /** The options of `signedDistance`: one member for each `method`. */
 export type SignedDistanceOptions<Out = FloatArray> =
-  | ClosestPointOptions<Out>
-  | { [Name in Method]: SchemeOptions<Name, Out> }[Exclude<Method, "closest-point">];
+  ClosestPointOptions<Out> | { [Name in Method]: SchemeOptions<Name, Out> }[Exclude<Method, "closest-point">];

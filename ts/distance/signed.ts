@@ -22,6 +22,11 @@ function checkLevel(level: unknown, data: unknown): number {
   return isFiniteNumber(level) ? level : refuse("INVALID_OPTION", "level", "a finite number", level);
 }
 
+/** The schemes hold the input, less its level, in the precision that they work in. */
+function keepsSignsInSingle(data: ArrayLike<unknown>, level: number): boolean {
+  return !isDoublePrecision(data) && (level === 0 || (Math.abs(level) > 1e-20 && Math.abs(level) < 1e20));
+}
+
 function checkStopping({ iterations, tolerance }: Record<string, unknown>): [number?, number?] {
   if (iterations !== undefined && !(isFiniteNumber(iterations) && iterations === iterations >>> 0)) {
     refuse("INVALID_OPTION", "iterations", "a whole number from 0 to 4294967295", iterations);
@@ -35,11 +40,24 @@ function checkStopping({ iterations, tolerance }: Record<string, unknown>): [num
   return [iterations, tolerance];
 }
 
-function compute(caller: string, methods: Method[], field: Field, given: unknown, wantPoints: boolean): [FloatArray, FloatArray?] {
+function compute(
+  caller: string,
+  methods: Method[],
+  field: Field,
+  given: unknown,
+  wantPoints: boolean,
+): [FloatArray, FloatArray?] {
   const axes = checkField("field", field);
   const method = checkChoice("method", isRecord(given) ? given.method : undefined, methods);
   const iterates = method !== "closest-point";
-  const names = ["method", "order", "level", "inside", ...COMMON_OPTIONS, ...(iterates ? ["iterations", "tolerance"] : [])];
+  const names = [
+    "method",
+    "order",
+    "level",
+    "inside",
+    ...COMMON_OPTIONS,
+    ...(iterates ? ["iterations", "tolerance"] : []),
+  ];
   const options = checkOptions(`${caller} with the method ${show(method)}`, given, names);
   const order = checkChoice<number>(`With the method ${show(method)}, order`, options.order, METHODS[method]);
   const above = checkChoice("inside", options.inside, ["below", "above"]) === "above";
@@ -49,13 +67,17 @@ function compute(caller: string, methods: Method[], field: Field, given: unknown
   let points: FloatArray | undefined;
   const distance = runJob(field.data, options, ({ input, out, singlePrecision, band, onProgress }) => {
     if (wantPoints) points = allocate(!singlePrecision, out.length * axes.length);
-    const [grid, source, watcher] = [encodeGrid(axes), reader("field", input, axes), monitor("field", axes, onProgress)];
+    const [grid, source, watcher] = [
+      encodeGrid(axes),
+      reader("field", input, axes),
+      monitor("field", axes, onProgress),
+    ];
     // The layout that `decode_level_set` in crates/wasm reads.
     const levelSet = Float64Array.of(level, Number(above), band, singlePrecision ? SMALLEST.single : SMALLEST.double);
-    // The schemes hold the input in their own precision, which must not lose its signs.
-    const single = singlePrecision && !isDoublePrecision(input) && Number.isFinite(Math.fround(level)) && (level === 0 || Math.abs(level) > 1e-30);
+    const single = singlePrecision && keepsSignsInSingle(input, level);
     withCore((core) => {
-      if (iterates) core.relax(grid, source, levelSet, method, order, iterations, tolerance, single, writer(out), watcher);
+      if (iterates)
+        core.relax(grid, source, levelSet, method, order, iterations, tolerance, single, writer(out), watcher);
       else core.closestPoint(grid, source, levelSet, order === 4, writer(out), points && writer(points), watcher);
     });
   });

@@ -20,6 +20,6 @@ pub enum Error {
     NotANumber(usize),
     /// An infinite value next to one of the other sign, which leaves the crossing undefined.
     InfiniteAtInterface(usize),
-    /// An iteration reached its limit while values still changed by this length in a step.
+    /// An iteration ended with some value still this far from rest.
     NotConverged(f64),
 }

@@ -39,19 +39,22 @@ impl<'a, const D: usize> Slab<'a, D> {
         self.reach
     }
 
-    /// Makes slices up to `last` available. `needed` names the part of a slice that will be looked at.
-    pub fn load_through(&mut self, last: usize, needed: impl Fn(usize) -> Range<usize>) {
-        let slice_len = self.slice_len;
+    /// Makes slices up to `last` available. `needed` names the parts of a slice that will be looked at.
+    pub fn load_through(&mut self, last: usize, needed: impl Fn(usize, &mut dyn FnMut(Range<usize>))) {
         while self.loaded <= last.min(self.slices - 1) {
-            let count = self.batch.min(self.slices - self.loaded);
-            let part = if self.batch == 1 { needed(self.loaded) } else { 0..count * slice_len };
-            if !part.is_empty() {
-                let slot = self.offset(0, self.loaded);
+            let (first, slot, count) =
+                (self.loaded, self.offset(0, self.loaded), self.batch.min(self.slices - self.loaded));
+            let mut read = |part: Range<usize>| {
                 let values = &mut self.values[slot + part.start..slot + part.end];
-                self.source.read(self.loaded * slice_len + part.start, values);
+                self.source.read(first * self.slice_len + part.start, values);
                 if self.level != 0.0 {
                     values.iter_mut().for_each(|value| *value -= self.level);
                 }
+            };
+            if self.batch == 1 {
+                needed(first, &mut read)
+            } else {
+                read(0..count * self.slice_len)
             }
             self.loaded += count;
         }

@@ -71,7 +71,11 @@ impl<'a> Progress<'a> {
 
     /// `done` of `steps` steps are complete in the stage that spans `stage` of the whole job.
     pub fn update(&mut self, stage: [f64; 2], done: usize, steps: usize) {
-        let fraction = stage[0] + (stage[1] - stage[0]) * done as f64 / steps as f64;
+        self.reach(stage[0] + (stage[1] - stage[0]) * done as f64 / steps as f64);
+    }
+
+    /// This fraction of the whole job is complete.
+    pub fn reach(&mut self, fraction: f64) {
         if fraction >= self.reported + 0.01 {
             self.reported = fraction;
             (self.report)(fraction);

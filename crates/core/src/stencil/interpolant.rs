@@ -202,7 +202,7 @@ mod tests {
         let f = |[x, y, z]: [f64; 3]| x * x * x * y + y * y * z - z * z * z;
         let values: Vec<f64> = (0..120).map(|i| f(lattice.position([i / 20, i / 4 % 5, i % 4]))).collect();
         let mut slab = Slab::new(&lattice, &values, 0.0, 6);
-        slab.load_through(5, |_| 0..20);
+        slab.load_through(5, |_, read| read(0..20));
 
         for point @ [x, y, z] in [[0.3, 0.2, 5.9], [2.4, 3.0, 3.1], [4.8, 5.5, 0.4]] {
             let mut jets = Jets::ZERO;

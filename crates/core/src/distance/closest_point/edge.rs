@@ -111,10 +111,10 @@ impl<'a, const D: usize> Edge<'a, D> {
 
         // At a corner the field bends one way only. Noise and blurred edges do not, and are spared the search.
         let [rise, fall] = wide[0].bends().max(wide[1].bends()).to_array();
-        if least(rise, fall) < ONE_WAY * most(rise, fall) {
-            if let Some(tip) = corner::find_tip(self.lattice, self.slab, self.node, self.scale, &site) {
-                site.set_tip(tip);
-            }
+        if least(rise, fall) < ONE_WAY * most(rise, fall)
+            && let Some(tip) = corner::find_tip(self.lattice, self.slab, self.node, self.scale, &site)
+        {
+            site.set_tip(tip);
         }
         // A disc must not stick out from a speck that is smaller than a cell. There the field bends back on every axis.
         let bends_back =

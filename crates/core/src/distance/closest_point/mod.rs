@@ -86,7 +86,7 @@ fn run<const D: usize>(
 
     slab.rewind();
     for slice in 0..lattice.slices() {
-        slab.load_through(slice + slab.reach(), |slice| interface.surroundings(lattice, slice));
+        slab.load_through(slice + slab.reach(), |slice, read| interface.surroundings(lattice, slice, read));
         nearest.advance(slice);
         for row in 0..lattice.rows_per_slice() {
             let points = points.as_mut().map(RowWriter::next_row);

@@ -6,7 +6,7 @@ use super::refine::STENCIL_REACH;
 use super::site::Site;
 use crate::Error;
 use crate::distance::signs::{Signs, next_columns};
-use crate::grid::{Bits, Lattice, Progress, Slab, ones};
+use crate::grid::{Bits, Lattice, Progress, Slab, ones, runs, set_span};
 use std::ops::Range;
 
 /// The scan's share of the progress of a call.
@@ -20,8 +20,8 @@ pub struct Interface<const D: usize> {
     pub sites: Vec<Site<D>>,
     pub signs: Signs,
     pub round_discs: bool,
-    /// For each slice, the span of second-axis indices at which it has sites.
-    spans: Vec<Range<u32>>,
+    /// For each slice, a bit for each sixty-fourth of the second axis that is near one of its sites.
+    parts: Vec<u64>,
 }
 
 pub fn scan<const D: usize>(
@@ -33,14 +33,14 @@ pub fn scan<const D: usize>(
     let mut interface = Interface {
         sites: vec![Site::NONE],
         signs: Signs::new(slices * rows, lattice.row_len()),
-        spans: vec![0..0; slices],
+        parts: vec![0; slices],
         round_discs: disc::all_round(lattice),
     };
     let mut classified = 0;
     for slice in 0..slices {
         let last = if lattice.axes[0].periodic { slices - 1 } else { (slice + LOOK_AHEAD).min(slices - 1) };
         while classified <= last {
-            slab.load_through(classified, |_| 0..lattice.slice_len());
+            slab.load_through(classified, |_, read| read(0..lattice.slice_len()));
             for row in 0..rows {
                 let values = &slab.values()[slab.place(Lattice::node(classified, row, 0))..][..lattice.row_len()];
                 interface.signs.classify(classified * rows + row, values)?;
@@ -73,11 +73,12 @@ impl<const D: usize> Interface<D> {
     /// Adds the sites on the zero nodes of a row, and on the edges that lead from it to higher indices.
     #[inline(never)]
     fn add_sites(&mut self, lattice: &Lattice<D>, slab: &Slab<D>, slice: usize, row: usize) -> Result<(), Error> {
-        let Self { sites, signs, spans, round_discs: sparse } = self;
+        let Self { sites, signs, parts, round_discs: sparse } = self;
         let row_signs = |slice: usize, row: usize| signs.row(slice * lattice.rows_per_slice() + row);
+        let shift = part_shift(lattice);
         let mut add = |site: Site<D>, node: [usize; D]| {
-            let (span, at) = (&mut spans[slice], node[1] as u32);
-            *span = if span.start == span.end { at..at + 1 } else { span.start.min(at)..span.end.max(at + 1) };
+            let near = node[1].saturating_sub(STENCIL_REACH)..lattice.axes[1].len.min(node[1] + STENCIL_REACH + 1);
+            set_span(&mut parts[slice..=slice], near.start >> shift..((near.end - 1) >> shift) + 1);
             sites.push(site);
         };
         let here = row_signs(slice, row);
@@ -123,20 +124,21 @@ impl<const D: usize> Interface<D> {
         }
     }
 
-    /// The part of a slice that refinement can look at.
-    pub fn surroundings(&self, lattice: &Lattice<D>, slice: usize) -> Range<usize> {
-        // Beside a wide cell, a disc can span any number of narrow ones.
-        if lattice.axes.iter().any(|axis| axis.spacing().is_none()) {
-            return 0..lattice.slice_len();
+    /// Visits the parts of a slice that refinement can look at.
+    pub fn surroundings(&self, lattice: &Lattice<D>, slice: usize, visit: &mut dyn FnMut(Range<usize>)) {
+        // Beside a wide cell a disc can span any number of narrow ones, and a seam leads to the far end.
+        if lattice.axes.iter().any(|axis| axis.spacing().is_none()) || lattice.axes[1].periodic {
+            return visit(0..lattice.slice_len());
         }
-        let near = &self.spans[slice.saturating_sub(STENCIL_REACH)..(slice + STENCIL_REACH + 1).min(self.spans.len())];
-        let near = near.iter().filter(|span| !span.is_empty()).cloned();
-        let Some(span) = near.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
-            return 0..0;
-        };
-        let axis = &lattice.axes[1];
-        let margin = if axis.periodic { axis.len } else { STENCIL_REACH };
-        let stride = lattice.slice_len() / axis.len;
-        (span.start as usize).saturating_sub(margin) * stride..(span.end as usize + margin).min(axis.len) * stride
+        let near = &self.parts[slice.saturating_sub(STENCIL_REACH)..(slice + STENCIL_REACH + 1).min(self.parts.len())];
+        let (len, shift) = (lattice.axes[1].len, part_shift(lattice));
+        let start = |part: usize| (part << shift).min(len) * (lattice.slice_len() / len);
+        runs(&[near.iter().fold(0, |all, parts| all | parts)])
+            .for_each(|parts| visit(start(parts.start)..start(parts.end)));
     }
+}
+
+/// The binary logarithm of the number of second-axis indices in a part.
+fn part_shift<const D: usize>(lattice: &Lattice<D>) -> u32 {
+    lattice.axes[1].len.div_ceil(64).next_power_of_two().ilog2()
 }

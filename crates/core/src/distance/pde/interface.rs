@@ -1,6 +1,6 @@
 //! The nodes next to the interface, which the papers call Γ, and what rules need to know about them.
 
-use super::layout::{Array, Layout, Node};
+use super::layout::{Layout, Node, View};
 use crate::Error;
 use crate::distance::signs::{Signs, next_columns};
 use crate::grid::{Bits, ones};
@@ -46,7 +46,7 @@ impl<'a> Interface<'a> {
         list(layout, &near).0
     }
 
-    pub fn check_finite(&self, values: &dyn Array) -> Result<(), Error> {
+    pub fn check_finite(&self, values: View) -> Result<(), Error> {
         let initial = Initial { interface: self, values, scale: 1.0, steady: false };
         let at_fault = |node: &&Node| initial.value(**node).is_infinite() && initial.across(**node).next().is_some();
         let fault = self.nodes.iter().find(at_fault);
@@ -100,7 +100,7 @@ pub fn opposite(a: f64, b: f64) -> bool {
 pub struct Initial<'a, 'b> {
     pub interface: &'b Interface<'a>,
     /// In the caller's units, and of any magnitude.
-    pub values: &'b dyn Array,
+    pub values: View<'b>,
     /// Relaxation starts from the values times this.
     pub scale: f64,
     /// Whether only the steady state is wanted.
@@ -143,13 +143,10 @@ impl Initial<'_, '_> {
     }
 
     /// The neighbours of the other sign.
+    #[inline(always)]
     pub fn across(&self, node: Node) -> impl Iterator<Item = Node> {
         let value = self.value(node);
-        self.interface
-            .layout
-            .neighbours(node)
-            .map(|(other, _)| other)
-            .filter(move |&other| opposite(value, self.value(other)))
+        self.interface.layout.neighbours(node).into_iter().filter(move |&other| opposite(value, self.value(other)))
     }
 
     #[inline(never)]

@@ -20,7 +20,7 @@ pub struct Kernel<'a, T: Real> {
     layout: &'a Layout,
     /// Empty if every axis is uniform.
     tables: Vec<SpanTable<T>>,
-    /// Infinity if no node may change its sign, and minus infinity if any may.
+    /// Infinity if no node may change its sign, and otherwise the furthest that one may go past zero.
     sign_guard: T,
     relax: fn(&Self, &Block, &mut Stage<T>) -> T,
 }
@@ -36,7 +36,7 @@ impl<'a, T: Real> Kernel<'a, T> {
             (false, _) => [relax::<T, 2, 1, false>, relax::<T, 2, 2, false>, relax::<T, 2, 3, false>],
         }[order - 1];
         let tables = layout.lattice.axes.iter().filter(|_| stretched).map(SpanTable::new).collect();
-        Self { layout, tables, sign_guard: if keep_signs { T::INFINITY } else { -T::INFINITY }, relax }
+        Self { layout, tables, sign_guard: if keep_signs { T::INFINITY } else { T::from_f64(-T::SAFE[1]) }, relax }
     }
 
     /// Returns the largest change in `to` if the stage averages. Up to a vector past each row is written too.
@@ -53,8 +53,8 @@ fn relax<T: Real, const D: usize, const ORDER: usize, const STRETCHED: bool>(
 ) -> T {
     let Kernel { layout, tables, .. } = kernel;
     let constant = |value: f64| hoisted(T::from_f64(value));
-    let (one, half, sign_bit, zero) = (constant(1.0), constant(0.5), constant(-0.0), T::Vector::splat(T::ZERO));
-    let (guard, sixteenth) = (hoisted(kernel.sign_guard), constant(1.0 / 16.0));
+    let (half, sign_bit, zero) = (constant(0.5), constant(-0.0), T::Vector::splat(T::ZERO));
+    let (guard, sixteenth, ceiling) = (hoisted(kernel.sign_guard), constant(1.0 / 16.0), constant(T::SAFE[1]));
     let inverse_spacing = layout.lattice.axes.each_ref().map(|axis| constant(axis.inverse_spacing()));
     let (strides, len, average) = ([layout.strides[0], layout.strides[1], 1], block[2].len(), stage.average);
 
@@ -70,7 +70,7 @@ fn relax<T: Real, const D: usize, const ORDER: usize, const STRETCHED: bool>(
                 // `ORDER` strides.
                 let (value, rate) = unsafe { (row.value(0), row.rate()) };
                 let sign = rate.and(sign_bit);
-                let mut squared = zero;
+                let (size, mut squared) = (value.xor(sign), zero);
                 for axis in 3 - D..3 {
                     let mut values = [value; 7];
                     for step in 1..ORDER + 1 {
@@ -78,26 +78,31 @@ fn relax<T: Real, const D: usize, const ORDER: usize, const STRETCHED: bool>(
                         // SAFETY: as above.
                         (values[3 - step], values[3 + step]) = unsafe { (row.value(-offset), row.value(offset)) };
                     }
-                    let [behind, ahead] = match STRETCHED {
-                        true if axis == 2 => eno::slopes::<T, ORDER>(
+                    // Information comes from the side on which the magnitude is lower.
+                    let steeper =
+                        |[behind, ahead]: [T::Vector; 2]| behind.xor(sign).most((-ahead).xor(sign)).most(zero);
+                    let upwind = match (STRETCHED, ORDER) {
+                        (true, _) if axis == 2 => steeper(eno::slopes::<T, ORDER>(
                             &values,
                             &TableSpans::<T, true>(&tables[axis], node.index[axis] + column),
-                        ),
-                        true => {
-                            eno::slopes::<T, ORDER>(&values, &TableSpans::<T, false>(&tables[axis], node.index[axis]))
+                        )),
+                        (true, _) => steeper(eno::slopes::<T, ORDER>(
+                            &values,
+                            &TableSpans::<T, false>(&tables[axis], node.index[axis]),
+                        )),
+                        // The same in fewer operations.
+                        (false, 1) => {
+                            (size - values[2].xor(sign).least(values[4].xor(sign)).least(size)) * inverse_spacing[axis]
                         }
-                        false => eno::slopes::<T, ORDER>(&values, &UnitSpans),
+                        (false, _) => steeper(eno::slopes::<T, ORDER>(&values, &UnitSpans)) * inverse_spacing[axis],
                     };
-                    // Information comes from the side on which the magnitude is lower.
-                    let upwind = behind.xor(sign).most((-ahead).xor(sign)).most(zero);
-                    let upwind = if STRETCHED { upwind } else { upwind * inverse_spacing[axis] };
                     squared = if axis == 3 - D { upwind * upwind } else { squared + upwind * upwind };
                 }
-                let mut next = value - rate * (squared.root() - one);
+                let mut next = (value + rate) - rate * squared.root();
                 if ORDER > 1 {
-                    // Only the first-order step is monotone. A held node has `next == value`, which this leaves alone.
-                    let floor = (value.xor(sign) * sixteenth).least(value.xor(sign)).least(guard);
-                    next = next.xor(sign).most(floor).xor(sign);
+                    // Only the first-order step is monotone. The others could lose a sign, or overflow on wild data.
+                    let floor = (size * sixteenth).least(size).least(guard);
+                    next = next.xor(sign).most(floor).least(ceiling).xor(sign);
                 }
                 // SAFETY: as above.
                 unsafe {

@@ -1,7 +1,8 @@
 //! Where each node is stored: in one array, with ghost nodes around it so that vector stencils need no special cases.
 
 use crate::grid::{Lattice, padded};
-use crate::simd::{Real, least, most};
+use crate::simd::{Real, at, least, most};
+use std::ops::Range;
 
 /// The ghost nodes on either side of each long axis.
 pub const GHOSTS: usize = 3;
@@ -45,8 +46,12 @@ impl Layout {
         }
     }
 
-    pub fn long_axes(&self) -> std::ops::Range<usize> {
+    pub fn long_axes(&self) -> Range<usize> {
         3 - self.dimensions..3
+    }
+
+    pub fn whole(&self) -> [Range<usize>; 3] {
+        self.lattice.axes.each_ref().map(|axis| 0..axis.len)
     }
 
     pub fn rows(&self) -> usize {
@@ -81,11 +86,21 @@ impl Layout {
     #[inline(always)]
     pub fn neighbour(&self, node: Node, axis: usize, side: i32) -> Option<(Node, f64)> {
         let (along, index) = (&self.lattice.axes[axis], node.index[axis] as i32);
-        along.has(index + side).then(|| (self.step(node, axis, side), along.width(index + side.min(0))))
+        if along.has(index + side) {
+            Some((self.step(node, axis, side), along.width(index + side.min(0))))
+        } else {
+            None
+        }
     }
 
-    pub fn neighbours(&self, node: Node) -> impl Iterator<Item = (Node, f64)> {
-        (2 * self.long_axes().start..6).filter_map(move |way| self.neighbour(node, way / 2, 2 * (way % 2) as i32 - 1))
+    /// The nodes next to a node along each axis. At the end of a bounded axis, one is the node itself.
+    #[inline(always)]
+    pub fn neighbours(&self, node: Node) -> [Node; 6] {
+        let mut neighbours = [node; 6];
+        for axis in 0..3 {
+            (neighbours[2 * axis], neighbours[2 * axis + 1]) = (self.step(node, axis, -1), self.step(node, axis, 1));
+        }
+        neighbours
     }
 
     /// The nodes up to `reach` steps away along each axis. At the end of a bounded axis, some come more than once.
@@ -106,19 +121,44 @@ impl Layout {
     }
 }
 
-/// An array in a [`Layout`], whatever its precision. Rules see it through this, so that they are compiled only once.
+/// An array in a [`Layout`], whatever its precision. Rules read through this, so that they are compiled only once.
+#[derive(Clone, Copy)]
+pub enum View<'a> {
+    Single(&'a [f32]),
+    Double(&'a [f64]),
+}
+
+impl<'a> View<'a> {
+    pub fn of<T: Real>(values: &'a [T]) -> Self {
+        if T::LANES == 2 {
+            Self::Double(bytemuck::cast_slice(values))
+        } else {
+            Self::Single(bytemuck::cast_slice(values))
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(self, place: usize) -> f64 {
+        match self {
+            Self::Single(values) => f64::from(*at(values, place)),
+            Self::Double(values) => *at(values, place),
+        }
+    }
+}
+
+/// The same for rules that write.
 pub trait Array {
-    fn get(&self, place: usize) -> f64;
+    fn view(&self) -> View<'_>;
     fn set(&mut self, place: usize, value: f64);
 }
 
 impl<T: Real> Array for Vec<T> {
-    fn get(&self, place: usize) -> f64 {
-        self[place].to_f64()
+    fn view(&self) -> View<'_> {
+        View::of(self)
     }
 
     fn set(&mut self, place: usize, value: f64) {
-        self[place] = T::from_f64(value);
+        self[place] = make_safe(value);
     }
 }
 

@@ -13,18 +13,20 @@ mod layout;
 mod relaxation;
 pub mod schemes;
 mod settle;
+mod stopping;
 mod sweep;
 mod tiles;
+mod transfer;
 
 use super::LevelSetOptions;
-use super::signs::Signs;
 use crate::Error;
-use crate::grid::{Grid, Lattice, Progress, RowWriter, Sink, Source};
-use crate::simd::{Real, Vector, hoisted, load, store};
+use crate::grid::{Grid, Lattice, Progress, Sink, Source};
+use crate::simd::Real;
 use interface::{Initial, Interface};
-use layout::Layout;
+use layout::{Layout, Node, View};
 use relaxation::Relaxation;
 use schemes::{Evolving, Rule, Scheme};
+use stopping::Stopping;
 
 #[derive(Clone, Copy)]
 pub struct Options {
@@ -44,9 +46,6 @@ const MARGIN: f64 = 4.0;
 /// A rule for the interface sees this many cells around it on its way to the steady state.
 const ZONE: f64 = 5.0;
 
-/// The steps that such a rule may take, on square cells.
-const MOST_STEPS: f64 = 3000.0;
-
 /// Whether the kernels for `f32` serve this grid: it is uniform, and a step of its smallest cell is not lost in
 /// rounding at its far end.
 pub fn fits_single_precision(grid: &Grid) -> bool {
@@ -64,11 +63,13 @@ pub fn signed_distance<T: Real>(
     let layout = &Layout::new(Lattice::new(grid));
     let (lattice, common) = (&layout.lattice, options.common);
     let mut values = vec![T::ZERO; layout.len];
-    let signs = read(layout, field, common.level, &mut values)?;
+    let signs = transfer::read(layout, field, common.level, &mut values)?;
     let interface = Interface::find(layout, signs);
-    interface.check_finite(&values)?;
+    interface.check_finite(View::of(&values))?;
 
-    let reach = common.band / lattice.unit + MARGIN * lattice.largest_cell();
+    // A first-order steady value depends only on lower ones.
+    let margin = if options.order == 1 && options.iterations.is_none() { 1e-3 } else { MARGIN };
+    let reach = common.band / lattice.unit * (1.0 + 1e-6) + margin * lattice.largest_cell();
     let values = match options.iterations {
         Some(steps) if !interface.nodes.is_empty() => iterate(&interface, values, options, reach, steps, progress),
         _ => {
@@ -76,7 +77,7 @@ pub fn signed_distance<T: Real>(
             steady_state(interface, values, options, reach, progress).map_err(in_units)?
         }
     };
-    write(layout, &values, common, sink);
+    transfer::write(layout, &values, common, sink);
     Ok(())
 }
 
@@ -88,7 +89,8 @@ fn iterate<T: Real>(
     steps: u32,
     progress: &mut Progress,
 ) -> Vec<T> {
-    let initial = Initial { interface, values: &values, scale: 1.0 / interface.layout.lattice.unit, steady: false };
+    let initial =
+        Initial { interface, values: View::of(&values), scale: 1.0 / interface.layout.lattice.unit, steady: false };
     let (mut rule, scale) = ((options.scheme.rule)(&initial, options.order), initial.scale);
     let mut relaxation = Relaxation::start(interface, values, scale, reach, options, &rule);
     for step in 0..steps {
@@ -98,7 +100,7 @@ fn iterate<T: Real>(
     relaxation.values
 }
 
-/// On failure, returns the change in the last step.
+/// On failure, returns how far some value still was from rest.
 fn steady_state<T: Real>(
     mut interface: Interface,
     mut values: Vec<T>,
@@ -107,10 +109,9 @@ fn steady_state<T: Real>(
     progress: &mut Progress,
 ) -> Result<Vec<T>, f64> {
     let layout = interface.layout;
-    let default_tolerance = if options.order == 1 { 1e-7 } else { 1e-4 };
-    let tolerance = options.tolerance.map_or(default_tolerance, |tolerance| tolerance / layout.lattice.unit);
+    let stopping = Stopping::new(layout, options.order, options.tolerance);
     let mut initial =
-        Initial { interface: &interface, values: &values, scale: 1.0 / layout.lattice.unit, steady: true };
+        Initial { interface: &interface, values: View::of(&values), scale: 1.0 / layout.lattice.unit, steady: true };
     initial.scale = (options.scheme.steady_scale)(&initial);
     let (mut rule, scale) = ((options.scheme.rule)(&initial, options.order), initial.scale);
 
@@ -119,21 +120,27 @@ fn steady_state<T: Real>(
     } else {
         let mut zone =
             Relaxation::start(&interface, values, scale, ZONE * layout.lattice.largest_cell(), options, &rule);
-        settle_interface(&interface, &mut zone, rule.evolving(), tolerance)?;
+        settle_interface(&interface, &mut zone, rule.evolving(), stopping)?;
         // The rule may have moved the interface.
         values = zone.values;
-        interface = Interface::find(layout, classify(layout, &values));
+        interface = Interface::find(layout, transfer::classify(layout, &values));
+        // A scheme that drifts can stall far from a distance, and the rest would be built on that.
+        let excess = |node: &Node| values[node.place].to_f64().abs() - 3.0 * layout.cell_range(*node)[1];
+        if let Some(excess) = interface.nodes.iter().map(excess).reduce(f64::max).filter(|&excess| excess > 0.0) {
+            return Err(excess);
+        }
         interface.nodes.iter().map(|node| Some(values[node.place].to_f64())).collect()
     };
-    progress.update([0.0, 0.1], 1, 1);
 
-    let first_order_end = if options.order == 1 { 1.0 } else { 0.2 };
-    sweep::solve(&interface, &pinned, &mut values, reach, tolerance.min(1e-3), &mut |done| {
-        progress.update([0.1, first_order_end], done, 100)
+    let first_order_share = if options.order == 1 { 1.0 } else { 0.05 };
+    // A loose tolerance would let errors add up along each characteristic, and would save little.
+    let tolerance = stopping.tolerance(0).min(1e-4);
+    sweep::solve(&interface, &pinned, &mut values, &[], reach, tolerance, &mut |done| {
+        progress.reach(done * first_order_share)
     });
     if options.order > 1 && !interface.nodes.is_empty() {
-        values = settle::settle(&interface, &pinned, values, reach, tolerance, &mut |done| {
-            progress.update([0.2, 1.0], done, 100)
+        values = settle::settle(&interface, &pinned, values, reach, stopping, &mut |done| {
+            progress.reach(0.05 + 0.94 * done)
         })?;
     }
     Ok(values)
@@ -144,83 +151,22 @@ fn settle_interface<T: Real>(
     interface: &Interface,
     zone: &mut Relaxation<T>,
     rule: &mut dyn Evolving,
-    tolerance: f64,
+    stopping: Stopping,
 ) -> Result<(), f64> {
     let mut changes = vec![0.0; interface.nodes.len()];
-    let value = |zone: &Relaxation<T>, node: &layout::Node| zone.values[node.place].to_f64();
+    let value = |zone: &Relaxation<T>, node: &Node| zone.values[node.place].to_f64();
     let rounding = 8.0 * T::EPSILON * interface.layout.lattice.largest_cell();
-    for _ in 0..step_limit(interface.layout) {
+    for step in 0..stopping.limit() {
         changes.iter_mut().zip(&interface.nodes).for_each(|(change, node)| *change = value(zone, node));
         zone.step(rule);
         changes
             .iter_mut()
             .zip(&interface.nodes)
             .for_each(|(change, node)| *change = (*change - value(zone, node)).abs());
-        if rule.is_settled(&changes, tolerance.max(rounding)) {
+        // This starts from the input and not from a near solution, so it is given twice as long.
+        if rule.is_settled(&changes, stopping.tolerance(step / 2).max(rounding)) {
             return Ok(());
         }
     }
     Err(changes.into_iter().fold(0.0, f64::max))
-}
-
-/// The step is set by the smallest cell, so long cells need more of them.
-fn step_limit(layout: &Layout) -> usize {
-    (MOST_STEPS * layout.lattice.largest_cell().min(30.0)) as usize
-}
-
-/// Loads the field less its level, and returns its signs.
-fn read<T: Real>(layout: &Layout, field: &dyn Source<f64>, level: f64, values: &mut [T]) -> Result<Signs, Error> {
-    let (rows, len) = (layout.rows(), layout.lattice.row_len());
-    let mut signs = Signs::new(rows, len);
-    let batch = 2048usize.div_ceil(len);
-    let mut buffer = vec![0.0; batch * len];
-    for first in (0..rows).step_by(batch) {
-        let buffer = &mut buffer[..batch.min(rows - first) * len];
-        field.read(first * len, buffer);
-        for (row, given) in (first..).zip(buffer.chunks_mut(len)) {
-            narrow(given, level, &mut values[layout.row_start(row).place..][..len]);
-            signs.classify(row, given)?;
-        }
-    }
-    Ok(signs)
-}
-
-#[inline(never)]
-fn narrow<T: Real>(given: &mut [f64], level: f64, into: &mut [T]) {
-    for (given, into) in given.iter_mut().zip(into) {
-        *into = T::from_f64(*given - level);
-        *given = into.to_f64();
-    }
-}
-
-fn classify<T: Real>(layout: &Layout, values: &[T]) -> Signs {
-    let len = layout.lattice.row_len();
-    let (mut signs, mut buffer) = (Signs::new(layout.rows(), len), vec![0.0; len]);
-    for row in 0..layout.rows() {
-        buffer.iter_mut().zip(&values[layout.row_start(row).place..]).for_each(|(wide, value)| *wide = value.to_f64());
-        assert!(signs.classify(row, &buffer).is_ok(), "relaxation keeps values finite");
-    }
-    signs
-}
-
-fn write<T: Real>(layout: &Layout, values: &[T], options: LevelSetOptions, sink: &mut dyn Sink<T>) {
-    let len = layout.lattice.row_len();
-    let mut writer = RowWriter::new(sink, len);
-    for row in 0..layout.rows() {
-        let values = &values[layout.row_start(row).place..][..len.next_multiple_of(T::LANES)];
-        finish_row(values, layout.lattice.unit, &options, writer.next_row());
-    }
-    writer.flush();
-}
-
-#[inline(never)]
-fn finish_row<T: Real>(values: &[T], unit: f64, options: &LevelSetOptions, into: &mut [T]) {
-    let flip = if options.inside_above { -0.0 } else { 0.0 };
-    let [unit, smallest, band, sign_bit, flip, zero] =
-        [unit, options.smallest, options.band, -0.0, flip, 0.0].map(|value| hoisted(T::from_f64(value)));
-    for (values, into) in values.chunks_exact(T::LANES).zip(into.chunks_exact_mut(T::LANES)) {
-        let value = load(values, 0);
-        let size = (value.magnitude() * unit).most(smallest).least(band);
-        store(into, 0, size.or(value.and(sign_bit).xor(flip)).and(zero.below(value.magnitude())));
-    }
 }

@@ -3,7 +3,7 @@
 use super::Options;
 use super::interface::Interface;
 use super::kernel::{Kernel, Stage};
-use super::layout::{Layout, Node, make_safe};
+use super::layout::{Layout, Node, View, make_safe};
 use super::schemes::{Evolving, Rule};
 use super::tiles::{Block, Tiles, fill_ghosts, for_each_row};
 use crate::simd::{Real, most};
@@ -32,7 +32,7 @@ impl<'a, T: Real> Relaxation<'a, T> {
         two_stages: bool,
         keep_signs: bool,
     ) -> Self {
-        fill_ghosts(layout, &layout.lattice.axes.each_ref().map(|axis| 0..axis.len), order, &mut values);
+        fill_ghosts(layout, &layout.whole(), order, &mut values);
         let (kernel, scratch) = (Kernel::new(layout, order, keep_signs), values.clone());
         Self { layout, kernel, order, two_stages, values, scratch, rates, blocks: Vec::new(), changes: Vec::new() }
     }
@@ -82,13 +82,13 @@ impl<'a, T: Real> Relaxation<'a, T> {
 
     pub fn step(&mut self, rule: &mut dyn Evolving) {
         let Self { layout, kernel, values, scratch, rates, blocks, changes, .. } = self;
-        rule.before_step(values, rates);
+        rule.before_step(View::of(values), rates);
         changes.resize(blocks.len(), 0.0);
         for average in [false, true].into_iter().take(1 + usize::from(self.two_stages)) {
             let mut stage = Stage { from: values, to: scratch, rates, average };
             blocks.iter().zip(&mut *changes).for_each(|(block, change)| *change = kernel.apply(block, &mut stage));
             let weight = if average { 0.5 } else { 1.0 };
-            rule.increments(values, &mut |place, change| {
+            rule.increments(View::of(values), &mut |place, change| {
                 scratch[place] = T::from_f64(scratch[place].to_f64() + weight * change)
             });
             if average == self.two_stages {

@@ -36,26 +36,29 @@ struct Sweeper<'a, T> {
     links: [Vec<Links>; 3],
     /// Magnitudes. A free node has only neighbours of its own sign, or zeros.
     values: &'a mut [T],
+    slopes: &'a [T],
     flags: Vec<u8>,
     stale_rows: Vec<bool>,
     reach: f64,
     tolerance: f64,
 }
 
-/// Replaces `values` with the solution, which is ±`reach` beyond that. `report` hears a rough percentage.
+/// Replaces `values` with the solution, which is ±`reach` beyond that. `slopes` gives `|∇φ|` at each place, or is
+/// empty for 1. `report` hears a rough fraction done.
 pub fn solve<T: Real>(
     interface: &Interface,
     pinned: &[Option<f64>],
     values: &mut [T],
+    slopes: &[T],
     reach: f64,
     tolerance: f64,
-    report: &mut dyn FnMut(usize),
+    report: &mut dyn FnMut(f64),
 ) {
     let layout = interface.layout;
     values.fill(T::INFINITY);
     let links = std::array::from_fn(|axis| links(&layout.lattice.axes[axis], layout.strides[axis]));
     let (flags, stale_rows) = (vec![0; layout.len + 8], vec![false; layout.rows()]);
-    let mut sweeper = Sweeper { layout, links, values, flags, stale_rows, reach, tolerance };
+    let mut sweeper = Sweeper { layout, links, values, slopes, flags, stale_rows, reach, tolerance };
     for (&node, value) in interface.nodes.iter().zip(pinned) {
         if let &Some(value) = value {
             sweeper.pin(node, value);
@@ -83,7 +86,7 @@ pub fn solve<T: Real>(
             }
         }
         sweeps += 1;
-        report(100 * sweeps / (sweeps + (1 << layout.dimensions) / 2));
+        report(sweeps as f64 / (sweeps + (1 << layout.dimensions) / 2) as f64);
     }
 
     for row in 0..layout.rows() {
@@ -103,7 +106,7 @@ impl<T: Real> Sweeper<'_, T> {
     fn pin(&mut self, node: Node, value: f64) {
         self.values[node.place] = make_safe(value.abs());
         self.flags[node.place] = PINNED;
-        for (other, _) in self.layout.neighbours(node) {
+        for other in self.layout.neighbours(node) {
             self.flags[other.place] |= STALE;
             self.stale_rows[self.layout.row_of(other)] = true;
         }
@@ -131,8 +134,12 @@ impl<T: Real> Sweeper<'_, T> {
             for a in 0..D {
                 neighbours[a] = each(|side| at(values, place.wrapping_add_signed(links[a].offsets[side])).to_f64());
             }
-            let found =
-                T::from_f64(if STRETCHED { solve_uneven(&neighbours, links) } else { solve_even(&neighbours, links) });
+            let slope = self.slopes.get(place).map_or(1.0, |slope| slope.to_f64());
+            let found = T::from_f64(if STRETCHED {
+                solve_uneven(&neighbours, links, slope)
+            } else {
+                solve_even(&neighbours, links, slope)
+            });
             if found.to_f64() < least(at(values, place).to_f64() - tolerance, reach) {
                 (*at_mut(values, place), changed) = (found, true);
                 for a in 0..D {
@@ -153,7 +160,7 @@ impl<T: Real> Sweeper<'_, T> {
 }
 
 #[inline(always)]
-fn solve_even<const D: usize>(neighbours: &[[f64; 2]; D], links: [&Links; D]) -> f64 {
+fn solve_even<const D: usize>(neighbours: &[[f64; 2]; D], links: [&Links; D], slope: f64) -> f64 {
     let mut terms = [Term { value: 0.0, width: 0.0, weight: 0.0 }; D];
     for a in 0..D {
         terms[a] = Term {
@@ -162,13 +169,13 @@ fn solve_even<const D: usize>(neighbours: &[[f64; 2]; D], links: [&Links; D]) ->
             weight: links[a].weights[0],
         };
     }
-    solve_terms(terms)
+    solve_terms(terms, slope)
 }
 
 /// With unequal cells on its two sides, which neighbour is upwind depends on the answer. The steeper slope counts, so
 /// the answer is the least over the choices, and each switch to a steeper side leads towards it.
 #[inline(always)]
-fn solve_uneven<const D: usize>(neighbours: &[[f64; 2]; D], links: [&Links; D]) -> f64 {
+fn solve_uneven<const D: usize>(neighbours: &[[f64; 2]; D], links: [&Links; D], slope: f64) -> f64 {
     let term = |a: usize, side: usize| Term {
         value: neighbours[a][side],
         width: links[a].widths[side],
@@ -177,7 +184,7 @@ fn solve_uneven<const D: usize>(neighbours: &[[f64; 2]; D], links: [&Links; D]) 
     let mut sides: [usize; D] = std::array::from_fn(|a| usize::from(neighbours[a][1] < neighbours[a][0]));
     let mut best = f64::INFINITY;
     loop {
-        let found = solve_terms::<D>(std::array::from_fn(|a| term(a, sides[a])));
+        let found = solve_terms::<D>(std::array::from_fn(|a| term(a, sides[a])), slope);
         let slope = |term: Term| (found - term.value) / term.width;
         let steeper = std::array::from_fn(|a| usize::from(slope(term(a, 1)) > slope(term(a, 0))));
         if found >= best || steeper == sides {
@@ -194,32 +201,29 @@ struct Term {
     weight: f64,
 }
 
-/// The `u` for which `Σ weight · max(0, u − value)² = 1`.
+/// The `u` for which `Σ weight · max(0, u − value)² = slope²`.
 #[inline(always)]
-fn solve_terms<const D: usize>(terms: [Term; D]) -> f64 {
-    let mut bound = terms[0].value + terms[0].width;
+fn solve_terms<const D: usize>(terms: [Term; D], slope: f64) -> f64 {
+    let mut bound = terms[0].value + slope * terms[0].width;
     for term in &terms[1..] {
-        bound = least(bound, term.value + term.width);
+        bound = least(bound, term.value + slope * term.width);
     }
-    // Solve with the terms below an upper bound. If some turn out to be above the answer, that is a better bound.
-    loop {
-        let (mut total, mut mean, mut spread, mut highest) = (0.0, 0.0, 0.0, f64::NEG_INFINITY);
-        for term in &terms {
-            // Measuring from the bound keeps the squares small.
-            let depth = bound - term.value;
-            if depth > 0.0 {
-                (total, mean, spread) =
-                    (total + term.weight, mean + term.weight * depth, spread + term.weight * depth * depth);
-                highest = most(highest, term.value);
-            }
-        }
-        let fall = (spread - 1.0) / (mean + (mean * mean - total * (spread - 1.0)).abs().sqrt());
-        // Rounding can leave nothing to solve, far from the interface or beside a huge value.
-        if fall > 0.0 {
-            bound -= fall;
-        }
-        if bound >= highest {
-            return bound;
+    let (mut total, mut mean, mut spread) = (0.0, 0.0, 0.0);
+    for term in &terms {
+        // Measuring from the bound keeps the squares small.
+        let depth = bound - term.value;
+        // A term counts if the sum is still short at its value. Of two, any below the bound does.
+        let short = || {
+            terms.iter().map(|other| other.weight * most(0.0, term.value - other.value).powi(2)).sum::<f64>()
+                < slope * slope
+        };
+        if depth > 0.0 && (D == 2 || short()) {
+            (total, mean, spread) =
+                (total + term.weight, mean + term.weight * depth, spread + term.weight * depth * depth);
         }
     }
+    let excess = spread - slope * slope;
+    let fall = excess / (mean + (mean * mean - total * excess).abs().sqrt());
+    // Rounding can leave nothing to solve, far from the interface or beside a huge value.
+    if fall > 0.0 { bound - fall } else { bound }
 }

@@ -5,7 +5,7 @@
 //! the current iterate: with the input's, the error is many times that of the paper's Table 4.
 
 use super::super::interface::{Initial, opposite};
-use super::super::layout::{Array, Layout, Node};
+use super::super::layout::{Array, Layout, Node, View};
 use super::{Evolving, Rule, Scheme, unit_slope};
 
 const STEP: f64 = 0.25;
@@ -34,14 +34,14 @@ struct Conditional<'a> {
 }
 
 impl Evolving for Conditional<'_> {
-    fn before_step(&mut self, values: &dyn Array, rates: &mut dyn Array) {
+    fn before_step(&mut self, values: View, rates: &mut dyn Array) {
         for &node in &self.nodes {
             let value = values.get(node.place);
             let mut moves = value != 0.0;
             self.layout.block(node, 1, |other| moves = moves && opposite(-value, values.get(other.place)));
-            let jumps = || {
-                self.layout.neighbours(node).any(|(other, width)| (values.get(other.place) - value).abs() > 1.1 * width)
-            };
+            let mut ways = self.layout.long_axes().flat_map(|axis| [(axis, -1), (axis, 1)]);
+            let jump = |(other, width): (Node, f64)| (values.get(other.place) - value).abs() > 1.1 * width;
+            let mut jumps = || ways.any(|(axis, side)| self.layout.neighbour(node, axis, side).is_some_and(jump));
             rates.set(node.place, if moves || (value != 0.0 && jumps()) { STEP.copysign(value) } else { 0.0 });
         }
     }

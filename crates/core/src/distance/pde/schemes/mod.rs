@@ -12,7 +12,7 @@ mod sussman;
 mod sussman_fatemi;
 
 use super::interface::Initial;
-use super::layout::{Array, Node};
+use super::layout::{Array, Node, View};
 
 pub static SCHEMES: [Scheme; 12] = [
     sussman::SCHEME,
@@ -57,6 +57,11 @@ impl Scheme {
     }
 }
 
+/// The step of half a cell that the other papers take. In 3D it is unstable above first order.
+pub(super) fn half_step(dimensions: usize, order: usize) -> f64 {
+    if dimensions == 3 && order > 1 { 0.3 } else { 0.5 }
+}
+
 /// A [`Scheme::steady_scale`] that gives the interface a typical slope of 1, so that the caller's scale does not matter.
 fn unit_slope(initial: &Initial) -> f64 {
     1.0 / initial.typical_steepness()
@@ -89,10 +94,10 @@ pub(super) trait Evolving {
     fn claim(&self, _claim: &mut dyn FnMut(usize)) {}
 
     /// May change the rates: each node's step times its `S`.
-    fn before_step(&mut self, _values: &dyn Array, _rates: &mut dyn Array) {}
+    fn before_step(&mut self, _values: View, _rates: &mut dyn Array) {}
 
     /// Gives the change of each claimed place in one Euler step.
-    fn increments(&self, _values: &dyn Array, _add: &mut dyn FnMut(usize, f64)) {}
+    fn increments(&self, _values: View, _add: &mut dyn FnMut(usize, f64)) {}
 
     fn after_step(&mut self, _values: &mut dyn Array) {}
 

@@ -1,4 +1,4 @@
-//! Russo and Smereka, J. Comput. Phys. 163 (2000). The step is half a cell, or 0.9 for first order in 1D.
+//! Russo and Smereka, J. Comput. Phys. 163 (2000). The step is [`half_step`], or 0.9 of a cell for first order in 1D.
 //!
 //! Order 1 (Eqs. 22 and 23): a node with a neighbour of the other sign decays towards `D = φ / |∇φ|`, from central
 //! differences. Second order at the interface. Reach: 1. The robust denominator of Eq. 17 takes over only where the
@@ -13,8 +13,8 @@
 //!   say either; without the first the scheme diverges, and without the second it never settles.
 
 use super::super::interface::{Initial, opposite};
-use super::super::layout::{Array, Layout, Node};
-use super::{Evolving, Rule, Scheme, unit_slope};
+use super::super::layout::{Layout, Node, View};
+use super::{Evolving, Rule, Scheme, half_step, unit_slope};
 use crate::simd::{least, most};
 use crate::stencil::{Cubic, minmod};
 
@@ -24,7 +24,7 @@ pub const SCHEME: Scheme = Scheme { step, steady_scale: unit_slope, ..Scheme::ne
 const CANCELLED: f64 = 0.67;
 
 pub fn step(dimensions: usize, order: usize) -> f64 {
-    if dimensions == 1 && order == 1 { 0.9 } else { 0.5 }
+    if dimensions == 1 && order == 1 { 0.9 } else { half_step(dimensions, order) }
 }
 
 fn rule<'a>(initial: &Initial<'a, '_>, order: usize) -> Rule<'a> {
@@ -62,7 +62,7 @@ impl Evolving for Decaying {
         self.targets.iter().for_each(|&(place, _)| claim(place));
     }
 
-    fn increments(&self, values: &dyn Array, add: &mut dyn FnMut(usize, f64)) {
+    fn increments(&self, values: View, add: &mut dyn FnMut(usize, f64)) {
         self.targets.iter().for_each(|&(place, target)| add(place, self.step * (target - values.get(place))));
     }
 }
@@ -99,7 +99,7 @@ impl Anchors {
 
     /// Godunov's choice of the limited slopes along one axis, for the magnitude of the field.
     #[inline(always)]
-    fn upwind_slope(&self, layout: &Layout, values: &dyn Array, axis: usize) -> f64 {
+    fn upwind_slope(&self, layout: &Layout, values: View, axis: usize) -> f64 {
         let (along, index) = (&layout.lattice.axes[axis], self.node.index[axis] as i32);
         let value = |steps: i32| self.sign * values.get(layout.step(self.node, axis, steps).place);
         let here = value(0);
@@ -131,7 +131,7 @@ impl Evolving for Anchored<'_> {
         self.nodes.iter().for_each(|anchors| claim(anchors.node.place));
     }
 
-    fn increments(&self, values: &dyn Array, add: &mut dyn FnMut(usize, f64)) {
+    fn increments(&self, values: View, add: &mut dyn FnMut(usize, f64)) {
         for anchors in &self.nodes {
             let nearest =
                 anchors.crossings.as_flattened().iter().filter(|&&gap| gap > 0.0).fold(1.0, |a, &b| least(a, b));

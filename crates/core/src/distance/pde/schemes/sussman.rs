@@ -33,8 +33,8 @@ pub struct Drifting {
 }
 
 impl Drifting {
-    /// It is done when this many steps take less than a tenth off the residual…
-    const PATIENCE: usize = 16;
+    /// It is done when the worst residual of this many steps is within a twentieth of that of as many before…
+    const WINDOW: usize = 8;
     /// …or when that is below this.
     const SMALL: f64 = 1e-3;
 
@@ -51,9 +51,11 @@ impl Evolving for Drifting {
     fn is_settled(&mut self, changes: &[f64], _: f64) -> bool {
         // A node almost on the interface hardly moves whatever its slope is, and so says nothing.
         let sum: f64 = changes.iter().zip(&self.rates).map(|(change, rate)| change / (rate + 1e-3)).sum();
-        let residual = sum / changes.len().max(1) as f64;
-        let earlier = self.residuals.len().checked_sub(Self::PATIENCE).map(|step| self.residuals[step]);
-        self.residuals.push(residual);
-        residual < Self::SMALL || earlier.is_some_and(|earlier| residual > 0.9 * earlier)
+        self.residuals.push(sum / changes.len().max(1) as f64);
+        let mut worst =
+            self.residuals.rchunks_exact(Self::WINDOW).map(|window| window.iter().copied().fold(0.0, f64::max));
+        worst
+            .next()
+            .is_some_and(|recent| recent < Self::SMALL || worst.next().is_some_and(|earlier| recent > 0.95 * earlier))
     }
 }

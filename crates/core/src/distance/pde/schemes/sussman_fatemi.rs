@@ -11,17 +11,15 @@
 use super::super::interface::Initial;
 use super::super::layout::{Array, Node};
 use super::sussman::Drifting;
-use super::{Evolving, Rule, Scheme, unit_slope};
+use super::{Evolving, Rule, Scheme, half_step, unit_slope};
 use std::f64::consts::PI;
 
-const STEP: f64 = 0.5;
-
 pub const SCHEME: Scheme = Scheme {
-    step: |_, _| STEP,
+    step: half_step,
     always_two_stages: true,
     smoothed_sign: Some(sign),
     steady_scale: unit_slope,
-    ..Scheme::new("sussman-fatemi", |initial, _| Rule::Evolving(Box::new(Constraint::new(initial))))
+    ..Scheme::new("sussman-fatemi", |initial, order| Rule::Evolving(Box::new(Constraint::new(initial, order))))
 };
 
 fn sign(cells: f64) -> f64 {
@@ -49,7 +47,7 @@ struct Constraint {
 }
 
 impl Constraint {
-    fn new(initial: &Initial) -> Self {
+    fn new(initial: &Initial, order: usize) -> Self {
         let layout = initial.interface.layout;
         let in_cells = |node: Node| initial.value(node) * initial.scale / layout.cell_range(node)[1];
         // Further out, a small value is a flat part of the field and not the interface.
@@ -68,7 +66,7 @@ impl Constraint {
             cells: Vec::new(),
             neighbours: Vec::new(),
             extra_weight,
-            drifting: Drifting::new(initial, sign, STEP),
+            drifting: Drifting::new(initial, sign, half_step(layout.dimensions, order)),
         };
         for (&node, &force) in nodes.iter().zip(&forces) {
             let mut total = extra_weight * delta(node) * force;
@@ -95,11 +93,11 @@ impl Constraint {
 impl Evolving for Constraint {
     fn after_step(&mut self, values: &mut dyn Array) {
         let moved: Vec<f64> =
-            self.cells.iter().map(|cell| cell.delta * (values.get(cell.place) - cell.initial)).collect();
+            self.cells.iter().map(|cell| cell.delta * (values.view().get(cell.place) - cell.initial)).collect();
         let mut start = 0;
         for (cell, own) in self.cells.iter().zip(&moved) {
             let around: f64 = self.neighbours[start..cell.end].iter().map(|&number| moved[number as usize]).sum();
-            values.set(cell.place, values.get(cell.place) - cell.gain * (around + self.extra_weight * own));
+            values.set(cell.place, values.view().get(cell.place) - cell.gain * (around + self.extra_weight * own));
             start = cell.end;
         }
     }

@@ -1,0 +1,63 @@
+import { existsSync, readFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { delimiter, join } from "node:path";
+import { chromium } from "playwright-core";
+import { expect, onTestFinished, test } from "vitest";
+
+const executablePath = process.env.PATH.split(delimiter)
+  .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)))
+  .find(existsSync);
+
+const FILES = {
+  "/": '<!doctype html><link rel="icon" href="data:,"><script type="module" src="/page.js"></script>',
+  "/page.js": `
+    import { maskDistance, signedDistance } from "/index.js";
+    import { readField, writeField } from "/io.js";
+    window.run = () => {
+      try {
+        const field = readField(writeField({ data: [-1, 1, 3], shape: [3] }, "npy"));
+        const results = [signedDistance(field), signedDistance(field, { method: "cr2" }), maskDistance(field, { label: -1 })];
+        return results.map(({ data }) => [...data]);
+      } catch (error) {
+        return error.code;
+      }
+    };`,
+  "/index.js": readFileSync("dist/esm/index.js"),
+  "/io.js": readFileSync("dist/esm/io/index.js"),
+};
+
+/** Loads the page under a policy, takes it offline, and makes its first call. */
+async function visit(policy) {
+  const server = createServer(({ url }, response) => {
+    const type = url === "/" ? "text/html" : "text/javascript";
+    response.writeHead(200, { "content-type": type, "content-security-policy": policy }).end(FILES[url]);
+  });
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  onTestFinished(() => void server.close());
+  const browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
+  onTestFinished(() => browser.close());
+
+  const [page, requests] = [await browser.newPage(), []];
+  const origin = `http://127.0.0.1:${server.address().port}`;
+  page.on("request", (request) => requests.push(request.url().replace(origin, "")));
+  await page.goto(origin);
+  await page.context().setOffline(true);
+  // From a timer, the call runs under the page's policy and not with the debugger's privileges.
+  const result = await page.evaluate(() => new Promise((resolve) => setTimeout(() => resolve(window.run()))));
+  return { result, requests: requests.sort(), isolated: await page.evaluate(() => crossOriginIsolated) };
+}
+
+test.runIf(executablePath)(
+  "it works offline, without isolation and under a strict policy, with no other request",
+  async () => {
+    expect(await visit("default-src 'none'; img-src data:; script-src 'self' 'wasm-unsafe-eval'")).toEqual({
+      result: Array(3).fill([-0.5, 0.5, 1.5]),
+      requests: Object.keys(FILES).sort(),
+      isolated: false,
+    });
+  },
+);
+
+test.runIf(executablePath)("a policy that forbids WebAssembly gives a clear error", async () => {
+  expect((await visit("default-src 'none'; img-src data:; script-src 'self'")).result).toBe("NO_WEBASSEMBLY");
+});
