@@ -25,14 +25,17 @@ var bindings = (() => {
     closestPoint: () => closestPoint,
     initSync: () => initSync,
     maskDistance: () => maskDistance,
-    ranOutOfMemory: () => ranOutOfMemory
+    ranOutOfMemory: () => ranOutOfMemory,
+    relax: () => relax
   });
 
   // target/pkg/core.js
-  function closestPoint(grid, field, level, inside_above, fourth_order, band, smallest, distance, points, monitor) {
+  function closestPoint(grid, field, level_set, fourth_order, distance, points, monitor) {
     const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
-    wasm.closestPoint(ptr0, len0, field, level, inside_above, fourth_order, band, smallest, distance, isLikeNone(points) ? 0 : addToExternrefTable0(points), monitor);
+    const ptr1 = passArrayF64ToWasm0(level_set, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    wasm.closestPoint(ptr0, len0, field, ptr1, len1, fourth_order, distance, isLikeNone(points) ? 0 : addToExternrefTable0(points), monitor);
   }
   function maskDistance(grid, voxels, as_bytes, label, to_centers, band, single_precision, distance, monitor) {
     const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
@@ -43,6 +46,15 @@ var bindings = (() => {
     const ret = wasm.ranOutOfMemory();
     return ret !== 0;
   }
+  function relax(grid, field, level_set, scheme, order, iterations, tolerance, single_precision, distance, monitor) {
+    const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArrayF64ToWasm0(level_set, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passStringToWasm0(scheme, wasm.__wbindgen_malloc, wasm.__wbindgen_realloc);
+    const len2 = WASM_VECTOR_LEN;
+    wasm.relax(ptr0, len0, field, ptr1, len1, ptr2, len2, order, isLikeNone(iterations) ? Number.MAX_SAFE_INTEGER : iterations >>> 0, !isLikeNone(tolerance), isLikeNone(tolerance) ? 0 : tolerance, single_precision, distance, monitor);
+  }
   function __wbg_get_imports() {
     const import0 = {
       __proto__: null,
@@ -51,6 +63,9 @@ var bindings = (() => {
       },
       __wbg_notANumber_30e3752cf726b1bc: function(arg0, arg1) {
         arg0.notANumber(arg1 >>> 0);
+      },
+      __wbg_notConverged_150aed5f5c45376a: function(arg0, arg1) {
+        arg0.notConverged(arg1);
       },
       __wbg_progress_43ff55352783f6d1: function(arg0, arg1) {
         arg0.progress(arg1);
@@ -128,6 +143,47 @@ var bindings = (() => {
     getFloat64ArrayMemory0().set(arg, ptr / 8);
     WASM_VECTOR_LEN = arg.length;
     return ptr;
+  }
+  function passStringToWasm0(arg, malloc, realloc) {
+    if (realloc === void 0) {
+      const buf = cachedTextEncoder.encode(arg);
+      const ptr2 = malloc(buf.length, 1) >>> 0;
+      getUint8ArrayMemory0().subarray(ptr2, ptr2 + buf.length).set(buf);
+      WASM_VECTOR_LEN = buf.length;
+      return ptr2;
+    }
+    let len = arg.length;
+    let ptr = malloc(len, 1) >>> 0;
+    const mem = getUint8ArrayMemory0();
+    let offset = 0;
+    for (; offset < len; offset++) {
+      const code = arg.charCodeAt(offset);
+      if (code > 127) break;
+      mem[ptr + offset] = code;
+    }
+    if (offset !== len) {
+      if (offset !== 0) {
+        arg = arg.slice(offset);
+      }
+      ptr = realloc(ptr, len, len = offset + arg.length * 3, 1) >>> 0;
+      const view = getUint8ArrayMemory0().subarray(ptr + offset, ptr + len);
+      const ret = cachedTextEncoder.encodeInto(arg, view);
+      offset += ret.written;
+      ptr = realloc(ptr, len, offset, 1) >>> 0;
+    }
+    WASM_VECTOR_LEN = offset;
+    return ptr;
+  }
+  var cachedTextEncoder = new TextEncoder();
+  if (!("encodeInto" in cachedTextEncoder)) {
+    cachedTextEncoder.encodeInto = function(arg, view) {
+      const buf = cachedTextEncoder.encode(arg);
+      view.set(buf);
+      return {
+        read: arg.length,
+        written: buf.length
+      };
+    };
   }
   var WASM_VECTOR_LEN = 0;
   var wasmModule;

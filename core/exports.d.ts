@@ -8,11 +8,12 @@ export interface Monitor {
     progress(fraction: number): void;
     notANumber(index: number): void;
     infiniteAtInterface(index: number): void;
+    notConverged(change: number): void;
 }
 
 
 
-export function closestPoint(grid: Float64Array, field: Reader, level: number, inside_above: boolean, fourth_order: boolean, band: number, smallest: number, distance: Writer, points: Writer | null | undefined, monitor: Monitor): void;
+export function closestPoint(grid: Float64Array, field: Reader, level_set: Float64Array, fourth_order: boolean, distance: Writer, points: Writer | null | undefined, monitor: Monitor): void;
 
 export function maskDistance(grid: Float64Array, voxels: Reader, as_bytes: boolean, label: number | null | undefined, to_centers: boolean, band: number, single_precision: boolean, distance: Writer, monitor: Monitor): void;
 
@@ -21,16 +22,26 @@ export function maskDistance(grid: Float64Array, voxels: Reader, as_bytes: boole
  */
 export function ranOutOfMemory(): boolean;
 
+export function relax(grid: Float64Array, field: Reader, level_set: Float64Array, scheme: string, order: number, iterations: number | null | undefined, tolerance: number | null | undefined, single_precision: boolean, distance: Writer, monitor: Monitor): void;
+
+/**
+ * A vector of more than 2 GiB panics before the allocator hears of it.
+ */
+export function watch_panics(): void;
+
 export type InitInput = RequestInfo | URL | Response | BufferSource | WebAssembly.Module;
 
 export interface InitOutput {
     readonly memory: WebAssembly.Memory;
-    readonly closestPoint: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: any, j: number, k: any) => void;
+    readonly closestPoint: (a: number, b: number, c: any, d: number, e: number, f: number, g: any, h: number, i: any) => void;
     readonly maskDistance: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: number, j: any, k: any) => void;
     readonly ranOutOfMemory: () => number;
+    readonly relax: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: number, j: number, k: number, l: number, m: any, n: any) => void;
+    readonly watch_panics: () => void;
     readonly __wbindgen_externrefs: WebAssembly.Table;
     readonly __wbindgen_malloc: (a: number, b: number) => number;
     readonly __externref_table_alloc: () => number;
+    readonly __wbindgen_realloc: (a: number, b: number, c: number, d: number) => number;
     readonly __wbindgen_start: () => void;
 }
 
