@@ -179,9 +179,10 @@ describe.each([2, 4])("at order %i", (order) => {
 
 test("a field too large to hold whole gives the same distances as its transpose", () => {
   // Only the surroundings of the interface are read a second time, and those differ between the two.
+  // The centres have many digits, because round ones put some nodes exactly between two crossings.
   const shapes = [
     [[90, 2100], (x, y) => Math.hypot(x - 44.2, (y % 700) - 300.7)],
-    [[70, 150, 40], (x, y, z) => Math.hypot(x - 31.1, (y % 75) - 36.7, 2 * z - 40.3)],
+    [[70, 150, 20], (x, y, z) => Math.hypot(x - 31.137, (y % 75) - 36.71, 4 * z - 40.2913)],
   ];
   for (const [shape, radius] of shapes) {
     const field = sample({ shape }, (...point) => radius(...point) ** 2 - 800);

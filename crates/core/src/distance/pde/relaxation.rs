@@ -56,7 +56,7 @@ impl<'a, T: Real> Relaxation<'a, T> {
         for block in &blocks {
             for_each_row(layout, block, |node, places| {
                 let (values, rates) = (&mut values[places.clone()], &mut rates[places]);
-                largest = most(largest, start_row(values, scale, step, rates));
+                largest = most(largest, start_row(values, scale, reach, step, rates));
                 if let Some(smoothed) = scheme.smoothed_sign {
                     smooth_row(layout, node, values, step, smoothed, rates);
                 }
@@ -110,12 +110,14 @@ impl<'a, T: Real> Relaxation<'a, T> {
 
 /// Scales a row, gives it the rates of a sharp sign, and returns its largest magnitude.
 #[inline(never)]
-fn start_row<T: Real>(values: &mut [T], scale: f64, step: f64, rates: &mut [T]) -> f64 {
+fn start_row<T: Real>(values: &mut [T], scale: f64, reach: f64, step: f64, rates: &mut [T]) -> f64 {
     let mut largest = 0.0;
     for (value, rate) in values.iter_mut().zip(rates) {
         let given = value.to_f64();
         if given != 0.0 {
-            *value = make_safe(most((given * scale).abs(), f64::MIN_POSITIVE).copysign(given));
+            // Infinity only says that a node is far away.
+            let size = if given.is_infinite() { reach } else { most((given * scale).abs(), f64::MIN_POSITIVE) };
+            *value = make_safe(size.copysign(given));
             *rate = T::from_f64(step.copysign(given));
             largest = most(largest, value.to_f64().abs());
         }
