@@ -11,8 +11,8 @@ use crate::simd::{dot, each, least};
 use crate::stencil::{Interpolant, Jets, Patch};
 use wide::f64x2;
 
-/// Second order refines the nodes within this many cells of the interface. With half as many, the stencils of the
-/// next call reach unrefined nodes, and repeated calls drift twenty times as fast.
+/// Second order refines the nodes within this many cells of the interface. The cubics of a later call then stand on
+/// refined nodes, and repeated calls do not move the interface.
 pub const NEAR_CELLS: f64 = 3.0;
 
 /// A closest point more than this many cells from the nearest site along an axis belongs to something else.

@@ -8,8 +8,12 @@ pub struct Stopping {
     /// The change in a step that counts as rest at first, and in the end.
     strict: f64,
     loose: f64,
-    /// The step is set by the smallest cell, so long cells need more of them.
     slowness: f64,
+}
+
+/// The step is set by the smallest cell, so a grid with long cells is allowed this many times more of them.
+pub fn slowness(layout: &Layout) -> f64 {
+    layout.lattice.largest_cell().min(30.0)
 }
 
 impl Stopping {
@@ -26,7 +30,7 @@ impl Stopping {
             None if order == 1 => [1e-7; 2],
             None => [1e-4, 1e-2 * cell],
         };
-        Self { strict, loose, slowness: cell.min(30.0) }
+        Self { strict, loose, slowness: slowness(layout) }
     }
 
     /// The change that counts as rest for nodes that have taken this many steps.

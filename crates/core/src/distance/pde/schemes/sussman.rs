@@ -5,6 +5,7 @@
 //! scheme steps until the slope at the interface has stopped improving.
 
 use super::super::interface::Initial;
+use super::super::stopping::slowness;
 use super::{Evolving, Rule, Scheme, russo_smereka, unit_slope};
 
 pub const SCHEME: Scheme = Scheme {
@@ -30,12 +31,12 @@ pub struct Drifting {
     rates: Vec<f64>,
     /// The mean of `||∇φ| − 1|` over the interface, after each step so far.
     residuals: Vec<f64>,
+    /// The steps in which information crosses about four of the widest cells.
+    window: usize,
 }
 
 impl Drifting {
-    /// It is done when the worst residual of this many steps is within a twentieth of that of as many before…
-    const WINDOW: usize = 8;
-    /// …or when that is below this.
+    /// It is done when the worst residual in a window is below this, or within a twentieth of that in the one before.
     const SMALL: f64 = 1e-3;
 
     pub fn new(initial: &Initial, sign: fn(f64) -> f64, step: f64) -> Self {
@@ -43,6 +44,7 @@ impl Drifting {
         Self {
             rates: initial.interface.nodes.iter().map(|&node| step * sign(cells(node)).abs()).collect(),
             residuals: Vec::new(),
+            window: (8.0 * slowness(initial.interface.layout)) as usize,
         }
     }
 }
@@ -53,7 +55,7 @@ impl Evolving for Drifting {
         let sum: f64 = changes.iter().zip(&self.rates).map(|(change, rate)| change / (rate + 1e-3)).sum();
         self.residuals.push(sum / changes.len().max(1) as f64);
         let mut worst =
-            self.residuals.rchunks_exact(Self::WINDOW).map(|window| window.iter().copied().fold(0.0, f64::max));
+            self.residuals.rchunks_exact(self.window).map(|window| window.iter().copied().fold(0.0, f64::max));
         worst
             .next()
             .is_some_and(|recent| recent < Self::SMALL || worst.next().is_some_and(|earlier| recent > 0.95 * earlier))
