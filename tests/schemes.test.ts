@@ -43,6 +43,9 @@ const mild = ({ exact }) => ({
   level: (x, y, z) => exact(x, y, z) * (1 + 0.3 * Math.sin(0.6 * x + 0.4 * y - 0.3 * z)),
 });
 
+/** For claims that only some schemes make. Unlike a skipped test, the others leave no trace. */
+const testIf = (claimed) => (claimed ? test : () => {});
+
 const OVAL = onGrid(cube([36, 44]), mild(ellipse()));
 const RING = onGrid(cube([17, 19, 21]), mild(torus()));
 
@@ -212,7 +215,7 @@ describe.each(SCHEMES)("$method, order $order", ({ method, order, step, subcell,
     fc.assert(property, { seed: 1, numRuns: 60 });
   });
 
-  test.runIf(subcell)("does not move the interface further as the iterations grow", () => {
+  testIf(subcell)("does not move the interface further as the iterations grow", () => {
     const field = sample(cube([24, 24]), (x, y) => Math.hypot(x, y) - 4);
     const [start, early, late] = [
       field,
@@ -224,7 +227,7 @@ describe.each(SCHEMES)("$method, order $order", ({ method, order, step, subcell,
     expect(maxError(late, early)).toBeLessThan(1e-6);
   });
 
-  test.runIf(subcell)("reaches the steady state of its iterations", () => {
+  testIf(subcell)("reaches the steady state of its iterations", () => {
     for (const [{ field }, h, iterations] of [
       [OVAL, 0.25, 500],
       [RING, 0.5, 300],
@@ -234,7 +237,7 @@ describe.each(SCHEMES)("$method, order $order", ({ method, order, step, subcell,
     }
   });
 
-  test.runIf(restores)("is second order at the interface of a sphere", () => {
+  testIf(restores)("is second order at the interface of a sphere", () => {
     const errors = [16, 32, 64].map((n) => {
       const { field, exact } = onGrid(cube([n, n, n]), ball(3));
       return interfaceError(field, distance(field, { band: 15 / n }).data, exact);
@@ -242,7 +245,7 @@ describe.each(SCHEMES)("$method, order $order", ({ method, order, step, subcell,
     expect(observedOrder(errors)).toBeGreaterThan(1.8);
   });
 
-  test.runIf(restores)("gives the same distances for a field of any scale", () => {
+  testIf(restores)("gives the same distances for a field of any scale", () => {
     for (const factor of [1e-200, 1e20]) {
       expect(
         maxError(distance(mapValues(OVAL.field, (value) => value * factor)).data, distance(OVAL.field).data),
@@ -250,7 +253,7 @@ describe.each(SCHEMES)("$method, order $order", ({ method, order, step, subcell,
     }
   });
 
-  test.runIf(restores && order === 1)("finds the width of a strip thinner than a cell", () => {
+  testIf(restores && order === 1)("finds the width of a strip thinner than a cell", () => {
     const strip = AWKWARD["a strip 0.8 cells wide"];
     expect(maxError(distance(mapValues(strip, (value) => 5 * value)).data, strip.data)).toBeLessThan(1e-3);
   });
