@@ -29,10 +29,8 @@ impl Bits {
     }
 
     #[inline(always)]
-    pub fn set_column(&mut self, rows: Range<usize>, column: usize) {
-        for row in rows {
-            *at_mut(&mut self.words, row * self.words_per_row + column / 64) |= 1 << (column % 64);
-        }
+    pub fn set(&mut self, row: usize, column: usize) {
+        *at_mut(&mut self.words, row * self.words_per_row + column / 64) |= 1 << (column % 64);
     }
 
     pub fn clear(&mut self) {
@@ -85,10 +83,15 @@ pub fn runs(row: &[u64]) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
+/// The words that a span of columns touches, each with the bits of it that the span covers.
+#[inline(always)]
+pub fn span_words(Range { start, end }: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
+    (start / 64..end.div_ceil(64))
+        .map(move |word| (word, Bits::first_columns(end, word) & !Bits::first_columns(start, word)))
+}
+
 /// Sets the bits of a span of columns in a row.
 #[inline(always)]
 pub fn set_span(row: &mut [u64], columns: Range<usize>) {
-    for word in columns.start / 64..columns.end.div_ceil(64) {
-        row[word] |= Bits::first_columns(columns.end, word) & !Bits::first_columns(columns.start, word);
-    }
+    span_words(columns).for_each(|(word, bits)| row[word] |= bits);
 }

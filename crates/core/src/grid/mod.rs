@@ -8,9 +8,9 @@ mod slab;
 mod stream;
 
 pub use axis::Axis;
-pub use bits::{Bits, ones, runs, set_span};
+pub use bits::{Bits, ones, runs, set_span, span_words};
 pub use slab::Slab;
-pub use stream::{Progress, RowWriter, Sink, Source};
+pub use stream::{BATCH, Progress, RowWriter, Sink, Source};
 
 /// A grid of one to three axes, in the caller's units.
 #[derive(Clone, Debug)]
@@ -85,6 +85,10 @@ impl<const D: usize> Lattice<D> {
     #[inline(always)]
     pub fn position(&self, node: [usize; D]) -> [f64; D] {
         crate::simd::each(|axis| self.axes[axis].position(node[axis] as i32))
+    }
+
+    pub fn is_stretched(&self) -> bool {
+        self.axes.iter().any(|axis| axis.spacing().is_none())
     }
 
     /// The width of the widest cell on any axis.

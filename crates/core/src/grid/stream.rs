@@ -24,7 +24,7 @@ impl<T: Copy> Sink<T> for Vec<T> {
 }
 
 /// Enough values to hide the cost of a call to the host, and few enough to stay in the first-level cache.
-pub(super) const BATCH: usize = 2048;
+pub const BATCH: usize = 2048;
 
 /// Collects rows and hands them to a sink in batches.
 pub struct RowWriter<'a, T> {

@@ -26,7 +26,7 @@ pub fn largest_radius<const D: usize>(lattice: &Lattice<D>) -> f64 {
 /// Whether every disc on this grid has the same radius along all axes.
 pub fn all_round<const D: usize>(lattice: &Lattice<D>) -> bool {
     let radii = radii(lattice.axes.each_ref().map(|axis| axis.width(0)));
-    lattice.axes.iter().all(|axis| axis.spacing().is_some()) && radii.iter().all(|&radius| radius == radii[0])
+    !lattice.is_stretched() && radii.iter().all(|&radius| radius == radii[0])
 }
 
 /// Two consecutive numbers of [`Site::geometry`], each with a lane for each site. Loading in pairs halves the loads.

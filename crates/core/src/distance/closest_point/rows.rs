@@ -5,7 +5,7 @@ use super::refine::{LARGEST_GAIN, NEAR_CELLS, Query, Refiner};
 use super::scan::Interface;
 use super::site::{Site, direction};
 use super::{Options, disc};
-use crate::grid::{Bits, Grid, Lattice, Slab, ones, runs};
+use crate::grid::{Bits, Grid, Lattice, Slab, ones, runs, span_words};
 use crate::simd::{at, at_mut, each, hoisted, least, load, store};
 use std::ops::Range;
 use wide::f64x2;
@@ -108,8 +108,7 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
     fn apply_signs(&self, measured: &[u64], negative: &[u64], distances: &mut [f64]) {
         let (len, flip) = (self.lattice.row_len(), if self.options.common.inside_above { u64::MAX } else { 0 });
         let negate = |distances: &mut [f64], nodes: Range<usize>, flip: u64| {
-            for word in nodes.start / 64..nodes.end.div_ceil(64) {
-                let within = Bits::first_columns(nodes.end, word) & !Bits::first_columns(nodes.start, word);
+            for (word, within) in span_words(nodes) {
                 for run in runs(&[(negative[word] ^ flip) & within]) {
                     distances[64 * word..][run].iter_mut().for_each(|distance| *distance = -*distance);
                 }

@@ -127,7 +127,7 @@ impl<const D: usize> Interface<D> {
     /// Visits the parts of a slice that refinement can look at.
     pub fn surroundings(&self, lattice: &Lattice<D>, slice: usize, visit: &mut dyn FnMut(Range<usize>)) {
         // Beside a wide cell a disc can span any number of narrow ones, and a seam leads to the far end.
-        if lattice.axes.iter().any(|axis| axis.spacing().is_none()) || lattice.axes[1].periodic {
+        if lattice.is_stretched() || lattice.axes[1].periodic {
             return visit(0..lattice.slice_len());
         }
         let near = &self.parts[slice.saturating_sub(STENCIL_REACH)..(slice + STENCIL_REACH + 1).min(self.parts.len())];

@@ -52,7 +52,7 @@ impl Table {
             parabolas,
             self.sites[line * self.stride..][..self.stride].as_flattened_mut(),
             |nodes| {
-                self.written.set_column(quads(nodes), line / 4);
+                quads(nodes).for_each(|quad| self.written.set(quad, line / 4));
             },
         );
     }

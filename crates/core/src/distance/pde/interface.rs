@@ -39,9 +39,7 @@ impl<'a> Interface<'a> {
         let layout = self.layout;
         let mut near = Bits::new(layout.rows(), layout.lattice.row_len());
         for &node in &self.nodes {
-            layout.block(node, reach, |other| {
-                near.set_column(layout.row_of(other)..layout.row_of(other) + 1, other.index[2])
-            });
+            layout.block(node, reach, |other| near.set(layout.row_of(other), other.index[2]));
         }
         list(layout, &near).0
     }
@@ -68,7 +66,7 @@ fn mark_edges(layout: &Layout, signs: &Signs, row: usize, members: &mut Bits) {
         }
         let edges = touching([next_columns(negative, word, axis), next_columns(zero, word, axis)]);
         members.row_mut(row)[word] |= edges;
-        ones(word, edges).for_each(|column| members.set_column(row..row + 1, axis.stored(column as i32 + 1)));
+        ones(word, edges).for_each(|column| members.set(row, axis.stored(column as i32 + 1)));
     }
 }
 

@@ -27,7 +27,7 @@ pub struct Kernel<'a, T: Real> {
 
 impl<'a, T: Real> Kernel<'a, T> {
     pub fn new(layout: &'a Layout, order: usize, keep_signs: bool) -> Self {
-        let stretched = layout.lattice.axes.iter().any(|axis| axis.spacing().is_none());
+        let stretched = layout.lattice.is_stretched();
         // Leaving single precision out of the stretched kernels keeps the module small.
         assert!(!stretched || T::LANES == 2);
         let relax = match (stretched && T::LANES == 2, layout.dimensions) {

@@ -66,7 +66,7 @@ pub fn solve<T: Real>(
     }
 
     let (slices, rows) = (layout.lattice.slices(), layout.lattice.rows_per_slice());
-    let stretched = layout.lattice.axes.iter().any(|axis| axis.spacing().is_none());
+    let stretched = layout.lattice.is_stretched();
     let sweep_row = match (stretched, layout.dimensions) {
         (true, _) => Sweeper::sweep_row::<3, true>,
         (false, 3) => Sweeper::sweep_row::<3, false>,

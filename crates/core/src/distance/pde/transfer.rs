@@ -4,14 +4,14 @@ use super::layout::Layout;
 use crate::Error;
 use crate::distance::LevelSetOptions;
 use crate::distance::signs::Signs;
-use crate::grid::{RowWriter, Sink, Source};
+use crate::grid::{BATCH, RowWriter, Sink, Source};
 use crate::simd::{Real, Vector, hoisted, load, store};
 
 /// Loads the field less its level, and returns its signs.
 pub fn read<T: Real>(layout: &Layout, field: &dyn Source<f64>, level: f64, values: &mut [T]) -> Result<Signs, Error> {
     let (rows, len) = (layout.rows(), layout.lattice.row_len());
     let mut signs = Signs::new(rows, len);
-    let batch = 2048usize.div_ceil(len);
+    let batch = BATCH.div_ceil(len);
     let mut buffer = vec![0.0; batch * len];
     for first in (0..rows).step_by(batch) {
         let buffer = &mut buffer[..batch.min(rows - first) * len];
