@@ -66,7 +66,7 @@ describe.each([
     (field, options) => signedDistance(field, { method: "cr2", iterations: 30, level: 0.5, ...options }),
   ],
   ["maskDistance", maskDistance],
-])("%s", (_, distance) => {
+])("%s", (name, distance) => {
   const shape = [5, 6];
   const values = Array.from({ length: 30 }, (_, i) => Number(i % 6 > 1 && i > 10));
   const small = { data: values, shape };
@@ -75,7 +75,9 @@ describe.each([
   test("gives the same values for any array type, and leaves the input alone", () => {
     const expected = distance({ data: Float32Array.from(values), shape }).data;
     expect(expected).toBeInstanceOf(Float32Array);
-    expect(maxError(expected, distance(small).data)).toBeLessThan(1e-6);
+    // A PDE scheme computes in the precision of its result. The others round a double.
+    if (name === "a PDE scheme") expect(maxError(expected, distance(small).data)).toBeLessThan(1e-6);
+    else expect(expected).toEqual(new Float32Array(distance(small).data));
     const inputs = [Uint8Array, Int8Array, Uint8ClampedArray, Int16Array, Uint32Array, Float32Array].map((Type) =>
       Type.from(values),
     );

@@ -178,10 +178,24 @@ describe.each(SCHEMES)("$method, order $order", ({ method, order, step, subcell,
     expectRefusal(() => line([1, -1, Infinity]), "INVALID_DATA", /index 2 is infinite/);
   });
 
-  test.each([1e-200, 1e-20, 1e20])("loses no sign when the field is multiplied by %d", (factor) => {
-    // The faces are flat, so even the schemes that wear away corners have no reason to move them.
-    const field = sample({ shape: [18, 7] }, (x) => factor * (Math.abs(x - 8) - 4.6));
-    expectSameSigns(distance(field).data, field.data);
+  // `lostAt` lists the orders at which "sussman" moves the interface past a node, whatever the scale of the field.
+  describe.each([
+    { name: "a slab", shape: [18, 7], phi: (x) => Math.abs(x - 8) - 4.6 },
+    { name: "a plane that meets the edge obliquely", shape: [14, 15], phi: (x, y) => x + y - 12.5, lostAt: [2] },
+    {
+      name: "a square",
+      shape: [18, 19],
+      phi: (x, y) => Math.max(Math.abs(x - 8), Math.abs(y - 9)) - 4.6,
+      lostAt: [1, 3],
+    },
+  ])("$name", ({ shape, phi, lostAt = [] }) => {
+    const check = method === "sussman" && lostAt.includes(order) ? test.fails : test;
+    for (const factor of [1e-200, 1e-20, 1, 1e20]) {
+      check(`loses no sign when multiplied by ${factor}`, () => {
+        const field = sample({ shape }, (x, y) => factor * phi(x, y));
+        expectSameSigns(distance(field).data, field.data);
+      });
+    }
   });
 
   test.each(Object.entries(AWKWARD))("gives numbers for %s", (_, field) => {
