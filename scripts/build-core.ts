@@ -12,7 +12,7 @@ if (spawnSync("bash", ["scripts/wasm-pack.sh"], { stdio: "inherit" }).status !==
 // lets the façade hold several instances and let go of one.
 buildSync({
   stdin: {
-    contents: 'export { initSync, closestPoint, maskDistance, relax, ranOutOfMemory } from "./core.js";',
+    contents: 'export * from "./core.js";',
     resolveDir: "target/pkg",
   },
   bundle: true,

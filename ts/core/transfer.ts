@@ -1,6 +1,6 @@
 // The objects through which the core reads and writes the caller's arrays, a few rows at a time.
 import type { Monitor, Reader, Writer } from "../../core/exports.js";
-import { show, typeName } from "../check.js";
+import { refuse, show, typeName } from "../check.js";
 import { IsofrontError } from "../error.js";
 import type { Axis } from "../grid/axes.js";
 import { describeNode } from "../grid/field.js";
@@ -44,9 +44,29 @@ export function reader(name: string, data: ArrayLike<unknown>, axes: readonly Ax
         const value = data[start + i];
         if (typeof value !== "number" && !(booleans && typeof value === "boolean")) {
           const where = describeNode(axes, start + i);
-          throw new IsofrontError("INVALID_DATA", `${name}.data must hold numbers, but ${where} is ${show(value)}.`);
+          throw new IsofrontError("INVALID_DATA", `${name} must hold numbers, but ${where} is ${show(value)}.`);
         }
         into[i] = Number(value);
+      }
+    },
+  };
+}
+
+/** Reads numbers, and refuses one outside `range`, NaN included, saying that it must be `expected`. */
+export function checkedReader(
+  name: string,
+  source: Reader,
+  axes: readonly Axis[],
+  [lowest, highest]: readonly [number, number],
+  expected: string,
+): Reader {
+  return {
+    read(start, into) {
+      source.read(start, into);
+      for (let i = 0; i < into.length; i++) {
+        if (!(into[i] >= lowest && into[i] <= highest)) {
+          refuse("INVALID_DATA", `${name} at ${describeNode(axes, start + i)}`, expected, into[i]);
+        }
       }
     },
   };

@@ -27,6 +27,16 @@ export function isDoublePrecision(data: ArrayLike<unknown>): boolean {
   return Array.isArray(data) || typeName(data) === "Float64Array";
 }
 
+export function checkBand(band: unknown = Infinity): number {
+  if (typeof band === "number" && band >= SHORTEST_LENGTH) return band;
+  return refuse("INVALID_OPTION", "band", "a positive length in the grid's units (1e-30 or more)", band);
+}
+
+export function checkProgress(onProgress: unknown): Job["onProgress"] {
+  if (onProgress === undefined || typeof onProgress === "function") return onProgress as Job["onProgress"];
+  return refuse("INVALID_OPTION", "onProgress", "a function", onProgress);
+}
+
 function checkOut(out: unknown, data: ArrayLike<unknown>): FloatArray {
   if (out === undefined) return allocate(isDoublePrecision(data), data.length);
   const isFloatArray = (value: unknown): value is FloatArray => /^Float(32|64)Array$/.test(typeName(value));
@@ -47,14 +57,8 @@ export function runJob(
   options: Record<string, unknown>,
   compute: (job: Job) => void,
 ): FloatArray {
-  const { band = Infinity } = options;
-  if (typeof band !== "number" || !(band >= SHORTEST_LENGTH)) {
-    refuse("INVALID_OPTION", "band", "a positive length in the grid's units (1e-30 or more)", band);
-  }
-  if (options.onProgress !== undefined && typeof options.onProgress !== "function") {
-    refuse("INVALID_OPTION", "onProgress", "a function", options.onProgress);
-  }
-  const onProgress = options.onProgress as Job["onProgress"];
+  const band = checkBand(options.band);
+  const onProgress = checkProgress(options.onProgress);
   const out = checkOut(options.out, data);
 
   // The core reads each node before it writes it, so it can work in place. It needs a copy if the arrays are out of

@@ -35,7 +35,7 @@ function voxels(data: ArrayLike<unknown>, axes: Axis[], label: number | bigint |
   }
   const asStored = typeName(data) === "Float32Array" ? Math.fround : Number;
   return {
-    source: reader("mask", data, axes, true),
+    source: reader("mask.data", data, axes, true),
     asBytes: typeName(data).startsWith("Uint8"),
     label: label === undefined ? undefined : asStored(Number(label)),
   };

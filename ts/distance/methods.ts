@@ -5,6 +5,8 @@ import type { CommonOptions } from "./job.js";
 /** The orders of each method. The first method, and the first order of each, is the default. */
 export const METHODS = {
   "closest-point": [2, 4],
+  "fast-marching": [2, 1],
+  "schwartz-colella": [2],
   sussman: [1, 2, 3],
   "sussman-fatemi": [3, 1, 2],
   "russo-smereka": [1, 2],
@@ -28,15 +30,30 @@ interface LevelSetOptions<Out> extends CommonOptions<Out> {
   inside?: "below" | "above";
 }
 
-export interface ClosestPointOptions<Out = FloatArray> extends LevelSetOptions<Out> {
+/** The options that only some methods take. */
+type Special = "iterations" | "tolerance" | "gradient";
+type Without<Names extends string> = { [Name in Names]?: never };
+
+export interface ClosestPointOptions<Out = FloatArray> extends LevelSetOptions<Out>, Without<Special> {
   method?: "closest-point";
   /** The order of accuracy on a smooth interface. Default 2, which is already fourth order within three cells of it. */
   order?: 2 | 4;
-  iterations?: never;
-  tolerance?: never;
 }
 
-interface SchemeOptions<Name extends Method, Out> extends LevelSetOptions<Out> {
+interface FastMarchingOptions<Out> extends LevelSetOptions<Out>, Without<Special> {
+  method: "fast-marching";
+  /** The order of the differences. Default 2. */
+  order?: 1 | 2;
+}
+
+export interface SchwartzColellaOptions<Out> extends LevelSetOptions<Out>, Without<"iterations" | "tolerance"> {
+  method: "schwartz-colella";
+  order?: 2;
+  /** Also return the gradient that the method carries, as a field for each axis. */
+  gradient?: boolean;
+}
+
+interface SchemeOptions<Name extends Method, Out> extends LevelSetOptions<Out>, Without<"gradient"> {
   method: Name;
   /** The order of the differences. */
   order?: (typeof METHODS)[Name][number];
@@ -46,6 +63,16 @@ interface SchemeOptions<Name extends Method, Out> extends LevelSetOptions<Out> {
   tolerance?: number;
 }
 
+type Scheme = Exclude<Method, "closest-point" | "fast-marching" | "schwartz-colella">;
+
 /** The options of `signedDistance`: one member for each `method`. */
 export type SignedDistanceOptions<Out = FloatArray> =
-  ClosestPointOptions<Out> | { [Name in Method]: SchemeOptions<Name, Out> }[Exclude<Method, "closest-point">];
+  | ClosestPointOptions<Out>
+  | FastMarchingOptions<Out>
+  | SchwartzColellaOptions<Out>
+  | { [Name in Scheme]: SchemeOptions<Name, Out> }[Scheme];
+
+export function specialOptions(method: Method): Special[] {
+  if (method === "closest-point" || method === "fast-marching") return [];
+  return method === "schwartz-colella" ? ["gradient"] : ["iterations", "tolerance"];
+}

@@ -1,30 +1,40 @@
-import { checkChoice, checkOptions, isFiniteNumber, isRecord, refuse, show, typeName } from "../check.js";
+import { checkChoice, checkOptions, isFiniteNumber, isRecord, refuse, show } from "../check.js";
 import { withCore } from "../core/instance.js";
 import { encodeGrid, monitor, reader, writer } from "../core/transfer.js";
 import { IsofrontError } from "../error.js";
+import type { Axis } from "../grid/axes.js";
 import { allocate, checkField, fieldLike } from "../grid/field.js";
 import type { Field, FieldData, FloatArray, ResultData } from "../grid/types.js";
 import { COMMON_OPTIONS, isDoublePrecision, runJob } from "./job.js";
-import { type ClosestPointOptions, METHODS, type Method, type SignedDistanceOptions } from "./methods.js";
-
-/** The smallest normal number of each precision. */
-const SMALLEST = { single: 2 ** -126, double: 2 ** -1022 };
-
-function checkLevel(level: unknown, data: unknown): number {
-  if (level === undefined && typeName(data).includes("Uint")) {
-    throw new IsofrontError(
-      "INVALID_DATA",
-      `field.data is a ${typeName(data)}, which is never below the default level of 0. ` +
-        "For a mask, use maskDistance. For an image, give the level of its edge, such as { level: 127.5 }.",
-    );
-  }
-  if (level === undefined) return 0;
-  return isFiniteNumber(level) ? level : refuse("INVALID_OPTION", "level", "a finite number", level);
-}
+import { checkLevel, encodeLevelSet } from "./level.js";
+import {
+  type ClosestPointOptions,
+  METHODS,
+  type Method,
+  type SchwartzColellaOptions,
+  type SignedDistanceOptions,
+  specialOptions,
+} from "./methods.js";
 
 /** The schemes hold the input, less its level, in the precision that they work in. */
 function keepsSignsInSingle(data: ArrayLike<unknown>, level: number): boolean {
   return !isDoublePrecision(data) && (level === 0 || (Math.abs(level) > 1e-20 && Math.abs(level) < 1e20));
+}
+
+/** The half-width, in cells, of the band that Schwartz and Colella's march starts from. */
+const START_WIDTH = 2;
+
+function checkEqualCells(axes: readonly Axis[]): void {
+  const long = axes.filter((axis) => axis.length > 1);
+  const stretched = long.some((axis) => axis.coordinates);
+  if (stretched || long.some(({ spacing }) => Math.abs(spacing / long[0].spacing - 1) > 1e-9)) {
+    const found = stretched ? "the grid is stretched" : `spacing is ${show(axes.map((axis) => axis.spacing))}`;
+    throw new IsofrontError(
+      "UNSUPPORTED",
+      `The method "schwartz-colella" needs the same spacing on every axis, but ${found}. ` +
+        'Use the default method or "fast-marching".',
+    );
+  }
 }
 
 function checkStopping({ iterations, tolerance }: Record<string, unknown>): [number?, number?] {
@@ -40,50 +50,54 @@ function checkStopping({ iterations, tolerance }: Record<string, unknown>): [num
   return [iterations, tolerance];
 }
 
-function compute(
-  caller: string,
-  methods: Method[],
-  field: Field,
-  given: unknown,
-  wantPoints: boolean,
-): [FloatArray, FloatArray?] {
+interface Results {
+  distance: FloatArray;
+  points?: FloatArray;
+  gradient?: FloatArray[];
+}
+
+function compute(caller: string, methods: Method[], field: Field, given: unknown, wantPoints: boolean): Results {
   const axes = checkField("field", field);
   const method = checkChoice("method", isRecord(given) ? given.method : undefined, methods);
-  const iterates = method !== "closest-point";
-  const names = [
-    "method",
-    "order",
-    "level",
-    "inside",
-    ...COMMON_OPTIONS,
-    ...(iterates ? ["iterations", "tolerance"] : []),
-  ];
+  const names = ["method", "order", "level", "inside", ...COMMON_OPTIONS, ...specialOptions(method)];
   const options = checkOptions(`${caller} with the method ${show(method)}`, given, names);
   const order = checkChoice<number>(`With the method ${show(method)}, order`, options.order, METHODS[method]);
   const above = checkChoice("inside", options.inside, ["below", "above"]) === "above";
   const level = checkLevel(options.level, field.data);
   const [iterations, tolerance] = checkStopping(options);
+  const wantGradient = checkChoice("gradient", options.gradient, [false, true]);
+  if (method === "schwartz-colella") checkEqualCells(axes);
 
   let points: FloatArray | undefined;
+  let gradient: FloatArray[] | undefined;
   const distance = runJob(field.data, options, ({ input, out, singlePrecision, band, onProgress }) => {
     if (wantPoints) points = allocate(!singlePrecision, out.length * axes.length);
-    const [grid, source, watcher] = [
-      encodeGrid(axes),
-      reader("field", input, axes),
-      monitor("field", axes, onProgress),
-    ];
-    // The layout that `decode_level_set` in crates/wasm reads.
-    const levelSet = Float64Array.of(level, Number(above), band, singlePrecision ? SMALLEST.single : SMALLEST.double);
-    const single = singlePrecision && keepsSignsInSingle(input, level);
+    if (wantGradient) gradient = axes.map(() => allocate(!singlePrecision, out.length));
+    const levelSet = encodeLevelSet({ level, above, band, singlePrecision });
+    const problem = [encodeGrid(axes), reader("field.data", input, axes), levelSet] as const;
+    const [sink, watcher] = [writer(out), monitor("field", axes, onProgress)];
     withCore((core) => {
-      if (iterates)
-        core.relax(grid, source, levelSet, method, order, iterations, tolerance, single, writer(out), watcher);
-      else core.closestPoint(grid, source, levelSet, order === 4, writer(out), points && writer(points), watcher);
+      if (method === "closest-point") {
+        core.closestPoint(...problem, order === 4, sink, points && writer(points), watcher);
+      } else if (method === "fast-marching") {
+        core.fastMarch(...problem, order === 2, sink, watcher);
+      } else if (method === "schwartz-colella") {
+        const [x, y, z] = gradient?.map(writer) ?? [];
+        core.schwartzColella(...problem, START_WIDTH, false, new Uint32Array(), sink, x, y, z, watcher);
+      } else {
+        const single = singlePrecision && keepsSignsInSingle(input, level);
+        core.relax(...problem, method, order, iterations, tolerance, single, sink, watcher);
+      }
     });
   });
-  return [distance, points];
+  return { distance, points, gradient };
 }
 
+/** The signed distance by the method of Schwartz and Colella, with its gradient as a field for each axis. */
+export function signedDistance<T extends FieldData, Out extends FloatArray | undefined = undefined>(
+  field: Field<T>,
+  options: SchwartzColellaOptions<Out> & { gradient: true },
+): Field<ResultData<T, Out>> & { gradient: Field<ResultData<T, Out>>[] };
 /**
  * The signed distance to the interface where a field equals `level`: negative inside, in the grid's units.
  * With no interface the result is ±Infinity, or ±band.
@@ -91,9 +105,16 @@ function compute(
 export function signedDistance<T extends FieldData, Out extends FloatArray | undefined = undefined>(
   field: Field<T>,
   options?: SignedDistanceOptions<Out>,
-): Field<ResultData<T, Out>> {
-  const [distance] = compute("signedDistance", Object.keys(METHODS) as Method[], field, options, false);
-  return fieldLike(field, distance as ResultData<T, Out>);
+): Field<ResultData<T, Out>>;
+export function signedDistance(
+  field: Field,
+  options?: unknown,
+): Field<FloatArray> & { gradient?: Field<FloatArray>[] } {
+  const { distance, gradient } = compute("signedDistance", Object.keys(METHODS) as Method[], field, options, false);
+  return {
+    ...fieldLike(field, distance),
+    ...(gradient && { gradient: gradient.map((data) => fieldLike(field, data)) }),
+  };
 }
 
 /**
@@ -104,6 +125,6 @@ export function closestPoints<T extends FieldData, Out extends FloatArray | unde
   field: Field<T>,
   options?: ClosestPointOptions<Out>,
 ): { distance: Field<ResultData<T, Out>>; points: ResultData<T, Out> } {
-  const [distance, points] = compute("closestPoints", ["closest-point"], field, options, true);
+  const { distance, points } = compute("closestPoints", ["closest-point"], field, options, true);
   return { distance: fieldLike(field, distance as ResultData<T, Out>), points: points as ResultData<T, Out> };
 }

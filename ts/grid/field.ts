@@ -1,5 +1,5 @@
 // Checks a field, and wraps results in a copy of its grid.
-import { isList, refuse, show } from "../check.js";
+import { isList, isRecord, refuse, show } from "../check.js";
 import { IsofrontError } from "../error.js";
 import { type Axis, checkGrid, nodeCount } from "./axes.js";
 import type { Field, FloatArray, Grid } from "./types.js";
@@ -16,6 +16,18 @@ export function checkField(name: string, field: Field<unknown>): Axis[] {
     );
   }
   return axes;
+}
+
+/** The values of an argument that has one for each node of `axes`: a flat array, or a field of the same shape. */
+export function checkPerNode(name: string, value: unknown, axes: readonly Axis[], also = ""): ArrayLike<unknown> {
+  const shape = axes.map((axis) => axis.length);
+  if (isRecord(value) && isList(value.shape) && String(Array.from(value.shape)) !== String(shape)) {
+    refuse("INVALID_DATA", `${name}.shape`, `the field's, ${show(shape)}`, value.shape);
+  }
+  const data = isRecord(value) && "data" in value ? value.data : value;
+  if (isList(data) && data.length === nodeCount(shape)) return data;
+  const expected = `${also}a flat array of ${nodeCount(shape)} values, or a field of shape ${show(shape)}`;
+  return refuse("INVALID_DATA", name, expected, data);
 }
 
 /** A new field on the grid of `like`, sharing no array with it. */

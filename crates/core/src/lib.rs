@@ -5,7 +5,7 @@
 //! - [`simd`]: vectors of `f32` or `f64` behind one trait.
 //! - [`grid`]: where the nodes are, and how their values stream in and out.
 //! - [`stencil`]: differences and interpolation on a grid.
-//! - [`distance`]: signed distances from level sets and masks.
+//! - [`distance`]: signed distances from level sets and masks, travel times and extension.
 //!
 //! Arguments are validated by the TypeScript façade. Only what depends on the data comes back as an [`Error`].
 

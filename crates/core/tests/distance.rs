@@ -1,5 +1,6 @@
 //! The distance kernels against brute force. Natively, integer overflow is checked too, which it is not in the module.
 
+use isofront_core::distance::marching::{fast, schwartz_colella};
 use isofront_core::distance::{LevelSetOptions, closest_point, mask, pde};
 use isofront_core::grid::{Axis, Grid, Progress};
 
@@ -101,5 +102,25 @@ fn every_scheme_gives_numbers_on_any_grid() {
             "case {case}, {}: {result:?}",
             scheme.name
         );
+    }
+}
+
+#[test]
+fn both_marches_keep_signs_on_any_grid() {
+    let mut random = Random(4);
+    for case in 0..200 {
+        let (grid, band, values) = random.case();
+        let values: Vec<f64> = values.iter().map(|one| one * (random.next() - 0.01)).collect();
+        let (mut found, progress) = ([(); 2].map(|()| vec![f64::NAN; values.len()]), &mut Progress::new(&|_| {}));
+        let options = fast::Options { common: common(band), second_order: case % 2 == 0 };
+        fast::march(&grid, &values, None, options, &mut found[0], progress).unwrap();
+
+        let axes = grid.axes.iter().map(|axis| Axis::uniform(axis.len, 0.0, 1.0, axis.periodic)).collect();
+        let start = schwartz_colella::Start { width: 2.0, as_given: false };
+        let options = schwartz_colella::Options { common: common(band), start, patch_shape: &[7, 5, 9] };
+        schwartz_colella::signed_distance(&Grid { axes }, &values, options, &mut found[1], &mut [], progress).unwrap();
+        for found in found {
+            assert!(found.iter().zip(&values).all(|(a, b)| a.partial_cmp(&0.0) == b.partial_cmp(&0.0)), "case {case}");
+        }
     }
 }

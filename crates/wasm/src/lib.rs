@@ -3,7 +3,8 @@
 mod allocator;
 
 use isofront_core::Error;
-use isofront_core::distance::{LevelSetOptions, closest_point, mask, pde};
+use isofront_core::distance::marching::{fast, schwartz_colella};
+use isofront_core::distance::{LevelSetOptions, closest_point, extend, mask, pde};
 use isofront_core::grid::{Axis, Grid, Progress, Sink, Source};
 use wasm_bindgen::prelude::*;
 
@@ -142,6 +143,66 @@ pub fn closest_point(
     let options = closest_point::Options { common: decode_level_set(level_set), fourth_order };
     let outputs = closest_point::Outputs { distance: &mut distance, points: points.as_mut().map(|writer| writer as _) };
     monitor.watch(|progress| closest_point::signed_distance(&decode_grid(grid), field, options, outputs, progress));
+}
+
+/// With no speed, this gives the signed distance.
+#[wasm_bindgen(js_name = fastMarch)]
+#[expect(clippy::too_many_arguments, reason = "flat arguments cross the boundary without glue objects")]
+pub fn fast_march(
+    grid: &[f64],
+    field: &Reader,
+    level_set: &[f64],
+    second_order: bool,
+    mut result: Writer,
+    monitor: &Monitor,
+    speed: Option<f64>,
+    speeds: Option<Reader>,
+    obstacles: Option<Reader>,
+) {
+    let speed = speed.map(fast::Speed::Constant).or(speeds.as_ref().map(|speeds| fast::Speed::PerNode(speeds)));
+    let medium = speed.map(|speed| fast::Medium { speed, obstacles: obstacles.as_ref().map(|reader| reader as _) });
+    let options = fast::Options { common: decode_level_set(level_set), second_order };
+    monitor.watch(|progress| fast::march(&decode_grid(grid), field, medium, options, &mut result, progress));
+}
+
+/// Returns how many nodes got a first value, how many were accepted after that, and how many estimates were made.
+#[wasm_bindgen(js_name = schwartzColella)]
+#[expect(clippy::too_many_arguments, reason = "flat arguments cross the boundary without glue objects")]
+pub fn schwartz_colella(
+    grid: &[f64],
+    field: &Reader,
+    level_set: &[f64],
+    start_width: f64,
+    start_as_given: bool,
+    patch_shape: &[u32],
+    mut distance: Writer,
+    first_axis: Option<Writer>,
+    second_axis: Option<Writer>,
+    third_axis: Option<Writer>,
+    monitor: &Monitor,
+) -> Vec<usize> {
+    let start = schwartz_colella::Start { width: start_width, as_given: start_as_given };
+    let options = schwartz_colella::Options { common: decode_level_set(level_set), start, patch_shape };
+    let (mut writers, mut work) = ([first_axis, second_axis, third_axis], Default::default());
+    let mut gradient: Vec<_> = writers.iter_mut().flatten().map(|writer| writer as _).collect();
+    monitor.watch(|progress| {
+        work = schwartz_colella::signed_distance(
+            &decode_grid(grid),
+            field,
+            options,
+            &mut distance,
+            &mut gradient,
+            progress,
+        )?;
+        Ok(())
+    });
+    vec![work.started, work.accepted, work.estimates]
+}
+
+#[wasm_bindgen]
+pub fn extend(grid: &[f64], field: &Reader, level_set: &[f64], values: &Reader, mut result: Writer, monitor: &Monitor) {
+    let options = decode_level_set(level_set);
+    monitor.watch(|progress| extend::extend(&decode_grid(grid), field, values, options, &mut result, progress));
 }
 
 #[wasm_bindgen(js_name = maskDistance)]

@@ -1,6 +1,9 @@
-//! Signed distances: negative inside, and ±band beyond the band.
+//! Signed distances: negative inside, and ±band beyond the band. Travel times and extension come from the same
+//! methods.
 
 pub mod closest_point;
+pub mod extend;
+pub mod marching;
 pub mod mask;
 pub mod pde;
 mod signs;

@@ -5,11 +5,13 @@
 mod axis;
 mod bits;
 mod slab;
+mod steps;
 mod stream;
 
 pub use axis::Axis;
 pub use bits::{Bits, ones, runs, set_span, span_words};
 pub use slab::Slab;
+pub use steps::{Step, nodes_in};
 pub use stream::{BATCH, Progress, RowWriter, Sink, Source};
 
 /// A grid of one to three axes, in the caller's units.
@@ -53,6 +55,17 @@ impl<const D: usize> Lattice<D> {
         Self { axes, unit, source_axes }
     }
 
+    /// A grid whose caller's frame and units are the lattice's own.
+    pub fn as_grid(&self) -> Grid {
+        let mut axes = self.axes.to_vec();
+        axes.iter_mut().for_each(|axis| axis.origin = 0.0);
+        Grid { axes }
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.slices() * self.slice_len()
+    }
+
     pub fn slices(&self) -> usize {
         self.axes[0].len
     }
@@ -80,6 +93,13 @@ impl<const D: usize> Lattice<D> {
 
     pub fn flat_index(&self, node: [usize; D]) -> usize {
         (0..D).fold(0, |index, axis| index * self.axes[axis].len + node[axis])
+    }
+
+    /// The inverse of [`Self::flat_index`].
+    #[inline(always)]
+    pub fn node_at(&self, index: usize) -> [usize; D] {
+        let row = index / self.row_len();
+        Self::node(row / self.rows_per_slice(), row % self.rows_per_slice(), index % self.row_len())
     }
 
     #[inline(always)]

@@ -23,6 +23,12 @@ impl<T: Copy> Sink<T> for Vec<T> {
     }
 }
 
+impl<T, F: FnMut(usize, &[T])> Sink<T> for F {
+    fn write(&mut self, start: usize, values: &[T]) {
+        self(start, values);
+    }
+}
+
 /// Enough values to hide the cost of a call to the host, and few enough to stay in the first-level cache.
 pub const BATCH: usize = 2048;
 

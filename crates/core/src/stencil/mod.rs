@@ -5,10 +5,12 @@ mod cubic;
 pub mod eno;
 mod interpolant;
 mod line;
+mod linear;
 
 pub use cubic::Cubic;
 pub use interpolant::{Interpolant, Jets, Patch};
 pub use line::Line;
+pub use linear::multilinear;
 
 use crate::simd::least;
 

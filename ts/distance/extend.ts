@@ -1,0 +1,36 @@
+import { checkOptions } from "../check.js";
+import { withCore } from "../core/instance.js";
+import { checkedReader, encodeGrid, monitor, reader, writer } from "../core/transfer.js";
+import { checkField, checkPerNode, fieldLike } from "../grid/field.js";
+import type { Field, FieldData, ResultData } from "../grid/types.js";
+import { type CommonOptions, runJob } from "./job.js";
+import { checkLevel, encodeLevelSet } from "./level.js";
+
+export interface ExtendOptions extends Pick<CommonOptions<never>, "onProgress"> {
+  /** Nodes further than this from the interface, in the grid's units, keep their own values. */
+  band?: number;
+  /** The field's value at the interface. Default 0. */
+  level?: number;
+}
+
+/**
+ * Carries `values` from the interface of a field along its normals: each node gets the value at its closest point.
+ * The result has the precision of `values`.
+ */
+export function extend<T extends FieldData>(
+  field: Field,
+  values: T | Field<T>,
+  options?: ExtendOptions,
+): Field<ResultData<T>> {
+  const axes = checkField("field", field);
+  const given = checkOptions("extend", options, ["band", "level", "onProgress"]);
+  const level = checkLevel(given.level, field.data);
+  const extended = runJob(checkPerNode("values", values, axes), given, ({ input, out, band, onProgress }) => {
+    const levelSet = encodeLevelSet({ level, band, singlePrecision: false });
+    const problem = [encodeGrid(axes), reader("field.data", field.data, axes), levelSet] as const;
+    const source = reader("values", input, axes);
+    const finite = checkedReader("values", source, axes, [-1e300, 1e300], "a number within ±1e300");
+    withCore((core) => core.extend(...problem, finite, writer(out), monitor("field", axes, onProgress)));
+  });
+  return fieldLike(field, extended as ResultData<T>);
+}
