@@ -23,10 +23,14 @@ var bindings = (() => {
   var stdin_exports = {};
   __export(stdin_exports, {
     closestPoint: () => closestPoint,
+    extend: () => extend,
+    fastMarch: () => fastMarch,
     initSync: () => initSync,
     maskDistance: () => maskDistance,
     ranOutOfMemory: () => ranOutOfMemory,
-    relax: () => relax
+    relax: () => relax,
+    schwartzColella: () => schwartzColella,
+    watch_panics: () => watch_panics
   });
 
   // target/pkg/core.js
@@ -36,6 +40,20 @@ var bindings = (() => {
     const ptr1 = passArrayF64ToWasm0(level_set, wasm.__wbindgen_malloc);
     const len1 = WASM_VECTOR_LEN;
     wasm.closestPoint(ptr0, len0, field, ptr1, len1, fourth_order, distance, isLikeNone(points) ? 0 : addToExternrefTable0(points), monitor);
+  }
+  function extend(grid, field, level_set, values, result, monitor) {
+    const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArrayF64ToWasm0(level_set, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    wasm.extend(ptr0, len0, field, ptr1, len1, values, result, monitor);
+  }
+  function fastMarch(grid, field, level_set, second_order, result, monitor, speed, speeds, obstacles) {
+    const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArrayF64ToWasm0(level_set, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    wasm.fastMarch(ptr0, len0, field, ptr1, len1, second_order, result, monitor, !isLikeNone(speed), isLikeNone(speed) ? 0 : speed, isLikeNone(speeds) ? 0 : addToExternrefTable0(speeds), isLikeNone(obstacles) ? 0 : addToExternrefTable0(obstacles));
   }
   function maskDistance(grid, voxels, as_bytes, label, to_centers, band, single_precision, distance, monitor) {
     const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
@@ -54,6 +72,21 @@ var bindings = (() => {
     const ptr2 = passStringToWasm0(scheme, wasm.__wbindgen_malloc, wasm.__wbindgen_realloc);
     const len2 = WASM_VECTOR_LEN;
     wasm.relax(ptr0, len0, field, ptr1, len1, ptr2, len2, order, isLikeNone(iterations) ? Number.MAX_SAFE_INTEGER : iterations >>> 0, !isLikeNone(tolerance), isLikeNone(tolerance) ? 0 : tolerance, single_precision, distance, monitor);
+  }
+  function schwartzColella(grid, field, level_set, start_width, start_as_given, patch_shape, distance, first_axis, second_axis, third_axis, monitor) {
+    const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArrayF64ToWasm0(level_set, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArray32ToWasm0(patch_shape, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ret = wasm.schwartzColella(ptr0, len0, field, ptr1, len1, start_width, start_as_given, ptr2, len2, distance, isLikeNone(first_axis) ? 0 : addToExternrefTable0(first_axis), isLikeNone(second_axis) ? 0 : addToExternrefTable0(second_axis), isLikeNone(third_axis) ? 0 : addToExternrefTable0(third_axis), monitor);
+    var v4 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v4;
+  }
+  function watch_panics() {
+    wasm.watch_panics();
   }
   function __wbg_get_imports() {
     const import0 = {
@@ -110,6 +143,10 @@ var bindings = (() => {
     ptr = ptr >>> 0;
     return getFloat64ArrayMemory0().subarray(ptr / 8, ptr / 8 + len);
   }
+  function getArrayU32FromWasm0(ptr, len) {
+    ptr = ptr >>> 0;
+    return getUint32ArrayMemory0().subarray(ptr / 4, ptr / 4 + len);
+  }
   function getArrayU8FromWasm0(ptr, len) {
     ptr = ptr >>> 0;
     return getUint8ArrayMemory0().subarray(ptr / 1, ptr / 1 + len);
@@ -128,6 +165,13 @@ var bindings = (() => {
     }
     return cachedFloat64ArrayMemory0;
   }
+  var cachedUint32ArrayMemory0 = null;
+  function getUint32ArrayMemory0() {
+    if (cachedUint32ArrayMemory0 === null || cachedUint32ArrayMemory0.byteLength === 0) {
+      cachedUint32ArrayMemory0 = new Uint32Array(wasm.memory.buffer);
+    }
+    return cachedUint32ArrayMemory0;
+  }
   var cachedUint8ArrayMemory0 = null;
   function getUint8ArrayMemory0() {
     if (cachedUint8ArrayMemory0 === null || cachedUint8ArrayMemory0.byteLength === 0) {
@@ -137,6 +181,12 @@ var bindings = (() => {
   }
   function isLikeNone(x) {
     return x === void 0 || x === null;
+  }
+  function passArray32ToWasm0(arg, malloc) {
+    const ptr = malloc(arg.length * 4, 4) >>> 0;
+    getUint32ArrayMemory0().set(arg, ptr / 4);
+    WASM_VECTOR_LEN = arg.length;
+    return ptr;
   }
   function passArrayF64ToWasm0(arg, malloc) {
     const ptr = malloc(arg.length * 8, 8) >>> 0;
@@ -195,6 +245,7 @@ var bindings = (() => {
     wasmModule = module;
     cachedFloat32ArrayMemory0 = null;
     cachedFloat64ArrayMemory0 = null;
+    cachedUint32ArrayMemory0 = null;
     cachedUint8ArrayMemory0 = null;
     wasm.__wbindgen_start();
     return wasm;

@@ -15,6 +15,13 @@ export interface Monitor {
 
 export function closestPoint(grid: Float64Array, field: Reader, level_set: Float64Array, fourth_order: boolean, distance: Writer, points: Writer | null | undefined, monitor: Monitor): void;
 
+export function extend(grid: Float64Array, field: Reader, level_set: Float64Array, values: Reader, result: Writer, monitor: Monitor): void;
+
+/**
+ * With no speed, this gives the signed distance.
+ */
+export function fastMarch(grid: Float64Array, field: Reader, level_set: Float64Array, second_order: boolean, result: Writer, monitor: Monitor, speed?: number | null, speeds?: Reader | null, obstacles?: Reader | null): void;
+
 export function maskDistance(grid: Float64Array, voxels: Reader, as_bytes: boolean, label: number | null | undefined, to_centers: boolean, band: number, single_precision: boolean, distance: Writer, monitor: Monitor): void;
 
 /**
@@ -23,6 +30,11 @@ export function maskDistance(grid: Float64Array, voxels: Reader, as_bytes: boole
 export function ranOutOfMemory(): boolean;
 
 export function relax(grid: Float64Array, field: Reader, level_set: Float64Array, scheme: string, order: number, iterations: number | null | undefined, tolerance: number | null | undefined, single_precision: boolean, distance: Writer, monitor: Monitor): void;
+
+/**
+ * Returns how many nodes got a first value, how many were accepted after that, and how many estimates were made.
+ */
+export function schwartzColella(grid: Float64Array, field: Reader, level_set: Float64Array, start_width: number, start_as_given: boolean, patch_shape: Uint32Array, distance: Writer, first_axis: Writer | null | undefined, second_axis: Writer | null | undefined, third_axis: Writer | null | undefined, monitor: Monitor): Uint32Array;
 
 /**
  * A vector of more than 2 GiB panics before the allocator hears of it.
@@ -34,14 +46,18 @@ export type InitInput = RequestInfo | URL | Response | BufferSource | WebAssembl
 export interface InitOutput {
     readonly memory: WebAssembly.Memory;
     readonly closestPoint: (a: number, b: number, c: any, d: number, e: number, f: number, g: any, h: number, i: any) => void;
+    readonly extend: (a: number, b: number, c: any, d: number, e: number, f: any, g: any, h: any) => void;
+    readonly fastMarch: (a: number, b: number, c: any, d: number, e: number, f: number, g: any, h: any, i: number, j: number, k: number, l: number) => void;
     readonly maskDistance: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: number, j: any, k: any) => void;
     readonly ranOutOfMemory: () => number;
     readonly relax: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: number, j: number, k: number, l: number, m: any, n: any) => void;
+    readonly schwartzColella: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: number, j: any, k: number, l: number, m: number, n: any) => [number, number];
     readonly watch_panics: () => void;
     readonly __wbindgen_externrefs: WebAssembly.Table;
     readonly __wbindgen_malloc: (a: number, b: number) => number;
     readonly __externref_table_alloc: () => number;
     readonly __wbindgen_realloc: (a: number, b: number, c: number, d: number) => number;
+    readonly __wbindgen_free: (a: number, b: number, c: number) => void;
     readonly __wbindgen_start: () => void;
 }
 
