@@ -23,6 +23,16 @@ export const COMPARISONS: [call: CallName, size: number, axes: number, rival: Ri
   ["cr2", 128, 3, "scikit-fmm", 3],
   ["cr2 band", 1024, 2, "scikit-fmm", 3],
   ["cr2 band", 128, 3, "scikit-fmm", 3],
+  ["fast marching", 1024, 2, "scikit-fmm", 2],
+  ["fast marching", 128, 3, "scikit-fmm", 2],
+  ["travel time", 1024, 2, "scikit-fmm", 2],
+  ["travel time", 128, 3, "scikit-fmm", 2],
+  ["fast marching", 1024, 2, "TypeScript, heap", 1.5],
+  ["fast marching", 128, 3, "TypeScript, heap", 1.5],
+  ["travel time", 1024, 2, "TypeScript, heap", 1.5],
+  ["travel time", 128, 3, "TypeScript, heap", 1.5],
+  ["extend", 1024, 2, "scikit-fmm"],
+  ["extend", 128, 3, "scikit-fmm"],
   ["relaxation f64", 512, 2, "TypeScript f64", 2.5],
   ["relaxation f64", 64, 3, "TypeScript f64", 2.5],
   ["relaxation f32", 512, 2, "TypeScript f32", 4],
@@ -41,10 +51,32 @@ export const SCALINGS: [call: CallName, size: number, axes: number, target?: num
   ["cr2 order 2", 512, 2],
 ];
 
+/** Schwartz-Colella is timed on each grid with each band, and compared with the first of its dimension. */
+export const MARCHES: [size: number, axes: number, band: number][][] = [
+  [
+    [1024, 2, 1],
+    [1024, 2, 0.25],
+    [1024, 2, Infinity],
+    [512, 2, 1],
+    [2048, 2, 1],
+    [4096, 2, 1],
+  ],
+  [
+    [128, 3, 1],
+    [128, 3, 0.5],
+    [128, 3, Infinity],
+    [64, 3, 1],
+    [256, 3, 1],
+  ],
+];
+
 /** The methods that are set side by side. */
 export const METHODS: SignedDistanceOptions<undefined>[] = [
   { method: "closest-point", order: 2 },
   { method: "closest-point", order: 4 },
+  { method: "fast-marching", order: 1 },
+  { method: "fast-marching", order: 2 },
+  { method: "schwartz-colella", order: 2 },
   { method: "sussman", order: 1 },
   { method: "sussman-fatemi", order: 3 },
   { method: "russo-smereka", order: 1 },

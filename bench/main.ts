@@ -6,10 +6,11 @@ import { cpus } from "node:os";
 import { sample, signedDistance } from "isofront";
 import { Bench } from "tinybench";
 import { BAND_CELLS, CALLS, type CallName, isLocal, LOCAL_RIVALS, problemFor } from "./calls.js";
-import { COMPARISONS, METHODS, SCALINGS } from "./cases.js";
+import { COMPARISONS, MARCHES, METHODS, SCALINGS } from "./cases.js";
 import type { MemoryUse } from "./fresh.js";
 import { Peers, peerVersion, type Timed } from "./peers.js";
 import { ball, largestError, type Problem, sizeName } from "./problems.js";
+import { march } from "./schwartz-colella.js";
 
 const ROUNDS = 5;
 const pattern = new RegExp(process.argv[2] ?? "");
@@ -51,6 +52,9 @@ function heading(...cells: string[]): void {
 function errors(call: CallName, { exact, h }: Problem, ours: Timed, theirs: Timed): [string, string] {
   const cells = (error: number): string => `${(error / h).toPrecision(2)}h`;
   if (/mask|sponge|relaxation/.test(call)) return ["", `differs by ${cells(largestError(ours.result, theirs.result))}`];
+  // The values that are extended are the exact distances, so the answer is zero.
+  const zeros = new Float64Array(call === "extend" ? exact.length : 0);
+  if (call === "extend") return [cells(largestError(ours.result, zeros)), cells(largestError(theirs.result, zeros))];
   // scikit-fmm's band ends at its own estimate, so the last cell is left out. Order 4 is judged off the medial axis.
   const within = call.includes("band") ? (BAND_CELLS - 1) * h : call === "order 4" ? 2 : Infinity;
   return [cells(largestError(ours.result, exact, within)), cells(largestError(theirs.result, exact, within))];
@@ -67,13 +71,14 @@ async function compare(): Promise<void> {
       continue;
     }
     const problem = problemFor(call, size, axes);
-    const { field, mask, h } = problem;
+    const { field, mask, h, exact, speed } = problem;
     const [ours, theirs] = await race(
       () => time(() => CALLS[call](problem)),
       () => {
         if (isLocal(rival)) return time(() => LOCAL_RIVALS[rival](problem));
         peers ??= new Peers();
-        return peers.run(rival, call === "mask" ? mask : field, h, call.includes("band") ? BAND_CELLS * h : 0);
+        const [band, extend] = [call.includes("band") ? BAND_CELLS * h : 0, call === "extend"];
+        return peers.run(rival, call === "mask" ? mask : field, h, { band, extend, second: extend ? exact : speed });
       },
     );
     const [ourError, theirError] = errors(call, problem, ours, theirs);
@@ -111,6 +116,33 @@ async function scale(): Promise<void> {
       `${(large / small).toFixed(2)}×`,
       target ? verdict(`≤ ${target}×`, large <= target * small) : "",
     );
+  }
+}
+
+function marches(): void {
+  heading("Schwartz-Colella", "Band", "Nodes", "Estimates per marched node", "Per node", "Ratio to the first");
+  for (const cases of pattern.test("schwartz-colella") ? MARCHES : []) {
+    const fields = cases.map(([size, axes]) => ball(size, axes).field);
+    const best = cases.map(() => Infinity);
+    for (let round = 0; round < 3; round++) {
+      cases.forEach(([, , band], i) => {
+        const timed = time(() => signedDistance(fields[i], { method: "schwartz-colella", band }).data);
+        best[i] = Math.min(best[i], timed.milliseconds);
+      });
+    }
+    const counts = cases.map(([, , band], i) => march(fields[i], { band }));
+    const perNode = counts.map(({ started, accepted }, i) => (best[i] * 1e6) / (started + accepted));
+    cases.forEach(([size, axes, band], i) => {
+      const { started, accepted, estimates } = counts[i];
+      row(
+        sizeName(size, axes),
+        band < Infinity ? `${Math.round((band * size) / 10)} cells` : "none",
+        `${((started + accepted) / 1e6).toFixed(2)} million`,
+        `${(estimates / accepted).toFixed(2)} (${verdict("≤ 2", estimates <= 2 * accepted)})`,
+        `${perNode[i].toFixed(0)} ns`,
+        `${(perNode[i] / perNode[0]).toFixed(2)}×`,
+      );
+    });
   }
 }
 
@@ -166,5 +198,6 @@ function weigh(): void {
 console.log(`${cpus()[0].model}, ${cpus().length} cores, one thread; Node ${process.version}`);
 await compare();
 await scale();
+marches();
 survey();
 weigh();

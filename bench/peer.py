@@ -3,15 +3,21 @@
 import json
 import sys
 import time
-from typing import Callable
+from typing import Callable, Optional
 
 import numpy as np
 
 
-def prepare(peer: str, data: np.ndarray, h: float, band: float) -> Callable[[], np.ndarray]:
+def prepare(
+    peer: str, data: np.ndarray, second: Optional[np.ndarray], h: float, band: float, extend: bool
+) -> Callable[[], np.ndarray]:
     if peer == "scikit-fmm":
         import skfmm
 
+        if extend:
+            return lambda: skfmm.extension_velocities(data, second, dx=h, order=2)[1]
+        if second is not None:
+            return lambda: skfmm.travel_time(data, second, dx=h, order=2)
         return lambda: skfmm.distance(data, dx=h, order=2, narrow=band)
     if peer == "scipy":
         from scipy.ndimage import distance_transform_edt as transform
@@ -25,7 +31,8 @@ def prepare(peer: str, data: np.ndarray, h: float, band: float) -> Callable[[], 
 for line in sys.stdin:
     request = json.loads(line)
     data = np.fromfile(request["input"], request["dtype"]).reshape(request["shape"])
-    call = prepare(request["peer"], data, request["h"], request["band"])
+    second = np.fromfile(request["input"] + ".second").reshape(data.shape) if request["second"] else None
+    call = prepare(request["peer"], data, second, request["h"], request["band"], request["extend"])
     start = time.perf_counter()
     result = call()
     elapsed = time.perf_counter() - start

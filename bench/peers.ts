@@ -13,6 +13,13 @@ export interface Timed {
   result: ArrayLike<number>;
 }
 
+interface PeerJob {
+  band: number;
+  /** The speeds of a travel time, or the values to extend. */
+  second?: Float64Array;
+  extend: boolean;
+}
+
 const PYTHON = process.platform === "win32" ? ".venv/Scripts/python.exe" : ".venv/bin/python";
 const versions = new Map<PeerName, string | undefined>();
 
@@ -39,11 +46,17 @@ export class Peers {
   private readonly python = spawn(PYTHON, ["bench/peer.py"], { stdio: ["pipe", "pipe", "inherit"] });
   private readonly replies = createInterface(this.python.stdout)[Symbol.asyncIterator]();
 
-  async run(peer: PeerName, { data, shape }: Field<Float64Array | Uint8Array>, h: number, band = 0): Promise<Timed> {
+  async run(
+    peer: PeerName,
+    { data, shape }: Field<Float64Array | Uint8Array>,
+    h: number,
+    job: PeerJob,
+  ): Promise<Timed> {
     const [input, output] = [join(this.folder, "input"), join(this.folder, "output")];
     writeFileSync(input, data);
-    const dtype = data instanceof Uint8Array ? "u1" : "f8";
-    this.python.stdin.write(`${JSON.stringify({ peer, input, output, dtype, shape, h, band })}\n`);
+    if (job.second) writeFileSync(`${input}.second`, job.second);
+    const request = { ...job, second: !!job.second, peer, input, output, shape, h };
+    this.python.stdin.write(`${JSON.stringify({ ...request, dtype: data instanceof Uint8Array ? "u1" : "f8" })}\n`);
     const reply = await this.replies.next();
     if (reply.done) throw new Error(`${peer} failed`);
     return {

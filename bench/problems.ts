@@ -8,6 +8,8 @@ export interface Problem {
   single: Field<Float32Array>;
   mask: Field<Uint8Array>;
   exact: Float64Array;
+  /** For a travel time. */
+  speed?: Float64Array;
   /** Result arrays to reuse, which spares a call the page faults of a new one. */
   out: { single: Float32Array; double: Float64Array };
 }
@@ -33,6 +35,17 @@ export function ball(size: number, axes: number): Problem {
     (x, y, z) => distance(x, y, z) * (0.1 + (x - 3) ** 2 + (y - 3) ** 2 + (axes - 2) * (z - 3) ** 2),
   );
   return problem(field, 10 / size, sample(grid, distance).data);
+}
+
+/** A circle or sphere in a linear speed gradient. It is one of the fronts from the origin, so the times are known. */
+export function gradient(size: number, axes: number): Problem {
+  const grid = cellGrid({ min: -5, max: 5, shape: Array(axes).fill(size) });
+  const speed = (x: number, y: number): number => 1 + 0.08 * x + 0.06 * y;
+  const time = (x: number, y: number, z: number): number =>
+    20 * Math.asinh(0.05 * Math.sqrt((x * x + y * y + z * z) / speed(x, y)));
+  const field = sample(grid, (x, y, z) => time(x, y, z) ** 2 - 9);
+  const exact = sample(grid, (x, y, z) => Math.abs(time(x, y, z) - 3)).data;
+  return { ...problem(field, 10 / size, exact), speed: sample(grid, speed).data };
 }
 
 /** The largest difference from `expected`, over the nodes where that is within `band`. */

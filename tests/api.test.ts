@@ -12,10 +12,12 @@ test("the main entry point exports just the public names", () => {
     "IsofrontError",
     "cellGrid",
     "closestPoints",
+    "extend",
     "init",
     "maskDistance",
     "sample",
     "signedDistance",
+    "travelTime",
   ]);
 });
 

@@ -119,13 +119,14 @@ test("calls are right while the module holds over 2 GiB", () => {
     const field = ball(60), mask = { ...field, data: field.data.map((value) => value < 0) };
     const calls = [() => isofront.signedDistance(field), () => isofront.closestPoints(field).distance, () => isofront.maskDistance(mask)];
     calls.push(() => isofront.signedDistance(field, { method: "rsu", order: 2, iterations: 4 }));
+    calls.push(() => isofront.signedDistance(field, { method: "schwartz-colella", band: 6 }), () => isofront.travelTime(field, 2), () => isofront.extend(field, field));
     const expected = calls.map((call) => call().data);
     const Plain = WebAssembly.Instance;
     // Whatever a new instance allocates from now on lies above 2 GiB.
     WebAssembly.Instance = class extends Plain { constructor(...args) { super(...args); this.exports.memory.grow(40000); } };
     await isofront.init(new WebAssembly.Module(readFileSync("core/core.wasm")));
     return calls.map((call, i) => [call().data.every((value, node) => value === expected[i][node]), memories.at(-1).deref().buffer.byteLength > 2 ** 31]);`;
-  expect(inNewProcess(script)).toEqual(Array(4).fill([true, true]));
+  expect(inNewProcess(script)).toEqual(Array(7).fill([true, true]));
 });
 
 test("running out of memory is an error, and the next call works", () => {

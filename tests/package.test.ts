@@ -67,7 +67,7 @@ describe.each([
 
   test("has types that follow the input, for both kinds of module", () => {
     const source = `
-      import { type Field, maskDistance, signedDistance } from "isofront";
+      import { extend, type Field, maskDistance, signedDistance, travelTime } from "isofront";
       import { readField, writeField } from "isofront/io";
       const field = { data: [-1, 1], shape: [2] };
       const double: Float64Array = signedDistance(field).data;
@@ -75,6 +75,11 @@ describe.each([
       const single: Field<Float32Array> = maskDistance({ data: new Uint8Array(2), shape: [2] });
       writeField(maskDistance(readField(new Uint8Array())), "npy");
       signedDistance(field, { method: "sussman", order: 3, iterations: 5 });
+      const slope: Float64Array = signedDistance(field, { method: "schwartz-colella", gradient: true }).gradient[0].data;
+      const carried: Float32Array = extend(field, new Int8Array(2)).data;
+      const times: Float64Array = travelTime(field, carried, { obstacles: [false, true] }).data;
+      // @ts-expect-error: no other method carries a gradient
+      signedDistance(field, { method: "fast-marching", gradient: true });
       // @ts-expect-error: this scheme has no third order
       signedDistance(field, { method: "cr2", order: 3 });
       // @ts-expect-error: the default method does not iterate

@@ -4,14 +4,28 @@ import { describe, expect, test } from "vitest";
 import { expectRefusal, expectSameSigns, mapValues, maxError, mirror, shift, transpose } from "./support/arrays.js";
 import { ball, box, cube, ellipse, onGrid, torus } from "./support/shapes.js";
 
-const LUMPY = [
+const OBLONG = [
   sample(cube([41, 53]), ellipse().level),
   sample(cube([25, 28, 31]), torus().level),
   sample(cube([30, 30, 30]), torus().level),
 ];
 
-describe.each([2, 4])("at order %i", (order) => {
-  const distance = (field, options = {}) => signedDistance(field, { order, ...options });
+// `corner` and `point` bound the error beside a corner and around a lone zero, and `shock` where fronts meet. A march is
+// only first order at the first and the last, and is held to a cell there.
+describe.each([
+  { method: "closest-point", order: 2, corner: 1e-12, point: 1e-12, shock: 0.75 / 14 },
+  { method: "closest-point", order: 4, corner: 1e-12, point: 1e-12, shock: 0.75 / 14 },
+  { method: "fast-marching", order: 1, corner: 1.5, point: 1e-12, shock: 1 },
+  { method: "fast-marching", order: 2, corner: 1, point: 1e-12, shock: 1 },
+  { method: "schwartz-colella", order: 2, corner: 1, point: 1, shock: 1 },
+])("$method at order $order", ({ method, order, corner, point, shock }) => {
+  const distance = (field, options = {}) => signedDistance(field, { method, order, ...options });
+  // Schwartz and Colella's method needs equal cells, and carries its gradient in single precision.
+  const [fitted, rounding] =
+    method === "schwartz-colella"
+      ? [(field) => ({ ...field, spacing: field.spacing[0] }), 1e-6]
+      : [(field) => field, 1e-10];
+  const LUMPY = OBLONG.map(fitted);
   const line = (data, options) => [...distance({ data, shape: [data.length] }, options).data];
 
   test("zeros stay zero, and distances start from them", () => {
@@ -20,7 +34,7 @@ describe.each([2, 4])("at order %i", (order) => {
     expect(line([-5, -0, 0, 0, 9, 9])).toEqual([-1, 0, 0, 0, 1, 2]);
   });
 
-  test.each([2, 3])("a box whose faces lie on nodes is exact in %iD, with some -0", (axes) => {
+  test.each([2, 3])("a box whose faces lie on nodes keeps them in %iD, with some -0", (axes) => {
     const identity = [
       [1, 0, 0],
       [0, 1, 0],
@@ -30,23 +44,25 @@ describe.each([2, 4])("at order %i", (order) => {
     const signedZeros = mapValues(field, (value, i) => (value === 0 && i % 2 ? -0 : value));
     const { data } = distance(signedZeros);
     expectSameSigns(data, exact);
-    expect(maxError(data, exact)).toBeLessThan(1e-12);
+    expect(maxError(data, exact)).toBeLessThan(corner);
   });
 
   test.each([[[9, 12]], [[7, 8, 9]]])("one zero node among positive values gives the distance to it on %j", (shape) => {
     const exact = sample({ shape }, (x, y, z) => Math.hypot(x - 3, y - 4, z));
-    expect(maxError(distance(mapValues(exact, Math.sign)).data, exact.data)).toBeLessThan(1e-12);
+    expect(maxError(distance(mapValues(exact, Math.sign)).data, exact.data)).toBeLessThan(point);
   });
 
   test("a speck far smaller than a cell is a point", () => {
     const exact = sample({ shape: [11, 11] }, (x, y) => Math.hypot(x - 5, y - 5));
-    expect(maxError(distance(mapValues(exact, (value) => (value ? 1 : -1e-9))).data, exact.data)).toBeLessThan(1e-6);
+    expect(maxError(distance(mapValues(exact, (value) => (value ? 1 : -1e-9))).data, exact.data)).toBeLessThan(
+      Math.max(point, 1e-6),
+    );
   });
 
   test.each([1e-300, 1e-200, 1e-20, 1e20, 1e300])("the field times %d gives the same distances", (factor) => {
     for (const field of LUMPY) {
       expect(maxError(distance(mapValues(field, (value) => value * factor)).data, distance(field).data)).toBeLessThan(
-        1e-10,
+        rounding,
       );
     }
   });
@@ -60,7 +76,7 @@ describe.each([2, 4])("at order %i", (order) => {
     ];
     for (const field of LUMPY) {
       for (const change of changes)
-        expect(maxError(distance(change(field)).data, change(distance(field)).data)).toBeLessThan(1e-10);
+        expect(maxError(distance(change(field)).data, change(distance(field)).data)).toBeLessThan(rounding);
     }
   });
 
@@ -101,8 +117,8 @@ describe.each([2, 4])("at order %i", (order) => {
     expect(maxError(distance(banded).data, exact)).toBeLessThan(0.75 * 0.25);
   });
 
-  test.each([0, 1, 2])("a plane normal to axis %i is exact with unequal spacing", (axis) => {
-    const spacing = [0.5, 0.25, 2];
+  test.each([0, 1, 2])("a plane normal to axis %i is exact, with unequal spacing if the method takes it", (axis) => {
+    const spacing = [fitted({ spacing: [0.5, 0.25, 2] }).spacing].flatMap((h) => (h.length ? h : [h, h, h]));
     const exact = sample({ shape: [5, 7, 9], spacing }, (...point) => point[axis] - 2.3 * spacing[axis]);
     expect(maxError(distance(mapValues(exact, (value) => 3 * value)).data, exact.data)).toBeLessThan(1e-13);
   });
@@ -126,14 +142,14 @@ describe.each([2, 4])("at order %i", (order) => {
         (...point) => Math.hypot(...shape.map((_, axis) => wrap(point[axis], axis))) - 7,
       );
       const found = distance(exact);
-      expect(maxError(found.data, exact.data)).toBeLessThan(0.75 / 14);
+      expect(maxError(found.data, exact.data)).toBeLessThan(shock);
       expect(maxError(distance(shift(exact, [11, 19, 5])).data, shift(found, [11, 19, 5]).data)).toBeLessThan(1e-10);
     },
   );
 
   test("only the axes marked periodic wrap", () => {
     const field = sample({ shape: [10, 10], periodic: [false, true] }, (x, y) => Number(x !== 1 || y !== 1));
-    expect(distance(field).data[99]).toBeCloseTo(Math.hypot(8, 2), 12);
+    expect(Math.abs(distance(field).data[99] - Math.hypot(8, 2))).toBeLessThan(point / 2);
   });
 
   test("periodic axes of length 1 and 2 work", () => {
@@ -163,7 +179,7 @@ describe.each([2, 4])("at order %i", (order) => {
       corners,
       sample(cube([90, 64, 70]), torus().level),
       sample(cube([60, 2100]), ellipse().level),
-    ]) {
+    ].map((field) => (LUMPY.includes(field) ? field : fitted(field)))) {
       const whole = distance(field).data;
       for (const band of [0.05, 0.4, 1.3]) {
         expect(
@@ -197,7 +213,7 @@ test("level and inside choose the interface and its inner side", () => {
 });
 
 test.each([1e-9, 1e9])("a spacing of %d scales the result", (spacing) => {
-  const { data, shape } = LUMPY[2];
+  const { data, shape } = OBLONG[2];
   const scaled = signedDistance({ data, shape, spacing }).data.map((value) => value / spacing);
   expect(maxError(scaled, signedDistance({ data, shape }).data)).toBeLessThan(1e-12);
 });

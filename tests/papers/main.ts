@@ -1,11 +1,12 @@
-// `npm run validate`: prints the tables of docs/validation.md, and fails if a row breaks its rule.
+// `npm run validate [-- PATTERN]`: prints the tables of docs/validation.md, and fails if a row breaks its rule.
 import { show } from "./rows.js";
 import { TABLES } from "./tables.js";
 
+const pattern = new RegExp(process.argv[2] ?? "", "i");
 let misses = 0;
-for (const [title, measure] of Object.entries(TABLES)) {
+for (const [title, measure] of Object.entries(TABLES).filter(([title]) => pattern.test(title))) {
   console.log(`### ${title}\n\n| Case | Paper | Measured | Held to | |\n| --- | --- | --- | --- | --- |`);
-  for (const { name, paper, measured, rule, matches } of measure()) {
+  for (const { name, paper, measured, rule, matches } of measure(true)) {
     const holds = rule.holds(measured);
     misses += Number(!holds);
     const verdict = !holds ? "**MISSED**" : matches ? "" : "**does not match the paper**";

@@ -21,6 +21,7 @@ export const near = (gap, reference) => ({
   holds: (value) => Math.abs(value - reference) <= gap,
 });
 export const above = (limit) => ({ text: `> ${limit}`, holds: (value) => value > limit });
+export const atMost = (limit) => ({ text: `≤ ${Number(limit.toPrecision(3))}`, holds: (value) => value <= limit });
 export const below = (limit) => ({ text: `< ${limit}`, holds: (value) => value < limit });
 
 /** `matches` is false where the paper's figure is not reproduced, and the rule is only a bound. */
