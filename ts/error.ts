@@ -6,6 +6,8 @@ export type IsofrontErrorCode =
   | "INVALID_FILE"
   | "UNSUPPORTED"
   | "NOT_CONVERGED"
+  | "UNSTABLE"
+  | "INVALID_STATE"
   | "TOO_LARGE"
   | "OUT_OF_MEMORY"
   | "NO_WEBASSEMBLY"

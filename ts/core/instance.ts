@@ -6,7 +6,7 @@ import createBindings from "../../core/bindings.js";
 import { IsofrontError } from "../error.js";
 import { coreModule } from "./module.js";
 
-type Core = ReturnType<typeof createBindings>;
+export type Core = ReturnType<typeof createBindings>;
 
 interface Instance {
   module: WebAssembly.Module;
@@ -34,16 +34,27 @@ function instantiate(module: WebAssembly.Module): Instance {
   }
 }
 
-export function withCore(call: (core: Core) => void): void {
+/** Runs a call, and turns a trap into an IsofrontError. */
+export function guard<T>(core: Core, call: () => T): T {
+  try {
+    return call();
+  } catch (cause) {
+    if (!(cause instanceof WebAssembly.RuntimeError)) throw cause;
+    if (core.ranOutOfMemory()) throw outOfMemory(cause);
+    throw new IsofrontError("INTERNAL", "The core stopped on a bug in isofront. Please report the input.", { cause });
+  }
+}
+
+export function withCore<T>(call: (core: Core) => T): T {
   const module = coreModule();
   const instance = idle?.module === module ? idle : instantiate(module);
   idle = undefined;
-  try {
-    call(instance.core);
-  } catch (cause) {
-    if (!(cause instanceof WebAssembly.RuntimeError)) throw cause;
-    if (instance.core.ranOutOfMemory()) throw outOfMemory(cause);
-    throw new IsofrontError("INTERNAL", "The core stopped on a bug in isofront. Please report the input.", { cause });
-  }
+  const result = guard(instance.core, () => call(instance.core));
   if (instance.memory.buffer.byteLength <= MOST_BYTES_KEPT) idle = instance;
+  return result;
+}
+
+/** An instance for an object that keeps its state in the core. Its memory goes when the object lets go of it. */
+export function ownCore(): Core {
+  return instantiate(coreModule()).core;
 }

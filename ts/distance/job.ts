@@ -1,7 +1,7 @@
 // What all distance functions share: the options `band`, `out` and `onProgress`.
 import { refuse, typeName } from "../check.js";
 import { SHORTEST_LENGTH } from "../grid/axes.js";
-import { allocate } from "../grid/field.js";
+import { allocateLike } from "../grid/field.js";
 import type { FloatArray } from "../grid/types.js";
 
 export interface CommonOptions<Out> {
@@ -23,10 +23,6 @@ export interface Job {
   onProgress?: (fraction: number) => void;
 }
 
-export function isDoublePrecision(data: ArrayLike<unknown>): boolean {
-  return Array.isArray(data) || typeName(data) === "Float64Array";
-}
-
 export function checkBand(band: unknown = Infinity): number {
   if (typeof band === "number" && band >= SHORTEST_LENGTH) return band;
   return refuse("INVALID_OPTION", "band", "a positive length in the grid's units (1e-30 or more)", band);
@@ -38,7 +34,7 @@ export function checkProgress(onProgress: unknown): Job["onProgress"] {
 }
 
 function checkOut(out: unknown, data: ArrayLike<unknown>): FloatArray {
-  if (out === undefined) return allocate(isDoublePrecision(data), data.length);
+  if (out === undefined) return allocateLike(data);
   const isFloatArray = (value: unknown): value is FloatArray => /^Float(32|64)Array$/.test(typeName(value));
   if (!isFloatArray(out) || out.length !== data.length) {
     refuse("INVALID_OPTION", "out", `a Float32Array or Float64Array of length ${data.length}`, out);

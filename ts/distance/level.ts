@@ -2,12 +2,14 @@
 import { isFiniteNumber, refuse, typeName } from "../check.js";
 import { IsofrontError } from "../error.js";
 
-export function checkLevel(level: unknown, data: unknown): number {
+const FOR_UNSIGNED =
+  "For a mask, use maskDistance. For an image, give the level of its edge, such as { level: 127.5 }.";
+
+export function checkLevel(level: unknown, data: unknown, fix = FOR_UNSIGNED): number {
   if (level === undefined && typeName(data).includes("Uint")) {
     throw new IsofrontError(
       "INVALID_DATA",
-      `field.data is a ${typeName(data)}, which is never below the default level of 0. ` +
-        "For a mask, use maskDistance. For an image, give the level of its edge, such as { level: 127.5 }.",
+      `field.data is a ${typeName(data)}, which is never below the default level of 0. ${fix}`,
     );
   }
   if (level === undefined) return 0;

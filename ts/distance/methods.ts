@@ -1,4 +1,7 @@
 // The methods of signedDistance, and the options that each takes.
+import { isFiniteNumber, refuse, show } from "../check.js";
+import { IsofrontError } from "../error.js";
+import type { Axis } from "../grid/axes.js";
 import type { FloatArray } from "../grid/types.js";
 import type { CommonOptions } from "./job.js";
 
@@ -75,4 +78,30 @@ export type SignedDistanceOptions<Out = FloatArray> =
 export function specialOptions(method: Method): Special[] {
   if (method === "closest-point" || method === "fast-marching") return [];
   return method === "schwartz-colella" ? ["gradient"] : ["iterations", "tolerance"];
+}
+
+export function checkEqualCells(axes: readonly Axis[]): void {
+  const long = axes.filter((axis) => axis.length > 1);
+  const stretched = long.some((axis) => axis.coordinates);
+  if (stretched || long.some(({ spacing }) => Math.abs(spacing / long[0].spacing - 1) > 1e-9)) {
+    const found = stretched ? "the grid is stretched" : `spacing is ${show(axes.map((axis) => axis.spacing))}`;
+    throw new IsofrontError(
+      "UNSUPPORTED",
+      `The method "schwartz-colella" needs the same spacing on every axis, but ${found}. ` +
+        'Use the default method or "fast-marching".',
+    );
+  }
+}
+
+export function checkStopping({ iterations, tolerance }: Record<string, unknown>): [number?, number?] {
+  if (iterations !== undefined && !(isFiniteNumber(iterations) && iterations === iterations >>> 0)) {
+    refuse("INVALID_OPTION", "iterations", "a whole number from 0 to 4294967295", iterations);
+  }
+  if (tolerance !== undefined && !(isFiniteNumber(tolerance) && tolerance > 0)) {
+    refuse("INVALID_OPTION", "tolerance", "a positive length in the grid's units", tolerance);
+  }
+  if (iterations !== undefined && tolerance !== undefined) {
+    throw new IsofrontError("INVALID_OPTION", "iterations and tolerance each say when to stop. Give one or the other.");
+  }
+  return [iterations, tolerance];
 }

@@ -1,14 +1,14 @@
-import { checkChoice, checkOptions, isFiniteNumber, isRecord, refuse, show } from "../check.js";
+import { checkChoice, checkOptions, isRecord, show } from "../check.js";
 import { withCore } from "../core/instance.js";
 import { encodeGrid, monitor, reader, writer } from "../core/transfer.js";
-import { IsofrontError } from "../error.js";
-import type { Axis } from "../grid/axes.js";
-import { allocate, checkField, fieldLike } from "../grid/field.js";
+import { allocate, checkField, fieldLike, isDoublePrecision } from "../grid/field.js";
 import type { Field, FieldData, FloatArray, ResultData } from "../grid/types.js";
-import { COMMON_OPTIONS, isDoublePrecision, runJob } from "./job.js";
+import { COMMON_OPTIONS, runJob } from "./job.js";
 import { checkLevel, encodeLevelSet } from "./level.js";
 import {
   type ClosestPointOptions,
+  checkEqualCells,
+  checkStopping,
   METHODS,
   type Method,
   type SchwartzColellaOptions,
@@ -19,35 +19,6 @@ import {
 /** The schemes hold the input, less its level, in the precision that they work in. */
 function keepsSignsInSingle(data: ArrayLike<unknown>, level: number): boolean {
   return !isDoublePrecision(data) && (level === 0 || (Math.abs(level) > 1e-20 && Math.abs(level) < 1e20));
-}
-
-/** The half-width, in cells, of the band that Schwartz and Colella's march starts from. */
-const START_WIDTH = 2;
-
-function checkEqualCells(axes: readonly Axis[]): void {
-  const long = axes.filter((axis) => axis.length > 1);
-  const stretched = long.some((axis) => axis.coordinates);
-  if (stretched || long.some(({ spacing }) => Math.abs(spacing / long[0].spacing - 1) > 1e-9)) {
-    const found = stretched ? "the grid is stretched" : `spacing is ${show(axes.map((axis) => axis.spacing))}`;
-    throw new IsofrontError(
-      "UNSUPPORTED",
-      `The method "schwartz-colella" needs the same spacing on every axis, but ${found}. ` +
-        'Use the default method or "fast-marching".',
-    );
-  }
-}
-
-function checkStopping({ iterations, tolerance }: Record<string, unknown>): [number?, number?] {
-  if (iterations !== undefined && !(isFiniteNumber(iterations) && iterations === iterations >>> 0)) {
-    refuse("INVALID_OPTION", "iterations", "a whole number from 0 to 4294967295", iterations);
-  }
-  if (tolerance !== undefined && !(isFiniteNumber(tolerance) && tolerance > 0)) {
-    refuse("INVALID_OPTION", "tolerance", "a positive length in the grid's units", tolerance);
-  }
-  if (iterations !== undefined && tolerance !== undefined) {
-    throw new IsofrontError("INVALID_OPTION", "iterations and tolerance each say when to stop. Give one or the other.");
-  }
-  return [iterations, tolerance];
 }
 
 interface Results {
@@ -83,7 +54,7 @@ function compute(caller: string, methods: Method[], field: Field, given: unknown
         core.fastMarch(...problem, order === 2, sink, watcher);
       } else if (method === "schwartz-colella") {
         const [x, y, z] = gradient?.map(writer) ?? [];
-        core.schwartzColella(...problem, START_WIDTH, false, new Uint32Array(), sink, x, y, z, watcher);
+        core.schwartzColella(...problem, undefined, false, new Uint32Array(), sink, x, y, z, watcher);
       } else {
         const single = singlePrecision && keepsSignsInSingle(input, level);
         core.relax(...problem, method, order, iterations, tolerance, single, sink, watcher);

@@ -85,7 +85,8 @@ function axisThrough(positions: unknown, name: string, length: number, periodic:
   return { length, periodic, origin, spacing, coordinates };
 }
 
-function checkAspect(axes: Axis[]): Axis[] {
+/** The widths of the smallest and the largest cell. A single node has cells of 1. */
+export function cellRange(axes: readonly Axis[]): [number, number] {
   let [smallest, largest] = [Infinity, 0];
   for (const { length, spacing, coordinates } of axes) {
     for (let i = 1; i < (coordinates ? length : Math.min(length, 2)); i++) {
@@ -93,6 +94,11 @@ function checkAspect(axes: Axis[]): Axis[] {
       [smallest, largest] = [Math.min(smallest, width), Math.max(largest, width)];
     }
   }
+  return largest > 0 ? [smallest, largest] : [1, 1];
+}
+
+function checkAspect(axes: Axis[]): Axis[] {
+  const [smallest, largest] = cellRange(axes);
   if (largest > GREATEST_ASPECT * smallest) {
     throw new IsofrontError(
       "INVALID_GRID",

@@ -1,8 +1,8 @@
 // Checks a field, and wraps results in a copy of its grid.
-import { isList, isRecord, refuse, show } from "../check.js";
+import { isList, isRecord, refuse, show, typeName } from "../check.js";
 import { IsofrontError } from "../error.js";
 import { type Axis, checkGrid, nodeCount } from "./axes.js";
-import type { Field, FloatArray, Grid } from "./types.js";
+import type { Field, FloatArray, Grid, ResultData } from "./types.js";
 
 export function checkField(name: string, field: Field<unknown>): Axis[] {
   const axes = checkGrid(name, field);
@@ -50,6 +50,15 @@ export function allocate(doublePrecision: boolean, length: number): FloatArray {
     const message = `There is no memory for an array of ${length} values. Use a smaller grid, or work in chunks.`;
     throw new IsofrontError("OUT_OF_MEMORY", message, { cause });
   }
+}
+
+export function isDoublePrecision(data: ArrayLike<unknown>): boolean {
+  return Array.isArray(data) || typeName(data) === "Float64Array";
+}
+
+/** An array of the precision that results from `data` have. */
+export function allocateLike<T extends ArrayLike<unknown>>(data: T, length = data.length): ResultData<T> & FloatArray {
+  return allocate(isDoublePrecision(data), length) as ResultData<T> & FloatArray;
 }
 
 /** Names a node for a message, by its flat index and its index along each axis. */

@@ -6,10 +6,14 @@
 //! - [`grid`]: where the nodes are, and how their values stream in and out.
 //! - [`stencil`]: differences and interpolation on a grid.
 //! - [`distance`]: signed distances from level sets and masks, travel times and extension.
+//! - [`geometry`]: the size, shape and mesh of an interface. It does not use [`distance`].
+//! - [`front`]: an interface that moves.
 //!
 //! Arguments are validated by the TypeScript façade. Only what depends on the data comes back as an [`Error`].
 
 pub mod distance;
+pub mod front;
+pub mod geometry;
 pub mod grid;
 pub mod simd;
 pub mod stencil;

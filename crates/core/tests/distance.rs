@@ -116,7 +116,7 @@ fn both_marches_keep_signs_on_any_grid() {
         fast::march(&grid, &values, None, options, &mut found[0], progress).unwrap();
 
         let axes = grid.axes.iter().map(|axis| Axis::uniform(axis.len, 0.0, 1.0, axis.periodic)).collect();
-        let start = schwartz_colella::Start { width: 2.0, as_given: false };
+        let start = schwartz_colella::Start::USUAL;
         let options = schwartz_colella::Options { common: common(band), start, patch_shape: &[7, 5, 9] };
         schwartz_colella::signed_distance(&Grid { axes }, &values, options, &mut found[1], &mut [], progress).unwrap();
         for found in found {

@@ -5,8 +5,10 @@ pub mod closest_point;
 pub mod extend;
 pub mod marching;
 pub mod mask;
+mod method;
 pub mod pde;
-mod signs;
+
+pub use method::Method;
 
 /// What every method for level sets takes.
 #[derive(Clone, Copy, Debug)]

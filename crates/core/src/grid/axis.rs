@@ -35,6 +35,14 @@ impl Axis {
         }
     }
 
+    /// Some consecutive nodes as an axis of their own, in the same units. They may cross a periodic seam.
+    pub fn part(&self, nodes: std::ops::Range<i32>) -> Self {
+        match self.spacing() {
+            None if nodes.len() > 1 => Self::stretched(&self.positions[nodes.start as usize..nodes.end as usize]),
+            _ => Self::uniform(nodes.len(), 0.0, self.spacing, self.periodic && nodes.len() == self.len),
+        }
+    }
+
     /// The width of every cell; `None` on a stretched axis.
     #[inline(always)]
     pub fn spacing(&self) -> Option<f64> {
@@ -124,6 +132,16 @@ impl Axis {
             nearest_integer(x * self.inverse_spacing - 0.5)
         } else {
             (self.nodes_before(x) as i32 - 1).min(self.last() - 1).max(0)
+        }
+    }
+
+    /// The image of `x` within half a cell of the nodes of a periodic axis, or the nearest point of a bounded one.
+    #[inline(always)]
+    pub fn confine(&self, x: f64) -> f64 {
+        if self.periodic {
+            x - self.period() * ((x + 0.5 * self.spacing) / self.period()).floor()
+        } else {
+            least(most(x, 0.0), self.position(self.last()))
         }
     }
 

@@ -4,12 +4,15 @@
 
 mod axis;
 mod bits;
+mod layout;
+pub mod signs;
 mod slab;
 mod steps;
 mod stream;
 
 pub use axis::Axis;
 pub use bits::{Bits, ones, runs, set_span, span_words};
+pub use layout::{Layout, Node};
 pub use slab::Slab;
 pub use steps::{Step, nodes_in};
 pub use stream::{BATCH, Progress, RowWriter, Sink, Source};
@@ -105,6 +108,19 @@ impl<const D: usize> Lattice<D> {
     #[inline(always)]
     pub fn position(&self, node: [usize; D]) -> [f64; D] {
         crate::simd::each(|axis| self.axes[axis].position(node[axis] as i32))
+    }
+
+    /// Stores a position as a point of the caller's grid, which has these axes.
+    #[inline(always)]
+    pub fn put_point(&self, axes: &[Axis], position: [f64; D], point: &mut [f64]) {
+        for (coordinate, axis) in point.iter_mut().zip(axes) {
+            *coordinate = axis.origin;
+        }
+        for (axis, source) in self.source_axes.iter().enumerate() {
+            if let &Some(source) = source {
+                point[source] += position[axis] * self.unit;
+            }
+        }
     }
 
     pub fn is_stretched(&self) -> bool {

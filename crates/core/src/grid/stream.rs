@@ -17,6 +17,12 @@ impl<T: Copy> Source<T> for Vec<T> {
     }
 }
 
+impl<T, F: Fn(usize, &mut [T])> Source<T> for F {
+    fn read(&self, start: usize, into: &mut [T]) {
+        self(start, into);
+    }
+}
+
 impl<T: Copy> Sink<T> for Vec<T> {
     fn write(&mut self, start: usize, values: &[T]) {
         self[start..start + values.len()].copy_from_slice(values);

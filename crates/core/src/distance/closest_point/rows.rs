@@ -221,15 +221,7 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
     /// Stores a lattice position as a point of the caller's grid.
     #[inline(never)]
     fn put_point(&self, points: &mut [f64], column: usize, position: [f64; D]) {
-        let point = &mut points[column * self.grid.axes.len()..];
-        for (coordinate, axis) in point.iter_mut().zip(&self.grid.axes) {
-            *coordinate = axis.origin;
-        }
-        for (axis, source) in self.lattice.source_axes.iter().enumerate() {
-            if let &Some(source) = source {
-                point[source] += position[axis] * self.lattice.unit;
-            }
-        }
+        self.lattice.put_point(&self.grid.axes, position, &mut points[column * self.grid.axes.len()..]);
     }
 }
 

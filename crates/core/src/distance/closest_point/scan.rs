@@ -5,7 +5,7 @@ use super::edge::Edge;
 use super::refine::STENCIL_REACH;
 use super::site::Site;
 use crate::Error;
-use crate::distance::signs::{Signs, next_columns};
+use crate::grid::signs::{Signs, next_columns};
 use crate::grid::{Bits, Lattice, Progress, Slab, ones, runs, set_span};
 use std::ops::Range;
 

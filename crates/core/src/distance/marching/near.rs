@@ -1,8 +1,8 @@
 //! The side of every node, and a list of the nodes near the interface, from a narrow band of the default method.
 
 use crate::Error;
-use crate::distance::signs::Signs;
 use crate::distance::{LevelSetOptions, closest_point};
+use crate::grid::signs::Signs;
 use crate::grid::{Bits, Lattice, Progress, Source};
 use crate::simd::{each, most};
 

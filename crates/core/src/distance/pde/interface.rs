@@ -1,9 +1,9 @@
 //! The nodes next to the interface, which the papers call Γ, and what rules need to know about them.
 
-use super::layout::{Layout, Node, View};
+use super::array::View;
 use crate::Error;
-use crate::distance::signs::{Signs, next_columns};
-use crate::grid::{Bits, ones};
+use crate::grid::signs::{Signs, next_columns};
+use crate::grid::{Bits, Layout, Node, ones};
 use crate::simd::{least, most};
 
 /// The nodes that are zero, or have a neighbour that is zero or of the other sign.

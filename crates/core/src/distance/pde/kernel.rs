@@ -1,9 +1,9 @@
 //! One pseudo-time stage on a block: `φ − rate · (G − 1)`, where `G` is Godunov's upwind estimate of `|∇φ|`
 //! (Hartmann et al., 2008, Eq. 29b). Each node's rate is its step times its `S`; a rate of zero holds it.
 
-use super::layout::{GHOSTS, Layout};
+use super::array::GHOSTS;
 use super::tiles::{Block, for_each_row};
-use crate::grid::Axis;
+use crate::grid::{Axis, Layout};
 use crate::simd::{Real, Vector, at, hoisted, load};
 use crate::stencil::eno::{self, Spans, UnitSpans};
 

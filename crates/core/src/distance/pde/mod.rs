@@ -7,9 +7,9 @@
 //! nodes: once the interface has its final values, [`sweep`] solves the first-order equations, and [`settle`] carries
 //! the higher-order correction outward.
 
+mod array;
 mod interface;
 mod kernel;
-mod layout;
 mod relaxation;
 pub mod schemes;
 mod settle;
@@ -20,10 +20,10 @@ mod transfer;
 
 use super::LevelSetOptions;
 use crate::Error;
-use crate::grid::{Grid, Lattice, Progress, Sink, Source};
+use crate::grid::{Grid, Lattice, Layout, Node, Progress, Sink, Source};
 use crate::simd::Real;
+use array::View;
 use interface::{Initial, Interface};
-use layout::{Layout, Node, View};
 use relaxation::Relaxation;
 use schemes::{Evolving, Rule, Scheme};
 use stopping::Stopping;
@@ -60,7 +60,7 @@ pub fn signed_distance<T: Real>(
     sink: &mut dyn Sink<T>,
     progress: &mut Progress,
 ) -> Result<(), Error> {
-    let layout = &Layout::new(Lattice::new(grid));
+    let layout = &Layout::new(Lattice::new(grid), array::GHOSTS);
     let (lattice, common) = (&layout.lattice, options.common);
     let mut values = vec![T::ZERO; layout.len];
     let signs = transfer::read(layout, field, common.level, &mut values)?;

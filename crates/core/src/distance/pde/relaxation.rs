@@ -1,11 +1,12 @@
 //! Pseudo-time steps on a set of blocks: Euler's method, or Heun's, which is the second-order TVD Runge-Kutta method.
 
 use super::Options;
+use super::array::{View, make_safe};
 use super::interface::Interface;
 use super::kernel::{Kernel, Stage};
-use super::layout::{Layout, Node, View, make_safe};
 use super::schemes::{Evolving, Rule};
 use super::tiles::{Block, Tiles, fill_ghosts, for_each_row};
+use crate::grid::{Layout, Node};
 use crate::simd::{Real, most};
 
 pub struct Relaxation<'a, T: Real> {

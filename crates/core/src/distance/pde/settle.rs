@@ -10,12 +10,12 @@
 
 use super::interface::Interface;
 use super::kernel::{Kernel, Stage};
-use super::layout::{Layout, Node};
 use super::relaxation::Relaxation;
 use super::schemes::Unchanging;
 use super::stopping::Stopping;
 use super::sweep;
 use super::tiles::{Block, Tiles, fill_ghosts, for_each_row};
+use crate::grid::{Layout, Node};
 use crate::simd::{Real, least, most};
 
 /// The rounds of defect correction.

@@ -1,6 +1,6 @@
 //! When relaxation counts as steady, and when it has failed to become so.
 
-use super::layout::Layout;
+use crate::grid::Layout;
 
 /// All lengths are in units of the smallest cell.
 #[derive(Clone, Copy)]

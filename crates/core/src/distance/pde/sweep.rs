@@ -4,9 +4,9 @@
 //! sweep carries the solution along all characteristics of one quadrant, so a few suffice. A node is visited only
 //! after a neighbour has fallen, which confines the work to the band and ends it.
 
+use super::array::make_safe;
 use super::interface::Interface;
-use super::layout::{Layout, Node, make_safe};
-use crate::grid::{Axis, runs};
+use crate::grid::{Axis, Layout, Node, runs};
 use crate::simd::{Real, at, at_mut, each, least, most};
 
 const STALE: u8 = 1;

@@ -1,7 +1,8 @@
 //! The grid cut into small boxes, so that work can be confined to part of it in pieces that suit vector loops.
 
+use super::array::GHOSTS;
 use super::interface::Interface;
-use super::layout::{GHOSTS, Layout, Node};
+use crate::grid::{Layout, Node};
 use std::ops::Range;
 
 /// A box of nodes.

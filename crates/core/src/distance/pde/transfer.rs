@@ -1,10 +1,9 @@
 //! Moves a whole field between the caller and an array in a [`Layout`].
 
-use super::layout::Layout;
 use crate::Error;
 use crate::distance::LevelSetOptions;
-use crate::distance::signs::Signs;
-use crate::grid::{BATCH, RowWriter, Sink, Source};
+use crate::grid::signs::Signs;
+use crate::grid::{BATCH, Layout, RowWriter, Sink, Source};
 use crate::simd::{Real, Vector, hoisted, load, store};
 
 /// Loads the field less its level, and returns its signs.

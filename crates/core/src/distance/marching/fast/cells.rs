@@ -11,7 +11,7 @@
 
 use super::{Medium, SLOWEST, Speed};
 use crate::distance::LevelSetOptions;
-use crate::distance::signs::Signs;
+use crate::grid::signs::Signs;
 use crate::grid::{BATCH, Lattice, RowWriter, Sink, padded, runs};
 use crate::simd::{hoisted, load, store};
 use wide::f64x2;

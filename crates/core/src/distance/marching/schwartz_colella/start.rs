@@ -26,6 +26,9 @@ pub struct Start {
 }
 
 impl Start {
+    /// The paper takes 3 cells, which is no better on a smooth interface and worse at a corner.
+    pub const USUAL: Self = Self { width: 2.0, as_given: false };
+
     /// No node further than this from the interface gets a first value.
     pub(super) fn reach(&self) -> f64 {
         if self.as_given { 2.0 * self.width } else { self.width + 0.1 }

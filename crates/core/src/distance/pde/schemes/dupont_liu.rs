@@ -4,9 +4,10 @@
 //! First order at the interface, which it leaves alone unless the field is steep there. Reach: 1. The sign is that of
 //! the current iterate: with the input's, the error is many times that of the paper's Table 4.
 
+use super::super::array::{Array, View};
 use super::super::interface::{Initial, opposite};
-use super::super::layout::{Array, Layout, Node, View};
 use super::{Evolving, Rule, Scheme, unit_slope};
+use crate::grid::{Layout, Node};
 
 const STEP: f64 = 0.25;
 

@@ -11,8 +11,8 @@
 //! - Two nodes that face each other from convex sides, as at an inflection, both keep the value of RSU.
 
 use super::super::interface::{Initial, Neighbourhood, opposite};
-use super::super::layout::Node;
 use super::{Rule, Scheme};
+use crate::grid::Node;
 use crate::simd::{dot, most};
 
 pub const RSU: Scheme = Scheme::new("rsu", |initial, _| Rule::Pinned(upwind_distances(initial)));

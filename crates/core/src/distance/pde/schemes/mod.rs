@@ -11,8 +11,9 @@ mod sun;
 mod sussman;
 mod sussman_fatemi;
 
+use super::array::{Array, View};
 use super::interface::Initial;
-use super::layout::{Array, Node, View};
+use crate::grid::Node;
 
 pub static SCHEMES: [Scheme; 12] = [
     sussman::SCHEME,

@@ -12,9 +12,10 @@
 //! - The node's step is scaled by its distance to the nearest crossing, and steps are Runge-Kutta. The paper does not
 //!   say either; without the first the scheme diverges, and without the second it never settles.
 
+use super::super::array::View;
 use super::super::interface::{Initial, opposite};
-use super::super::layout::{Layout, Node, View};
 use super::{Evolving, Rule, Scheme, half_step, unit_slope};
+use crate::grid::{Layout, Node};
 use crate::simd::{least, most};
 use crate::stencil::{Cubic, minmod};
 

@@ -8,10 +8,11 @@
 //!
 //! The constraint assumes that the input is close to a distance. Like the plain scheme, this has no steady state.
 
+use super::super::array::Array;
 use super::super::interface::Initial;
-use super::super::layout::{Array, Node};
 use super::sussman::Drifting;
 use super::{Evolving, Rule, Scheme, half_step, unit_slope};
+use crate::grid::Node;
 use std::f64::consts::PI;
 
 pub const SCHEME: Scheme = Scheme {

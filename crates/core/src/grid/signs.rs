@@ -1,7 +1,7 @@
 //! The sign of every node, as bits.
 
+use super::{Axis, Bits, ones};
 use crate::Error;
-use crate::grid::{Axis, Bits, ones};
 use crate::simd::load;
 use wide::f64x2;
 

@@ -1,11 +1,8 @@
 //! Where each node is stored: in one array, with ghost nodes around it so that vector stencils need no special cases.
 
-use crate::grid::{Lattice, padded};
-use crate::simd::{Real, at, least, most};
+use super::{Lattice, padded};
+use crate::simd::{least, most};
 use std::ops::Range;
-
-/// The ghost nodes on either side of each long axis.
-pub const GHOSTS: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Node {
@@ -25,14 +22,15 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(lattice: Lattice<3>) -> Self {
+    /// With this many ghosts on either side of each long axis.
+    pub fn new(lattice: Lattice<3>, ghosts: usize) -> Self {
         let dimensions = lattice.axes.iter().filter(|axis| axis.len > 1).count().max(1);
         let (mut strides, mut len) = ([0; 3], 1usize);
         for axis in (3 - dimensions..3).rev() {
             strides[axis] = len;
             // A row's last vector may start at its last node.
             let nodes = if axis == 2 { lattice.row_len().next_multiple_of(4) } else { lattice.axes[axis].len };
-            len = len.saturating_mul(nodes + 2 * GHOSTS);
+            len = len.saturating_mul(nodes + 2 * ghosts);
             if axis == 1 && len < 1 << 30 {
                 len = padded::<f32>(len);
             }
@@ -41,7 +39,7 @@ impl Layout {
             lattice,
             strides,
             dimensions,
-            first: strides.iter().fold(0, |first: usize, stride| first.saturating_add(stride.saturating_mul(GHOSTS))),
+            first: strides.iter().fold(0, |first: usize, stride| first.saturating_add(stride.saturating_mul(ghosts))),
             len,
         }
     }
@@ -119,52 +117,4 @@ impl Layout {
             self.long_axes().flat_map(|a| [-1, 0].map(|cell| self.lattice.axes[a].width(node.index[a] as i32 + cell)));
         widths.fold([f64::INFINITY, 0.0], |[narrow, wide], width| [least(narrow, width), most(wide, width)])
     }
-}
-
-/// An array in a [`Layout`], whatever its precision. Rules read through this, so that they are compiled only once.
-#[derive(Clone, Copy)]
-pub enum View<'a> {
-    Single(&'a [f32]),
-    Double(&'a [f64]),
-}
-
-impl<'a> View<'a> {
-    pub fn of<T: Real>(values: &'a [T]) -> Self {
-        if T::LANES == 2 {
-            Self::Double(bytemuck::cast_slice(values))
-        } else {
-            Self::Single(bytemuck::cast_slice(values))
-        }
-    }
-
-    #[inline(always)]
-    pub fn get(self, place: usize) -> f64 {
-        match self {
-            Self::Single(values) => f64::from(*at(values, place)),
-            Self::Double(values) => *at(values, place),
-        }
-    }
-}
-
-/// The same for rules that write.
-pub trait Array {
-    fn view(&self) -> View<'_>;
-    fn set(&mut self, place: usize, value: f64);
-}
-
-impl<T: Real> Array for Vec<T> {
-    fn view(&self) -> View<'_> {
-        View::of(self)
-    }
-
-    fn set(&mut self, place: usize, value: f64) {
-        self[place] = make_safe(value);
-    }
-}
-
-/// Brings a value's magnitude into the range that differences can square, without changing its sign.
-#[inline(always)]
-pub fn make_safe<T: Real>(value: f64) -> T {
-    let size = least(most(value.abs(), T::SAFE[0]), T::SAFE[1]);
-    T::from_f64(if value == 0.0 { 0.0 } else { size.copysign(value) })
 }

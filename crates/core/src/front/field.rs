@@ -1,0 +1,268 @@
+//! The level set of a front: loading it, keeping its band, and redistancing it. Values are in the lattice's unit.
+
+use super::band::{Band, push_ghosts};
+use super::metrics::Metrics;
+use super::regions::{Region, Regions};
+use super::schemes::REACH;
+use super::survey::Survey;
+use crate::Error;
+use crate::distance::Method;
+use crate::grid::{Grid, Lattice, Layout, RowWriter, Sink, Source};
+use crate::simd::{Real, Vector, least, load, most};
+
+/// A value this near to the clamp, in cells, counts as clamped. The tail of a smeared kink would otherwise never end.
+const SETTLED: f64 = 0.02;
+
+/// No value is nearer to zero than this, except zero.
+const SMALLEST: f64 = 1e-30;
+
+pub struct Field<T> {
+    pub layout: Layout,
+    pub metrics: Metrics<T>,
+    pub values: Vec<T>,
+    pub band: Band,
+    /// Values are clamped at this. It is infinite if the band is the whole grid.
+    pub width: f64,
+    /// The same, or else a length that no distance on the grid exceeds.
+    pub reach: f64,
+    /// The largest magnitude at the start, or after the last redistancing. Motion cannot raise it.
+    pub bound: f64,
+    /// A value times this is in the caller's units.
+    scale: f64,
+}
+
+impl<T: Real> Field<T> {
+    /// The input is kept if it is a distance already. If not, it is redistanced, or else only scaled to a slope near 1.
+    pub fn new(grid: &Grid, source: &dyn Source<f64>, band: f64, may_redistance: bool) -> Result<Self, Error> {
+        let layout = Layout::new(Lattice::new(grid), REACH);
+        let (unit, width) = (layout.lattice.unit, band / layout.lattice.unit);
+        let reach = least(width, layout.lattice.axes.iter().map(|axis| 2.0 * axis.period()).sum());
+        let (metrics, values) = (Metrics::new(&layout), vec![T::ZERO; layout.len]);
+        let mut field =
+            Self { band: Band::new(&layout), layout, metrics, values, width, reach, bound: 0.0, scale: unit };
+
+        let (cell, row_len) = (field.layout.lattice.largest_cell(), field.layout.lattice.row_len());
+        let reach = if may_redistance { field.reach } else { 2.0 * cell };
+        let (mut given, mut likeness) = (Vec::new(), Likeness::default());
+        let mut compare = |start: usize, distances: &[f64]| {
+            given.resize(distances.len(), 0.0);
+            source.read(start, &mut given);
+            likeness.add(&given, distances, unit, cell, reach);
+            field.store_rows(start / row_len, distances, 1.0, reach);
+        };
+        let lattice = Lattice::<3>::new(grid);
+        Method::ClosestPoint { fourth_order: may_redistance }.run(
+            &lattice.as_grid(),
+            source,
+            [SMALLEST, reach],
+            &mut compare,
+        )?;
+
+        if !may_redistance || likeness.is_distance(cell) {
+            let slope = if may_redistance { unit } else { likeness.slope(unit) };
+            given.resize(row_len, 0.0);
+            for row in 0..field.layout.rows() {
+                source.read(row * row_len, &mut given);
+                field.store_rows(row, &given, slope, field.reach);
+            }
+            field.scale = if width.is_finite() { unit } else { slope };
+        }
+        field.start_band();
+        Ok(field)
+    }
+
+    /// Stores whole rows over `divisor`. An infinite value becomes ±`far`.
+    #[inline(never)]
+    fn store_rows(&mut self, first: usize, given: &[f64], divisor: f64, far: f64) {
+        let (row_len, limit) = (self.layout.lattice.row_len(), least(self.width, T::SAFE[1]));
+        for (row, given) in (first..).zip(given.chunks(row_len)) {
+            for (value, &given) in self.values[self.layout.row_start(row).place..].iter_mut().zip(given) {
+                let size = if given.is_infinite() { far } else { least(most(given.abs() / divisor, SMALLEST), limit) };
+                *value = T::from_f64(if given == 0.0 { 0.0 } else { size.copysign(given) });
+            }
+        }
+    }
+
+    /// The only pass over the whole grid: sets all ghosts and finds the first band.
+    fn start_band(&mut self) {
+        (0..self.layout.rows()).for_each(|row| self.start_row(row));
+        self.renew_marked();
+    }
+
+    #[inline(never)]
+    fn start_row(&mut self, row: usize) {
+        let (layout, mut ghosts, settled) = (&self.layout, Vec::new(), self.settled());
+        let (start, axes) = (layout.row_start(row), &layout.lattice.axes);
+        let is_outer = |axis: usize, index: usize| index < REACH || index + REACH >= axes[axis].len;
+        let outer_row = (layout.long_axes().start..2).any(|axis| is_outer(axis, start.index[axis]));
+        for column in 0..axes[2].len {
+            let (index, size) =
+                ([start.index[0], start.index[1], column], self.values[start.place + column].to_f64().abs());
+            self.bound = most(self.bound, size);
+            if size < settled {
+                self.band.mark(layout, index);
+            }
+            if outer_row || is_outer(2, column) {
+                push_ghosts(layout, index, &mut ghosts);
+            }
+        }
+        ghosts.iter().for_each(|&[ghost, node]| self.values[ghost as usize] = self.values[node as usize]);
+    }
+
+    fn settled(&self) -> f64 {
+        self.width - SETTLED
+    }
+
+    fn renew_marked(&mut self) {
+        let width = T::from_f64(self.width);
+        let clamp = |value: &mut T| *value = if *value < T::ZERO { -width } else { width };
+        self.band.renew(&self.layout, &mut self.values, |values| values.iter_mut().for_each(clamp));
+    }
+
+    /// Moves the band to where the field is not clamped.
+    #[inline(never)]
+    pub fn renew_band(&mut self) {
+        let settled = T::Vector::splat(T::from_f64(self.settled()));
+        for number in 0..self.band.quads.len() {
+            let quad = self.band.quads[number];
+            let sizes = [0, 4 - T::LANES].map(|lane| load(&self.values, quad.place as usize + lane).magnitude());
+            if sizes[0].least(sizes[1]).below(settled).bits() != 0 {
+                self.band.mark(&self.layout, quad.index.map(|index| index as usize));
+            }
+        }
+        self.renew_marked();
+    }
+
+    pub fn survey(&self) -> Survey {
+        Survey::of(&self.metrics, &self.values, &self.band.quads[..self.band.core], &mut |_| {})
+    }
+
+    /// Nothing changes on an error.
+    pub fn redistance(&mut self, method: Method) -> Result<(), Error> {
+        let reach = self.reach;
+        let mut regions = Regions::new(&self.layout.lattice, reach);
+        Survey::of(&self.metrics, &self.values, &self.band.quads, &mut |quad| regions.cover(quad));
+        let mut results = Vec::new();
+        for region in regions.finish() {
+            self.redistance_region(method, &region, &mut results).map_err(|error| match error {
+                Error::NotConverged(change) => Error::NotConverged(change * self.layout.lattice.unit),
+                other => other,
+            })?;
+        }
+        let far = T::from_f64(reach);
+        for quad in &self.band.quads {
+            let len = (self.layout.lattice.row_len() - quad.index[2] as usize).min(4);
+            let values = &mut self.values[quad.place as usize..][..len];
+            values.iter_mut().for_each(|value| *value = if *value < T::ZERO { -far } else { far });
+        }
+        for &(index, value) in &results {
+            let index = index.map(|index| index as usize);
+            self.values[self.layout.node(index).place] = value;
+            self.band.mark(&self.layout, index);
+        }
+        if self.width.is_infinite() {
+            (0..self.band.quads.len())
+                .for_each(|i| self.band.mark(&self.layout, self.band.quads[i].index.map(|i| i as usize)));
+        }
+        self.bound = reach;
+        self.renew_marked();
+        Ok(())
+    }
+
+    /// Lists the new values within the band in the inner box.
+    fn redistance_region(
+        &self,
+        method: Method,
+        [inner, outer]: &[Region; 2],
+        results: &mut Vec<([u32; 3], T)>,
+    ) -> Result<(), Error> {
+        let (lattice, reach) = (&self.layout.lattice, self.reach);
+        let grid =
+            Grid { axes: lattice.axes.iter().zip(outer).map(|(axis, nodes)| axis.part(nodes.clone())).collect() };
+        let (rows, row_len) = (outer[1].len(), outer[2].len());
+        let node_at = |flat: usize| {
+            let offsets = [flat / row_len / rows, flat / row_len % rows, flat % row_len];
+            lattice.stored(std::array::from_fn(|axis| outer[axis].start + offsets[axis] as i32))
+        };
+        // The length of the run from a flat index on that crosses neither the end of a row nor a seam.
+        let run = |flat: usize, node: [usize; 3]| (row_len - flat % row_len).min(lattice.row_len() - node[2]);
+        let read = |start: usize, into: &mut [f64]| {
+            let mut done = 0;
+            while done < into.len() {
+                let node = node_at(start + done);
+                let values = &self.values[self.layout.node(node).place..][..run(start + done, node)];
+                into[done..].iter_mut().zip(values).for_each(|(into, value)| *into = value.to_f64());
+                done += values.len();
+            }
+        };
+        let mut write = |start: usize, distances: &[f64]| {
+            let mut done = 0;
+            while done < distances.len() {
+                let node = node_at(start + done);
+                let distances = &distances[done..][..run(start + done, node)];
+                if (0..2).all(|axis| inner[axis].contains(&(node[axis] as i32))) {
+                    let wanted = |(column, distance): &(i32, &f64)| distance.abs() < reach && inner[2].contains(column);
+                    let within = (node[2] as i32..).zip(distances).filter(wanted);
+                    results.extend(
+                        within.map(|(column, &d)| ([node[0] as u32, node[1] as u32, column as u32], T::from_f64(d))),
+                    );
+                }
+                done += distances.len();
+            }
+        };
+        method.run(&grid, &read, [SMALLEST, reach], &mut write)
+    }
+
+    /// Writes the field in the caller's units.
+    pub fn write(&self, sink: &mut dyn Sink<f64>) {
+        let row_len = self.layout.lattice.row_len();
+        let mut rows = RowWriter::new(sink, row_len);
+        for row in 0..self.layout.rows() {
+            let values = &self.values[self.layout.row_start(row).place..][..row_len];
+            rows.next_row().iter_mut().zip(values).for_each(|(result, value)| *result = value.to_f64() * self.scale);
+        }
+        rows.flush();
+    }
+}
+
+/// How an input compares with its distance.
+#[derive(Default)]
+struct Likeness {
+    /// Next to the interface: the number of nodes, and the sums of the input's and the distance's magnitudes.
+    near: f64,
+    given: f64,
+    distance: f64,
+    /// In cells of the smallest size: the sum of the differences there, and the largest one anywhere.
+    difference: f64,
+    largest_difference: f64,
+    largest_value: f64,
+}
+
+impl Likeness {
+    #[inline(never)]
+    fn add(&mut self, given: &[f64], distances: &[f64], unit: f64, cell: f64, reach: f64) {
+        for (given, distance) in given.iter().zip(distances).map(|(a, b)| (a.abs(), b.abs())) {
+            let difference = (least(given / unit, reach) - distance).abs();
+            self.largest_difference = most(self.largest_difference, difference);
+            if given.is_finite() {
+                self.largest_value = most(self.largest_value, given);
+            }
+            if distance < 1.5 * cell && given.is_finite() {
+                // The sums must not overflow.
+                (self.given, self.distance) = (self.given + given * 1e-10, self.distance + distance * 1e-10);
+                (self.near, self.difference) = (self.near + 1.0, self.difference + difference);
+            }
+        }
+    }
+
+    /// The default method is itself off by up to 0.75 of a cell at a corner.
+    fn is_distance(&self, cell: f64) -> bool {
+        self.largest_difference < 0.75 * cell && self.difference <= 0.02 * cell * self.near
+    }
+
+    /// The input's typical rise over the unit of length.
+    fn slope(&self, unit: f64) -> f64 {
+        let slope = [self.given / self.distance, self.largest_value].into_iter().find(|slope| slope.is_normal());
+        slope.filter(|slope| !(0.8..1.25).contains(&(slope / unit))).unwrap_or(unit)
+    }
+}

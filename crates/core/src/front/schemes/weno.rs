@@ -1,0 +1,35 @@
+//! WENO5 for Hamilton-Jacobi equations (Jiang and Peng, SIAM J. Sci. Comput. 21, 2000). Order 5; reach 3.
+//!
+//! The three third-order slopes are blended with the weights `(1, 6, 3) / (ε + roughness)²`. That gives UC5 where the
+//! field is smooth, and drops a stencil that spans a kink. `ε` is 1e-6, for a field whose slope is about 1. The weights
+//! are multiplied through, which leaves one division.
+
+use super::{Scheme, Slopes, constants};
+use crate::simd::Real;
+
+pub struct Weno<T: Real>([T::Vector; 4]);
+
+impl<T: Real> Scheme<T> for Weno<T> {
+    const REACH: usize = 3;
+
+    fn new() -> Self {
+        // The roughness below is four times the usual one.
+        Self(constants::<T, 4>([13.0 / 3.0, 4e-6, 3.0, 1.0 / 6.0]))
+    }
+
+    #[inline(always)]
+    fn add_to(&self, sum: T::Vector, speed: T::Vector, v: Slopes<T>) -> T::Vector {
+        let [ratio, epsilon, three, sixth] = self.0;
+        let (a, b, c, d) = (v[1] - v[0], v[2] - v[1], v[3] - v[2], v[4] - v[3]);
+        let (x, y, z) = (a - b, b - c, c - d);
+        let penalty = |twist: T::Vector, bend: T::Vector| {
+            let roughness = ratio * twist * twist + (bend * bend + epsilon);
+            roughness * roughness
+        };
+        let (first, middle, last) = (penalty(x, x - (b + b)), penalty(y, b + c), penalty(z, z + (c + c)));
+        let (upwind, downwind, part) = (middle * last, (three * first) * middle, speed * sixth);
+        let total = (upwind + downwind) + (three * first) * (last + last);
+        let shift = upwind * ((y - x) * (part + part)) + downwind * ((z - y) * part);
+        (sum + (speed * v[2] + part * (b + (c + c)))) + shift / total
+    }
+}

@@ -1,0 +1,286 @@
+//! The stages of a step, in Shu and Osher's form: each is an Euler step, blended with the field at the start.
+
+use super::band::{CHUNK, Quad};
+use super::field::Field;
+use super::motion::{self, Given, Motion, Term};
+use super::normal::{self, Rises};
+use super::points::{self, Points};
+use super::schemes;
+use super::survey::Survey;
+use super::transport::{Chunk, Kernel};
+use super::{Moving, Question, curvature};
+use crate::Error;
+use crate::distance::Method;
+use crate::grid::{Bits, Grid, Sink, Source, ones};
+use crate::simd::{Real, Vector, each, hoisted, load, span_mut, store};
+use crate::stencil::multilinear;
+
+pub struct Stepper<T: Real> {
+    grid: Grid,
+    field: Field<T>,
+    kernel: Kernel<T>,
+    /// By the lattice's axes.
+    velocity: [Term<T>; 3],
+    speed: Term<T>,
+    curvature: T,
+    /// For each node of the band: `−φ_t` within a stage and otherwise zero, and its value at the start of the step if that has begun.
+    rates: Vec<[T; 4]>,
+    start: Vec<[T; 4]>,
+    begun: bool,
+    rises: Rises<T>,
+    /// The points that were last asked about.
+    points: Points,
+    /// Whether the velocity on the band is up to date, and the pace if that is.
+    gathered: bool,
+    pace: Option<f64>,
+    /// The largest magnitude before clamping in the last stage, or infinity if one was not finite.
+    largest: f64,
+    /// The cells travelled since the band was renewed, and whether a renewal is still to be surveyed.
+    travel: f64,
+    renewed: bool,
+    /// The field when it was last redistanced, and its steepest slope before this step if that is known.
+    fresh: Survey,
+    steepest: Option<f64>,
+}
+
+impl<T: Real> Stepper<T> {
+    pub fn new(grid: Grid, field: Field<T>) -> Self {
+        Self {
+            grid,
+            fresh: field.survey(),
+            field,
+            kernel: schemes::first_order::<T>(),
+            velocity: each_term(|_| Given::Nothing),
+            speed: Term::new(Given::Nothing),
+            curvature: T::ZERO,
+            rates: Vec::new(),
+            start: Vec::new(),
+            begun: false,
+            rises: Default::default(),
+            points: Points::default(),
+            gathered: false,
+            pace: None,
+            largest: 0.0,
+            travel: 0.0,
+            renewed: false,
+            steepest: None,
+        }
+    }
+
+    fn band_changed(&mut self) {
+        (self.gathered, self.pace, self.travel) = (false, None, 0.0);
+    }
+}
+
+/// The band in chunks: the number of each, and the kernel and the bits of its share of the core and of the rim.
+fn chunks<T: Real>(
+    field: &Field<T>,
+    kernel: Kernel<T>,
+) -> impl Iterator<Item = (usize, Chunk<'_, T>, [(Kernel<T>, u64); 2])> {
+    let Field { metrics, values, band, .. } = field;
+    band.quads.chunks(CHUNK).zip(&band.follows).enumerate().map(move |(number, (quads, &follows))| {
+        let [core, all] = [band.core, band.quads.len()].map(|count| Bits::first_columns(count, number));
+        (
+            number,
+            Chunk { metrics, values, quads, follows },
+            [(kernel, core), (schemes::first_order::<T>(), all & !core)],
+        )
+    })
+}
+
+fn each_term<T: Real>(mut given: impl FnMut(usize) -> Given) -> [Term<T>; 3] {
+    std::array::from_fn(|axis| Term::new(given(axis)))
+}
+
+impl<T: Real> Moving for Stepper<T> {
+    fn set_motion(&mut self, Motion { mut velocity, normal_speed, curvature }: Motion, scheme: &str) {
+        self.kernel = schemes::named::<T>(scheme).expect("the façade lists the same schemes");
+        let lattice = &self.field.layout.lattice;
+        self.velocity =
+            each_term(|axis| lattice.source_axes[axis].map_or(Given::Nothing, |a| std::mem::take(&mut velocity[a])));
+        (self.speed, self.curvature) = (Term::new(normal_speed), T::from_f64(curvature / lattice.unit));
+        (self.gathered, self.pace) = (false, None);
+    }
+
+    fn prepare(&mut self) {
+        let field = &self.field;
+        if !std::mem::replace(&mut self.gathered, true) {
+            self.velocity.iter_mut().for_each(|term| term.gather(&field.layout, &field.band));
+        }
+        if self.speed.is_absent() {
+            return;
+        }
+        let winds = [1.0, -1.0].map(|wind| Term::new(Given::Constant(wind)));
+        for (number, chunk, parts) in chunks(field, self.kernel) {
+            for (axis, side) in field.metrics.axes.clone().flat_map(|axis| [(axis, 0), (axis, 1)]) {
+                let rises = &mut self.rises[axis][side];
+                rises.truncate(number * CHUNK);
+                rises.resize(number * CHUNK + chunk.quads.len(), [T::ZERO; 4]);
+                for (kernel, wanted) in parts {
+                    kernel(&chunk, axis, side, winds[side].wind(number, wanted), &mut rises[number * CHUNK..]);
+                }
+            }
+        }
+        if self.speed.varies() {
+            self.speed.reset(&field.band);
+            self.pace = None;
+        }
+        if let Term { given: Given::PerNode(given), values, .. } = &mut self.speed {
+            let lattice = &field.layout.lattice;
+            for (number, wanted, positions) in
+                (0..values.len()).map(|quad| points::of_quad(field, Some(&self.rises), quad))
+            {
+                for lane in ones(0, wanted.into()) {
+                    let speed = multilinear(lattice, each(|axis| positions[axis][lane]), |node| {
+                        given[lattice.flat_index(node)]
+                    });
+                    values[number][lane] = T::from_f64(speed);
+                }
+            }
+        }
+    }
+
+    fn ask(&mut self, question: Question) -> &[f64] {
+        self.points.find(&self.grid.axes, &self.field, (question == Question::NormalSpeed).then_some(&self.rises));
+        &self.points.coordinates[..self.points.nodes.len() * self.grid.axes.len()]
+    }
+
+    fn answer(&mut self, question: Question, source: &dyn Source<f64>) {
+        let (field, Points { coordinates: answers, nodes }) = (&self.field, &mut self.points);
+        let components = if question == Question::Velocity { self.grid.axes.len() } else { 1 };
+        source.read(0, &mut answers[..nodes.len() * components]);
+        if question == Question::Velocity {
+            for (term, source) in self.velocity.iter_mut().zip(field.layout.lattice.source_axes) {
+                source
+                    .into_iter()
+                    .for_each(|component| term.scatter(&field.band, nodes, &answers[component..], components));
+            }
+        } else {
+            self.speed.scatter(&field.band, nodes, answers, 1);
+        }
+        self.pace = None;
+    }
+
+    fn pace(&mut self) -> f64 {
+        let Self { field, velocity, speed, curvature, .. } = self;
+        let measure =
+            || motion::pace(&field.metrics, &field.band, velocity, speed, *curvature) / field.layout.lattice.unit;
+        *self.pace.get_or_insert_with(measure)
+    }
+
+    fn advance(&mut self, dt: f64, share: f64) {
+        let len = self.field.band.quads.len();
+        self.rates.resize(len, [T::ZERO; 4]);
+        for ((number, chunk, parts), rates) in chunks(&self.field, self.kernel).zip(self.rates.chunks_mut(CHUNK)) {
+            for (axis, term) in self.velocity.iter().enumerate().filter(|(_, term)| !term.is_absent()) {
+                for (kernel, wanted) in parts {
+                    (0..2).for_each(|side| kernel(&chunk, axis, side, term.wind(number, wanted), rates));
+                }
+            }
+            if !self.speed.is_absent() {
+                normal::add(chunk.metrics, &self.rises, number * CHUNK, self.speed.part(number), rates);
+            }
+            if self.curvature != T::ZERO {
+                curvature::subtract(&chunk, self.curvature, rates.as_flattened_mut());
+            }
+        }
+
+        let Field { layout, values, band, width, .. } = &mut self.field;
+        // The lanes past the end of a row are ghosts.
+        for &quad in &band.overhanging {
+            self.rates[quad as usize][layout.lattice.row_len() % 4..].fill(T::ZERO);
+        }
+        let first = !std::mem::replace(&mut self.begun, true);
+        self.start.resize(len, [T::ZERO; 4]);
+        let factors = [(dt / layout.lattice.unit).min(T::SAFE[1] * T::SAFE[1]), share, *width].map(T::from_f64);
+        let chunks = band.quads.chunks(CHUNK).zip(self.rates.chunks_mut(CHUNK)).zip(self.start.chunks_mut(CHUNK));
+        self.largest = chunks.fold(0.0, |largest, ((quads, rates), start)| {
+            update(values, quads, rates, start, first, factors).max(largest)
+        });
+        band.fill_ghosts(values);
+    }
+
+    fn accept(&mut self, courant: f64, risky: bool) -> bool {
+        // Unlimited schemes overshoot a little even when they are stable.
+        let mut sound = self.largest <= self.field.bound * if risky { 1.25 } else { 2.0 };
+        let before = self.steepest.take();
+        if risky && sound {
+            // No flow that the grid resolves steepens the field by half in one step.
+            let steepest = self.field.survey().steepest_anywhere;
+            sound = steepest <= 1.5 * before.unwrap_or(f64::INFINITY).max(1.0);
+            self.steepest = if sound { Some(steepest) } else { before };
+        }
+        if !sound {
+            self.undo();
+            return false;
+        }
+        (self.begun, self.travel) = (false, self.travel + courant);
+        if self.travel >= 0.95 {
+            if self.field.width.is_finite() {
+                self.field.renew_band();
+                self.band_changed();
+            }
+            (self.travel, self.renewed) = (0.0, true);
+        }
+        true
+    }
+
+    fn undo(&mut self) {
+        if std::mem::take(&mut self.begun) {
+            let Field { values, band, .. } = &mut self.field;
+            for (quad, start) in band.quads.iter().zip(&self.start) {
+                values[quad.place as usize..][..4].copy_from_slice(start);
+            }
+            band.fill_ghosts(values);
+        }
+    }
+
+    fn is_worn(&mut self) -> bool {
+        let carried = self.speed.is_absent() && self.curvature == T::ZERO;
+        let cells = self.field.width / self.field.layout.lattice.largest_cell();
+        std::mem::take(&mut self.renewed) && self.field.survey().has_worn_since(&self.fresh, carried, cells)
+    }
+
+    fn redistance(&mut self, method: Method) -> Result<(), Error> {
+        self.field.redistance(method)?;
+        self.fresh = self.field.survey();
+        self.steepest = Some(self.fresh.steepest_anywhere);
+        self.band_changed();
+        Ok(())
+    }
+
+    fn write(&self, sink: &mut dyn Sink<f64>) {
+        self.field.write(sink);
+    }
+}
+
+/// One stage on some quads, which clears their rates, and saves their values in `start` if it is the `first`. Returns
+/// the largest magnitude before clamping, or infinity if any is not finite.
+#[inline(never)]
+fn update<T: Real>(
+    values: &mut [T],
+    quads: &[Quad],
+    rates: &mut [[T; 4]],
+    start: &mut [[T; 4]],
+    first: bool,
+    factors: [T; 3],
+) -> f64 {
+    let ([step, share, high], low, zero) = (factors.map(hoisted), hoisted(-factors[2]), T::Vector::splat(T::ZERO));
+    let (mut largest, mut faults) = (zero, zero);
+    for ((quad, rates), start) in quads.iter().zip(rates).zip(start) {
+        let values = span_mut(values, quad.place as usize, 4);
+        if first {
+            start.copy_from_slice(values);
+        }
+        for lane in (0..4).step_by(T::LANES) {
+            let origin = load(start, lane);
+            let next = origin + share * ((load(values, lane) - origin) - step * load(rates, lane));
+            // Zero times a number that is not finite is NaN.
+            (largest, faults) = (largest.most(next.most(zero - next)), faults.or(next * zero));
+            store(values, lane, next.least(high).most(low));
+            store(rates, lane, zero);
+        }
+    }
+    let faulty = bytemuck::cast_slice::<_, T>(&[faults]).iter().any(|&lane| lane != T::ZERO);
+    if faulty { f64::INFINITY } else { -(-largest).least_lane().first().to_f64() }
+}

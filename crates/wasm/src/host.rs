@@ -1,0 +1,97 @@
+//! The objects and encodings through which the façade passes grids, arrays and errors.
+
+use isofront_core::Error;
+use isofront_core::grid::{Axis, Grid, Progress, Sink, Source};
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen(typescript_custom_section)]
+const HOST: &str = r#"
+export interface Reader { read(start: number, into: Float64Array | Uint8Array): void }
+export interface Writer { write(start: number, values: Float64Array | Float32Array): void }
+export interface Monitor {
+  progress(fraction: number): void;
+  notANumber(index: number): void;
+  infiniteAtInterface(index: number): void;
+  notConverged(change: number): void;
+}
+"#;
+
+// An exception from any of these unwinds through the module without running destructors. The façade then discards
+// the instance.
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(typescript_type = "Reader")]
+    pub type Reader;
+    #[wasm_bindgen(method, js_name = read)]
+    fn read_numbers(this: &Reader, start: usize, into: &mut [f64]);
+    #[wasm_bindgen(method, js_name = read)]
+    fn read_bytes(this: &Reader, start: usize, into: &mut [u8]);
+
+    #[wasm_bindgen(typescript_type = "Writer")]
+    pub type Writer;
+    #[wasm_bindgen(method, js_name = write)]
+    pub fn write_doubles(this: &Writer, start: usize, values: &[f64]);
+    #[wasm_bindgen(method, js_name = write)]
+    fn write_singles(this: &Writer, start: usize, values: &[f32]);
+
+    #[wasm_bindgen(typescript_type = "Monitor")]
+    pub type Monitor;
+    #[wasm_bindgen(method)]
+    fn progress(this: &Monitor, fraction: f64);
+    #[wasm_bindgen(method, js_name = notANumber)]
+    fn not_a_number(this: &Monitor, index: usize);
+    #[wasm_bindgen(method, js_name = infiniteAtInterface)]
+    fn infinite_at_interface(this: &Monitor, index: usize);
+    #[wasm_bindgen(method, js_name = notConverged)]
+    fn not_converged(this: &Monitor, change: f64);
+}
+
+impl Source<f64> for Reader {
+    fn read(&self, start: usize, into: &mut [f64]) {
+        self.read_numbers(start, into);
+    }
+}
+
+impl Source<u8> for Reader {
+    fn read(&self, start: usize, into: &mut [u8]) {
+        self.read_bytes(start, into);
+    }
+}
+
+impl Sink<f64> for Writer {
+    fn write(&mut self, start: usize, values: &[f64]) {
+        self.write_doubles(start, values);
+    }
+}
+
+impl Sink<f32> for Writer {
+    fn write(&mut self, start: usize, values: &[f32]) {
+        self.write_singles(start, values);
+    }
+}
+
+impl Monitor {
+    /// Runs a job, and reports its progress and its error.
+    pub fn watch<T>(&self, job: impl FnOnce(&mut Progress) -> Result<T, Error>) -> Option<T> {
+        match job(&mut Progress::new(&|fraction| self.progress(fraction))) {
+            Ok(result) => return Some(result),
+            Err(Error::NotANumber(index)) => self.not_a_number(index),
+            Err(Error::InfiniteAtInterface(index)) => self.infinite_at_interface(index),
+            Err(Error::NotConverged(change)) => self.not_converged(change),
+        }
+        None
+    }
+}
+
+/// Each axis is its length, whether it is periodic and whether it is stretched, followed by its coordinates if it is
+/// stretched and by its origin and spacing if not.
+pub fn decode_grid(mut numbers: &[f64]) -> Grid {
+    let mut axes = Vec::new();
+    while let [len, periodic, stretched, rest @ ..] = numbers {
+        let (len, stretched) = (*len as usize, *stretched != 0.0);
+        let (own, others) = rest.split_at(if stretched { len } else { 2 });
+        axes.push(if stretched { Axis::stretched(own) } else { Axis::uniform(len, own[0], own[1], *periodic != 0.0) });
+        numbers = others;
+    }
+    Grid { axes }
+}

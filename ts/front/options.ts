@@ -1,0 +1,114 @@
+// The options of a front, apart from its motion.
+import { checkChoice, checkOptions, isFiniteNumber, isRecord, refuse, show } from "../check.js";
+import { checkProgress } from "../distance/job.js";
+import {
+  checkEqualCells,
+  checkStopping,
+  METHODS,
+  type Method,
+  type SignedDistanceOptions,
+  specialOptions,
+} from "../distance/methods.js";
+import { IsofrontError } from "../error.js";
+import { type Axis, cellRange } from "../grid/axes.js";
+import type { Front } from "./front.js";
+import { MOTION_OPTIONS, type Motion } from "./motion.js";
+
+const SCHEMES = ["upwind", "eno2", "eno3", "eno5", "uc3", "uc5", "weno5"] as const;
+const INTEGRATORS = ["rk3", "euler", "rk2"] as const;
+
+/** The band's half-width in largest cells: by default, and at least. */
+const USUAL_BAND = 8;
+const NARROWEST_BAND = 3;
+
+type Chosen<Options> = Options extends SignedDistanceOptions ? Pick<Options, "method" | "order" | "iterations"> : never;
+
+export interface FrontOptions extends Motion {
+  /** The upwind differences. Default "uc5" for a velocity alone with "rk3", and otherwise "weno5". */
+  scheme?: (typeof SCHEMES)[number];
+  /** Default "rk3". */
+  integrator?: (typeof INTEGRATORS)[number];
+  /** A method of `signedDistance`, applied after `every` steps. Without `every`, it is applied when the field needs it. */
+  redistance?: false | (Chosen<SignedDistanceOptions> & { every?: number });
+  /** The half-width of the band, in the grid's units, or false for the whole grid. Default 8 of the largest cells. */
+  band?: number | false;
+}
+
+export interface AdvanceOptions {
+  /** The length of every step but the last. By default it comes from `cfl`. */
+  dt?: number;
+  /** The Courant number of each step. Default 0.5. */
+  cfl?: number;
+  /** Called after each step. It may read the front and change its motion. */
+  onStep?: (front: Front) => void;
+  /** Called with the fraction of the time that has passed, rising to 1. */
+  onProgress?: (fraction: number) => void;
+}
+
+interface Redistancing {
+  method: Method;
+  order: number;
+  iterations?: number;
+  every?: number;
+}
+
+export interface Settings {
+  scheme?: (typeof SCHEMES)[number];
+  integrator: (typeof INTEGRATORS)[number];
+  redistance?: Redistancing;
+  band: number;
+}
+
+function checkRedistance(given: unknown, axes: readonly Axis[]): Redistancing | undefined {
+  if (given === false) return undefined;
+  if (given !== undefined && !isRecord(given)) {
+    refuse("INVALID_OPTION", "redistance", 'false or an object, such as { method: "cr2", every: 1 }', given);
+  }
+  const method = checkChoice("redistance.method", given?.method, Object.keys(METHODS) as Method[]);
+  const names = ["method", "order", "every", ...specialOptions(method).filter((name) => name === "iterations")];
+  const options = checkOptions(`redistance with the method ${show(method)}`, given, names);
+  const orders = method === "closest-point" ? [4, 2] : METHODS[method];
+  const order = checkChoice<number>(`With the method ${show(method)}, redistance.order`, options.order, orders);
+  const { every } = options;
+  if (every !== undefined && !(isFiniteNumber(every) && Number.isInteger(every) && every >= 1)) {
+    refuse("INVALID_OPTION", "redistance.every", "a whole number of steps, 1 or more", every);
+  }
+  if (method === "schwartz-colella") checkEqualCells(axes);
+  return { method, order, iterations: checkStopping(options)[0], every };
+}
+
+function checkBand(band: unknown, axes: readonly Axis[]): number {
+  const [, largest] = cellRange(axes);
+  if (band === undefined || band === false) return band === false ? Infinity : USUAL_BAND * largest;
+  if (typeof band === "number" && band >= NARROWEST_BAND * largest * (1 - 1e-9)) return band;
+  const expected = `false, or a length of at least ${NARROWEST_BAND} cells (${NARROWEST_BAND * largest} in the grid's units)`;
+  return refuse("INVALID_OPTION", "band", expected, band);
+}
+
+export function checkSettings(given: unknown, axes: readonly Axis[]): [Settings, Record<string, unknown>] {
+  const options = checkOptions("Front", given, [...MOTION_OPTIONS, "scheme", "integrator", "redistance", "band"]);
+  const settings = {
+    scheme: options.scheme === undefined ? undefined : checkChoice("scheme", options.scheme, SCHEMES),
+    integrator: checkChoice("integrator", options.integrator, INTEGRATORS),
+    redistance: checkRedistance(options.redistance, axes),
+    band: checkBand(options.band, axes),
+  };
+  return [settings, options];
+}
+
+export function checkPositive(name: string, value: unknown): number | undefined {
+  if (value === undefined || (isFiniteNumber(value) && value > 0)) return value;
+  return refuse("INVALID_OPTION", name, "a positive number", value);
+}
+
+export function checkAdvance(given: unknown): AdvanceOptions {
+  const options = checkOptions("advanceTo", given, ["dt", "cfl", "onStep", "onProgress"]);
+  const [dt, cfl] = [checkPositive("dt", options.dt), checkPositive("cfl", options.cfl)];
+  if (dt !== undefined && cfl !== undefined) {
+    throw new IsofrontError("INVALID_OPTION", "dt and cfl each set the length of a step. Give one or the other.");
+  }
+  if (options.onStep !== undefined && typeof options.onStep !== "function") {
+    refuse("INVALID_OPTION", "onStep", "a function", options.onStep);
+  }
+  return { dt, cfl, onStep: options.onStep as AdvanceOptions["onStep"], onProgress: checkProgress(options.onProgress) };
+}

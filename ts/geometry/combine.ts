@@ -1,0 +1,79 @@
+// Unions, intersections and differences of the insides of two fields.
+import { show, typeName } from "../check.js";
+import { checkedReader, reader } from "../core/transfer.js";
+import { IsofrontError } from "../error.js";
+import type { Axis } from "../grid/axes.js";
+import { allocate, checkField, fieldLike, isDoublePrecision } from "../grid/field.js";
+import type { Field, FieldData, ResultData } from "../grid/types.js";
+
+/** Double precision if either input has it. */
+type Combined<A, B> = Field<
+  ResultData<A> extends Float64Array
+    ? Float64Array
+    : ResultData<B> extends Float64Array
+      ? Float64Array
+      : ResultData<A | B>
+>;
+
+function checkSameGrid(a: readonly Axis[], b: readonly Axis[]): void {
+  const position = (axis: Axis, node: number): number => axis.coordinates?.[node] ?? axis.origin + node * axis.spacing;
+  const sameNodes = (axis: Axis, other: Axis): boolean =>
+    ((axis.coordinates ?? other.coordinates)
+      ? Array.from({ length: axis.length }, (_, i) => i)
+      : [0, axis.length - 1]
+    ).every((node) => Math.abs(position(axis, node) - position(other, node)) <= 1e-4 * axis.spacing);
+  const [first, second] = [a, b].map((axes) => show(axes.map((axis) => axis.length)));
+  const differing = a.findIndex(
+    (axis, i) => first === second && (axis.periodic !== b[i].periodic || !sameNodes(axis, b[i])),
+  );
+  if (first !== second || differing >= 0) {
+    const fault = first !== second ? `their shapes are ${first} and ${second}` : `they differ along axis ${differing}`;
+    throw new IsofrontError(
+      "INVALID_GRID",
+      `a and b must be on the same grid, but ${fault}. Use interpolate to move one.`,
+    );
+  }
+}
+
+/** The larger of `signs[0] · a` and `signs[1] · b`, times `signs[0]`. */
+function combine<A extends FieldData, B extends FieldData>(
+  a: Field<A>,
+  b: Field<B>,
+  signs: [number, number],
+): Combined<A, B> {
+  const axes = checkField("a", a);
+  checkSameGrid(axes, checkField("b", b));
+  const [first, second] = Object.entries({ "a.data": a.data, "b.data": b.data }).map(([name, data]) => {
+    if (typeName(data).includes("Uint")) {
+      const message = `${name} is a ${typeName(data)}, which has no negative inside. For a mask, use maskDistance first.`;
+      throw new IsofrontError("INVALID_DATA", message);
+    }
+    return checkedReader(name, reader(name, data, axes), axes, [-Infinity, Infinity], "a number");
+  });
+  const out = allocate(isDoublePrecision(a.data) || isDoublePrecision(b.data), a.data.length);
+  const buffers = [new Float64Array(4096), new Float64Array(4096)];
+  const [outer, inner] = signs;
+  for (let start = 0; start < out.length; start += buffers[0].length) {
+    const [x, y] = buffers.map((buffer) => buffer.subarray(0, out.length - start));
+    first.read(start, x);
+    second.read(start, y);
+    for (let i = 0; i < x.length; i++) x[i] = outer * Math.max(outer * x[i], inner * y[i]);
+    out.set(x, start);
+  }
+  return fieldLike(a, out) as Combined<A, B>;
+}
+
+/** Inside where either is. Of two distances, the result is a distance only outside. */
+export function union<A extends FieldData, B extends FieldData>(a: Field<A>, b: Field<B>): Combined<A, B> {
+  return combine(a, b, [-1, -1]);
+}
+
+/** Inside where both are. Of two distances, the result is a distance only inside. */
+export function intersection<A extends FieldData, B extends FieldData>(a: Field<A>, b: Field<B>): Combined<A, B> {
+  return combine(a, b, [1, 1]);
+}
+
+/** Inside where `a` is and `b` is not. Of two distances, the result is a distance only inside. */
+export function difference<A extends FieldData, B extends FieldData>(a: Field<A>, b: Field<B>): Combined<A, B> {
+  return combine(a, b, [1, -1]);
+}
