@@ -1,51 +1,19 @@
 // `npm run bench [-- PATTERN]`: prints Markdown tables of the cases whose names match.
-//
-// Contenders take turns, so that a busy spell on the machine falls on both, and each is given its fastest call.
 import { execFileSync } from "node:child_process";
 import { cpus } from "node:os";
 import { sample, signedDistance } from "isofront";
-import { Bench } from "tinybench";
 import { BAND_CELLS, CALLS, type CallName, isLocal, LOCAL_RIVALS, problemFor } from "./calls.js";
 import { COMPARISONS, MARCHES, METHODS, SCALINGS } from "./cases.js";
 import type { MemoryUse } from "./fresh.js";
+import { fronts, geometry } from "./fronts.js";
+import { heading, ms, pattern, race, row, time, verdict } from "./harness.js";
 import { Peers, peerVersion, type Timed } from "./peers.js";
 import { ball, largestError, type Problem, sizeName } from "./problems.js";
 import { march } from "./schwartz-colella.js";
 
-const ROUNDS = 5;
-const pattern = new RegExp(process.argv[2] ?? "");
-
-function time(call: () => ArrayLike<number>): Timed {
-  let result: ArrayLike<number> = [];
-  const bench = new Bench({ time: 500, iterations: 2, warmup: false, throws: true });
-  const timed = (): void => {
-    result = call();
-  };
-  const [task] = bench.add("call", timed, { async: false }).runSync();
-  if (task.result.state !== "completed") throw new Error(`The benchmark ended as ${task.result.state}`);
-  return { milliseconds: task.result.latency.min, result };
-}
-
-async function race(first: () => Timed, second: () => Timed | Promise<Timed>): Promise<[Timed, Timed]> {
-  const faster = (a: Timed, b: Timed): Timed => (b.milliseconds < a.milliseconds ? b : a);
-  let best: [Timed, Timed] = [first(), await second()];
-  for (let round = 1; round < ROUNDS; round++) best = [faster(best[0], first()), faster(best[1], await second())];
-  return best;
-}
-
 function fresh<T>(...args: (string | number)[]): T {
   const command = [...process.execArgv, "--expose-gc", "bench/fresh.ts", ...args.map(String)];
   return JSON.parse(execFileSync(process.execPath, command, { encoding: "utf8" }));
-}
-
-const row = (...cells: string[]): void => console.log(`| ${cells.join(" | ")} |`);
-const ms = (milliseconds: number): string => `${milliseconds.toFixed(milliseconds < 100 ? 1 : 0)} ms`;
-const verdict = (target: string, met: boolean): string => (met ? target : `${target}, **missed**`);
-
-function heading(...cells: string[]): void {
-  console.log();
-  row(...cells);
-  row(...cells.map(() => "---"));
 }
 
 /** The errors against the exact distance, in cells, or the difference from the rival where there is no such thing. */
@@ -199,5 +167,7 @@ console.log(`${cpus()[0].model}, ${cpus().length} cores, one thread; Node ${proc
 await compare();
 await scale();
 marches();
+await fronts();
+geometry();
 survey();
 weigh();

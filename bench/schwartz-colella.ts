@@ -29,7 +29,7 @@ interface March {
 }
 
 export function march(field: Field, settings: Settings = {}): March {
-  const { band = Infinity, start = 2, asGiven = false, patch = [] } = settings;
+  const { band = Infinity, start, asGiven = false, patch = [] } = settings;
   const axes = checkField("field", field);
   const data = new Float64Array(field.data.length);
   const gradient = settings.gradient ? axes.map(() => new Float64Array(data.length)) : [];

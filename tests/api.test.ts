@@ -9,15 +9,25 @@ const { cellGrid, closestPoints, IsofrontError, maskDistance, sample, signedDist
 
 test("the main entry point exports just the public names", () => {
   expect(Object.keys(isofront).sort()).toEqual([
+    "Front",
     "IsofrontError",
     "cellGrid",
     "closestPoints",
+    "contour",
+    "curvature",
+    "difference",
     "extend",
     "init",
+    "interpolate",
+    "intersection",
+    "isosurface",
     "maskDistance",
+    "measure",
+    "normals",
     "sample",
     "signedDistance",
     "travelTime",
+    "union",
   ]);
 });
 

@@ -47,6 +47,8 @@ test("the hot loops of the shipped module hold SIMD instructions, and none is re
     ["contract", "f64x2.mul"],
     ["kernel::relax", "f32x4.sqrt"],
     ["kernel::relax", "f64x2.sqrt"],
+    ["transport::runs", "f32x4.div"],
+    ["transport::runs", "f64x2.div"],
     ["pack_row", "i8x16.eq"],
     ["long_run", "f32x4.pmin"],
   ]) {
@@ -120,13 +122,14 @@ test("calls are right while the module holds over 2 GiB", () => {
     const calls = [() => isofront.signedDistance(field), () => isofront.closestPoints(field).distance, () => isofront.maskDistance(mask)];
     calls.push(() => isofront.signedDistance(field, { method: "rsu", order: 2, iterations: 4 }));
     calls.push(() => isofront.signedDistance(field, { method: "schwartz-colella", band: 6 }), () => isofront.travelTime(field, 2), () => isofront.extend(field, field));
+    calls.push(() => { const front = new isofront.Front(field, { normalSpeed: (_, __, out) => out.fill(1) }); front.step(0.3); return front.field(); });
     const expected = calls.map((call) => call().data);
     const Plain = WebAssembly.Instance;
     // Whatever a new instance allocates from now on lies above 2 GiB.
     WebAssembly.Instance = class extends Plain { constructor(...args) { super(...args); this.exports.memory.grow(40000); } };
     await isofront.init(new WebAssembly.Module(readFileSync("core/core.wasm")));
     return calls.map((call, i) => [call().data.every((value, node) => value === expected[i][node]), memories.at(-1).deref().buffer.byteLength > 2 ** 31]);`;
-  expect(inNewProcess(script)).toEqual(Array(7).fill([true, true]));
+  expect(inNewProcess(script)).toEqual(Array(8).fill([true, true]));
 });
 
 test("running out of memory is an error, and the next call works", () => {

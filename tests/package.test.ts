@@ -67,7 +67,7 @@ describe.each([
 
   test("has types that follow the input, for both kinds of module", () => {
     const source = `
-      import { extend, type Field, maskDistance, signedDistance, travelTime } from "isofront";
+      import { extend, type Field, Front, maskDistance, signedDistance, travelTime, union } from "isofront";
       import { readField, writeField } from "isofront/io";
       const field = { data: [-1, 1], shape: [2] };
       const double: Float64Array = signedDistance(field).data;
@@ -78,6 +78,11 @@ describe.each([
       const slope: Float64Array = signedDistance(field, { method: "schwartz-colella", gradient: true }).gradient[0].data;
       const carried: Float32Array = extend(field, new Int8Array(2)).data;
       const times: Float64Array = travelTime(field, carried, { obstacles: [false, true] }).data;
+      const front = new Front({ data: new Float32Array(2), shape: [2] }, { velocity: (_points, time, out) => out.fill(time), redistance: { method: "cr2", iterations: 5, every: 1 } });
+      const moved: Float32Array = front.field().data;
+      const joined: Float64Array = union(front.field(), field).data;
+      // @ts-expect-error: the default method does not iterate in a front either
+      new Front(field, { redistance: { iterations: 5 } });
       // @ts-expect-error: no other method carries a gradient
       signedDistance(field, { method: "fast-marching", gradient: true });
       // @ts-expect-error: this scheme has no third order

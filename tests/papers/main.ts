@@ -10,7 +10,9 @@ for (const [title, measure] of Object.entries(TABLES).filter(([title]) => patter
     const holds = rule.holds(measured);
     misses += Number(!holds);
     const verdict = !holds ? "**MISSED**" : matches ? "" : "**does not match the paper**";
-    console.log(`| ${name} | ${paper} | ${show(measured)} | ${rule.text.replace(` of ${paper}`, "")} | ${verdict} |`);
+    console.log(
+      `| ${name} | ${paper} | ${show(measured)} | ${rule.text.replace(new RegExp(` of ${Number(paper)}0*$`), "")} | ${verdict} |`,
+    );
   }
   console.log();
 }

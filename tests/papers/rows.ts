@@ -22,6 +22,12 @@ export const near = (gap, reference) => ({
 });
 export const above = (limit) => ({ text: `> ${limit}`, holds: (value) => value > limit });
 export const atMost = (limit) => ({ text: `≤ ${Number(limit.toPrecision(3))}`, holds: (value) => value <= limit });
+export const between = (low, high) => ({
+  text: `${Number(low.toPrecision(3))} to ${Number(high.toPrecision(3))}`,
+  holds: (value) => value >= low && value <= high,
+});
+/** For a figure with nothing to hold it to. */
+export const reported = { text: "reported only", holds: Number.isFinite };
 export const below = (limit) => ({ text: `< ${limit}`, holds: (value) => value < limit });
 
 /** `matches` is false where the paper's figure is not reproduced, and the rule is only a bound. */

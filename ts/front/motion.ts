@@ -64,7 +64,7 @@ export class Callback {
   ask(core: CoreFront): void {
     core.ask(this.name === "normalSpeed", {
       write: (_, points) => {
-        if (this.buffers[0].length < points.length) {
+        if (this.buffers.some((buffer) => buffer.length < points.length)) {
           this.buffers = this.buffers.map(() => new Float64Array(Math.ceil(1.25 * points.length)));
         }
         this.points = this.buffers[0].subarray(0, points.length);

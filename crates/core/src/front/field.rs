@@ -49,6 +49,11 @@ impl<T: Real> Field<T> {
             source.read(start, &mut given);
             likeness.add(&given, distances, unit, cell, reach);
             field.store_rows(start / row_len, distances, 1.0, reach);
+            // An input that is only scaled can be clamped on both sides of its interface.
+            for (index, _) in (start..).zip(distances).filter(|(_, distance)| !may_redistance && distance.abs() < cell)
+            {
+                field.band.mark(&field.layout, field.layout.lattice.node_at(index));
+            }
         };
         let lattice = Lattice::<3>::new(grid);
         Method::ClosestPoint { fourth_order: may_redistance }.run(

@@ -15,6 +15,10 @@ use crate::grid::{Bits, Grid, Sink, Source, ones};
 use crate::simd::{Real, Vector, each, hoisted, load, span_mut, store};
 use crate::stencil::multilinear;
 
+/// Curvature smears the kink at the band's edge inward, and has a large error on that profile long before the slope at
+/// the interface shows it. This is how long that may go on, as a sum of Courant numbers over the squared half-width.
+const MOST_DIFFUSION: f64 = 0.25;
+
 pub struct Stepper<T: Real> {
     grid: Grid,
     field: Field<T>,
@@ -38,6 +42,8 @@ pub struct Stepper<T: Real> {
     /// The cells travelled since the band was renewed, and whether a renewal is still to be surveyed.
     travel: f64,
     renewed: bool,
+    /// The Courant numbers of the steps under curvature since the field was last redistanced, summed.
+    diffusion: f64,
     /// The field when it was last redistanced, and its steepest slope before this step if that is known.
     fresh: Survey,
     steepest: Option<f64>,
@@ -63,6 +69,7 @@ impl<T: Real> Stepper<T> {
             largest: 0.0,
             travel: 0.0,
             renewed: false,
+            diffusion: 0.0,
             steepest: None,
         }
     }
@@ -202,7 +209,7 @@ impl<T: Real> Moving for Stepper<T> {
 
     fn accept(&mut self, courant: f64, risky: bool) -> bool {
         // Unlimited schemes overshoot a little even when they are stable.
-        let mut sound = self.largest <= self.field.bound * if risky { 1.25 } else { 2.0 };
+        let mut sound = self.largest <= if risky { 1.25 * self.field.bound } else { 4.0 * (self.field.bound + 1.0) };
         let before = self.steepest.take();
         if risky && sound {
             // No flow that the grid resolves steepens the field by half in one step.
@@ -215,6 +222,7 @@ impl<T: Real> Moving for Stepper<T> {
             return false;
         }
         (self.begun, self.travel) = (false, self.travel + courant);
+        self.diffusion += if self.curvature == T::ZERO { 0.0 } else { courant };
         if self.travel >= 0.95 {
             if self.field.width.is_finite() {
                 self.field.renew_band();
@@ -238,12 +246,13 @@ impl<T: Real> Moving for Stepper<T> {
     fn is_worn(&mut self) -> bool {
         let carried = self.speed.is_absent() && self.curvature == T::ZERO;
         let cells = self.field.width / self.field.layout.lattice.largest_cell();
-        std::mem::take(&mut self.renewed) && self.field.survey().has_worn_since(&self.fresh, carried, cells)
+        self.diffusion >= MOST_DIFFUSION * cells * cells
+            || std::mem::take(&mut self.renewed) && self.field.survey().has_worn_since(&self.fresh, carried, cells)
     }
 
     fn redistance(&mut self, method: Method) -> Result<(), Error> {
         self.field.redistance(method)?;
-        self.fresh = self.field.survey();
+        (self.fresh, self.diffusion) = (self.field.survey(), 0.0);
         self.steepest = Some(self.fresh.steepest_anywhere);
         self.band_changed();
         Ok(())

@@ -34,19 +34,18 @@ struct Builder<'a> {
     mesh: Mesh,
     /// For two slices in turn, and each node's three edges: 1 more than the number of its vertex.
     vertices: [Vec<[u32; 3]>; 2],
-    /// Entries up to this are from an earlier use of their slice.
-    stale: u32,
+    /// Entries up to these are from an earlier use of their slice.
+    stale: [u32; 2],
 }
 
 /// Every axis of the grid, of which there are two or three, must have more than one node.
 pub fn mesh(grid: &Grid, field: &dyn Source<f64>, level: f64) -> Result<Mesh, Error> {
     let samples = &Samples::read(grid, field, level)?;
     let vertices = [(); 2].map(|()| vec![[0; 3]; (samples.cells(1) + 1) * (samples.cells(2) + 1)]);
-    let mut builder = Builder { grid, samples, mesh: Mesh::default(), vertices, stale: 0 };
+    let mut builder = Builder { grid, samples, mesh: Mesh::default(), vertices, stale: [0; 2] };
     for slice in 0..samples.cells(0) {
-        let before = builder.count();
+        builder.stale[(slice + 1) % 2] = builder.count();
         (0..samples.cells(1)).for_each(|row| builder.add_row([slice, row]));
-        builder.stale = before;
     }
     Ok(builder.mesh)
 }
@@ -92,7 +91,7 @@ impl Builder<'_> {
     fn vertex(&mut self, cell: &Cell, edge: Edge) -> u32 {
         let [slice, row, column]: [usize; 3] = each(|axis| cell.index[axis] + ((edge / 4) >> (2 - axis) & 1));
         let place = row * (self.samples.cells(2) + 1) + column;
-        if self.vertices[slice % 2][place][edge % 4] <= self.stale {
+        if self.vertices[slice % 2][place][edge % 4] <= self.stale[slice % 2] {
             self.vertices[slice % 2][place][edge % 4] = self.push(Self::position(cell, edge)) + 1;
         }
         self.vertices[slice % 2][place][edge % 4] - 1

@@ -1,0 +1,94 @@
+// The tables for moving fronts and for geometry.
+import { contour, curvature, Front, type FrontOptions, isosurface, measure, normals, sample } from "isofront";
+import { AdvectionTwin } from "./advection-twin.js";
+import { heading, ms, pattern, race, row, time, verdict } from "./harness.js";
+import type { Timed } from "./peers.js";
+import { ball, largestError, sizeName } from "./problems.js";
+
+// A second copy of the module, so that each sees one array type.
+const secondCopy = "./advection-twin.js?single";
+const SingleTwin: typeof AdvectionTwin = (await import(secondCopy)).AdvectionTwin;
+
+/** A timed call takes this many steps, so that it bears its share of moving the band. */
+const STEPS = 4;
+
+/** A circle or sphere of radius 3 that turns about a point beside its centre, at a Courant number of about 0.5. */
+function turning(size: number, axes: number, Values: Float32ArrayConstructor | Float64ArrayConstructor = Float64Array) {
+  const { field, exact, h } = ball(size, axes);
+  const components = [(_: number, y: number) => 1 - y, (x: number) => x, (x: number, y: number) => 0.1 * (x - y)];
+  const velocity = components.slice(0, axes).map((component) => new Values(sample(field, component).data));
+  return { field: { ...field, data: new Values(exact) }, velocity, h, dt: h / 12 };
+}
+
+function stepping(mover: { step(dt?: number): void }, dt?: number): () => Timed {
+  const steps = (): number[] => Array.from({ length: STEPS }, () => mover.step(dt) ?? 0);
+  return () => ({ milliseconds: time(steps).milliseconds / STEPS, result: [] });
+}
+
+function banded(size: number, axes: number, options: FrontOptions = {}): () => Timed {
+  const { field, velocity, dt } = turning(size, axes);
+  return stepping(new Front(field, { velocity, scheme: "weno5", ...options }), dt);
+}
+
+async function compare(
+  name: string,
+  other: string,
+  steppers: [() => Timed, () => Timed],
+  sign: "≥" | "≤",
+  target?: number,
+): Promise<void> {
+  const [first, second] = (await race(...steppers)).map(({ milliseconds }) => milliseconds);
+  const ratio = second / first;
+  const judged = target ? verdict(`${sign} ${target}×`, sign === "≥" ? ratio >= target : ratio <= target) : "";
+  row(name, `${first.toFixed(2)} ms`, other, `${second.toFixed(2)} ms`, `${ratio.toFixed(2)}×`, judged);
+}
+
+async function againstTwin(size: number, axes: number, single: boolean): Promise<void> {
+  const { field, velocity, h, dt } = turning(size, axes, single ? Float32Array : Float64Array);
+  const front = new Front(field, { velocity, scheme: "weno5", band: false, redistance: false });
+  const twin = new (single ? SingleTwin : AdvectionTwin)(field, h, velocity);
+  for (const mover of [front, twin]) mover.step(dt);
+  if (largestError(front.field().data, twin.field()) > 1e-3 * h) throw new Error("The twin computes something else");
+  const name = `whole grid, ${sizeName(size, axes)}, ${single ? "f32" : "f64"}`;
+  await compare(name, "TypeScript", [stepping(front, dt), stepping(twin, dt)], "≥", single ? 5 : 2.5);
+}
+
+export async function fronts(): Promise<void> {
+  heading("A front's step", "Time", "Against", "Its time", "Ratio", "Target");
+  if (!pattern.test("fronts")) return;
+  for (const single of [false, true]) {
+    await againstTwin(512, 2, single);
+    await againstTwin(64, 3, single);
+  }
+  await compare("band, 1024²", "the whole grid", [banded(1024, 2), banded(1024, 2, { band: false })], "≥", 10);
+  for (const [size, axes, target] of [
+    [512, 2, 2.4],
+    [1024, 2, 2.4],
+    [64, 3, 4.8],
+    [128, 3, 4.8],
+  ]) {
+    await compare(
+      `band, ${sizeName(size, axes)}`,
+      sizeName(2 * size, axes),
+      [banded(size, axes), banded(2 * size, axes)],
+      "≤",
+      target,
+    );
+  }
+}
+
+export function geometry(): void {
+  heading("Geometry", "2048²", "256³");
+  if (!pattern.test("geometry")) return;
+  const fields = [ball(2048, 2).field, ball(256, 3).field];
+  const calls: Record<string, (field: (typeof fields)[0]) => unknown> = {
+    "`measure`": measure,
+    "`contour`, `isosurface`": (field) => (field.shape.length === 2 ? contour(field) : isosurface(field)),
+    "`normals`": normals,
+    "`curvature`": curvature,
+    "a plain copy": (field) => field.data.slice(),
+  };
+  for (const [name, call] of Object.entries(calls)) {
+    row(name, ...fields.map((field) => ms(time(() => [Number(!call(field))]).milliseconds)));
+  }
+}

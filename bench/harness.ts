@@ -1,0 +1,37 @@
+// Timing and tables. Contenders take turns, so that a busy spell on the machine falls on both, and each is given its
+// fastest call.
+import { Bench } from "tinybench";
+import type { Timed } from "./peers.js";
+
+/** Only the cases whose names match this are run. */
+export const pattern = new RegExp(process.argv[2] ?? "");
+
+const ROUNDS = 5;
+
+export function time(call: () => ArrayLike<number>): Timed {
+  let result: ArrayLike<number> = [];
+  const bench = new Bench({ time: 500, iterations: 2, warmup: false, throws: true });
+  const timed = (): void => {
+    result = call();
+  };
+  const [task] = bench.add("call", timed, { async: false }).runSync();
+  if (task.result.state !== "completed") throw new Error(`The benchmark ended as ${task.result.state}`);
+  return { milliseconds: task.result.latency.min, result };
+}
+
+export async function race(first: () => Timed, second: () => Timed | Promise<Timed>): Promise<[Timed, Timed]> {
+  const faster = (a: Timed, b: Timed): Timed => (b.milliseconds < a.milliseconds ? b : a);
+  let best: [Timed, Timed] = [first(), await second()];
+  for (let round = 1; round < ROUNDS; round++) best = [faster(best[0], first()), faster(best[1], await second())];
+  return best;
+}
+
+export const row = (...cells: string[]): void => console.log(`| ${cells.join(" | ")} |`);
+export const ms = (milliseconds: number): string => `${milliseconds.toFixed(milliseconds < 100 ? 1 : 0)} ms`;
+export const verdict = (target: string, met: boolean): string => (met ? target : `${target}, **missed**`);
+
+export function heading(...cells: string[]): void {
+  console.log();
+  row(...cells);
+  row(...cells.map(() => "---"));
+}
