@@ -22,11 +22,16 @@ var bindings = (() => {
   // <stdin>
   var stdin_exports = {};
   __export(stdin_exports, {
+    Front: () => Front,
     closestPoint: () => closestPoint,
+    curvature: () => curvature,
     extend: () => extend,
     fastMarch: () => fastMarch,
     initSync: () => initSync,
     maskDistance: () => maskDistance,
+    measure: () => measure,
+    mesh: () => mesh,
+    normals: () => normals,
     ranOutOfMemory: () => ranOutOfMemory,
     relax: () => relax,
     schwartzColella: () => schwartzColella,
@@ -34,12 +39,144 @@ var bindings = (() => {
   });
 
   // target/pkg/core.js
+  var Front = class _Front {
+    static __wrap(ptr) {
+      const obj = Object.create(_Front.prototype);
+      obj.__wbg_ptr = ptr;
+      FrontFinalization.register(obj, obj.__wbg_ptr, obj);
+      return obj;
+    }
+    __destroy_into_raw() {
+      const ptr = this.__wbg_ptr;
+      this.__wbg_ptr = 0;
+      FrontFinalization.unregister(this);
+      return ptr;
+    }
+    free() {
+      const ptr = this.__destroy_into_raw();
+      wasm.__wbg_front_free(ptr, 0);
+    }
+    /**
+     * @param {number} courant
+     * @param {boolean} risky
+     * @returns {boolean}
+     */
+    accept(courant, risky) {
+      const ret = wasm.front_accept(this.__wbg_ptr, courant, risky);
+      return ret !== 0;
+    }
+    /**
+     * @param {number} dt
+     * @param {number} share
+     */
+    advance(dt, share) {
+      wasm.front_advance(this.__wbg_ptr, dt, share);
+    }
+    /**
+     * @param {boolean} normal_speed
+     * @param {Reader} values
+     */
+    answer(normal_speed, values) {
+      wasm.front_answer(this.__wbg_ptr, normal_speed, values);
+    }
+    /**
+     * Writes all the points at once.
+     * @param {boolean} normal_speed
+     * @param {Writer} points
+     */
+    ask(normal_speed, points) {
+      wasm.front_ask(this.__wbg_ptr, normal_speed, points);
+    }
+    /**
+     * @param {Float64Array} grid
+     * @param {Reader} field
+     * @param {number} band
+     * @param {boolean} may_redistance
+     * @param {boolean} single_precision
+     * @param {Monitor} monitor
+     * @returns {Front | undefined}
+     */
+    static create(grid, field, band, may_redistance, single_precision, monitor) {
+      const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+      const len0 = WASM_VECTOR_LEN;
+      const ret = wasm.front_create(ptr0, len0, field, band, may_redistance, single_precision, monitor);
+      return ret === 0 ? void 0 : _Front.__wrap(ret);
+    }
+    /**
+     * @returns {boolean}
+     */
+    isWorn() {
+      const ret = wasm.front_isWorn(this.__wbg_ptr);
+      return ret !== 0;
+    }
+    /**
+     * @returns {number}
+     */
+    pace() {
+      const ret = wasm.front_pace(this.__wbg_ptr);
+      return ret;
+    }
+    prepare() {
+      wasm.front_prepare(this.__wbg_ptr);
+    }
+    /**
+     * If the method does not converge, returns how far from rest it was.
+     * @param {string} method
+     * @param {number} order
+     * @param {number | null} [iterations]
+     * @returns {number | undefined}
+     */
+    redistance(method, order, iterations) {
+      const ptr0 = passStringToWasm0(method, wasm.__wbindgen_malloc, wasm.__wbindgen_realloc);
+      const len0 = WASM_VECTOR_LEN;
+      const ret = wasm.front_redistance(this.__wbg_ptr, ptr0, len0, order, isLikeNone(iterations) ? Number.MAX_SAFE_INTEGER : iterations >>> 0);
+      return ret[0] === 0 ? void 0 : ret[1];
+    }
+    /**
+     * @param {string} scheme
+     * @param {Float64Array} x
+     * @param {Float64Array} y
+     * @param {Float64Array} z
+     * @param {boolean} velocity_asked
+     * @param {Float64Array} speed
+     * @param {boolean} speed_asked
+     * @param {number} curvature
+     */
+    setMotion(scheme, x, y, z, velocity_asked, speed, speed_asked, curvature2) {
+      const ptr0 = passStringToWasm0(scheme, wasm.__wbindgen_malloc, wasm.__wbindgen_realloc);
+      const len0 = WASM_VECTOR_LEN;
+      const ptr1 = passArrayF64ToWasm0(x, wasm.__wbindgen_malloc);
+      const len1 = WASM_VECTOR_LEN;
+      const ptr2 = passArrayF64ToWasm0(y, wasm.__wbindgen_malloc);
+      const len2 = WASM_VECTOR_LEN;
+      const ptr3 = passArrayF64ToWasm0(z, wasm.__wbindgen_malloc);
+      const len3 = WASM_VECTOR_LEN;
+      const ptr4 = passArrayF64ToWasm0(speed, wasm.__wbindgen_malloc);
+      const len4 = WASM_VECTOR_LEN;
+      wasm.front_setMotion(this.__wbg_ptr, ptr0, len0, ptr1, len1, ptr2, len2, ptr3, len3, velocity_asked, ptr4, len4, speed_asked, curvature2);
+    }
+    undo() {
+      wasm.front_undo(this.__wbg_ptr);
+    }
+    /**
+     * @param {Writer} field
+     */
+    write(field) {
+      wasm.front_write(this.__wbg_ptr, field);
+    }
+  };
+  if (Symbol.dispose) Front.prototype[Symbol.dispose] = Front.prototype.free;
   function closestPoint(grid, field, level_set, fourth_order, distance, points, monitor) {
     const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
     const ptr1 = passArrayF64ToWasm0(level_set, wasm.__wbindgen_malloc);
     const len1 = WASM_VECTOR_LEN;
     wasm.closestPoint(ptr0, len0, field, ptr1, len1, fourth_order, distance, isLikeNone(points) ? 0 : addToExternrefTable0(points), monitor);
+  }
+  function curvature(grid, field, result, monitor) {
+    const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    wasm.curvature(ptr0, len0, field, result, monitor);
   }
   function extend(grid, field, level_set, values, result, monitor) {
     const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
@@ -59,6 +196,27 @@ var bindings = (() => {
     const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
     wasm.maskDistance(ptr0, len0, voxels, as_bytes, !isLikeNone(label), isLikeNone(label) ? 0 : label, to_centers, band, single_precision, distance, monitor);
+  }
+  function measure(grid, field, level, axisymmetric, monitor) {
+    const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ret = wasm.measure(ptr0, len0, field, level, axisymmetric, monitor);
+    var v2 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+    return v2;
+  }
+  function mesh(grid, field, level, positions, monitor) {
+    const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ret = wasm.mesh(ptr0, len0, field, level, positions, monitor);
+    var v2 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v2;
+  }
+  function normals(grid, field, x, y, z, monitor) {
+    const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    wasm.normals(ptr0, len0, field, isLikeNone(x) ? 0 : addToExternrefTable0(x), isLikeNone(y) ? 0 : addToExternrefTable0(y), isLikeNone(z) ? 0 : addToExternrefTable0(z), monitor);
   }
   function ranOutOfMemory() {
     const ret = wasm.ranOutOfMemory();
@@ -80,7 +238,7 @@ var bindings = (() => {
     const len1 = WASM_VECTOR_LEN;
     const ptr2 = passArray32ToWasm0(patch_shape, wasm.__wbindgen_malloc);
     const len2 = WASM_VECTOR_LEN;
-    const ret = wasm.schwartzColella(ptr0, len0, field, ptr1, len1, start_width, start_as_given, ptr2, len2, distance, isLikeNone(first_axis) ? 0 : addToExternrefTable0(first_axis), isLikeNone(second_axis) ? 0 : addToExternrefTable0(second_axis), isLikeNone(third_axis) ? 0 : addToExternrefTable0(third_axis), monitor);
+    const ret = wasm.schwartzColella(ptr0, len0, field, ptr1, len1, !isLikeNone(start_width), isLikeNone(start_width) ? 0 : start_width, start_as_given, ptr2, len2, distance, isLikeNone(first_axis) ? 0 : addToExternrefTable0(first_axis), isLikeNone(second_axis) ? 0 : addToExternrefTable0(second_axis), isLikeNone(third_axis) ? 0 : addToExternrefTable0(third_axis), monitor);
     var v4 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
     wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
     return v4;
@@ -91,6 +249,9 @@ var bindings = (() => {
   function __wbg_get_imports() {
     const import0 = {
       __proto__: null,
+      __wbg___wbindgen_throw_41e9ee4f547fc59a: function(arg0, arg1) {
+        throw new Error(getStringFromWasm0(arg0, arg1));
+      },
       __wbg_infiniteAtInterface_2edd6df3e8f64c96: function(arg0, arg1) {
         arg0.infiniteAtInterface(arg1 >>> 0);
       },
@@ -130,6 +291,9 @@ var bindings = (() => {
       "./core_bg.js": import0
     };
   }
+  var FrontFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
+  }, unregister: () => {
+  } } : new FinalizationRegistry((ptr) => wasm.__wbg_front_free(ptr, 1));
   function addToExternrefTable0(obj) {
     const idx = wasm.__externref_table_alloc();
     wasm.__wbindgen_externrefs.set(idx, obj);
@@ -164,6 +328,9 @@ var bindings = (() => {
       cachedFloat64ArrayMemory0 = new Float64Array(wasm.memory.buffer);
     }
     return cachedFloat64ArrayMemory0;
+  }
+  function getStringFromWasm0(ptr, len) {
+    return decodeText(ptr >>> 0, len);
   }
   var cachedUint32ArrayMemory0 = null;
   function getUint32ArrayMemory0() {
@@ -223,6 +390,19 @@ var bindings = (() => {
     }
     WASM_VECTOR_LEN = offset;
     return ptr;
+  }
+  var cachedTextDecoder = new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
+  cachedTextDecoder.decode();
+  var MAX_SAFARI_DECODE_BYTES = 2146435072;
+  var numBytesDecoded = 0;
+  function decodeText(ptr, len) {
+    numBytesDecoded += len;
+    if (numBytesDecoded >= MAX_SAFARI_DECODE_BYTES) {
+      cachedTextDecoder = new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
+      cachedTextDecoder.decode();
+      numBytesDecoded = len;
+    }
+    return cachedTextDecoder.decode(getUint8ArrayMemory0().subarray(ptr, ptr + len));
   }
   var cachedTextEncoder = new TextEncoder();
   if (!("encodeInto" in cachedTextEncoder)) {

@@ -13,7 +13,33 @@ export interface Monitor {
 
 
 
+export class Front {
+    private constructor();
+    free(): void;
+    [Symbol.dispose](): void;
+    accept(courant: number, risky: boolean): boolean;
+    advance(dt: number, share: number): void;
+    answer(normal_speed: boolean, values: Reader): void;
+    /**
+     * Writes all the points at once.
+     */
+    ask(normal_speed: boolean, points: Writer): void;
+    static create(grid: Float64Array, field: Reader, band: number, may_redistance: boolean, single_precision: boolean, monitor: Monitor): Front | undefined;
+    isWorn(): boolean;
+    pace(): number;
+    prepare(): void;
+    /**
+     * If the method does not converge, returns how far from rest it was.
+     */
+    redistance(method: string, order: number, iterations?: number | null): number | undefined;
+    setMotion(scheme: string, x: Float64Array, y: Float64Array, z: Float64Array, velocity_asked: boolean, speed: Float64Array, speed_asked: boolean, curvature: number): void;
+    undo(): void;
+    write(field: Writer): void;
+}
+
 export function closestPoint(grid: Float64Array, field: Reader, level_set: Float64Array, fourth_order: boolean, distance: Writer, points: Writer | null | undefined, monitor: Monitor): void;
+
+export function curvature(grid: Float64Array, field: Reader, result: Writer, monitor: Monitor): void;
 
 export function extend(grid: Float64Array, field: Reader, level_set: Float64Array, values: Reader, result: Writer, monitor: Monitor): void;
 
@@ -25,6 +51,18 @@ export function fastMarch(grid: Float64Array, field: Reader, level_set: Float64A
 export function maskDistance(grid: Float64Array, voxels: Reader, as_bytes: boolean, label: number | null | undefined, to_centers: boolean, band: number, single_precision: boolean, distance: Writer, monitor: Monitor): void;
 
 /**
+ * Returns the volume, the surface and three coordinates of the centroid.
+ */
+export function measure(grid: Float64Array, field: Reader, level: number, axisymmetric: boolean, monitor: Monitor): Float64Array;
+
+/**
+ * Writes all the positions at once, and returns the indices.
+ */
+export function mesh(grid: Float64Array, field: Reader, level: number, positions: Writer, monitor: Monitor): Uint32Array;
+
+export function normals(grid: Float64Array, field: Reader, x: Writer | null | undefined, y: Writer | null | undefined, z: Writer | null | undefined, monitor: Monitor): void;
+
+/**
  * Whether the latest allocation failed.
  */
 export function ranOutOfMemory(): boolean;
@@ -34,7 +72,7 @@ export function relax(grid: Float64Array, field: Reader, level_set: Float64Array
 /**
  * Returns how many nodes got a first value, how many were accepted after that, and how many estimates were made.
  */
-export function schwartzColella(grid: Float64Array, field: Reader, level_set: Float64Array, start_width: number, start_as_given: boolean, patch_shape: Uint32Array, distance: Writer, first_axis: Writer | null | undefined, second_axis: Writer | null | undefined, third_axis: Writer | null | undefined, monitor: Monitor): Uint32Array;
+export function schwartzColella(grid: Float64Array, field: Reader, level_set: Float64Array, start_width: number | null | undefined, start_as_given: boolean, patch_shape: Uint32Array, distance: Writer, first_axis: Writer | null | undefined, second_axis: Writer | null | undefined, third_axis: Writer | null | undefined, monitor: Monitor): Uint32Array;
 
 /**
  * A vector of more than 2 GiB panics before the allocator hears of it.
@@ -45,13 +83,30 @@ export type InitInput = RequestInfo | URL | Response | BufferSource | WebAssembl
 
 export interface InitOutput {
     readonly memory: WebAssembly.Memory;
+    readonly __wbg_front_free: (a: number, b: number) => void;
     readonly closestPoint: (a: number, b: number, c: any, d: number, e: number, f: number, g: any, h: number, i: any) => void;
+    readonly curvature: (a: number, b: number, c: any, d: any, e: any) => void;
     readonly extend: (a: number, b: number, c: any, d: number, e: number, f: any, g: any, h: any) => void;
     readonly fastMarch: (a: number, b: number, c: any, d: number, e: number, f: number, g: any, h: any, i: number, j: number, k: number, l: number) => void;
+    readonly front_accept: (a: number, b: number, c: number) => number;
+    readonly front_advance: (a: number, b: number, c: number) => void;
+    readonly front_answer: (a: number, b: number, c: any) => void;
+    readonly front_ask: (a: number, b: number, c: any) => void;
+    readonly front_create: (a: number, b: number, c: any, d: number, e: number, f: number, g: any) => number;
+    readonly front_isWorn: (a: number) => number;
+    readonly front_pace: (a: number) => number;
+    readonly front_prepare: (a: number) => void;
+    readonly front_redistance: (a: number, b: number, c: number, d: number, e: number) => [number, number];
+    readonly front_setMotion: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number, i: number, j: number, k: number, l: number, m: number, n: number) => void;
+    readonly front_undo: (a: number) => void;
+    readonly front_write: (a: number, b: any) => void;
     readonly maskDistance: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: number, j: any, k: any) => void;
+    readonly measure: (a: number, b: number, c: any, d: number, e: number, f: any) => [number, number];
+    readonly mesh: (a: number, b: number, c: any, d: number, e: any, f: any) => [number, number];
+    readonly normals: (a: number, b: number, c: any, d: number, e: number, f: number, g: any) => void;
     readonly ranOutOfMemory: () => number;
     readonly relax: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: number, j: number, k: number, l: number, m: any, n: any) => void;
-    readonly schwartzColella: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: number, j: any, k: number, l: number, m: number, n: any) => [number, number];
+    readonly schwartzColella: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: number, j: number, k: any, l: number, m: number, n: number, o: any) => [number, number];
     readonly watch_panics: () => void;
     readonly __wbindgen_externrefs: WebAssembly.Table;
     readonly __wbindgen_malloc: (a: number, b: number) => number;

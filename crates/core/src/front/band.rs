@@ -22,6 +22,17 @@ pub struct Quad {
     pub index: [u32; 3],
 }
 
+/// For a chunk, a bit for each quad that is of some kind.
+#[derive(Clone, Copy, Default)]
+pub struct Marks {
+    pub core: u64,
+    pub rim: u64,
+    /// It follows the quad before it along a row.
+    pub follows: u64,
+    /// It reaches past the end of its row.
+    pub overhangs: u64,
+}
+
 /// A bit for each quad, in rows, and a list of the words that are not zero.
 struct QuadSet {
     words: Vec<u64>,
@@ -43,13 +54,9 @@ impl QuadSet {
 }
 
 pub struct Band {
-    /// The core, then the rim, each in the order of memory.
+    /// In the order of memory.
     pub quads: Vec<Quad>,
-    pub core: usize,
-    /// For each chunk, a bit for each quad that follows the one before it along a row.
-    pub follows: Vec<u64>,
-    /// The numbers of the quads that reach past the end of their row.
-    pub overhanging: Vec<u32>,
+    pub chunks: Vec<Marks>,
     /// The place of each ghost that stands for a node of the band, and the place of that node.
     ghosts: Vec<[u32; 2]>,
     words_per_row: usize,
@@ -61,15 +68,7 @@ impl Band {
     pub fn new(layout: &Layout) -> Self {
         let words_per_row = layout.lattice.row_len().div_ceil(4 * 64);
         let next = [(); 2].map(|()| QuadSet { words: vec![0; layout.rows() * words_per_row], used: Vec::new() });
-        Self {
-            quads: Vec::new(),
-            core: 0,
-            follows: Vec::new(),
-            overhanging: Vec::new(),
-            ghosts: Vec::new(),
-            words_per_row,
-            next,
-        }
+        Self { quads: Vec::new(), chunks: Vec::new(), ghosts: Vec::new(), words_per_row, next }
     }
 
     #[inline(always)]
@@ -130,35 +129,31 @@ impl Band {
     #[inline(never)]
     fn list(&mut self, layout: &Layout) {
         self.quads.clear();
-        self.follows.clear();
-        self.overhanging.clear();
+        self.chunks.clear();
         self.ghosts.clear();
         self.next[1].used.sort_unstable();
-        for is_core in [true, false] {
-            self.core = self.quads.len();
-            for number in 0..self.next[1].used.len() {
-                let word = self.next[1].used[number] as usize;
-                let (core, all) = (self.next[0].words[word], self.next[1].words[word]);
-                self.push_quads(layout, self.first_node(layout, word), if is_core { core } else { all & !core });
-            }
-        }
+        (0..self.next[1].used.len()).for_each(|number| self.push_quads(layout, self.next[1].used[number] as usize));
         self.next.iter_mut().for_each(QuadSet::clear);
     }
 
     #[inline(never)]
-    fn push_quads(&mut self, layout: &Layout, first: [usize; 3], bits: u64) {
-        let axes = &layout.lattice.axes;
+    fn push_quads(&mut self, layout: &Layout, word: usize) {
+        let (first, axes) = (self.first_node(layout, word), &layout.lattice.axes);
+        let [core, all] = [0, 1].map(|set| self.next[set].words[word]);
         let is_outer = |axis: usize, index: usize, len: usize| index < REACH || index + len + REACH > axes[axis].len;
         let outer_row = (layout.long_axes().start..2).any(|axis| is_outer(axis, first[axis], 1));
-        for index in ones(0, bits).map(|quad| [first[0], first[1], first[2] + 4 * quad]) {
-            if index[2] + 4 > axes[2].len {
-                self.overhanging.push(self.quads.len() as u32);
-            }
+        for (bit, index) in ones(0, all).map(|bit| (bit, [first[0], first[1], first[2] + 4 * bit])) {
             let (place, number) = (layout.node(index).place as u32, self.quads.len());
-            self.follows.resize(number / CHUNK + 1, 0);
             // Ghosts lie between the rows.
-            self.follows[number / CHUNK] |=
-                u64::from(self.quads.last().is_some_and(|last| last.place + 4 == place)) << (number % CHUNK);
+            let follows = self.quads.last().is_some_and(|last| last.place + 4 == place);
+            if number.is_multiple_of(CHUNK) {
+                self.chunks.push(Marks::default());
+            }
+            let marks = &mut self.chunks[number / CHUNK];
+            marks.core |= (core >> bit & 1) << (number % CHUNK);
+            marks.rim |= (!core >> bit & 1) << (number % CHUNK);
+            marks.follows |= u64::from(follows) << (number % CHUNK);
+            marks.overhangs |= u64::from(index[2] + 4 > axes[2].len) << (number % CHUNK);
             self.quads.push(Quad { place, index: index.map(|index| index as u32) });
             if outer_row || is_outer(2, index[2], 4) {
                 let columns = index[2]..axes[2].len.min(index[2] + 4);

@@ -1,10 +1,11 @@
 //! The level set of a front: loading it, keeping its band, and redistancing it. Values are in the lattice's unit.
 
-use super::band::{Band, push_ghosts};
+use super::band::{Band, CHUNK, push_ghosts};
 use super::metrics::Metrics;
 use super::regions::{Region, Regions};
 use super::schemes::REACH;
 use super::survey::Survey;
+use super::transport::Chunk;
 use crate::Error;
 use crate::distance::Method;
 use crate::grid::{Grid, Lattice, Layout, RowWriter, Sink, Source};
@@ -138,8 +139,13 @@ impl<T: Real> Field<T> {
         self.renew_marked();
     }
 
+    pub fn chunk(&self, number: usize) -> Chunk<'_, T> {
+        let quads = &self.band.quads[number * CHUNK..self.band.quads.len().min((number + 1) * CHUNK)];
+        Chunk { metrics: &self.metrics, values: &self.values, quads, marks: self.band.chunks[number] }
+    }
+
     pub fn survey(&self) -> Survey {
-        Survey::of(&self.metrics, &self.values, &self.band.quads[..self.band.core], &mut |_| {})
+        Survey::of(&self.metrics, &self.values, &self.band.quads, &mut |_| {})
     }
 
     /// Nothing changes on an error.

@@ -22,6 +22,7 @@ mod schemes;
 mod stepper;
 mod survey;
 mod transport;
+mod update;
 
 use crate::Error;
 use crate::distance::Method;
@@ -65,7 +66,7 @@ pub trait Moving {
     /// Returns to the start of the step.
     fn undo(&mut self);
 
-    /// Whether the field has strayed too far from a distance. This looks only once in each cell of travel.
+    /// Whether the field has strayed too far from a distance. This looks only once in a few cells of travel.
     fn is_worn(&mut self) -> bool;
     fn redistance(&mut self, method: Method) -> Result<(), Error>;
     fn write(&self, sink: &mut dyn Sink<f64>);

@@ -1,6 +1,6 @@
-//! The stages of a step, in Shu and Osher's form: each is an Euler step, blended with the field at the start.
+//! A front's state between calls: it puts the terms of the motion together, and decides when the band must be renewed.
 
-use super::band::{CHUNK, Quad};
+use super::band::CHUNK;
 use super::field::Field;
 use super::motion::{self, Given, Motion, Term};
 use super::normal::{self, Rises};
@@ -8,11 +8,12 @@ use super::points::{self, Points};
 use super::schemes;
 use super::survey::Survey;
 use super::transport::{Chunk, Kernel};
+use super::update::{Rates, Update};
 use super::{Moving, Question, curvature};
 use crate::Error;
 use crate::distance::Method;
-use crate::grid::{Bits, Grid, Sink, Source, ones};
-use crate::simd::{Real, Vector, each, hoisted, load, span_mut, store};
+use crate::grid::{Grid, Sink, Source, ones};
+use crate::simd::{Real, each};
 use crate::stencil::multilinear;
 
 /// Curvature smears the kink at the band's edge inward, and has a large error on that profile long before the slope at
@@ -27,21 +28,16 @@ pub struct Stepper<T: Real> {
     velocity: [Term<T>; 3],
     speed: Term<T>,
     curvature: T,
-    /// For each node of the band: `−φ_t` within a stage and otherwise zero, and its value at the start of the step if that has begun.
-    rates: Vec<[T; 4]>,
-    start: Vec<[T; 4]>,
-    begun: bool,
+    update: Update<T>,
     rises: Rises<T>,
     /// The points that were last asked about.
     points: Points,
     /// Whether the velocity on the band is up to date, and the pace if that is.
     gathered: bool,
     pace: Option<f64>,
-    /// The largest magnitude before clamping in the last stage, or infinity if one was not finite.
-    largest: f64,
-    /// The cells travelled since the band was renewed, and whether a renewal is still to be surveyed.
+    /// The cells travelled since the band was renewed, and how often it was renewed since the last survey.
     travel: f64,
-    renewed: bool,
+    renewals: u32,
     /// The Courant numbers of the steps under curvature since the field was last redistanced, summed.
     diffusion: f64,
     /// The field when it was last redistanced, and its steepest slope before this step if that is known.
@@ -59,16 +55,13 @@ impl<T: Real> Stepper<T> {
             velocity: each_term(|_| Given::Nothing),
             speed: Term::new(Given::Nothing),
             curvature: T::ZERO,
-            rates: Vec::new(),
-            start: Vec::new(),
-            begun: false,
+            update: Update::new(),
             rises: Default::default(),
             points: Points::default(),
             gathered: false,
             pace: None,
-            largest: 0.0,
             travel: 0.0,
-            renewed: false,
+            renewals: 0,
             diffusion: 0.0,
             steepest: None,
         }
@@ -79,20 +72,9 @@ impl<T: Real> Stepper<T> {
     }
 }
 
-/// The band in chunks: the number of each, and the kernel and the bits of its share of the core and of the rim.
-fn chunks<T: Real>(
-    field: &Field<T>,
-    kernel: Kernel<T>,
-) -> impl Iterator<Item = (usize, Chunk<'_, T>, [(Kernel<T>, u64); 2])> {
-    let Field { metrics, values, band, .. } = field;
-    band.quads.chunks(CHUNK).zip(&band.follows).enumerate().map(move |(number, (quads, &follows))| {
-        let [core, all] = [band.core, band.quads.len()].map(|count| Bits::first_columns(count, number));
-        (
-            number,
-            Chunk { metrics, values, quads, follows },
-            [(kernel, core), (schemes::first_order::<T>(), all & !core)],
-        )
-    })
+/// The kernels for the core and the rim of a chunk, each with the bits of its quads.
+fn parts<T: Real>(chunk: &Chunk<T>, kernel: Kernel<T>) -> [(Kernel<T>, u64); 2] {
+    [(kernel, chunk.marks.core), (schemes::first_order::<T>(), chunk.marks.rim)]
 }
 
 fn each_term<T: Real>(mut given: impl FnMut(usize) -> Given) -> [Term<T>; 3] {
@@ -118,12 +100,12 @@ impl<T: Real> Moving for Stepper<T> {
             return;
         }
         let winds = [1.0, -1.0].map(|wind| Term::new(Given::Constant(wind)));
-        for (number, chunk, parts) in chunks(field, self.kernel) {
+        for (number, chunk) in (0..field.band.chunks.len()).map(|number| (number, field.chunk(number))) {
             for (axis, side) in field.metrics.axes.clone().flat_map(|axis| [(axis, 0), (axis, 1)]) {
                 let rises = &mut self.rises[axis][side];
                 rises.truncate(number * CHUNK);
                 rises.resize(number * CHUNK + chunk.quads.len(), [T::ZERO; 4]);
-                for (kernel, wanted) in parts {
+                for (kernel, wanted) in parts(&chunk, self.kernel) {
                     kernel(&chunk, axis, side, winds[side].wind(number, wanted), &mut rises[number * CHUNK..]);
                 }
             }
@@ -176,40 +158,27 @@ impl<T: Real> Moving for Stepper<T> {
     }
 
     fn advance(&mut self, dt: f64, share: f64) {
-        let len = self.field.band.quads.len();
-        self.rates.resize(len, [T::ZERO; 4]);
-        for ((number, chunk, parts), rates) in chunks(&self.field, self.kernel).zip(self.rates.chunks_mut(CHUNK)) {
-            for (axis, term) in self.velocity.iter().enumerate().filter(|(_, term)| !term.is_absent()) {
-                for (kernel, wanted) in parts {
-                    (0..2).for_each(|side| kernel(&chunk, axis, side, term.wind(number, wanted), rates));
+        let Self { field, update, velocity, speed, rises, .. } = self;
+        update.stage(field, dt, share, &|number, chunk, rates: &mut Rates<T>| {
+            for (axis, term) in velocity.iter().enumerate().filter(|(_, term)| !term.is_absent()) {
+                for (kernel, wanted) in parts(chunk, self.kernel) {
+                    (0..2).for_each(|side| kernel(chunk, axis, side, term.wind(number, wanted), rates));
                 }
             }
-            if !self.speed.is_absent() {
-                normal::add(chunk.metrics, &self.rises, number * CHUNK, self.speed.part(number), rates);
+            let rates = &mut rates[..chunk.quads.len()];
+            if !speed.is_absent() {
+                normal::add(chunk.metrics, rises, number * CHUNK, speed.part(number), rates);
             }
             if self.curvature != T::ZERO {
-                curvature::subtract(&chunk, self.curvature, rates.as_flattened_mut());
+                curvature::subtract(chunk, self.curvature, rates.as_flattened_mut());
             }
-        }
-
-        let Field { layout, values, band, width, .. } = &mut self.field;
-        // The lanes past the end of a row are ghosts.
-        for &quad in &band.overhanging {
-            self.rates[quad as usize][layout.lattice.row_len() % 4..].fill(T::ZERO);
-        }
-        let first = !std::mem::replace(&mut self.begun, true);
-        self.start.resize(len, [T::ZERO; 4]);
-        let factors = [(dt / layout.lattice.unit).min(T::SAFE[1] * T::SAFE[1]), share, *width].map(T::from_f64);
-        let chunks = band.quads.chunks(CHUNK).zip(self.rates.chunks_mut(CHUNK)).zip(self.start.chunks_mut(CHUNK));
-        self.largest = chunks.fold(0.0, |largest, ((quads, rates), start)| {
-            update(values, quads, rates, start, first, factors).max(largest)
         });
-        band.fill_ghosts(values);
     }
 
     fn accept(&mut self, courant: f64, risky: bool) -> bool {
         // Unlimited schemes overshoot a little even when they are stable.
-        let mut sound = self.largest <= if risky { 1.25 * self.field.bound } else { 4.0 * (self.field.bound + 1.0) };
+        let mut sound =
+            self.update.largest <= if risky { 1.25 * self.field.bound } else { 4.0 * (self.field.bound + 1.0) };
         let before = self.steepest.take();
         if risky && sound {
             // No flow that the grid resolves steepens the field by half in one step.
@@ -221,33 +190,32 @@ impl<T: Real> Moving for Stepper<T> {
             self.undo();
             return false;
         }
-        (self.begun, self.travel) = (false, self.travel + courant);
+        self.update.keep();
+        self.travel += courant;
         self.diffusion += if self.curvature == T::ZERO { 0.0 } else { courant };
         if self.travel >= 0.95 {
             if self.field.width.is_finite() {
                 self.field.renew_band();
                 self.band_changed();
             }
-            (self.travel, self.renewed) = (0.0, true);
+            (self.travel, self.renewals) = (0.0, self.renewals.saturating_add(1));
         }
         true
     }
 
     fn undo(&mut self) {
-        if std::mem::take(&mut self.begun) {
-            let Field { values, band, .. } = &mut self.field;
-            for (quad, start) in band.quads.iter().zip(&self.start) {
-                values[quad.place as usize..][..4].copy_from_slice(start);
-            }
-            band.fill_ghosts(values);
-        }
+        self.update.undo(&mut self.field);
     }
 
     fn is_worn(&mut self) -> bool {
         let carried = self.speed.is_absent() && self.curvature == T::ZERO;
         let cells = self.field.width / self.field.layout.lattice.largest_cell();
+        let due = self.renewals >= if carried { 4 } else { 1 };
+        if due {
+            self.renewals = 0;
+        }
         self.diffusion >= MOST_DIFFUSION * cells * cells
-            || std::mem::take(&mut self.renewed) && self.field.survey().has_worn_since(&self.fresh, carried, cells)
+            || due && self.field.survey().has_worn_since(&self.fresh, carried, cells)
     }
 
     fn redistance(&mut self, method: Method) -> Result<(), Error> {
@@ -261,35 +229,4 @@ impl<T: Real> Moving for Stepper<T> {
     fn write(&self, sink: &mut dyn Sink<f64>) {
         self.field.write(sink);
     }
-}
-
-/// One stage on some quads, which clears their rates, and saves their values in `start` if it is the `first`. Returns
-/// the largest magnitude before clamping, or infinity if any is not finite.
-#[inline(never)]
-fn update<T: Real>(
-    values: &mut [T],
-    quads: &[Quad],
-    rates: &mut [[T; 4]],
-    start: &mut [[T; 4]],
-    first: bool,
-    factors: [T; 3],
-) -> f64 {
-    let ([step, share, high], low, zero) = (factors.map(hoisted), hoisted(-factors[2]), T::Vector::splat(T::ZERO));
-    let (mut largest, mut faults) = (zero, zero);
-    for ((quad, rates), start) in quads.iter().zip(rates).zip(start) {
-        let values = span_mut(values, quad.place as usize, 4);
-        if first {
-            start.copy_from_slice(values);
-        }
-        for lane in (0..4).step_by(T::LANES) {
-            let origin = load(start, lane);
-            let next = origin + share * ((load(values, lane) - origin) - step * load(rates, lane));
-            // Zero times a number that is not finite is NaN.
-            (largest, faults) = (largest.most(next.most(zero - next)), faults.or(next * zero));
-            store(values, lane, next.least(high).most(low));
-            store(rates, lane, zero);
-        }
-    }
-    let faulty = bytemuck::cast_slice::<_, T>(&[faults]).iter().any(|&lane| lane != T::ZERO);
-    if faulty { f64::INFINITY } else { -(-largest).least_lane().first().to_f64() }
 }

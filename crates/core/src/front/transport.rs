@@ -3,7 +3,7 @@
 //! A loop takes a run of consecutive nodes and the wind from one side only, so that it has no choice to make. A quad in
 //! which the wind changes sign is in the runs of both sides.
 
-use super::band::{CHUNK, Quad};
+use super::band::{CHUNK, Marks, Quad};
 use super::metrics::Metrics;
 use super::schemes::{REACH, Scheme};
 use crate::simd::{Real, Vector, at, hoisted, load, span, span_mut};
@@ -13,8 +13,7 @@ pub struct Chunk<'a, T> {
     pub metrics: &'a Metrics<T>,
     pub values: &'a [T],
     pub quads: &'a [Quad],
-    /// A bit for each quad that follows the one before it along a row.
-    pub follows: u64,
+    pub marks: Marks,
 }
 
 /// One component of the velocity on a chunk.
@@ -58,14 +57,14 @@ fn runs<T: Real, S: Scheme<T>, const STRETCHED: bool>(
     sums: &mut [[T; 4]],
 ) {
     let (metrics, direction) = (chunk.metrics, 1 - 2 * side as isize);
-    let scale =
-        T::from_f64(direction as f64) * if STRETCHED { T::from_f64(1.0) } else { metrics.inverse_widths[axis][0] };
-    let (scheme, scale, zero) = (S::new(), hoisted(scale), hoisted(T::ZERO));
+    let scale = T::from_f64(direction as f64 / S::DIVISOR)
+        * if STRETCHED { T::from_f64(1.0) } else { metrics.inverse_widths[axis][0] };
+    let (scheme, scale, zero) = (S::new(), hoisted(scale), T::Vector::splat(T::ZERO));
     let step = direction * metrics.strides[axis] as isize;
     let mut left = wind.sides[side];
     while left != 0 {
         let first = left.trailing_zeros() as usize;
-        let count = 1 + ((left & chunk.follows) >> first >> 1).trailing_ones() as usize;
+        let count = 1 + ((left & chunk.marks.follows) >> first >> 1).trailing_ones() as usize;
         left &= u64::MAX << (first + count - 1) << 1;
 
         let quad = at(chunk.quads, first);

@@ -22,6 +22,8 @@ pub type Slopes<T> = [<T as Real>::Vector; 2 * REACH - 1];
 pub trait Scheme<T: Real> {
     /// How many nodes it reads upwind. It reads one less downwind.
     const REACH: usize;
+    /// The speed comes divided by this, which spares the loop a register.
+    const DIVISOR: f64 = 1.0;
     /// The value holds the constants, which must not be rebuilt in the loop.
     fn new() -> Self;
     /// `sum + speed · slope`. A scheme with a long chain of operations can keep these two off its end.

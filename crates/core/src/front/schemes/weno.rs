@@ -7,19 +7,20 @@
 use super::{Scheme, Slopes, constants};
 use crate::simd::Real;
 
-pub struct Weno<T: Real>([T::Vector; 4]);
+pub struct Weno<T: Real>([T::Vector; 3]);
 
 impl<T: Real> Scheme<T> for Weno<T> {
     const REACH: usize = 3;
+    const DIVISOR: f64 = 6.0;
 
     fn new() -> Self {
         // The roughness below is four times the usual one.
-        Self(constants::<T, 4>([13.0 / 3.0, 4e-6, 3.0, 1.0 / 6.0]))
+        Self(constants::<T, 3>([13.0 / 3.0, 4e-6, 3.0]))
     }
 
     #[inline(always)]
     fn add_to(&self, sum: T::Vector, speed: T::Vector, v: Slopes<T>) -> T::Vector {
-        let [ratio, epsilon, three, sixth] = self.0;
+        let [ratio, epsilon, three] = self.0;
         let (a, b, c, d) = (v[1] - v[0], v[2] - v[1], v[3] - v[2], v[4] - v[3]);
         let (x, y, z) = (a - b, b - c, c - d);
         let penalty = |twist: T::Vector, bend: T::Vector| {
@@ -27,9 +28,9 @@ impl<T: Real> Scheme<T> for Weno<T> {
             roughness * roughness
         };
         let (first, middle, last) = (penalty(x, x - (b + b)), penalty(y, b + c), penalty(z, z + (c + c)));
-        let (upwind, downwind, part) = (middle * last, (three * first) * middle, speed * sixth);
-        let total = (upwind + downwind) + (three * first) * (last + last);
-        let shift = upwind * ((y - x) * (part + part)) + downwind * ((z - y) * part);
-        (sum + (speed * v[2] + part * (b + (c + c)))) + shift / total
+        let (upwind, tripled) = (middle * last, three * first);
+        let (central, downwind) = (tripled * (last + last), tripled * middle);
+        let shift = ((upwind + upwind) * (y - x) + downwind * (z - y)) * speed;
+        (sum + speed * (three * (v[2] + v[2]) + (b + (c + c)))) + shift / (upwind + downwind + central)
     }
 }
