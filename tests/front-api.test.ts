@@ -51,12 +51,19 @@ describe("steps", () => {
   test.each([
     ["is at rest at the start, the middle and the end", (time) => Math.sin(Math.PI * time) ** 2, 1],
     ["starts late", (time) => 6 * Math.max(time - 1, 0), 3],
+    ["is a late pulse", (time) => (30 / Math.sqrt(Math.PI)) * Math.exp(-100 * (time - 1.3) ** 2), 3],
     ["jumps", (time) => (time > 1 ? 5 : 0.1), 5.1],
   ])("follow a velocity that %s", (_, speed, travel) => {
     const velocity = (_points, time, out) => out.set(out.map((_, i) => (i % 2 ? 0 : speed(time))));
     const front = new Front(disc(), { velocity });
     front.advanceTo(2);
     expect(Math.abs(centre(front) - 14 - travel)).toBeLessThan(0.25);
+  });
+
+  test("stay the same length once a front has vanished", () => {
+    const front = new Front(disc(1), { normalSpeed: (_points, _time, out) => out.fill(-1) });
+    for (let step = 0; step < 200; step++) front.step();
+    expect(front.time).toBeCloseTo((200 * 0.5 * 0.5) / Math.SQRT2, 8);
   });
 
   test("report progress that rises to 1", () => {
@@ -130,11 +137,13 @@ describe("a run that fails leaves its last good state, and can go on", () => {
   test.each([
     [{ velocity: [1, 0.5] }, 2.5],
     [{ velocity: [1, 0.5] }, 1.7],
+    [{ velocity: [1, 0] }, 1.5],
     [{ velocity: [1, 0.5] }, 1e200],
     [{ velocity: [1, 0.5], scheme: "weno5", redistance: { every: 1 } }, 6],
     [{ velocity: [1, 0.5], scheme: "upwind", integrator: "euler", band: false }, 1.5],
     [{ velocity: [1, 0.5], scheme: "uc5", integrator: "euler" }, 0.8],
     [{ curvature: 1 }, 6],
+    [{ curvature: 1 }, 3],
   ])("when %j blows up at a Courant number of %d", (options, cfl) => {
     const front = new Front({ ...disc(), periodic: true }, options);
     const [time, field] = expectLastGoodState(

@@ -119,6 +119,17 @@ describe("under curvature", () => {
     expect(errors.at(-1)).toBeLessThan(0.005);
   });
 
+  test.each([0, 1, -1])(
+    "a flat sheet 3 cells thick with the slope %i keeps its thickness to a tenth of a cell",
+    (slope) => {
+      const across = (x, y) => Math.abs(((x + slope * y + 65.7) % 64) - 32) / Math.hypot(1, slope);
+      const sheet = sample({ shape: [64, 64], periodic: true }, (x, y) => across(x, y) - 1.5);
+      expect(Math.abs(measure(moved(sheet, { curvature: 1 }, 100)).volume / measure(sheet).volume - 1)).toBeLessThan(
+        0.1 / 3,
+      );
+    },
+  );
+
   test("a square loses area at the rate 2πb, as any closed curve does", () => {
     const field = sample(
       square(120, 2),
@@ -146,6 +157,33 @@ test.each([
   front.setMotion({ normalSpeed: 1 });
   front.advanceTo(4);
   expect(measure(front.field()).volume).toBe(0);
+});
+
+test.each([
+  [{}, [0, 0]],
+  [{ band: false }, [0, 0]],
+  [{}, [0.07, -0.03]],
+])(
+  "a bubble around a point source grows at its rate and stays whole, with %j and the source at %j",
+  (options, [a, b]) => {
+    const grid = square(64, 2);
+    const flow = (axis) => (x, y) => (2.5 * [x - a, y - b][axis]) / ((x - a) ** 2 + (y - b) ** 2);
+    const found = moved(round(grid, 1.5), { velocity: [0, 1].map((axis) => sample(grid, flow(axis))), ...options }, 1);
+    expect(contour(found)).toHaveLength(1);
+    expect(measure(found).volume / Math.PI).toBeCloseTo(1.5 ** 2 + 5, 1);
+  },
+);
+
+test("UC5 keeps its order across the stagnation lines of a smooth flow", () => {
+  const errors = [64, 128].map((n) => {
+    const grid = square(n, 2);
+    const bump = (x, y) => 0.5 - Math.exp(-((x - 0.3) ** 2 + y * y) / 2);
+    const velocity = [sample(grid, (x) => -x), sample(grid, (_, y) => y)];
+    const found = moved(sample(grid, bump), { ...RAW, velocity }, 0.3, { cfl: 0.1 });
+    const exact = sample(grid, (x, y) => bump(x * Math.exp(0.3), y * Math.exp(-0.3)));
+    return maxError(found.data, exact.data, (value) => value < 0.3);
+  });
+  expect(observedOrder(errors)).toBeGreaterThan(4.5);
 });
 
 describe("a normal speed", () => {
@@ -250,7 +288,7 @@ describe("the band", () => {
     ).toBeLessThan(1e-3);
   });
 
-  test("lets a front leave the grid, and brings nothing in", () => {
+  test("lets a front leave the grid", () => {
     const front = new Front(round(square(60, 2), 2), { velocity: [1, 0.3] });
     front.advanceTo(5);
     expect(contour(front.field()).map(({ closed }) => closed)).toEqual([false]);

@@ -16,7 +16,7 @@ import {
 import { describe, expect, test } from "vitest";
 import { fields, STYLES } from "./support/arbitraries.js";
 import { expectRefusal, mapValues, maxError, observedOrder, random, shift } from "./support/arrays.js";
-import { sunGrid } from "./support/interface.js";
+import { crossings, sunGrid } from "./support/interface.js";
 import { contourArea, contourPoints } from "./support/motions.js";
 import { ball, cube, ellipse, onGrid, torus } from "./support/shapes.js";
 
@@ -198,6 +198,12 @@ describe("contour", () => {
     const image = { data: Uint8Array.of(0, 0, 0, 100, 100, 100), shape: [2, 3], spacing: [2, 1], origin: [1, 5] };
     expect(contour(image, { level: 25 })).toEqual([{ points: Float64Array.of(1.5, 5, 1.5, 6, 1.5, 7), closed: false }]);
     expect(contour(image, { level: 200 })).toEqual([]);
+  });
+
+  test("has one point on each crossed edge of any field, also where lines meet the edge of the grid", () => {
+    const field = sample({ shape: [13, 70], spacing: [1, 1], origin: [0, 0] }, STYLES.noise(random(2)));
+    const sorted = (points) => points.map((point) => point.map((x) => x.toFixed(9)).join()).sort();
+    expect(sorted(contourPoints(field))).toEqual(sorted(crossings(field)));
   });
 
   test("joins the corners of a saddle that its bilinear interpolant joins", () => {

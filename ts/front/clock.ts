@@ -1,36 +1,45 @@
 // Chooses the length of each step when the caller does not.
+import type { Settings } from "./options.js";
 
 export const USUAL_CFL = 0.5;
 
 /** A step is taken again, shorter, if the motion at a later stage exceeds its Courant number by this factor. */
 export const OVERRUN = 1.5;
 
+/** The Courant number above which some ripples grow, by linear analysis. */
+export function stabilityLimit(
+  scheme: NonNullable<Settings["scheme"]>,
+  integrator: Settings["integrator"],
+  curved: boolean,
+): number {
+  const unlimited = scheme === "uc3" || scheme === "uc5";
+  if (integrator === "rk3") return !curved && (unlimited || scheme === "weno5") ? 1.43 : 1.25;
+  return integrator === "euler" && unlimited ? 0 : 1;
+}
+
 export class Clock {
-  /** The last step, before it was shortened to land on a time, and the shortest that the CFL limit has asked for. */
+  /** The last step, before it was shortened to land on a time. */
   private last?: number;
-  private shortest = Infinity;
 
   /**
-   * `changing` says that the motion is a function of time. Its present pace then says little: it may be starting from
-   * rest, or turning round. So steps start short, grow gradually, and stay a small part of the run.
+   * `changing` says that the motion, which was set at the time `since`, is a function of time. Its present pace then says
+   * little: it may be starting from rest, or turning round. So steps grow gradually, and stay a small part of the run.
    */
   constructor(
     private readonly changing: boolean,
     private readonly cell: number,
+    private readonly since: number,
   ) {}
 
-  /** `pace` is the Courant number of a unit step, and `span` is the length of the run, or Infinity for a single step. */
-  propose(pace: number, cfl: number, span: number): number {
+  /** `pace` is the Courant number of a unit step, and `end` is that of the run, or Infinity for a single step. */
+  propose(pace: number, cfl: number, end: number): number {
     const limit = cfl / pace;
-    this.shortest = Math.min(this.shortest, limit);
-    let dt = limit;
-    if (this.changing) {
-      const longest = Number.isFinite(this.shortest) ? Math.max(span / 32, this.shortest) : span / 32;
-      const start = limit < span ? limit : span / 1024;
-      dt = Math.min(limit, longest, this.last === undefined ? start : 2 * this.last);
-    }
-    // With no motion and no end, nothing sets a scale. Take that of a unit speed.
-    this.last = dt === Infinity && span === Infinity ? cfl * this.cell : dt;
+    // With no end, a motion that is at rest sets no scale. The last step stands in for one, or that of a unit speed.
+    const fallback = this.last ?? cfl * this.cell;
+    if (end === Infinity && pace === 0) this.last = fallback;
+    else if (!this.changing) return limit;
+    else if (end === Infinity) this.last = Math.min(limit, 2 * fallback);
+    else this.last = Math.min(limit, (end - this.since) / 32, 2 * (this.last ?? Infinity));
     return this.last;
   }
 

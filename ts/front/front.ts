@@ -7,16 +7,10 @@ import { IsofrontError } from "../error.js";
 import { type Axis, cellRange, nodeCount } from "../grid/axes.js";
 import { allocate, checkField, fieldLike, isDoublePrecision } from "../grid/field.js";
 import type { Field, FieldData, ResultData } from "../grid/types.js";
-import { Clock, OVERRUN, USUAL_CFL } from "./clock.js";
-import { type Callback, type CheckedMotion, checkMotion, MOTION_OPTIONS, type Motion } from "./motion.js";
-import {
-  type AdvanceOptions,
-  checkAdvance,
-  checkPositive,
-  checkSettings,
-  type FrontOptions,
-  type Settings,
-} from "./options.js";
+import { Clock, OVERRUN, stabilityLimit, USUAL_CFL } from "./clock.js";
+import { type Callback, type CheckedMotion, checkMotion, MOTION_OPTIONS } from "./motion.js";
+import { checkAdvance, checkPositive, checkSettings, type Settings } from "./options.js";
+import type { AdvanceOptions, FrontOptions, Motion } from "./types.js";
 
 /** For each stage: its time as a fraction of the step, and the share of the change so far that it keeps. */
 const STAGES = {
@@ -33,7 +27,10 @@ const STAGES = {
 } as const;
 
 /** Where a step ends: at a given time, or as far as the CFL limit allows on the way to `end`. */
-type Goal = { end: number; cfl?: undefined } | { end: number; cfl: number; span: number };
+interface Goal {
+  end: number;
+  cfl?: number;
+}
 
 /** An interface that moves with a velocity, a normal speed and its curvature. It is where a field is zero. */
 export class Front<T extends FieldData = FieldData> {
@@ -43,7 +40,8 @@ export class Front<T extends FieldData = FieldData> {
   readonly #doublePrecision: boolean;
   #state?: { core: Core; front: CoreFront };
   #callbacks: Callback[] = [];
-  #clock = new Clock(false, 1);
+  #clock = new Clock(false, 1, 0);
+  #stabilityLimit = 1;
   #time = 0;
   #steps = 0;
   /** Within a step the field is that of a stage, and between the steps of a run it is whole. */
@@ -91,7 +89,7 @@ export class Front<T extends FieldData = FieldData> {
   step(dt?: number): void {
     this.#checkFree("step", "step", "run");
     const length = checkPositive("dt", dt);
-    this.#step(length === undefined ? { end: Infinity, cfl: USUAL_CFL, span: Infinity } : { end: this.#time + length });
+    this.#step(length === undefined ? { end: Infinity, cfl: USUAL_CFL } : { end: this.#time + length });
   }
 
   /** Steps until the time is exactly `time`. After an error, the front is as its last whole step left it. */
@@ -107,7 +105,7 @@ export class Front<T extends FieldData = FieldData> {
       for (let count = 1, reported = 0; this.#time < time; count++) {
         // Counting from the start keeps rounding from adding a sliver of a step.
         const end = dt === undefined || (count + 1e-9) * dt >= span ? time : start + count * dt;
-        this.#step(dt === undefined ? { end, cfl, span } : { end });
+        this.#step(dt === undefined ? { end, cfl } : { end });
         onStep?.(this);
         const fraction = (this.#time - start) / span;
         if (fraction >= reported + 0.01 && fraction < 1) {
@@ -147,12 +145,13 @@ export class Front<T extends FieldData = FieldData> {
     return result;
   }
 
-  #use({ callbacks, forCore, carried }: CheckedMotion): void {
+  #use({ callbacks, forCore, carried, curved }: CheckedMotion): void {
     // UC5 smears least, but its ripples grow under a normal speed, and under the weaker integrators.
     const { integrator, scheme = carried && integrator === "rk3" ? "uc5" : "weno5" } = this.#settings;
     this.#call((front) => front.setMotion(scheme, ...forCore));
     this.#callbacks = callbacks;
-    this.#clock = new Clock(callbacks.length > 0, cellRange(this.#axes)[0]);
+    this.#stabilityLimit = stabilityLimit(scheme, integrator, curved);
+    this.#clock = new Clock(callbacks.length > 0, cellRange(this.#axes)[0], this.#time);
   }
 
   /** Gets the motion for a stage, and returns the Courant number of a unit step. */
@@ -195,7 +194,7 @@ export class Front<T extends FieldData = FieldData> {
   #integrate(goal: Goal): number {
     const [now, stages] = [this.#time, STAGES[this.#settings.integrator]];
     let pace = this.#prepare(now);
-    let longest = goal.cfl === undefined ? Infinity : this.#clock.propose(pace, goal.cfl, goal.span);
+    let longest = goal.cfl === undefined ? Infinity : this.#clock.propose(pace, goal.cfl, goal.end);
     for (;;) {
       // Two equal steps are better than a whole one and a sliver.
       const left = goal.end - now;
@@ -223,14 +222,12 @@ export class Front<T extends FieldData = FieldData> {
   }
 
   #accept(dt: number, courant: number): void {
-    const { scheme, integrator } = this.#settings;
-    // Euler's method amplifies the ripples of a scheme that has no limiter, however short its steps are.
-    const unlimited = integrator === "euler" && (scheme === "uc3" || scheme === "uc5");
-    if (this.#call((front) => front.accept(courant, courant > 1 || unlimited))) return;
+    const limit = this.#stabilityLimit;
+    if (this.#call((front) => front.accept(courant, courant > 1, courant > limit))) return;
     throw new IsofrontError(
       "UNSTABLE",
       `The front blew up in a step of ${dt} (Courant number ${courant.toPrecision(3)}) from time ${this.#time}, ` +
-        `and is left at that time. ${unlimited ? 'Use the integrator "rk3"' : "Give a smaller dt or cfl"}.`,
+        `and is left at that time. ${limit === 0 ? 'Use the integrator "rk3"' : "Give a smaller dt or cfl"}.`,
     );
   }
 }

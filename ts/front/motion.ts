@@ -5,19 +5,7 @@ import { checkedReader, reader } from "../core/transfer.js";
 import { IsofrontError } from "../error.js";
 import type { Axis } from "../grid/axes.js";
 import { checkPerNode } from "../grid/field.js";
-import type { Field, FieldData } from "../grid/types.js";
-
-/** Fills `out`, which starts as zeros, for all the interleaved `points`. Both arrays are reused after it returns. */
-type MotionFunction = (points: Float64Array, time: number, out: Float64Array) => void;
-
-export interface Motion {
-  /** For each axis a number, a flat array or a field; or a function that gives a vector for each point. */
-  velocity?: readonly (number | FieldData | Field)[] | MotionFunction;
-  /** Positive outward. It is taken at the interface: a number, a flat array, a field, or a function. */
-  normalSpeed?: number | FieldData | Field | MotionFunction;
-  /** Adds the normal speed `-curvature * κ`, which smooths the front. */
-  curvature?: number;
-}
+import type { MotionFunction } from "./types.js";
 
 export const MOTION_OPTIONS = ["velocity", "normalSpeed", "curvature"] as const;
 
@@ -100,6 +88,7 @@ export interface CheckedMotion {
   callbacks: Callback[];
   /** Whether a velocity is all there is. */
   carried: boolean;
+  curved: boolean;
   forCore: Parameters<CoreFront["setMotion"]> extends [string, ...infer Rest] ? Rest : never;
 }
 
@@ -117,5 +106,5 @@ export function checkMotion(
   const [x = NONE, y = NONE, z = NONE] = velocity === undefined || velocityAsked ? [] : checkVelocity(velocity, axes);
   const speed = normalSpeed === undefined || speedAsked ? NONE : checkValues("normalSpeed", normalSpeed, axes);
   const carried = (normalSpeed === undefined || normalSpeed === 0) && curvature === 0;
-  return { callbacks, carried, forCore: [x, y, z, velocityAsked, speed, speedAsked, curvature] };
+  return { callbacks, carried, curved: curvature > 0, forCore: [x, y, z, velocityAsked, speed, speedAsked, curvature] };
 }

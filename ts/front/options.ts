@@ -1,18 +1,11 @@
 // The options of a front, apart from its motion.
 import { checkChoice, checkOptions, isFiniteNumber, isRecord, refuse, show } from "../check.js";
 import { checkProgress } from "../distance/job.js";
-import {
-  checkEqualCells,
-  checkStopping,
-  METHODS,
-  type Method,
-  type SignedDistanceOptions,
-  specialOptions,
-} from "../distance/methods.js";
+import { checkEqualCells, checkStopping, METHODS, type Method, specialOptions } from "../distance/methods.js";
 import { IsofrontError } from "../error.js";
 import { type Axis, cellRange } from "../grid/axes.js";
-import type { Front } from "./front.js";
-import { MOTION_OPTIONS, type Motion } from "./motion.js";
+import { MOTION_OPTIONS } from "./motion.js";
+import type { AdvanceOptions, FrontOptions } from "./types.js";
 
 const SCHEMES = ["upwind", "eno2", "eno3", "eno5", "uc3", "uc5", "weno5"] as const;
 const INTEGRATORS = ["rk3", "euler", "rk2"] as const;
@@ -20,30 +13,6 @@ const INTEGRATORS = ["rk3", "euler", "rk2"] as const;
 /** The band's half-width in largest cells: by default, and at least. */
 const USUAL_BAND = 8;
 const NARROWEST_BAND = 3;
-
-type Chosen<Options> = Options extends SignedDistanceOptions ? Pick<Options, "method" | "order" | "iterations"> : never;
-
-export interface FrontOptions extends Motion {
-  /** The upwind differences. Default "uc5" for a velocity alone with "rk3", and otherwise "weno5". */
-  scheme?: (typeof SCHEMES)[number];
-  /** Default "rk3". */
-  integrator?: (typeof INTEGRATORS)[number];
-  /** A method of `signedDistance`, applied after `every` steps. Without `every`, it is applied when the field needs it. */
-  redistance?: false | (Chosen<SignedDistanceOptions> & { every?: number });
-  /** The half-width of the band, in the grid's units, or false for the whole grid. Default 8 of the largest cells. */
-  band?: number | false;
-}
-
-export interface AdvanceOptions {
-  /** The length of every step but the last. By default it comes from `cfl`. */
-  dt?: number;
-  /** The Courant number of each step. Default 0.5. */
-  cfl?: number;
-  /** Called after each step. It may read the front and change its motion. */
-  onStep?: (front: Front) => void;
-  /** Called with the fraction of the time that has passed, rising to 1. */
-  onProgress?: (fraction: number) => void;
-}
 
 interface Redistancing {
   method: Method;
@@ -53,7 +22,7 @@ interface Redistancing {
 }
 
 export interface Settings {
-  scheme?: (typeof SCHEMES)[number];
+  scheme?: FrontOptions["scheme"];
   integrator: (typeof INTEGRATORS)[number];
   redistance?: Redistancing;
   band: number;

@@ -25,7 +25,7 @@ fn a_front_that_goes_once_around_a_periodic_axis_keeps_its_volume() {
                 front.answer(Question::NormalSpeed, &vec![0.0; points]);
                 front.advance(0.5, share);
             }
-            assert!(front.accept(0.5, false));
+            assert!(front.accept(0.5, front::Risk::None));
             if step % 10 == 0 {
                 front.redistance(Method::ClosestPoint { fourth_order: true }).unwrap();
             }

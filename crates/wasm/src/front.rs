@@ -5,7 +5,7 @@
 use crate::host::{Monitor, Reader, Writer, decode_grid};
 use isofront_core::Error;
 use isofront_core::distance::Method;
-use isofront_core::front::{self, Given, Motion, Moving, Question};
+use isofront_core::front::{self, Given, Motion, Moving, Question, Risk};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
@@ -79,8 +79,17 @@ impl Front {
         self.0.advance(dt, share);
     }
 
-    pub fn accept(&mut self, courant: f64, risky: bool) -> bool {
-        self.0.accept(courant, risky)
+    pub fn accept(&mut self, courant: f64, risky: bool, unstable: bool) -> bool {
+        self.0.accept(
+            courant,
+            if unstable {
+                Risk::Unstable
+            } else if risky {
+                Risk::Some
+            } else {
+                Risk::None
+            },
+        )
     }
 
     pub fn undo(&mut self) {

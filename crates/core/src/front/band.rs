@@ -7,7 +7,7 @@
 //! Sets of quads are kept as bits, and only the words in use are visited, so no work follows the size of the grid.
 
 use super::schemes::REACH;
-use crate::grid::{Layout, nodes_in, ones};
+use crate::grid::{Layout, nodes_in, ones, sort_places};
 
 /// The width of the rim in nodes. The band must be renewed before the front has moved that far.
 pub const RIM: i32 = 3;
@@ -131,7 +131,7 @@ impl Band {
         self.quads.clear();
         self.chunks.clear();
         self.ghosts.clear();
-        self.next[1].used.sort_unstable();
+        sort_places(&mut self.next[1].used, &mut Vec::new());
         (0..self.next[1].used.len()).for_each(|number| self.push_quads(layout, self.next[1].used[number] as usize));
         self.next.iter_mut().for_each(QuadSet::clear);
     }

@@ -1,4 +1,7 @@
 //! The term `κ |∇φ| = Δφ − n·Hn` of motion by curvature, from central differences. Order 2; reach 1, diagonals included.
+//!
+//! A mixed derivative takes the two quadrants that the level set runs through, and not all four. The ridge in the middle
+//! of a thin diagonal sheet then does not pass for curvature.
 
 use super::metrics::vectors;
 use super::transport::Chunk;
@@ -19,29 +22,42 @@ fn subtract_in<T: Real, const D: usize>(
     coefficient: T,
     rates: &mut [T],
 ) {
-    let (coefficient, tiny, zero) = (hoisted(coefficient), hoisted(T::from_f64(1e-12)), T::Vector::splat(T::ZERO));
-    let dimensions = hoisted(T::from_f64(D as f64));
+    let [coefficient, tiny] = [coefficient, T::from_f64(T::EPSILON.powf(1.5))].map(hoisted);
+    let zero = T::Vector::splat(T::ZERO);
     for (quad, lane, first) in vectors::<T>(quads) {
         let place = quad.place as usize + lane;
-        let (own, mut gradient, mut inverse_spans) = (load(values, place), [zero; 3], [zero; 3]);
-        let (mut laplacian, mut along, mut squared) = (zero, zero, zero);
+        let (own, mut gradient, mut seconds) = (load(values, place), [zero; 3], [zero; 3]);
+        let (mut rises, mut inverses) = ([[zero; 2]; 3], [[zero; 2]; 3]);
+        let (mut laplacian, mut along, mut squared, mut norm) = (zero, zero, zero, zero);
         for a in 3 - D..3 {
-            let (stride, [before, after]) = (metrics.strides[a], metrics.inverse_widths_around(a, quad, lane));
-            let slopes = [(own - load(values, place - stride)) * before, (load(values, place + stride) - own) * after];
-            let share = before / (before + after);
-            (gradient[a], inverse_spans[a]) = (slopes[1] + share * (slopes[0] - slopes[1]), share * after);
-            let second = (slopes[1] - slopes[0]) * (inverse_spans[a] + inverse_spans[a]);
-            laplacian = laplacian + second;
-            (along, squared) = (along + second * gradient[a] * gradient[a], squared + gradient[a] * gradient[a]);
+            let (next, [before, after]) = (
+                [place - metrics.strides[a], place + metrics.strides[a]],
+                metrics.inverse_widths_around(a, quad, lane),
+            );
+            (rises[a], inverses[a]) = ([load(values, next[0]) - own, load(values, next[1]) - own], [before, after]);
+            let (slopes, share) = ([-rises[a][0] * before, rises[a][1] * after], before / (before + after));
+            gradient[a] = slopes[1] + share * (slopes[0] - slopes[1]);
+            seconds[a] = (slopes[1] - slopes[0]) * share * (after + after);
+            (laplacian, norm) = (laplacian + seconds[a], norm + seconds[a] * seconds[a]);
+            (along, squared) = (along + seconds[a] * gradient[a] * gradient[a], squared + gradient[a] * gradient[a]);
             for b in 3 - D..a {
-                let rise =
-                    |from: usize| load(values, from + metrics.strides[b]) - load(values, from - metrics.strides[b]);
-                let mixed = (rise(place + stride) - rise(place - stride)) * inverse_spans[a] * inverse_spans[b];
-                along = along + (mixed + mixed) * gradient[a] * gradient[b];
+                let quadrant = |i: usize, j: usize| {
+                    let corner = load(values, [next[i] - metrics.strides[b], next[i] + metrics.strides[b]][j]);
+                    (corner - own - rises[a][i] - rises[b][j]) * inverses[a][i] * inverses[b][j]
+                };
+                // Each is twice the derivative. On a ridge, the Hessian shows which way the level set runs.
+                let (rising, falling) = (quadrant(0, 0) + quadrant(1, 1), -(quadrant(0, 1) + quadrant(1, 0)));
+                let product = gradient[a] * gradient[b];
+                let mixed = (product + tiny * (rising + falling) * (seconds[a] + seconds[b]))
+                    .below(zero)
+                    .choose(rising, falling);
+                along = along + mixed * product;
+                norm = norm + mixed * mixed * T::Vector::splat(T::from_f64(0.5));
             }
         }
-        // With no normal, every direction counts alike. Otherwise the last node of a shrinking ball would never go.
-        let across = laplacian - (along + laplacian * tiny) / (squared + dimensions * tiny);
+        // With no gradient, `n·Hn` is taken as `|H|² / Δφ`. A ridge then stays, and the last node of a ball goes.
+        let flat = laplacian * norm / (laplacian * laplacian).most(norm).most(tiny);
+        let across = laplacian - (along + flat * tiny) / (squared + tiny);
         store(rates, first, load(rates, first) - coefficient * across);
     }
 }

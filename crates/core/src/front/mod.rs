@@ -19,6 +19,7 @@ mod normal;
 mod points;
 mod regions;
 mod schemes;
+mod sources;
 mod stepper;
 mod survey;
 mod transport;
@@ -26,7 +27,7 @@ mod update;
 
 use crate::Error;
 use crate::distance::Method;
-use crate::grid::{Grid, Sink, Source};
+use crate::grid::{Grid, Lattice, Sink, Source};
 use crate::simd::Real;
 
 pub use motion::{Given, Motion};
@@ -46,6 +47,16 @@ pub enum Question {
     NormalSpeed,
 }
 
+/// How closely to look for a blow-up after a step.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Risk {
+    None,
+    /// The step is not monotone.
+    Some,
+    /// Some ripples grow in it.
+    Unstable,
+}
+
 /// A front of either precision. Lengths, times and points are the caller's.
 pub trait Moving {
     fn set_motion(&mut self, motion: Motion, scheme: &str);
@@ -61,8 +72,8 @@ pub trait Moving {
     /// Takes an Euler step, and keeps a `share` of the whole change since the step began.
     fn advance(&mut self, dt: f64, share: f64);
 
-    /// Ends a step of this Courant number, unless it has blown up. A `risky` one is looked at more closely.
-    fn accept(&mut self, courant: f64, risky: bool) -> bool;
+    /// Ends a step of this Courant number, unless it has blown up.
+    fn accept(&mut self, courant: f64, risk: Risk) -> bool;
     /// Returns to the start of the step.
     fn undo(&mut self);
 
@@ -72,9 +83,10 @@ pub trait Moving {
     fn write(&self, sink: &mut dyn Sink<f64>);
 }
 
-/// Whether the loops for `f32` serve a grid.
+/// Whether the loops for `f32` serve a grid. On long cells, the eighth powers in WENO would overflow.
 pub fn fits_single_precision(grid: &Grid) -> bool {
-    grid.axes.iter().all(|axis| axis.spacing().is_some())
+    let lattice = Lattice::<3>::new(grid);
+    !lattice.is_stretched() && lattice.largest_cell() <= 32.0
 }
 
 pub fn new<T: Real>(grid: &Grid, field: &dyn Source<f64>, options: Options) -> Result<Box<dyn Moving>, Error> {

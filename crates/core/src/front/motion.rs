@@ -2,6 +2,7 @@
 
 use super::band::{Band, CHUNK};
 use super::metrics::{Metrics, vectors};
+use super::sources;
 use super::transport::{Wind, sides};
 use crate::grid::Layout;
 use crate::simd::{Real, Vector, at, at_mut, dot, each, hoisted, load};
@@ -34,12 +35,14 @@ pub struct Term<T> {
     pub values: Vec<[T; 4]>,
     /// For each chunk, which ways it blows.
     sides: Vec<[u64; 2]>,
+    /// For each chunk, a bit for each quad beside a sharp source. Empty unless [`Self::find_sources`] was called.
+    pub sources: Vec<u64>,
 }
 
 impl<T: Real> Term<T> {
     pub fn new(given: Given) -> Self {
         let values = if let Given::Constant(value) = given { vec![[T::from_f64(value); 4]; CHUNK] } else { Vec::new() };
-        Self { given, sides: values.chunks(CHUNK).map(sides).collect(), values }
+        Self { given, sides: values.chunks(CHUNK).map(sides).collect(), values, sources: Vec::new() }
     }
 
     pub fn is_absent(&self) -> bool {
@@ -67,6 +70,14 @@ impl<T: Real> Term<T> {
     fn find_sides(&mut self) {
         self.sides.clear();
         self.sides.extend(self.values.chunks(CHUNK).map(sides));
+    }
+
+    /// Notes its sharp sources, as the wind along an axis.
+    pub fn find_sources(&mut self, layout: &Layout, band: &Band, axis: usize) {
+        // A callback may not have answered for this band yet.
+        if self.varies() && self.values.len() == band.quads.len() {
+            self.sources = sources::find(layout, band, axis, &self.values, &self.sides);
+        }
     }
 
     /// Makes it zero on the band.

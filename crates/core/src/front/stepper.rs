@@ -9,7 +9,7 @@ use super::schemes;
 use super::survey::Survey;
 use super::transport::{Chunk, Kernel};
 use super::update::{Rates, Update};
-use super::{Moving, Question, curvature};
+use super::{Moving, Question, Risk, curvature};
 use crate::Error;
 use crate::distance::Method;
 use crate::grid::{Grid, Sink, Source, ones};
@@ -24,6 +24,7 @@ pub struct Stepper<T: Real> {
     grid: Grid,
     field: Field<T>,
     kernel: Kernel<T>,
+    has_limiter: bool,
     /// By the lattice's axes.
     velocity: [Term<T>; 3],
     speed: Term<T>,
@@ -40,7 +41,7 @@ pub struct Stepper<T: Real> {
     renewals: u32,
     /// The Courant numbers of the steps under curvature since the field was last redistanced, summed.
     diffusion: f64,
-    /// The field when it was last redistanced, and its steepest slope before this step if that is known.
+    /// The field when it was last redistanced, and its steepest slope before this step or this unstable spell, if known.
     fresh: Survey,
     steepest: Option<f64>,
 }
@@ -52,6 +53,7 @@ impl<T: Real> Stepper<T> {
             fresh: field.survey(),
             field,
             kernel: schemes::first_order::<T>(),
+            has_limiter: true,
             velocity: each_term(|_| Given::Nothing),
             speed: Term::new(Given::Nothing),
             curvature: T::ZERO,
@@ -67,14 +69,21 @@ impl<T: Real> Stepper<T> {
         }
     }
 
+    /// Must follow a change of the velocity on the band.
+    fn find_sources(&mut self) {
+        for (axis, term) in self.velocity.iter_mut().enumerate().filter(|_| !self.has_limiter) {
+            term.find_sources(&self.field.layout, &self.field.band, axis);
+        }
+    }
+
     fn band_changed(&mut self) {
         (self.gathered, self.pace, self.travel) = (false, None, 0.0);
     }
 }
 
-/// The kernels for the core and the rim of a chunk, each with the bits of its quads.
-fn parts<T: Real>(chunk: &Chunk<T>, kernel: Kernel<T>) -> [(Kernel<T>, u64); 2] {
-    [(kernel, chunk.marks.core), (schemes::first_order::<T>(), chunk.marks.rim)]
+/// The kernels for the core and the rim of a chunk, each with the bits of its quads. Sources count as rim.
+fn parts<T: Real>(chunk: &Chunk<T>, kernel: Kernel<T>, sources: u64) -> [(Kernel<T>, u64); 2] {
+    [(kernel, chunk.marks.core & !sources), (schemes::first_order::<T>(), chunk.marks.rim | sources)]
 }
 
 fn each_term<T: Real>(mut given: impl FnMut(usize) -> Given) -> [Term<T>; 3] {
@@ -84,18 +93,20 @@ fn each_term<T: Real>(mut given: impl FnMut(usize) -> Given) -> [Term<T>; 3] {
 impl<T: Real> Moving for Stepper<T> {
     fn set_motion(&mut self, Motion { mut velocity, normal_speed, curvature }: Motion, scheme: &str) {
         self.kernel = schemes::named::<T>(scheme).expect("the façade lists the same schemes");
+        self.has_limiter = schemes::has_limiter(scheme);
         let lattice = &self.field.layout.lattice;
         self.velocity =
             each_term(|axis| lattice.source_axes[axis].map_or(Given::Nothing, |a| std::mem::take(&mut velocity[a])));
         (self.speed, self.curvature) = (Term::new(normal_speed), T::from_f64(curvature / lattice.unit));
-        (self.gathered, self.pace) = (false, None);
+        (self.gathered, self.pace, self.steepest) = (false, None, None);
     }
 
     fn prepare(&mut self) {
-        let field = &self.field;
         if !std::mem::replace(&mut self.gathered, true) {
-            self.velocity.iter_mut().for_each(|term| term.gather(&field.layout, &field.band));
+            self.velocity.iter_mut().for_each(|term| term.gather(&self.field.layout, &self.field.band));
+            self.find_sources();
         }
+        let field = &self.field;
         if self.speed.is_absent() {
             return;
         }
@@ -105,7 +116,7 @@ impl<T: Real> Moving for Stepper<T> {
                 let rises = &mut self.rises[axis][side];
                 rises.truncate(number * CHUNK);
                 rises.resize(number * CHUNK + chunk.quads.len(), [T::ZERO; 4]);
-                for (kernel, wanted) in parts(&chunk, self.kernel) {
+                for (kernel, wanted) in parts(&chunk, self.kernel, 0) {
                     kernel(&chunk, axis, side, winds[side].wind(number, wanted), &mut rises[number * CHUNK..]);
                 }
             }
@@ -144,6 +155,7 @@ impl<T: Real> Moving for Stepper<T> {
                     .into_iter()
                     .for_each(|component| term.scatter(&field.band, nodes, &answers[component..], components));
             }
+            self.find_sources();
         } else {
             self.speed.scatter(&field.band, nodes, answers, 1);
         }
@@ -159,9 +171,9 @@ impl<T: Real> Moving for Stepper<T> {
 
     fn advance(&mut self, dt: f64, share: f64) {
         let Self { field, update, velocity, speed, rises, .. } = self;
-        update.stage(field, dt, share, &|number, chunk, rates: &mut Rates<T>| {
+        update.stage(field, dt, share, |number, chunk, rates: &mut Rates<T>| {
             for (axis, term) in velocity.iter().enumerate().filter(|(_, term)| !term.is_absent()) {
-                for (kernel, wanted) in parts(chunk, self.kernel) {
+                for (kernel, wanted) in parts(chunk, self.kernel, *term.sources.get(number).unwrap_or(&0)) {
                     (0..2).for_each(|side| kernel(chunk, axis, side, term.wind(number, wanted), rates));
                 }
             }
@@ -175,16 +187,16 @@ impl<T: Real> Moving for Stepper<T> {
         });
     }
 
-    fn accept(&mut self, courant: f64, risky: bool) -> bool {
+    fn accept(&mut self, courant: f64, risk: Risk) -> bool {
         // Unlimited schemes overshoot a little even when they are stable.
-        let mut sound =
-            self.update.largest <= if risky { 1.25 * self.field.bound } else { 4.0 * (self.field.bound + 1.0) };
-        let before = self.steepest.take();
-        if risky && sound {
-            // No flow that the grid resolves steepens the field by half in one step.
+        let bound = if risk == Risk::None { 4.0 * (self.field.bound + 1.0) } else { 1.25 * self.field.bound };
+        let (mut sound, before) = (self.update.largest <= bound, self.steepest.take());
+        if risk != Risk::None && sound {
+            // No flow that the grid resolves steepens the field by half in one step. Past the limit of stability,
+            // ripples may grow slowly, and so all growth since then counts.
             let steepest = self.field.survey().steepest_anywhere;
             sound = steepest <= 1.5 * before.unwrap_or(f64::INFINITY).max(1.0);
-            self.steepest = if sound { Some(steepest) } else { before };
+            self.steepest = if sound && risk == Risk::Some { Some(steepest) } else { before.or(Some(steepest)) };
         }
         if !sound {
             self.undo();

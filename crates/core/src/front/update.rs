@@ -35,7 +35,7 @@ impl<T: Real> Update<T> {
         field: &mut Field<T>,
         dt: f64,
         share: f64,
-        add_rates: &dyn Fn(usize, &Chunk<T>, &mut Rates<T>),
+        add_rates: impl Fn(usize, &Chunk<T>, &mut Rates<T>),
     ) {
         let first = !std::mem::replace(&mut self.begun, true);
         let factors =

@@ -32,20 +32,23 @@ struct Builder<'a> {
     grid: &'a Grid,
     samples: &'a Samples,
     mesh: Mesh,
-    /// For two slices in turn, and each node's three edges: 1 more than the number of its vertex.
+    /// For two layers in turn, and each node's three edges: 1 more than the number of its vertex. A layer is a slice of
+    /// a solid grid, or a row of a flat one.
     vertices: [Vec<[u32; 3]>; 2],
-    /// Entries up to these are from an earlier use of their slice.
+    /// Entries up to these are from an earlier use of their layer.
     stale: [u32; 2],
 }
 
 /// Every axis of the grid, of which there are two or three, must have more than one node.
 pub fn mesh(grid: &Grid, field: &dyn Source<f64>, level: f64) -> Result<Mesh, Error> {
     let samples = &Samples::read(grid, field, level)?;
-    let vertices = [(); 2].map(|()| vec![[0; 3]; (samples.cells(1) + 1) * (samples.cells(2) + 1)]);
+    let solid = samples.first_axis == 0;
+    let rows = if solid { samples.cells(1) } else { 1 };
+    let vertices = [(); 2].map(|()| vec![[0; 3]; (rows + 1) * (samples.cells(2) + 1)]);
     let mut builder = Builder { grid, samples, mesh: Mesh::default(), vertices, stale: [0; 2] };
-    for slice in 0..samples.cells(0) {
-        builder.stale[(slice + 1) % 2] = builder.count();
-        (0..samples.cells(1)).for_each(|row| builder.add_row([slice, row]));
+    for layer in 0..samples.cells(samples.first_axis) {
+        builder.stale[(layer + 1) % 2] = builder.count();
+        (0..rows).for_each(|row| builder.add_row(if solid { [layer, row] } else { [0, layer] }));
     }
     Ok(builder.mesh)
 }
@@ -90,11 +93,12 @@ impl Builder<'_> {
     #[inline(never)]
     fn vertex(&mut self, cell: &Cell, edge: Edge) -> u32 {
         let [slice, row, column]: [usize; 3] = each(|axis| cell.index[axis] + ((edge / 4) >> (2 - axis) & 1));
+        let (layer, row) = if self.samples.first_axis == 0 { (slice % 2, row) } else { (row % 2, 0) };
         let place = row * (self.samples.cells(2) + 1) + column;
-        if self.vertices[slice % 2][place][edge % 4] <= self.stale[slice % 2] {
-            self.vertices[slice % 2][place][edge % 4] = self.push(Self::position(cell, edge)) + 1;
+        if self.vertices[layer][place][edge % 4] <= self.stale[layer] {
+            self.vertices[layer][place][edge % 4] = self.push(Self::position(cell, edge)) + 1;
         }
-        self.vertices[slice % 2][place][edge % 4] - 1
+        self.vertices[layer][place][edge % 4] - 1
     }
 
     #[inline(never)]

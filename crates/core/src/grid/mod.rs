@@ -7,6 +7,7 @@ mod bits;
 mod layout;
 pub mod signs;
 mod slab;
+mod sort;
 mod steps;
 mod stream;
 
@@ -14,6 +15,7 @@ pub use axis::Axis;
 pub use bits::{Bits, ones, runs, set_span, span_words};
 pub use layout::{Layout, Node};
 pub use slab::Slab;
+pub use sort::sort_places;
 pub use steps::{Step, nodes_in};
 pub use stream::{BATCH, Progress, RowWriter, Sink, Source};
 

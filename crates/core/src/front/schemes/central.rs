@@ -2,7 +2,8 @@
 //!
 //! Hartmann, Meinke and Schröder, J. Comput. Phys. 227 (2008), Eq. 15 and 14. Orders 3 and 5; reach 2 and 3. They are
 //! not limited, so they smear least, and ripple beside a kink. Their Eq. 16 swaps the sum and the difference of the two
-//! sides; we take the upwind side.
+//! sides; we take the upwind side. At a sharp source they are
+//! unstable, and first order stands in.
 
 use super::{Scheme, Slopes, constants};
 use crate::simd::{Real, dot, each};

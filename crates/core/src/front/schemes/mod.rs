@@ -3,7 +3,8 @@
 //! On a stretched grid the cells' slopes are the true ones and the coefficients stay those of equal cells. That is exact
 //! for a plane, and adds an error of second order in proportion to the growth from one cell to the next.
 //!
-//! To add a scheme, write its file and list it in [`named`]; then list its name in `ts/front/options.ts`.
+//! To add a scheme, write its file and list it in [`named`]; then list its name in `ts/front/options.ts` and
+//! `types.ts`.
 
 mod central;
 mod eno;
@@ -41,6 +42,10 @@ pub fn named<T: Real>(name: &str) -> Option<Kernel<T>> {
         "weno5" => kernel::<T, weno::Weno<T>>,
         _ => return None,
     })
+}
+
+pub fn has_limiter(name: &str) -> bool {
+    !matches!(name, "uc3" | "uc5")
 }
 
 pub fn first_order<T: Real>() -> Kernel<T> {

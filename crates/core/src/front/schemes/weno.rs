@@ -30,7 +30,7 @@ impl<T: Real> Scheme<T> for Weno<T> {
         let (first, middle, last) = (penalty(x, x - (b + b)), penalty(y, b + c), penalty(z, z + (c + c)));
         let (upwind, tripled) = (middle * last, three * first);
         let (central, downwind) = (tripled * (last + last), tripled * middle);
-        let shift = ((upwind + upwind) * (y - x) + downwind * (z - y)) * speed;
-        (sum + speed * (three * (v[2] + v[2]) + (b + (c + c)))) + shift / (upwind + downwind + central)
+        let shift = (upwind + upwind) * (y - x) + downwind * (z - y);
+        (sum + speed * (three * (v[2] + v[2]) + (b + (c + c)))) + speed * (shift / (upwind + downwind + central))
     }
 }

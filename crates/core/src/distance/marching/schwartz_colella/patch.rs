@@ -1,9 +1,10 @@
 //! A box of nodes with its ghosts, and its half of a pass: estimate the nodes that are due, then take in new values.
 
 use super::Work;
-use super::agenda::{self, Agenda, STEP, Stage, stage_of};
+use super::agenda::{Agenda, STEP, Stage, stage_of};
 use super::estimate::{self, Estimate, Estimator};
 use super::store::{NEVER, Node, Store};
+use crate::grid::sort_places;
 use crate::simd::each;
 
 /// An estimate reads values this far away: a Laplacian two nodes off needs one more.
@@ -95,7 +96,7 @@ impl<const D: usize> Patch<D> {
         let [mut due, mut scratch] = std::mem::take(&mut self.due);
         due.clear();
         std::mem::swap(&mut due, self.agenda.at(stage));
-        agenda::sort(&mut due, &mut scratch);
+        sort_places(&mut due, &mut scratch);
         let reach = GHOSTS as u32 * self.strides.iter().sum::<usize>() as u32;
         for places in due.chunks(32) {
             // No later estimate can see the arrivals this far back, and their surroundings are still in the cache.

@@ -1,0 +1,40 @@
+// The public types of a front. They must not mention those of the core, which are not shipped.
+import type { SignedDistanceOptions } from "../distance/methods.js";
+import type { Field, FieldData } from "../grid/types.js";
+import type { Front } from "./front.js";
+
+/** Fills `out`, which starts as zeros, for all the interleaved `points`. Both arrays are reused after it returns. */
+export type MotionFunction = (points: Float64Array, time: number, out: Float64Array) => void;
+
+export interface Motion {
+  /** For each axis a number, a flat array or a field; or a function that gives a vector for each point. */
+  velocity?: readonly (number | FieldData | Field)[] | MotionFunction;
+  /** Positive outward. It is taken at the interface: a number, a flat array, a field, or a function. */
+  normalSpeed?: number | FieldData | Field | MotionFunction;
+  /** Adds the normal speed `-curvature * κ`, which smooths the front. */
+  curvature?: number;
+}
+
+type Chosen<Options> = Options extends SignedDistanceOptions ? Pick<Options, "method" | "order" | "iterations"> : never;
+
+export interface FrontOptions extends Motion {
+  /** The upwind differences. Default "uc5" for a velocity alone with "rk3", and otherwise "weno5". */
+  scheme?: "upwind" | "eno2" | "eno3" | "eno5" | "uc3" | "uc5" | "weno5";
+  /** Default "rk3". */
+  integrator?: "euler" | "rk2" | "rk3";
+  /** A method of `signedDistance`, applied after `every` steps. Without `every`, it is applied when the field needs it. */
+  redistance?: false | (Chosen<SignedDistanceOptions> & { every?: number });
+  /** The half-width of the band, in the grid's units, or false for the whole grid. Default 8 of the largest cells. */
+  band?: number | false;
+}
+
+export interface AdvanceOptions {
+  /** The length of every step but the last. By default it comes from `cfl`. */
+  dt?: number;
+  /** The Courant number of each step. Default 0.5. */
+  cfl?: number;
+  /** Called after each step. It may read the front and change its motion. */
+  onStep?: (front: Front) => void;
+  /** Called with the fraction of the time that has passed, rising to 1. */
+  onProgress?: (fraction: number) => void;
+}
