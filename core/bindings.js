@@ -59,10 +59,11 @@ var bindings = (() => {
     /**
      * @param {number} courant
      * @param {boolean} risky
+     * @param {boolean} unstable
      * @returns {boolean}
      */
-    accept(courant, risky) {
-      const ret = wasm.front_accept(this.__wbg_ptr, courant, risky);
+    accept(courant, risky, unstable) {
+      const ret = wasm.front_accept(this.__wbg_ptr, courant, risky, unstable);
       return ret !== 0;
     }
     /**

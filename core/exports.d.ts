@@ -17,7 +17,7 @@ export class Front {
     private constructor();
     free(): void;
     [Symbol.dispose](): void;
-    accept(courant: number, risky: boolean): boolean;
+    accept(courant: number, risky: boolean, unstable: boolean): boolean;
     advance(dt: number, share: number): void;
     answer(normal_speed: boolean, values: Reader): void;
     /**
@@ -88,7 +88,7 @@ export interface InitOutput {
     readonly curvature: (a: number, b: number, c: any, d: any, e: any) => void;
     readonly extend: (a: number, b: number, c: any, d: number, e: number, f: any, g: any, h: any) => void;
     readonly fastMarch: (a: number, b: number, c: any, d: number, e: number, f: number, g: any, h: any, i: number, j: number, k: number, l: number) => void;
-    readonly front_accept: (a: number, b: number, c: number) => number;
+    readonly front_accept: (a: number, b: number, c: number, d: number) => number;
     readonly front_advance: (a: number, b: number, c: number) => void;
     readonly front_answer: (a: number, b: number, c: any) => void;
     readonly front_ask: (a: number, b: number, c: any) => void;
