@@ -1,5 +1,5 @@
 // WENO5 and third-order Runge-Kutta in plain TypeScript, on a whole bounded grid of equal cells, for the core to be timed
-// against. It has the core's formulas, with their single division, and its ghosts.
+// against. It has the core's weights, with their single division, and its ghosts.
 import type { Field } from "isofront";
 
 type Values = Float32Array | Float64Array;

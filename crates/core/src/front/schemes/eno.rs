@@ -2,11 +2,13 @@
 //!
 //! Newton's polynomial starts on the upwind cell, and grows one node at a time to the side with the smaller difference.
 //!
-//! At order 5 the choice leans by a factor of 2 towards the stencil of UC5 (Shu, J. Sci. Comput. 5, 1990). Otherwise
-//! smooth data can pick unstable stencils and lose the order. Sussman et al. reconstruct edge values instead of slopes.
+//! Order 5 is that of Sussman et al. (1995), section 3.1: the difference of the values at the two edges of the node's
+//! own cell, each reconstructed in that way from the nodes. It keeps corners better than ENO5 on slopes does. We lean
+//! its choices by a factor of 2 towards the stencil of UC5 (Shu, J. Sci. Comput. 5, 1990), which lowers the error
+//! on Zalesak's disk.
 
-use super::{Scheme, Slopes, constants};
-use crate::simd::{Real, Vector};
+use super::{REACH, Scheme, Slopes, constants};
+use crate::simd::{Real, Vector, each};
 
 pub struct Eno<T: Real, const ORDER: usize>([T::Vector; 5]);
 
@@ -18,7 +20,26 @@ impl<T: Real, const ORDER: usize> Scheme<T> for Eno<T, ORDER> {
     }
 
     #[inline(always)]
-    fn add_to(&self, sum: T::Vector, speed: T::Vector, mut row: Slopes<T>) -> T::Vector {
+    fn add_to(&self, sum: T::Vector, speed: T::Vector, cells: Slopes<T>) -> T::Vector {
+        if ORDER < 5 {
+            return sum + speed * self.reconstruct(cells);
+        }
+        // The values of the nodes, from that of this one.
+        let mut values = [T::Vector::splat(T::ZERO); 2 * REACH];
+        for node in (0..REACH).rev() {
+            values[node] = values[node + 1] - cells[node];
+        }
+        for node in REACH..2 * REACH - 1 {
+            values[node + 1] = values[node] + cells[node];
+        }
+        sum + speed * (self.reconstruct(each(|node| values[node + 1])) - self.reconstruct(each(|node| values[node])))
+    }
+}
+
+impl<T: Real, const ORDER: usize> Eno<T, ORDER> {
+    /// From the means of a function over consecutive cells, its value at the end of the middle one.
+    #[inline(always)]
+    fn reconstruct(&self, mut row: Slopes<T>) -> T::Vector {
         let (inverse_factorials, one) = (self.0, self.0[0]);
         // The stencil has `behind` nodes upwind and `ahead` downwind, and `product` is that of their negated offsets.
         let (mut slope, mut behind, mut ahead, mut product) = (row[ORDER - 1], one, T::Vector::splat(T::ZERO), one);
@@ -41,6 +62,6 @@ impl<T: Real, const ORDER: usize> Scheme<T> for Eno<T, ORDER> {
             (behind, ahead) = (behind + grows_back.and(one), ahead + (one - grows_back.and(one)));
             product = product * grows_back.choose(behind, -ahead);
         }
-        sum + speed * slope
+        slope
     }
 }
