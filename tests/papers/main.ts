@@ -11,7 +11,7 @@ for (const [title, measure] of Object.entries(TABLES).filter(([title]) => patter
     misses += Number(!holds);
     const verdict = !holds ? "**MISSED**" : matches ? "" : "**does not match the paper**";
     console.log(
-      `| ${name} | ${paper} | ${show(measured)} | ${rule.text.replace(new RegExp(` of ${Number(paper)}0*$`), "")} | ${verdict} |`,
+      `| ${name} | ${paper} | ${show(measured)} | ${rule.text.replace(/ of (\S+)$/, (text, reference) => (Number(reference) === Number(paper) ? "" : text))} | ${verdict} |`,
     );
   }
   console.log();
