@@ -7,12 +7,11 @@ import { fields } from "./support/arbitraries.js";
 import { mapValues, maxError, observedOrder, shift, transpose } from "./support/arrays.js";
 import { sunGrid } from "./support/interface.js";
 import { contourPoints } from "./support/motions.js";
-import { cube } from "./support/shapes.js";
+import { cube, square } from "./support/shapes.js";
 
 const RAW = { band: false, redistance: false };
 const SCHEMES = Object.entries({ upwind: 1, eno2: 2, eno3: 3, eno5: 5, uc3: 3, uc5: 5, weno5: 5 });
 
-const square = (n, axes) => cube(Array(axes).fill(n));
 const round = (grid, radius, [a, b, c] = [0, 0, 0]) =>
   sample(grid, (x, y, z) => Math.sqrt((x - a) ** 2 + (y - b) ** 2 + (z - c) ** 2) - radius);
 

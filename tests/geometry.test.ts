@@ -18,9 +18,8 @@ import { fields, STYLES } from "./support/arbitraries.js";
 import { expectRefusal, mapValues, maxError, observedOrder, random, shift } from "./support/arrays.js";
 import { crossings, sunGrid } from "./support/interface.js";
 import { contourArea, contourPoints } from "./support/motions.js";
-import { ball, cube, ellipse, onGrid, torus } from "./support/shapes.js";
+import { ball, cube, ellipse, onGrid, square, torus } from "./support/shapes.js";
 
-const square = (n, axes) => cube(Array(axes).fill(n));
 const near = (values, digits = 12) => values.map((value) => expect.closeTo(value, digits));
 
 describe("measure", () => {

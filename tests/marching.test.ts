@@ -7,13 +7,12 @@ import { march } from "../bench/schwartz-colella.js";
 import { fields } from "./support/arbitraries.js";
 import { expectRefusal, expectSameSigns, mapValues, maxError, observedOrder, random } from "./support/arrays.js";
 import { sunGrid } from "./support/interface.js";
-import { ball, box, cube, ellipse, onGrid, rotation, torus, twoBalls } from "./support/shapes.js";
+import { ball, box, cube, ellipse, onGrid, rotation, square, torus, twoBalls } from "./support/shapes.js";
 
 const FIRST = { method: "fast-marching", order: 1 };
 const SECOND = { method: "fast-marching" };
 const GLOBAL = { method: "schwartz-colella" };
 
-const square = (n, axes) => cube(Array(axes).fill(n));
 const withEqualCells = ({ data, shape, periodic }) => ({ data, shape, periodic });
 
 /** The largest error within a length of the interface on each grid. */

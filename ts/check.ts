@@ -53,3 +53,9 @@ export function checkChoice<const T>(name: string, value: unknown, choices: read
 export function isFiniteNumber(value: unknown): value is number {
   return Number.isFinite(value);
 }
+
+/** An optional function, whose signature the caller vouches for. */
+export function checkCallback<T>(name: string, value: unknown): T | undefined {
+  if (value === undefined || typeof value === "function") return value as T | undefined;
+  return refuse("INVALID_OPTION", name, "a function", value);
+}

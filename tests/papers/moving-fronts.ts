@@ -1,17 +1,11 @@
 // The moving fronts of Hartmann et al. (2008) and Sun et al. (2009), and the same problems with the defaults. Most are
 // plots in the papers, so the figures that they are held to come from an independent implementation. Unless `full` is
 // set, each table keeps a few rows.
-import { cellGrid, contour, Front, isosurface, measure, sample } from "isofront";
+import { contour, Front, isosurface, measure, sample } from "isofront";
 import { sunGrid } from "../support/interface.js";
 import { contourArea, contourPoints, enright, oscillatingCircle, singleVortex, zalesak } from "../support/motions.js";
+import { centres, nodes } from "../support/shapes.js";
 import { above, atMost, below, between, near, reported, row, within } from "./rows.js";
-
-const centres = (n, min, max, axes = 2) => cellGrid({ min, max, shape: Array(axes).fill(n) });
-const nodes = (n, min, max, axes = 2) => ({
-  shape: Array(axes).fill(n + 1),
-  spacing: (max - min) / n,
-  origin: Array(axes).fill(min),
-});
 
 /** The papers redistance after every step, in a band of 7 cells. */
 function papersWay(grid, scheme, method) {

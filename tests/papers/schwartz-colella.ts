@@ -1,17 +1,12 @@
 // The four problems of Schwartz and Colella (2010). Each table leaves out its finest grid unless `full` is set.
 // Where the paper has no figure, or ours cannot match it, the bound is that of an independent implementation.
-import { cellGrid, sample, signedDistance } from "isofront";
+import { sample, signedDistance } from "isofront";
 import { march } from "../../bench/schwartz-colella.js";
 import { maxError, observedOrder } from "../support/arrays.js";
+import { centres, nodes } from "../support/shapes.js";
 import { above, atMost, row } from "./rows.js";
 
 const distance = (field, band) => signedDistance(field, { method: "schwartz-colella", band });
-const centres = (n, axes, min, max) => cellGrid({ min, max, shape: Array(axes).fill(n) });
-const nodes = (n, axes, min = 0, max = 1) => ({
-  shape: Array(axes).fill(n + 1),
-  spacing: (max - min) / n,
-  origin: Array(axes).fill(min),
-});
 
 /** The norms of the difference between each coarse cell within `band` and the mean of its fine cells. */
 function richardson(coarse, fine, band) {
@@ -79,9 +74,9 @@ function polarDistance(x, y) {
 }
 
 function polarCurve(full) {
-  const pairs = richardsonPairs([100, 200, 400], (n) => centres(n, 2, -10, 10), polar, 1.2);
+  const pairs = richardsonPairs([100, 200, 400], (n) => centres(n, -10, 10, 2), polar, 1.2);
   const exact = (full ? [100, 200, 400, 800] : [100, 200, 400]).map((n) => {
-    const [grid, h] = [nodes(n, 2, -10, 10), 20 / n];
+    const [grid, h] = [nodes(n, -10, 10, 2), 20 / n];
     const { data } = distance(sample(grid, polar), 1.3);
     const truth = sample(grid, (x, y) => (Math.abs(polar(x, y)) < 4 ? polarDistance(x, y) : Infinity)).data;
     const sum = truth.reduce((sum, value, i) => sum + (Math.abs(value) <= 1.2 ? Math.abs(data[i] - value) : 0), 0);
@@ -117,7 +112,7 @@ function revolution(full) {
     const square = x * x + y * y + z * z;
     return Math.sqrt(square) - (9 - (4 * y * y) / square);
   };
-  const pairs = richardsonPairs(full ? [100, 200, 400] : [100, 200], (n) => centres(n, 3, -10, 10), level, 1.5);
+  const pairs = richardsonPairs(full ? [100, 200, 400] : [100, 200], (n) => centres(n, -10, 10, 3), level, 1.5);
   return richardsonRows(pairs, {
     L1: [[0.70725, 0.12275], 2.52, 1.3, 1.8],
     L2: [[1.59e-2, 3.04e-3], 2.38, 1.3, 1.8],
@@ -139,9 +134,15 @@ function wrongWeakSolution(n, axes) {
   const [half, start, band] = [0.24, 0.04, 0.1];
   const level = folded(axes, (...point) => Math.max(...point) - half);
   const grown = folded(axes, (x, y, z) => toBox(x, y, z, Array(3).fill(half + start)));
-  const truth = sample(nodes(n, axes), (...point) => (grown(...point) > 0 ? start + grown(...point) : level(...point)));
+  const truth = sample(nodes(n, 0, 1, axes), (...point) =>
+    grown(...point) > 0 ? start + grown(...point) : level(...point),
+  );
   const settings = { band: band + 1 / n, start: start * n + 1e-6, asGiven: true };
-  return maxError(march(sample(nodes(n, axes), level), settings).data, truth.data, (value) => Math.abs(value) <= band);
+  return maxError(
+    march(sample(nodes(n, 0, 1, axes), level), settings).data,
+    truth.data,
+    (value) => Math.abs(value) <= band,
+  );
 }
 
 function cube(full) {
@@ -180,10 +181,10 @@ function crosses(full) {
   const { level, exact } = cross(2, 0.15);
   const flat = [0, 0.1, 0.3, Math.PI / 4].flatMap((angle) =>
     [100, 200, 400].map((n) =>
-      crossError(nodes(n, 2), { level: turned(angle, level), exact: turned(angle, exact) }, 0.1),
+      crossError(nodes(n, 0, 1), { level: turned(angle, level), exact: turned(angle, exact) }, 0.1),
     ),
   );
-  const [solid, sizes, grid] = [cross(3, 0.14), full ? [50, 100, 200] : [50, 100], (n) => centres(n, 3, 0, 1)];
+  const [solid, sizes, grid] = [cross(3, 0.14), full ? [50, 100, 200] : [50, 100], (n) => centres(n, 0, 1, 3)];
   const pairs = richardsonPairs(sizes, grid, solid.level, 0.15).map(({ max }) => max);
   return [
     ...pairs.map((max, i) => row(`max, N = ${sizes[i]}`, [1.2e-3, 5.8e-4][i], max, atMost(1.5 / sizes[i]), false)),

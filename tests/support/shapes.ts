@@ -91,5 +91,15 @@ export function twoBalls(direction, centre, offset, radius) {
 
 export const cube = (shape) => cellGrid({ min: -5, max: 5, shape });
 
+export const square = (n, axes) => cube(Array(axes).fill(n));
+
+/** A box of `n` cells a side, sampled at their centres or at their corners. */
+export const centres = (n, min, max, axes = 2) => cellGrid({ min, max, shape: Array(axes).fill(n) });
+export const nodes = (n, min, max, axes = 2) => ({
+  shape: Array(axes).fill(n + 1),
+  spacing: (max - min) / n,
+  origin: Array(axes).fill(min),
+});
+
 /** The level set and the exact distance of a shape on a grid. */
 export const onGrid = (grid, { level, exact }) => ({ field: sample(grid, level), exact: sample(grid, exact).data });

@@ -55,11 +55,13 @@ export function reader(name: string, data: ArrayLike<unknown>, axes: readonly Ax
 /** Reads numbers, and refuses one outside `range`, NaN included, saying that it must be `expected`. */
 export function checkedReader(
   name: string,
-  source: Reader,
+  data: ArrayLike<unknown>,
   axes: readonly Axis[],
   [lowest, highest]: readonly [number, number],
   expected: string,
+  booleans = false,
 ): Reader {
+  const source = reader(name, data, axes, booleans);
   return {
     read(start, into) {
       source.read(start, into);

@@ -28,8 +28,7 @@ export function extend<T extends FieldData>(
   const extended = runJob(checkPerNode("values", values, axes), given, ({ input, out, band, onProgress }) => {
     const levelSet = encodeLevelSet({ level, band, singlePrecision: false });
     const problem = [encodeGrid(axes), reader("field.data", field.data, axes), levelSet] as const;
-    const source = reader("values", input, axes);
-    const finite = checkedReader("values", source, axes, [-1e300, 1e300], "a number within ±1e300");
+    const finite = checkedReader("values", input, axes, [-1e300, 1e300], "a number within ±1e300");
     withCore((core) => core.extend(...problem, finite, writer(out), monitor("field", axes, onProgress)));
   });
   return fieldLike(field, extended as ResultData<T>);

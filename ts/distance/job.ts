@@ -1,5 +1,5 @@
 // What all distance functions share: the options `band`, `out` and `onProgress`.
-import { refuse, typeName } from "../check.js";
+import { checkCallback, refuse, typeName } from "../check.js";
 import { SHORTEST_LENGTH } from "../grid/axes.js";
 import { allocateLike } from "../grid/field.js";
 import type { FloatArray } from "../grid/types.js";
@@ -23,14 +23,9 @@ export interface Job {
   onProgress?: (fraction: number) => void;
 }
 
-export function checkBand(band: unknown = Infinity): number {
+function checkBand(band: unknown = Infinity): number {
   if (typeof band === "number" && band >= SHORTEST_LENGTH) return band;
   return refuse("INVALID_OPTION", "band", "a positive length in the grid's units (1e-30 or more)", band);
-}
-
-export function checkProgress(onProgress: unknown): Job["onProgress"] {
-  if (onProgress === undefined || typeof onProgress === "function") return onProgress as Job["onProgress"];
-  return refuse("INVALID_OPTION", "onProgress", "a function", onProgress);
 }
 
 function checkOut(out: unknown, data: ArrayLike<unknown>): FloatArray {
@@ -54,7 +49,7 @@ export function runJob(
   compute: (job: Job) => void,
 ): FloatArray {
   const band = checkBand(options.band);
-  const onProgress = checkProgress(options.onProgress);
+  const onProgress = checkCallback<Job["onProgress"]>("onProgress", options.onProgress);
   const out = checkOut(options.out, data);
 
   // The core reads each node before it writes it, so it can work in place. It needs a copy if the arrays are out of

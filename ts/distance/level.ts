@@ -2,17 +2,20 @@
 import { isFiniteNumber, refuse, typeName } from "../check.js";
 import { IsofrontError } from "../error.js";
 
-const FOR_UNSIGNED =
-  "For a mask, use maskDistance. For an image, give the level of its edge, such as { level: 127.5 }.";
-
-export function checkLevel(level: unknown, data: unknown, fix = FOR_UNSIGNED): number {
-  if (level === undefined && typeName(data).includes("Uint")) {
-    throw new IsofrontError(
-      "INVALID_DATA",
-      `field.data is a ${typeName(data)}, which is never below the default level of 0. ${fix}`,
-    );
+/** Refuses data that cannot be negative, where the interface is at zero. */
+export function checkSigned(name: string, data: unknown, fix: string): void {
+  if (typeName(data).includes("Uint")) {
+    const message = `${name} is a ${typeName(data)}, which is never below the default level of 0. ${fix}`;
+    throw new IsofrontError("INVALID_DATA", message);
   }
-  if (level === undefined) return 0;
+}
+
+export function checkLevel(level: unknown, data: unknown): number {
+  if (level === undefined) {
+    const fix = "For a mask, use maskDistance. For an image, give the level of its edge, such as { level: 127.5 }.";
+    checkSigned("field.data", data, fix);
+    return 0;
+  }
   return isFiniteNumber(level) ? level : refuse("INVALID_OPTION", "level", "a finite number", level);
 }
 

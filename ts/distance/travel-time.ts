@@ -1,3 +1,4 @@
+import type { Reader } from "../../core/exports.js";
 import { checkChoice, checkOptions, refuse } from "../check.js";
 import { withCore } from "../core/instance.js";
 import { checkedReader, encodeGrid, monitor, reader, writer } from "../core/transfer.js";
@@ -26,21 +27,19 @@ function checkMaxTime(maxTime: unknown = Infinity): number {
   return refuse("INVALID_OPTION", "maxTime", "a time of 0 or more", maxTime);
 }
 
-type Reader = ReturnType<typeof reader>;
-
 /** A constant speed, or a reader of one for each node. */
 function checkSpeed(speed: unknown, axes: readonly Axis[]): [number?, Reader?] {
   if (typeof speed === "number") {
     return speed >= SPEEDS[0] && speed <= SPEEDS[1] ? [speed] : refuse("INVALID_DATA", "speed", A_SPEED, speed);
   }
   const data = checkPerNode("speed", speed, axes, "a number, ");
-  return [undefined, checkedReader("speed", reader("speed", data, axes), axes, SPEEDS, A_SPEED)];
+  return [undefined, checkedReader("speed", data, axes, SPEEDS, A_SPEED)];
 }
 
 function checkObstacles(obstacles: unknown, axes: readonly Axis[]): Reader | undefined {
   if (obstacles === undefined) return undefined;
-  const source = reader("obstacles", checkPerNode("obstacles", obstacles, axes), axes, true);
-  return checkedReader("obstacles", source, axes, [-Infinity, Infinity], "0 for an open node, or another number");
+  const data = checkPerNode("obstacles", obstacles, axes);
+  return checkedReader("obstacles", data, axes, [-Infinity, Infinity], "0 for an open node, or another number", true);
 }
 
 /**

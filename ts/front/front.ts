@@ -2,7 +2,7 @@ import type { Front as CoreFront } from "../../core/exports.js";
 import { checkOptions, isFiniteNumber, refuse } from "../check.js";
 import { type Core, guard, ownCore } from "../core/instance.js";
 import { encodeGrid, monitor, reader, writer } from "../core/transfer.js";
-import { checkLevel } from "../distance/level.js";
+import { checkSigned } from "../distance/level.js";
 import { IsofrontError } from "../error.js";
 import { type Axis, cellRange, nodeCount } from "../grid/axes.js";
 import { allocate, checkField, fieldLike, isDoublePrecision } from "../grid/field.js";
@@ -50,7 +50,11 @@ export class Front<T extends FieldData = FieldData> {
   constructor(field: Field<T>, options?: FrontOptions) {
     const axes = checkField("field", field);
     const [settings, given] = checkSettings(options, axes);
-    checkLevel(undefined, field.data, "For a mask, use maskDistance first. For an image, signedDistance with a level.");
+    checkSigned(
+      "field.data",
+      field.data,
+      "For a mask, use maskDistance first. For an image, signedDistance with a level.",
+    );
     const motion = checkMotion(given, axes);
     this.#grid = fieldLike(field, undefined);
     this.#axes = axes;

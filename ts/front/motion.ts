@@ -1,7 +1,7 @@
 // What moves a front: its checks, and the calls to the caller's functions.
 import type { Front as CoreFront } from "../../core/exports.js";
 import { isFiniteNumber, isList, refuse, show } from "../check.js";
-import { checkedReader, reader } from "../core/transfer.js";
+import { checkedReader } from "../core/transfer.js";
 import { IsofrontError } from "../error.js";
 import type { Axis } from "../grid/axes.js";
 import { checkPerNode } from "../grid/field.js";
@@ -20,7 +20,7 @@ function checkValues(name: string, given: unknown, axes: readonly Axis[]): Float
   }
   const data = checkPerNode(name, given, axes, "a number, ");
   const values = new Float64Array(data.length);
-  checkedReader(name, reader(name, data, axes), axes, [-FASTEST, FASTEST], A_SPEED).read(0, values);
+  checkedReader(name, data, axes, [-FASTEST, FASTEST], A_SPEED).read(0, values);
   return values;
 }
 

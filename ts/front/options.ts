@@ -1,6 +1,5 @@
 // The options of a front, apart from its motion.
-import { checkChoice, checkOptions, isFiniteNumber, isRecord, refuse, show } from "../check.js";
-import { checkProgress } from "../distance/job.js";
+import { checkCallback, checkChoice, checkOptions, isFiniteNumber, isRecord, refuse, show } from "../check.js";
 import { checkEqualCells, checkStopping, METHODS, type Method, specialOptions } from "../distance/methods.js";
 import { IsofrontError } from "../error.js";
 import { type Axis, cellRange } from "../grid/axes.js";
@@ -76,8 +75,6 @@ export function checkAdvance(given: unknown): AdvanceOptions {
   if (dt !== undefined && cfl !== undefined) {
     throw new IsofrontError("INVALID_OPTION", "dt and cfl each set the length of a step. Give one or the other.");
   }
-  if (options.onStep !== undefined && typeof options.onStep !== "function") {
-    refuse("INVALID_OPTION", "onStep", "a function", options.onStep);
-  }
-  return { dt, cfl, onStep: options.onStep as AdvanceOptions["onStep"], onProgress: checkProgress(options.onProgress) };
+  const onStep = checkCallback<AdvanceOptions["onStep"]>("onStep", options.onStep);
+  return { dt, cfl, onStep, onProgress: checkCallback("onProgress", options.onProgress) };
 }

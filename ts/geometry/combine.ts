@@ -1,6 +1,7 @@
 // Unions, intersections and differences of the insides of two fields.
-import { show, typeName } from "../check.js";
-import { checkedReader, reader } from "../core/transfer.js";
+import { show } from "../check.js";
+import { checkedReader } from "../core/transfer.js";
+import { checkSigned } from "../distance/level.js";
 import { IsofrontError } from "../error.js";
 import type { Axis } from "../grid/axes.js";
 import { allocate, checkField, fieldLike, isDoublePrecision } from "../grid/field.js";
@@ -44,11 +45,8 @@ function combine<A extends FieldData, B extends FieldData>(
   const axes = checkField("a", a);
   checkSameGrid(axes, checkField("b", b));
   const [first, second] = Object.entries({ "a.data": a.data, "b.data": b.data }).map(([name, data]) => {
-    if (typeName(data).includes("Uint")) {
-      const message = `${name} is a ${typeName(data)}, which has no negative inside. For a mask, use maskDistance first.`;
-      throw new IsofrontError("INVALID_DATA", message);
-    }
-    return checkedReader(name, reader(name, data, axes), axes, [-Infinity, Infinity], "a number");
+    checkSigned(name, data, "For a mask, use maskDistance first.");
+    return checkedReader(name, data, axes, [-Infinity, Infinity], "a number");
   });
   const out = allocate(isDoublePrecision(a.data) || isDoublePrecision(b.data), a.data.length);
   const buffers = [new Float64Array(4096), new Float64Array(4096)];
