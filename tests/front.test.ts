@@ -118,16 +118,24 @@ describe("under curvature", () => {
     expect(errors.at(-1)).toBeLessThan(0.005);
   });
 
-  test.each([0, 1, -1])(
-    "a flat sheet 3 cells thick with the slope %i keeps its thickness to a tenth of a cell",
-    (slope) => {
-      const across = (x, y) => Math.abs(((x + slope * y + 65.7) % 64) - 32) / Math.hypot(1, slope);
-      const sheet = sample({ shape: [64, 64], periodic: true }, (x, y) => across(x, y) - 1.5);
-      expect(Math.abs(measure(moved(sheet, { curvature: 1 }, 100)).volume / measure(sheet).volume - 1)).toBeLessThan(
-        0.1 / 3,
-      );
-    },
-  );
+  /** The relative change in the thickness of a flat sheet 3 cells thick. */
+  function thickening(slope) {
+    const across = (x, y) => Math.abs(((x + slope * y + 65.7) % 64) - 32) / Math.hypot(1, slope);
+    const sheet = sample({ shape: [64, 64], periodic: true }, (x, y) => across(x, y) - 1.5);
+    return Math.abs(measure(moved(sheet, { curvature: 1 }, 100)).volume / measure(sheet).volume - 1);
+  }
+
+  test("a flat sheet 3 cells thick along an axis keeps its thickness", () => {
+    expect(thickening(0)).toBeLessThan(0.005);
+  });
+
+  test.fails.each([1, -1])("so does one with the slope %i", (slope) => {
+    expect(thickening(slope)).toBeLessThan(0.005);
+  });
+
+  test.each([1, -1])("one with the slope %i keeps it to a tenth of a cell", (slope) => {
+    expect(thickening(slope)).toBeLessThan(0.1 / 3);
+  });
 
   test("a square loses area at the rate 2πb, as any closed curve does", () => {
     const field = sample(
@@ -199,13 +207,22 @@ describe("a normal speed", () => {
     expect(maxError(found.data, exact.data, (value) => Math.abs(value) < 0.3)).toBeLessThan(0.005);
   });
 
-  test("is asked for at points of the interface", () => {
+  /** How far from the interface the points are that a speed is asked for, in order. */
+  function gapsOfPoints() {
     const gaps = [];
     const normalSpeed = (points, time, out) => {
       for (let i = 0; time === 0 && i < out.length; i++) gaps.push(Math.abs(radius(points, i) - 3));
     };
     new Front(round(grid, 3), { normalSpeed }).step(0.01);
-    gaps.sort((a, b) => a - b);
+    return gaps.sort((a, b) => a - b);
+  }
+
+  test.fails("is asked for within 2 cells of the interface", () => {
+    expect(gapsOfPoints().at(-1)).toBeLessThan(0.2);
+  });
+
+  test("is asked for at points of the interface", () => {
+    const gaps = gapsOfPoints();
     // The points of the nodes at the band's edge are rougher: those of its rim can fall 3 cells short.
     expect(gaps[Math.floor(0.7 * gaps.length)]).toBeLessThan(1e-3);
     expect(gaps.at(-1)).toBeLessThan(0.3);

@@ -118,6 +118,13 @@ describe.each([
 });
 
 describe("fast marching", () => {
+  test.fails.each(CORNERED)("at order 1 is first order on %s, with no logarithm", (_, problems) => {
+    const sums = problems.map((placements) =>
+      placements.reduce((sum, problem) => sum + errorWithin(1, FIRST, problem), 0),
+    );
+    expect(observedOrder(sums)).toBeGreaterThan(0.85);
+  });
+
   test.each([
     ["unequal spacing", [64, 128, 256].map((n) => cube([n, 3 * n]))],
     ["a stretched grid", [64, 128, 256].map((n) => sunGrid(n, 2))],

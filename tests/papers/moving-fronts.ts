@@ -5,7 +5,7 @@ import { contour, Front, isosurface, measure, sample } from "isofront";
 import { sunGrid } from "../support/interface.js";
 import { contourArea, contourPoints, enright, oscillatingCircle, singleVortex, zalesak } from "../support/motions.js";
 import { centres, nodes } from "../support/shapes.js";
-import { above, atMost, below, between, near, reported, row, within } from "./rows.js";
+import { above, atMost, below, between, missed, near, reported, row, within } from "./rows.js";
 
 /** The papers redistance after every step, in a band of 7 cells. */
 function papersWay(grid, scheme, method) {
@@ -54,7 +54,7 @@ function hartmann512(full) {
   return Object.entries(full ? TABLE_5 : { uc5: { cr2: [0.14] } }).flatMap(([scheme, methods]) =>
     Object.entries(methods).flatMap(([method, losses]) =>
       hartmannsLoss(512, scheme, method, losses.length).map((loss, i) => {
-        const gap = ((scheme === "uc3" ? 3 : 2) * (i + 1)) / 100;
+        const gap = scheme === "uc3" ? 0.03 : 0.02;
         const rule = method === "rsu" ? within(3, losses[i]) : near(gap, losses[i]);
         return row(`\`${scheme}\`, \`${method}\`, turn ${i + 1}`, losses[i], loss, rule);
       }),
@@ -100,7 +100,11 @@ function oscillating(full) {
       const figure = (what, value, rule) => row(`${name}, \`${method}\`: ${what}`, "", value, rule);
       if (method === "rsu") return [figure("mean", mean, within(20, reference))];
       // The independent implementation found it above 0.05. Our speeds keep the slope at 1, so it has little to mend.
-      if (method === "frozen") return [row(`${name}, \`frozen\`: mean`, "fails", mean, below(0.012), false)];
+      if (method === "frozen") {
+        return [missed(above(0.05)), below(0.012)].map((rule) =>
+          row(`${name}, \`frozen\`: mean`, "fails", mean, rule, false),
+        );
+      }
       const sun = method.startsWith("mscf");
       return [
         figure("mean", mean, below(sun ? 0.008 : 0.012)),

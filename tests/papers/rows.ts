@@ -26,6 +26,8 @@ export const between = (low, high) => ({
   text: `${Number(low.toPrecision(3))} to ${Number(high.toPrecision(3))}`,
   holds: (value) => value >= low && value <= high,
 });
+/** A rule that is known to be broken. It stays in the table, and must be taken out of here once it holds. */
+export const missed = (rule) => ({ text: `${rule.text}, **missed**`, holds: (value) => !rule.holds(value) });
 /** For a figure with nothing to hold it to. */
 export const reported = { text: "reported only", holds: Number.isFinite };
 export const below = (limit) => ({ text: `< ${limit}`, holds: (value) => value < limit });
