@@ -2,6 +2,8 @@
 import { isFiniteNumber, refuse, typeName } from "../check.js";
 import { IsofrontError } from "../error.js";
 
+export const NOT_A_LEVEL_SET = "For a mask, use maskDistance first. For an image, signedDistance with a level.";
+
 /** Refuses data that cannot be negative, where the interface is at zero. */
 export function checkSigned(name: string, data: unknown, fix: string): void {
   if (typeName(data).includes("Uint")) {

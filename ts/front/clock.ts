@@ -1,7 +1,21 @@
 // Chooses the length of each step when the caller does not.
+import { IsofrontError } from "../error.js";
 import type { Settings } from "./options.js";
 
 export const USUAL_CFL = 0.5;
+
+/** Where a step ends: at a given time, or as far as the CFL limit allows on the way to `end`. */
+export interface Goal {
+  end: number;
+  cfl?: number;
+}
+
+/** The end of a step of at most `longest` on the way to `end`. Two equal steps are better than one and a sliver. */
+export function nextStop(now: number, end: number, longest: number): number {
+  const stop = end - now <= longest * (1 + 1e-9) ? end : now + Math.min(longest, (end - now) / 2);
+  if (stop > now) return stop;
+  throw new IsofrontError("UNSTABLE", `At time ${now} the step is too short to advance the time. Slow the motion.`);
+}
 
 /** A step is taken again, shorter, if the motion at a later stage exceeds its Courant number by this factor. */
 export const OVERRUN = 1.5;

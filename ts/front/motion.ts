@@ -24,14 +24,10 @@ function checkValues(name: string, given: unknown, axes: readonly Axis[]): Float
   return values;
 }
 
-function checkVelocity(velocity: unknown, axes: readonly Axis[]): Float64Array[] {
+/** `also` names another form that it could have had. */
+export function checkVelocity(velocity: unknown, axes: readonly Axis[], also = ""): Float64Array[] {
   if (!isList(velocity) || velocity.length !== axes.length) {
-    refuse(
-      "INVALID_OPTION",
-      "velocity",
-      `a function, or a list of ${axes.length} components, one for each axis`,
-      velocity,
-    );
+    refuse("INVALID_OPTION", "velocity", `${also}a list of ${axes.length} components, one for each axis`, velocity);
   }
   return Array.from(velocity, (component, axis) => checkValues(`velocity[${axis}]`, component, axes));
 }
@@ -103,7 +99,8 @@ export function checkMotion(
   const isAsked = (name: "velocity" | "normalSpeed", given: unknown): boolean =>
     typeof given === "function" && callbacks.push(new Callback(name, given as MotionFunction, axes.length)) > 0;
   const [velocityAsked, speedAsked] = [isAsked("velocity", velocity), isAsked("normalSpeed", normalSpeed)];
-  const [x = NONE, y = NONE, z = NONE] = velocity === undefined || velocityAsked ? [] : checkVelocity(velocity, axes);
+  const [x = NONE, y = NONE, z = NONE] =
+    velocity === undefined || velocityAsked ? [] : checkVelocity(velocity, axes, "a function, or ");
   const speed = normalSpeed === undefined || speedAsked ? NONE : checkValues("normalSpeed", normalSpeed, axes);
   const carried = (normalSpeed === undefined || normalSpeed === 0) && curvature === 0;
   return { callbacks, carried, curved: curvature > 0, forCore: [x, y, z, velocityAsked, speed, speedAsked, curvature] };

@@ -13,7 +13,7 @@ const INTEGRATORS = ["rk3", "euler", "rk2"] as const;
 const USUAL_BAND = 8;
 const NARROWEST_BAND = 3;
 
-interface Redistancing {
+export interface Redistancing {
   method: Method;
   order: number;
   iterations?: number;
@@ -27,7 +27,7 @@ export interface Settings {
   band: number;
 }
 
-function checkRedistance(given: unknown, axes: readonly Axis[]): Redistancing | undefined {
+export function checkRedistance(given: unknown, axes: readonly Axis[]): Redistancing | undefined {
   if (given === false) return undefined;
   if (given !== undefined && !isRecord(given)) {
     refuse("INVALID_OPTION", "redistance", 'false or an object, such as { method: "cr2", every: 1 }', given);
@@ -69,12 +69,12 @@ export function checkPositive(name: string, value: unknown): number | undefined 
   return refuse("INVALID_OPTION", name, "a positive number", value);
 }
 
-export function checkAdvance(given: unknown): AdvanceOptions {
+export function checkAdvance(given: unknown): AdvanceOptions<unknown> {
   const options = checkOptions("advanceTo", given, ["dt", "cfl", "onStep", "onProgress"]);
   const [dt, cfl] = [checkPositive("dt", options.dt), checkPositive("cfl", options.cfl)];
   if (dt !== undefined && cfl !== undefined) {
     throw new IsofrontError("INVALID_OPTION", "dt and cfl each set the length of a step. Give one or the other.");
   }
-  const onStep = checkCallback<AdvanceOptions["onStep"]>("onStep", options.onStep);
+  const onStep = checkCallback<AdvanceOptions<unknown>["onStep"]>("onStep", options.onStep);
   return { dt, cfl, onStep, onProgress: checkCallback("onProgress", options.onProgress) };
 }

@@ -28,13 +28,13 @@ export interface FrontOptions extends Motion {
   band?: number | false;
 }
 
-export interface AdvanceOptions {
+export interface AdvanceOptions<Moving = Front> {
   /** The length of every step but the last. By default it comes from `cfl`. */
   dt?: number;
   /** The Courant number of each step. Default 0.5. */
   cfl?: number;
-  /** Called after each step. It may read the front and change its motion. */
-  onStep?: (front: Front) => void;
+  /** Called after each step. It may read the front or the flow, and change the motion of a front. */
+  onStep?: (moving: Moving) => void;
   /** Called with the fraction of the time that has passed, rising to 1. */
   onProgress?: (fraction: number) => void;
 }

@@ -162,6 +162,11 @@ impl Band {
         }
     }
 
+    pub fn core(&self) -> impl Iterator<Item = &Quad> {
+        let numbers = self.chunks.iter().enumerate().flat_map(|(chunk, marks)| ones(chunk, marks.core));
+        numbers.map(|number| &self.quads[number])
+    }
+
     /// Copies the nodes of the band to their ghosts.
     pub fn fill_ghosts<T: Copy>(&self, values: &mut [T]) {
         self.ghosts.iter().for_each(|&[ghost, node]| values[ghost as usize] = values[node as usize]);

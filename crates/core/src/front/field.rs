@@ -8,7 +8,7 @@ use super::survey::Survey;
 use super::transport::Chunk;
 use crate::Error;
 use crate::distance::Method;
-use crate::grid::{Grid, Lattice, Layout, RowWriter, Sink, Source};
+use crate::grid::{Grid, Lattice, Layout, Node, RowWriter, Sink, Source};
 use crate::simd::{Real, Vector, least, load, most};
 
 /// A value this near to the clamp, in cells, counts as clamped. The tail of a smeared kink would otherwise never end.
@@ -33,15 +33,19 @@ pub struct Field<T> {
 }
 
 impl<T: Real> Field<T> {
-    /// The input is kept if it is a distance already. If not, it is redistanced, or else only scaled to a slope near 1.
-    pub fn new(grid: &Grid, source: &dyn Source<f64>, band: f64, may_redistance: bool) -> Result<Self, Error> {
+    /// All zeros, and no band.
+    pub fn blank(grid: &Grid, band: f64) -> Self {
         let layout = Layout::new(Lattice::new(grid), REACH);
         let (unit, width) = (layout.lattice.unit, band / layout.lattice.unit);
         let reach = least(width, layout.lattice.axes.iter().map(|axis| 2.0 * axis.period()).sum());
         let (metrics, values) = (Metrics::new(&layout), vec![T::ZERO; layout.len]);
-        let mut field =
-            Self { band: Band::new(&layout), layout, metrics, values, width, reach, bound: 0.0, scale: unit };
+        Self { band: Band::new(&layout), layout, metrics, values, width, reach, bound: 0.0, scale: unit }
+    }
 
+    /// The input is kept if it is a distance already. If not, it is redistanced, or else only scaled to a slope near 1.
+    pub fn new(grid: &Grid, source: &dyn Source<f64>, band: f64, may_redistance: bool) -> Result<Self, Error> {
+        let mut field = Self::blank(grid, band);
+        let (unit, width) = (field.layout.lattice.unit, field.width);
         let (cell, row_len) = (field.layout.lattice.largest_cell(), field.layout.lattice.row_len());
         let reach = if may_redistance { field.reach } else { 2.0 * cell };
         let (mut given, mut likeness) = (Vec::new(), Likeness::default());
@@ -128,15 +132,31 @@ impl<T: Real> Field<T> {
     /// Moves the band to where the field is not clamped.
     #[inline(never)]
     pub fn renew_band(&mut self) {
-        let settled = T::Vector::splat(T::from_f64(self.settled()));
         for number in 0..self.band.quads.len() {
             let quad = self.band.quads[number];
-            let sizes = [0, 4 - T::LANES].map(|lane| load(&self.values, quad.place as usize + lane).magnitude());
-            if sizes[0].least(sizes[1]).below(settled).bits() != 0 {
-                self.band.mark(&self.layout, quad.index.map(|index| index as usize));
+            self.mark_unless_clamped(quad.place as usize, quad.index.map(|index| index as usize));
+        }
+        self.renew_marked();
+    }
+
+    /// The same after a change to any node. It looks at the whole grid.
+    #[inline(never)]
+    pub fn find_band(&mut self) {
+        for row in 0..self.layout.rows() {
+            let Node { index: [slice, row, _], place } = self.layout.row_start(row);
+            for column in (0..self.layout.lattice.row_len()).step_by(4) {
+                self.mark_unless_clamped(place + column, [slice, row, column]);
             }
         }
         self.renew_marked();
+    }
+
+    #[inline(always)]
+    fn mark_unless_clamped(&mut self, place: usize, index: [usize; 3]) {
+        let sizes = [0, 4 - T::LANES].map(|lane| load(&self.values, place + lane).magnitude());
+        if sizes[0].least(sizes[1]).below(T::Vector::splat(T::from_f64(self.settled()))).bits() != 0 {
+            self.band.mark(&self.layout, index);
+        }
     }
 
     pub fn chunk(&self, number: usize) -> Chunk<'_, T> {

@@ -10,20 +10,20 @@
 //! 2. [`Moving::accept`], or [`Moving::undo`].
 //! 3. [`Moving::redistance`], if it is due.
 
-mod band;
+pub(crate) mod band;
 mod curvature;
-mod field;
-mod metrics;
-mod motion;
+pub(crate) mod field;
+pub(crate) mod metrics;
+pub(crate) mod motion;
 mod normal;
 mod points;
 mod regions;
-mod schemes;
+pub(crate) mod schemes;
 mod sources;
 mod stepper;
 mod survey;
-mod transport;
-mod update;
+pub(crate) mod transport;
+pub(crate) mod update;
 
 use crate::Error;
 use crate::distance::Method;

@@ -3,7 +3,7 @@
 use super::band::{Band, CHUNK};
 use super::metrics::{Metrics, vectors};
 use super::sources;
-use super::transport::{Wind, sides};
+use super::transport::{Chunk, Kernel, Wind, parts, sides};
 use crate::grid::Layout;
 use crate::simd::{Real, Vector, at, at_mut, dot, each, hoisted, load};
 
@@ -66,8 +66,16 @@ impl<T: Real> Term<T> {
         }
     }
 
+    /// Adds the term that it makes as the wind along an axis, to the rates of the chunk with this number.
+    pub fn add_transport(&self, number: usize, chunk: &Chunk<T>, axis: usize, kernel: Kernel<T>, rates: &mut [[T; 4]]) {
+        for (kernel, wanted) in parts(chunk, kernel, *self.sources.get(number).unwrap_or(&0)) {
+            (0..2).for_each(|side| kernel(chunk, axis, side, self.wind(number, wanted), rates));
+        }
+    }
+
+    /// Must follow a change of its values.
     #[inline(never)]
-    fn find_sides(&mut self) {
+    pub fn find_sides(&mut self) {
         self.sides.clear();
         self.sides.extend(self.values.chunks(CHUNK).map(sides));
     }

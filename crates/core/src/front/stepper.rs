@@ -7,7 +7,7 @@ use super::normal::{self, Rises};
 use super::points::{self, Points};
 use super::schemes;
 use super::survey::Survey;
-use super::transport::{Chunk, Kernel};
+use super::transport::{Kernel, parts};
 use super::update::{Rates, Update};
 use super::{Moving, Question, Risk, curvature};
 use crate::Error;
@@ -79,11 +79,6 @@ impl<T: Real> Stepper<T> {
     fn band_changed(&mut self) {
         (self.gathered, self.pace, self.travel) = (false, None, 0.0);
     }
-}
-
-/// The kernels for the core and the rim of a chunk, each with the bits of its quads. Sources count as rim.
-fn parts<T: Real>(chunk: &Chunk<T>, kernel: Kernel<T>, sources: u64) -> [(Kernel<T>, u64); 2] {
-    [(kernel, chunk.marks.core & !sources), (schemes::first_order::<T>(), chunk.marks.rim | sources)]
 }
 
 fn each_term<T: Real>(mut given: impl FnMut(usize) -> Given) -> [Term<T>; 3] {
@@ -173,9 +168,7 @@ impl<T: Real> Moving for Stepper<T> {
         let Self { field, update, velocity, speed, rises, .. } = self;
         update.stage(field, dt, share, |number, chunk, rates: &mut Rates<T>| {
             for (axis, term) in velocity.iter().enumerate().filter(|(_, term)| !term.is_absent()) {
-                for (kernel, wanted) in parts(chunk, self.kernel, *term.sources.get(number).unwrap_or(&0)) {
-                    (0..2).for_each(|side| kernel(chunk, axis, side, term.wind(number, wanted), rates));
-                }
+                term.add_transport(number, chunk, axis, self.kernel, rates);
             }
             let rates = &mut rates[..chunk.quads.len()];
             if !speed.is_absent() {

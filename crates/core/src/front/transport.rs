@@ -5,7 +5,7 @@
 
 use super::band::{CHUNK, Marks, Quad};
 use super::metrics::Metrics;
-use super::schemes::{REACH, Scheme};
+use super::schemes::{REACH, Scheme, first_order};
 use crate::simd::{Real, Vector, at, hoisted, load, span, span_mut};
 
 /// Part of the band, and the field.
@@ -38,6 +38,11 @@ pub fn sides<T: Real>(values: &[[T; 4]]) -> [u64; 2] {
 
 /// A scheme's loop. For the quads that have a bit for one side, it adds the wind from there times the slope to `sums`.
 pub type Kernel<T> = fn(&Chunk<T>, axis: usize, side: usize, Wind<T>, sums: &mut [[T; 4]]);
+
+/// The kernels for the core and the rim of a chunk, each with the bits of its quads. Sources count as rim.
+pub fn parts<T: Real>(chunk: &Chunk<T>, kernel: Kernel<T>, sources: u64) -> [(Kernel<T>, u64); 2] {
+    [(kernel, chunk.marks.core & !sources), (first_order::<T>(), chunk.marks.rim | sources)]
+}
 
 pub fn kernel<T: Real, S: Scheme<T>>(chunk: &Chunk<T>, axis: usize, side: usize, wind: Wind<T>, sums: &mut [[T; 4]]) {
     // Leaving single precision out of the stretched loops keeps the module small.
