@@ -67,7 +67,7 @@ describe.each([
 
   test("has types that follow the input, for both kinds of module", () => {
     const source = `
-      import { extend, type Field, Front, maskDistance, signedDistance, travelTime, union } from "isofront";
+      import { extend, type Field, Front, maskDistance, signedDistance, travelTime, TwoPhaseFlow, union } from "isofront";
       import { readField, writeField } from "isofront/io";
       const field = { data: [-1, 1], shape: [2] };
       const double: Float64Array = signedDistance(field).data;
@@ -78,6 +78,9 @@ describe.each([
       const slope: Float64Array = signedDistance(field, { method: "schwartz-colella", gradient: true }).gradient[0].data;
       const carried: Float32Array = extend(field, new Int8Array(2)).data;
       const times: Float64Array = travelTime(field, carried, { obstacles: [false, true] }).data;
+      const air = { density: 1, viscosity: 0 };
+      const flow = new TwoPhaseFlow({ data: new Float32Array(4), shape: [2, 2] }, { inside: air, outside: air, boundaries: ["slip", ["no-slip", "open"]] });
+      flow.advanceTo(1, { onStep: (same) => same.pressure().data satisfies Float32Array });
       const front = new Front({ data: new Float32Array(2), shape: [2] }, { velocity: (_points, time, out) => out.fill(time), redistance: { method: "cr2", iterations: 5, every: 1 } });
       const moved: Float32Array = front.field().data;
       const joined: Float64Array = union(front.field(), field).data;

@@ -5,6 +5,8 @@ export type { SignedDistanceOptions } from "./distance/methods.js";
 export { closestPoints, signedDistance } from "./distance/signed.js";
 export { type TravelTimeOptions, travelTime } from "./distance/travel-time.js";
 export { IsofrontError } from "./error.js";
+export { TwoPhaseFlow } from "./flow/flow.js";
+export type { Boundary, FlowOptions, Fluid } from "./flow/types.js";
 export { Front } from "./front/front.js";
 export type { AdvanceOptions, FrontOptions, Motion } from "./front/types.js";
 export { difference, intersection, union } from "./geometry/combine.js";

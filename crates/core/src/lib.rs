@@ -8,10 +8,12 @@
 //! - [`distance`]: signed distances from level sets and masks, travel times and extension.
 //! - [`geometry`]: the size, shape and mesh of an interface. It does not use [`distance`].
 //! - [`front`]: an interface that moves.
+//! - [`flow`]: two fluids that move it.
 //!
 //! Arguments are validated by the TypeScript façade. Only what depends on the data comes back as an [`Error`].
 
 pub mod distance;
+pub mod flow;
 pub mod front;
 pub mod geometry;
 pub mod grid;

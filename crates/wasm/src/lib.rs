@@ -2,6 +2,7 @@
 
 mod allocator;
 mod distance;
+mod flow;
 mod front;
 mod geometry;
 mod host;

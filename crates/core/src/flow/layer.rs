@@ -1,0 +1,129 @@
+//! Convection where the density varies: mass and momentum go through the same fluxes, and the velocity is their ratio.
+//!
+//! `u·∇u` alone hands the velocity of a gas to a liquid as if both weighed the same, and so a breeze tears up a wave. The
+//! density that is carried here lasts for one step, after which the level set gives it again (Desjardins and Moureau,
+//! CTR Summer Program 2010). Values between the faces are upwind, with limited slopes. Reach: 2.
+
+use super::domain::Domain;
+use super::mesh::{quads, quads_mut, single, within};
+use super::mixture::blend;
+use crate::simd::each;
+use wide::f32x4;
+
+/// Four faces, of which some are in the layer.
+struct Quad {
+    axis: usize,
+    place: usize,
+    lanes: f32x4,
+    first_density: f32x4,
+    /// Sums over the stages: the loss of mass, and that of momentum beyond what the mass would have had anyway.
+    mass: f32x4,
+    momentum: f32x4,
+    /// The least and the most by which a neighbour has been slower. Convection cannot take more.
+    range: [f32x4; 2],
+}
+
+pub struct Layer {
+    quads: Vec<Quad>,
+    /// On the faces, in the present stage.
+    densities: Vec<f32>,
+}
+
+impl Layer {
+    pub fn new(domain: &Domain) -> Self {
+        Self { quads: Vec::new(), densities: vec![0.0; 2 * domain.mesh.size()] }
+    }
+
+    /// Finds the faces whose density differs from a neighbour's, given the share of the outer fluid in each cell.
+    #[inline(never)]
+    pub fn start(&mut self, domain: &Domain, shares: &[f32]) {
+        let (mesh, fluids) = (&domain.mesh, domain.densities.map(|density| density as f32));
+        self.quads.clear();
+        for (axis, densities) in self.densities.chunks_mut(mesh.size()).enumerate().filter(|_| fluids[0] != fluids[1]) {
+            let (before, after, faces) =
+                (mesh.view(shares, -mesh.step(axis)), mesh.view(shares, 0), mesh.view_mut(densities));
+            for k in 0..mesh.quads() {
+                faces[k] = blend(fluids, (single(before[k]) + single(after[k])) * 0.5).to_array();
+            }
+            mesh.fill(densities, domain.ghosts(None), Some(axis), [2; 2]);
+            let (own, volumes) = (mesh.view(densities, 0), mesh.view(&domain.volumes[axis], 0));
+            let around: [_; 4] = each(|i| mesh.view(densities, [-mesh.step(0), mesh.step(0), -1, 1][i]));
+            for k in 0..mesh.quads() {
+                let [a, b, c, d] = each(|i| single(around[i][k]).simd_ne(single(own[k])));
+                let lanes = within(volumes[k], a | b | c | d);
+                if lanes.any() {
+                    let (place, zero) = (mesh.first + 4 * k, f32x4::ZERO);
+                    self.quads.push(Quad {
+                        axis,
+                        place,
+                        lanes,
+                        first_density: single(own[k]),
+                        mass: zero,
+                        momentum: zero,
+                        range: [zero; 2],
+                    });
+                }
+            }
+        }
+    }
+
+    /// Adds the fluxes of a stage. Without convection, its `velocity` would have been `start + share · drift`.
+    #[inline(never)]
+    pub fn add_rates(&mut self, domain: &Domain, [velocity, start, drift]: [&[f32]; 3], share: f32, weight: f32) {
+        let (mesh, factors) = (&domain.mesh, domain.spacing.map(|width| 0.5 * weight / width as f32));
+        for quad in &mut self.quads {
+            let (axis, place) = (quad.axis, quad.axis * mesh.size() + quad.place);
+            let get = |values: &[f32], place: usize, offset: isize| {
+                single(quads(values, place.wrapping_add_signed(offset), 1)[0])
+            };
+            let reference = get(start, place, 0) + get(drift, place, 0) * share;
+            for along in 0..2 {
+                let (step, carrier) = (mesh.step(along), along * mesh.size() + quad.place);
+                let u: [f32x4; 5] = each(|i| get(velocity, place, (i as isize - 2) * step));
+                let rho: [f32x4; 5] = each(|i| get(&self.densities, place, (i as isize - 2) * step));
+                let (low, high) = (u[1].fast_min(u[3]), u[1].fast_max(u[3]));
+                quad.range = [quad.range[0].fast_min(reference - high), quad.range[1].fast_max(reference - low)];
+                for side in 0..2 {
+                    let offset = side as isize * step;
+                    let wind = get(velocity, carrier, offset) + get(velocity, carrier, offset - mesh.step(axis));
+                    let forward = wind.simd_gt(f32x4::ZERO);
+                    let upwind =
+                        |v: [f32x4; 5]| -> [f32x4; 3] { each(|i| forward.select(v[side + i], v[side + 3 - i])) };
+                    let (density, carried) = (minmod(upwind(rho)), minmod(upwind(u)));
+                    let outward = wind * (factors[along] * (2.0 * side as f32 - 1.0));
+                    quad.mass += outward * (density - rho[2]);
+                    quad.momentum += outward * (density * (carried - reference) - rho[2] * (u[2] - reference));
+                }
+            }
+        }
+    }
+
+    /// Takes the densities on by `time` times the sums, and replaces the sums of `u·∇u` in `rates` by its own.
+    ///
+    /// A face of gas takes on the velocity of the liquid that enters it in no less than the `least` time. In a short step
+    /// its acceleration would otherwise grow with the ratio of the densities, and mislead the next step.
+    #[inline(never)]
+    pub fn finish_stage(&mut self, domain: &Domain, [time, least]: [f32; 2], rates: &mut [f32]) {
+        let (mesh, inverse_time) = (&domain.mesh, time.max(1e-20).recip());
+        for quad in &self.quads {
+            let place = quad.axis * mesh.size() + quad.place;
+            // Only a step beyond the usual Courant number can empty a face.
+            let density = (quad.first_density - quad.mass * time).fast_max(quad.first_density * 0.2);
+            let rate = quad.momentum / density.fast_max(quad.mass * -least);
+            let [low, high] = quad.range.map(|gap| gap * inverse_time);
+            let rates = &mut quads_mut(rates, place, 1)[0];
+            *rates = quad.lanes.select(rate.fast_max(low).fast_min(high), single(*rates)).to_array();
+            quads_mut(&mut self.densities, place, 1)[0] = quad.lanes.select(density, quad.first_density).to_array();
+        }
+        for (axis, densities) in self.densities.chunks_mut(mesh.size()).enumerate().filter(|_| !self.quads.is_empty()) {
+            mesh.fill(densities, domain.ghosts(None), Some(axis), [2; 2]);
+        }
+    }
+}
+
+/// From three values along the wind, that between the last two. It takes the gentler slope, or none at an extremum.
+#[inline(always)]
+fn minmod([a, b, c]: [f32x4; 3]) -> f32x4 {
+    let (behind, ahead) = (b - a, c - b);
+    b + behind.fast_min(ahead).fast_max(behind.fast_max(ahead).fast_min(f32x4::ZERO)) * 0.5
+}

@@ -1,0 +1,52 @@
+//! What the public API cannot show of a flow: its iterations, and the faults that its checks keep users from.
+
+use isofront_core::distance::Method;
+use isofront_core::flow::{Boundary, Fault, Flow, Setup};
+use isofront_core::grid::{Axis, Grid};
+
+/// A bubble in a box of 1 by about 2.
+fn bubble([rows, columns]: [usize; 2], boundaries: [[Boundary; 2]; 2], ratio: f64, viscosity: f64) -> Flow {
+    let h = 1.0 / rows as f64;
+    let axis = |a: usize| Axis::uniform([rows, columns][a], 0.5 * h, h, boundaries[a][0] == Boundary::Periodic);
+    let setup = Setup {
+        grid: Grid { axes: vec![axis(0), axis(1)] },
+        boundaries,
+        axisymmetric: false,
+        densities: [ratio.recip(), 1.0],
+        viscosities: [10.0 * viscosity / ratio, viscosity],
+        surface_tension: 0.002,
+        gravity: [0.0, -1.0],
+        keep_volume: true,
+        redistance: Some((Method::ClosestPoint { fourth_order: true }, None)),
+    };
+    let distance = |cell: usize| ((cell / columns) as f64 * h - 0.47).hypot((cell % columns) as f64 * h - 0.5) - 0.25;
+    let field: Vec<f64> = (0..rows * columns).map(distance).collect();
+    let (mut flow, rest) = (Flow::new(setup, Some(&field)).unwrap(), vec![0.0; field.len()]);
+    flow.start([&rest, &rest]).unwrap();
+    flow
+}
+
+#[test]
+fn the_first_pressure_at_a_thousand_to_one_takes_no_more_iterations_on_a_finer_grid() {
+    use Boundary::{NoSlip, Open, Periodic, Slip};
+    for sides in [[[Slip; 2], [NoSlip; 2]], [[Periodic; 2], [Slip, Open]]] {
+        let counts = [[16, 32], [37, 75], [129, 251]].map(|shape| bubble(shape, sides, 1e3, 0.0).iterations()[0]);
+        // Without multigrid, eight times the cells across would take eight times the iterations.
+        assert!(counts[0] > 0.0 && counts.iter().all(|&count| count <= 2.0 * counts[0]), "{counts:?}");
+    }
+}
+
+#[test]
+fn a_fault_leaves_the_last_good_state() {
+    for (ratio, expected) in [(1e10, Fault::BlowUp), (1e25, Fault::PressureNotConverged)] {
+        let (mut flow, mut courant) = (bubble([16, 32], [[Boundary::Slip; 2]; 2], ratio, 0.01), 0.5);
+        let faults = (0..2000).filter_map(|_| {
+            let before = flow.save();
+            let fault = flow.step(courant / flow.paces()[1]).err();
+            courant = if fault.is_some() { 0.5 * courant } else { 0.5 };
+            assert!(before.iter().all(|value| value.is_finite()) && (fault.is_none() || flow.save() == before));
+            fault
+        });
+        assert_eq!(faults.into_iter().find(|&fault| fault != Fault::Overrun), Some(expected));
+    }
+}
