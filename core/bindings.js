@@ -22,6 +22,7 @@ var bindings = (() => {
   // <stdin>
   var stdin_exports = {};
   __export(stdin_exports, {
+    Flow: () => Flow,
     Front: () => Front,
     closestPoint: () => closestPoint,
     curvature: () => curvature,
@@ -39,6 +40,128 @@ var bindings = (() => {
   });
 
   // target/pkg/core.js
+  var Flow = class _Flow {
+    static __wrap(ptr) {
+      const obj = Object.create(_Flow.prototype);
+      obj.__wbg_ptr = ptr;
+      FlowFinalization.register(obj, obj.__wbg_ptr, obj);
+      return obj;
+    }
+    __destroy_into_raw() {
+      const ptr = this.__wbg_ptr;
+      this.__wbg_ptr = 0;
+      FlowFinalization.unregister(this);
+      return ptr;
+    }
+    free() {
+      const ptr = this.__destroy_into_raw();
+      wasm.__wbg_flow_free(ptr, 0);
+    }
+    /**
+     * `numbers` is laid out by `encodeSettings` in `ts/flow/options.ts`. An empty `method` stands for no redistancing.
+     * Without a field, the flow is to be loaded.
+     * @param {Float64Array} grid
+     * @param {Float64Array} numbers
+     * @param {string} method
+     * @param {number} order
+     * @param {number | null | undefined} iterations
+     * @param {Reader | null | undefined} field
+     * @param {Monitor} monitor
+     * @returns {Flow | undefined}
+     */
+    static create(grid, numbers, method, order, iterations, field, monitor) {
+      const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+      const len0 = WASM_VECTOR_LEN;
+      const ptr1 = passArrayF64ToWasm0(numbers, wasm.__wbindgen_malloc);
+      const len1 = WASM_VECTOR_LEN;
+      const ptr2 = passStringToWasm0(method, wasm.__wbindgen_malloc, wasm.__wbindgen_realloc);
+      const len2 = WASM_VECTOR_LEN;
+      const ret = wasm.flow_create(ptr0, len0, ptr1, len1, ptr2, len2, order, isLikeNone(iterations) ? Number.MAX_SAFE_INTEGER : iterations >>> 0, isLikeNone(field) ? 0 : addToExternrefTable0(field), monitor);
+      return ret === 0 ? void 0 : _Flow.__wrap(ret);
+    }
+    /**
+     * @param {Writer} field
+     */
+    field(field) {
+      wasm.flow_field(this.__wbg_ptr, field);
+    }
+    /**
+     * For the benchmarks.
+     * @returns {Float64Array}
+     */
+    iterations() {
+      const ret = wasm.flow_iterations(this.__wbg_ptr);
+      var v1 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+      wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+      return v1;
+    }
+    /**
+     * @param {Float64Array} numbers
+     * @returns {boolean}
+     */
+    load(numbers) {
+      const ptr0 = passArrayF64ToWasm0(numbers, wasm.__wbindgen_malloc);
+      const len0 = WASM_VECTOR_LEN;
+      const ret = wasm.flow_load(this.__wbg_ptr, ptr0, len0);
+      return ret !== 0;
+    }
+    /**
+     * @returns {Float64Array}
+     */
+    paces() {
+      const ret = wasm.flow_paces(this.__wbg_ptr);
+      var v1 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+      wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+      return v1;
+    }
+    /**
+     * @param {Writer} pressure
+     * @returns {number | undefined}
+     */
+    pressure(pressure) {
+      const ret = wasm.flow_pressure(this.__wbg_ptr, pressure);
+      return ret === 16777215 ? void 0 : ret;
+    }
+    /**
+     * @returns {Float64Array}
+     */
+    save() {
+      const ret = wasm.flow_save(this.__wbg_ptr);
+      var v1 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+      wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+      return v1;
+    }
+    /**
+     * Each component of the velocity is one value, or one for each cell.
+     * @param {Float64Array} x
+     * @param {Float64Array} y
+     * @returns {number | undefined}
+     */
+    start(x, y) {
+      const ptr0 = passArrayF64ToWasm0(x, wasm.__wbindgen_malloc);
+      const len0 = WASM_VECTOR_LEN;
+      const ptr1 = passArrayF64ToWasm0(y, wasm.__wbindgen_malloc);
+      const len1 = WASM_VECTOR_LEN;
+      const ret = wasm.flow_start(this.__wbg_ptr, ptr0, len0, ptr1, len1);
+      return ret === 16777215 ? void 0 : ret;
+    }
+    /**
+     * @param {number} dt
+     * @returns {number | undefined}
+     */
+    step(dt) {
+      const ret = wasm.flow_step(this.__wbg_ptr, dt);
+      return ret === 16777215 ? void 0 : ret;
+    }
+    /**
+     * @param {number} axis
+     * @param {Writer} component
+     */
+    velocity(axis, component) {
+      wasm.flow_velocity(this.__wbg_ptr, axis, component);
+    }
+  };
+  if (Symbol.dispose) Flow.prototype[Symbol.dispose] = Flow.prototype.free;
   var Front = class _Front {
     static __wrap(ptr) {
       const obj = Object.create(_Front.prototype);
@@ -292,6 +415,9 @@ var bindings = (() => {
       "./core_bg.js": import0
     };
   }
+  var FlowFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
+  }, unregister: () => {
+  } } : new FinalizationRegistry((ptr) => wasm.__wbg_flow_free(ptr, 1));
   var FrontFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
   }, unregister: () => {
   } } : new FinalizationRegistry((ptr) => wasm.__wbg_front_free(ptr, 1));

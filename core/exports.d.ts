@@ -13,6 +13,32 @@ export interface Monitor {
 
 
 
+export class Flow {
+    private constructor();
+    free(): void;
+    [Symbol.dispose](): void;
+    /**
+     * `numbers` is laid out by `encodeSettings` in `ts/flow/options.ts`. An empty `method` stands for no redistancing.
+     * Without a field, the flow is to be loaded.
+     */
+    static create(grid: Float64Array, numbers: Float64Array, method: string, order: number, iterations: number | null | undefined, field: Reader | null | undefined, monitor: Monitor): Flow | undefined;
+    field(field: Writer): void;
+    /**
+     * For the benchmarks.
+     */
+    iterations(): Float64Array;
+    load(numbers: Float64Array): boolean;
+    paces(): Float64Array;
+    pressure(pressure: Writer): number | undefined;
+    save(): Float64Array;
+    /**
+     * Each component of the velocity is one value, or one for each cell.
+     */
+    start(x: Float64Array, y: Float64Array): number | undefined;
+    step(dt: number): number | undefined;
+    velocity(axis: number, component: Writer): void;
+}
+
 export class Front {
     private constructor();
     free(): void;
@@ -83,11 +109,22 @@ export type InitInput = RequestInfo | URL | Response | BufferSource | WebAssembl
 
 export interface InitOutput {
     readonly memory: WebAssembly.Memory;
+    readonly __wbg_flow_free: (a: number, b: number) => void;
     readonly __wbg_front_free: (a: number, b: number) => void;
     readonly closestPoint: (a: number, b: number, c: any, d: number, e: number, f: number, g: any, h: number, i: any) => void;
     readonly curvature: (a: number, b: number, c: any, d: any, e: any) => void;
     readonly extend: (a: number, b: number, c: any, d: number, e: number, f: any, g: any, h: any) => void;
     readonly fastMarch: (a: number, b: number, c: any, d: number, e: number, f: number, g: any, h: any, i: number, j: number, k: number, l: number) => void;
+    readonly flow_create: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number, i: number, j: any) => number;
+    readonly flow_field: (a: number, b: any) => void;
+    readonly flow_iterations: (a: number) => [number, number];
+    readonly flow_load: (a: number, b: number, c: number) => number;
+    readonly flow_paces: (a: number) => [number, number];
+    readonly flow_pressure: (a: number, b: any) => number;
+    readonly flow_save: (a: number) => [number, number];
+    readonly flow_start: (a: number, b: number, c: number, d: number, e: number) => number;
+    readonly flow_step: (a: number, b: number) => number;
+    readonly flow_velocity: (a: number, b: number, c: any) => void;
     readonly front_accept: (a: number, b: number, c: number, d: number) => number;
     readonly front_advance: (a: number, b: number, c: number) => void;
     readonly front_answer: (a: number, b: number, c: any) => void;
