@@ -1,12 +1,9 @@
 // Schwartz and Colella's march with what the public call keeps to itself: its patches, its start and its counts.
-import { readFileSync } from "node:fs";
 import type { Field } from "isofront";
-import createBindings from "../core/bindings.js";
 import { encodeGrid, monitor, reader, writer } from "../ts/core/transfer.js";
 import { encodeLevelSet } from "../ts/distance/level.js";
 import { checkField } from "../ts/grid/field.js";
-
-const module = new WebAssembly.Module(readFileSync(new URL("../core/core.wasm", import.meta.url)));
+import { freshCore } from "./core.js";
 
 interface Settings {
   band?: number;
@@ -34,8 +31,7 @@ export function march(field: Field, settings: Settings = {}): March {
   const data = new Float64Array(field.data.length);
   const gradient = settings.gradient ? axes.map(() => new Float64Array(data.length)) : [];
   const [x, y, z] = gradient.map(writer);
-  const core = createBindings();
-  core.initSync({ module });
+  const core = freshCore();
   const levelSet = encodeLevelSet({ level: 0, band, singlePrecision: false });
   const problem = [encodeGrid(axes), reader("field", field.data, axes), levelSet] as const;
   const options = [start, asGiven, Uint32Array.from(patch)] as const;

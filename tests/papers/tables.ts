@@ -1,8 +1,21 @@
+import { FLOW_SCENES } from "./flow-scenes.js";
 import { MOVING_FRONTS } from "./moving-fronts.js";
 import { RUSSO_SMEREKA } from "./russo-smereka.js";
 import { SCHWARTZ_COLELLA } from "./schwartz-colella.js";
 import { SUBCELL_TABLES } from "./subcell-tables.js";
 import { SUSSMAN } from "./sussman.js";
+import { TWO_PHASE } from "./two-phase.js";
 
-/** For each title, a function that measures its rows: all of them if it is given `true`, and else the quick ones. */
-export const TABLES = { ...SUBCELL_TABLES, ...RUSSO_SMEREKA, ...SCHWARTZ_COLELLA, ...MOVING_FRONTS, ...SUSSMAN };
+/**
+ * For each title, a function that measures its rows: all of them if it is given `true`, and else the quick ones. One
+ * that reads reference curves has `needsData` set.
+ */
+export const TABLES = {
+  ...SUBCELL_TABLES,
+  ...RUSSO_SMEREKA,
+  ...SCHWARTZ_COLELLA,
+  ...MOVING_FRONTS,
+  ...SUSSMAN,
+  ...TWO_PHASE,
+  ...FLOW_SCENES,
+};

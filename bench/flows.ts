@@ -1,0 +1,108 @@
+// The tables for two-phase flow, on the rising bubbles of Hysing et al. (2009).
+import { spawnSync } from "node:child_process";
+import { cellGrid, type Field, type FlowOptions, measure, sample, TwoPhaseFlow } from "isofront";
+import { encodeGrid, monitor, reader } from "../ts/core/transfer.js";
+import { checkSettings, encodeSettings } from "../ts/flow/options.js";
+import { checkField } from "../ts/grid/field.js";
+import { freshCore } from "./core.js";
+import { heading, ms, pattern, race, row, verdict } from "./harness.js";
+import type { Timed } from "./peers.js";
+
+function hysing(number: 1 | 2, cells: number): [Field<Float64Array>, FlowOptions] {
+  const grid = cellGrid({ min: [0, 0], max: [1, 2], shape: [cells, 2 * cells] });
+  return [
+    sample(grid, (x, y) => Math.hypot(x - 0.5, y - 0.5) - 0.25),
+    {
+      inside: number === 1 ? { density: 100, viscosity: 1 } : { density: 1, viscosity: 0.1 },
+      outside: { density: 1000, viscosity: 10 },
+      surfaceTension: number === 1 ? 24.5 : 1.96,
+      gravity: [0, -0.98],
+      boundaries: ["slip", "no-slip"],
+    },
+  ];
+}
+
+/** The result is the final height of the centroid. */
+function ours(): Timed {
+  const start = performance.now();
+  const flow = new TwoPhaseFlow(...hysing(1, 64));
+  flow.advanceTo(3);
+  return { result: measure(flow.field()).centroid?.slice(1) ?? [], milliseconds: performance.now() - start };
+}
+
+/** The time is Gerris's own count of its processor time, without its start-up. */
+function gerris(): Timed | undefined {
+  const { status, stdout } = spawnSync("gerris2D", ["bench/rising-bubble.gfs"], { encoding: "utf8" });
+  if (status !== 0) return undefined;
+  const [area, moment, seconds] = [...stdout.matchAll(/(?:sum|cpu): +(\S+)/g)].map(([, number]) => Number(number));
+  return { milliseconds: 1000 * seconds, result: [moment / area] };
+}
+
+function againstGerris(): void {
+  // One run of Gerris takes a minute, and so averages over the machine's busy spells. Ours get their mean too.
+  const [before, theirs, after] = [Array.from({ length: 5 }, ours), gerris(), Array.from({ length: 5 }, ours)];
+  const runs = [...before, ...after];
+  const mean = runs.reduce((sum, run) => sum + run.milliseconds, 0) / runs.length;
+  const own = ["64×128", ms(mean), ms(runs[0].milliseconds), runs[0].result[0].toFixed(4)];
+  const ratio = (theirs?.milliseconds ?? 0) / mean;
+  if (!theirs) row(...own, "skipped: gerris2D did not run", "", "", "");
+  else
+    row(
+      ...own,
+      ms(theirs.milliseconds),
+      theirs.result[0].toFixed(4),
+      `${ratio.toFixed(0)}×`,
+      verdict("≥ 40×", ratio >= 40),
+    );
+}
+
+/** Each call times the same 20 steps, with the bubble under way. The time is that of one step for a million cells. */
+function stepping(number: 1 | 2, cells: number): () => Timed {
+  const start = new TwoPhaseFlow(...hysing(number, cells));
+  start.advanceTo(0.5);
+  const saved = start.save();
+  return () => {
+    const flow = TwoPhaseFlow.restore(saved);
+    // The first step touches the memory for the first time.
+    flow.step();
+    const begun = performance.now();
+    for (let step = 0; step < 20; step++) flow.step();
+    return { milliseconds: ((performance.now() - begun) * 1e6) / (20 * 2 * cells * cells), result: [] };
+  };
+}
+
+/** The mean iterations in a step up to the time 1: for the pressure, and for viscosity. The public class hides them. */
+function iterations(number: 1 | 2, cells: number): string[] {
+  const [field, options] = hysing(number, cells);
+  const axes = checkField("field", field);
+  const settings = encodeSettings(checkSettings(options, axes)[0], axes);
+  const flow = freshCore().Flow.create(
+    encodeGrid(axes),
+    ...settings,
+    reader("field", field.data, axes),
+    monitor("field", axes),
+  );
+  if (!flow || flow.start(Float64Array.of(0), Float64Array.of(0)) !== undefined) throw new Error("It did not start");
+  let [steps, first] = [0, flow.iterations()];
+  for (let now = 0; now < 1; steps++) {
+    const dt = 0.5 / flow.paces()[1];
+    if (flow.step(dt) !== undefined) throw new Error("A step failed");
+    now += dt;
+  }
+  return Array.from(flow.iterations(), (count, i) => ((count - first[i]) / steps).toFixed(1));
+}
+
+export async function flows(): Promise<void> {
+  heading("Hysing's case 1", "Mean time", "First run", "Centroid", "Gerris", "Its centroid", "Ratio", "Target");
+  if (pattern.test("flow gerris")) againstGerris();
+  heading("A cell's step", "64×128", "256×512", "Ratio", "Target");
+  for (const number of pattern.test("flow scaling") ? ([1, 2] as const) : []) {
+    const [small, large] = (await race(stepping(number, 64), stepping(number, 256))).map((run) => run.milliseconds);
+    const judged = number === 1 ? verdict("≤ 1.5×", large <= 1.5 * small) : "";
+    row(`case ${number}`, `${small.toFixed(0)} ns`, `${large.toFixed(0)} ns`, `${(large / small).toFixed(2)}×`, judged);
+  }
+  heading("Iterations in a step", "Pressure, 10:1", "Viscosity", "Pressure, 1000:1", "Viscosity");
+  for (const cells of pattern.test("flow iterations") ? [32, 64, 101, 128, 256] : []) {
+    row(`${cells}×${2 * cells}`, ...iterations(1, cells), ...iterations(2, cells));
+  }
+}

@@ -1,0 +1,57 @@
+// What the pictures of examples/flows must show. The tests run them on coarser grids.
+import { contour, measure, TwoPhaseFlow } from "isofront";
+import { SCENES } from "../../examples/flows/scenes.js";
+import { heights, highest, record } from "../support/flows.js";
+import { above, atMost, below, missed, near, row, within } from "./rows.js";
+
+/** The number of nodes inside, in the first row. */
+const onAxis = ({ data, shape }) => data.subarray(0, shape[1]).filter((value) => value < 0).length;
+const height = (field) => Math.max(...heights(field)) - Math.min(...heights(field));
+
+/** The outlines that reach the axis within the inner fluid, as a bubble under the surface does. */
+const bubblesOnAxis = ({ data, shape }) =>
+  data.subarray(1, shape[1]).filter((value, j) => value < 0 && data[j] > 0).length;
+
+function scenes(full) {
+  /** `speed` holds it to ten times the scale of the scene, and `facts` gets the first field and the last. */
+  const run = (name, coarse, speed, facts, volume = atMost(1)) => {
+    if (!full && !coarse) return [];
+    const { field, options, times } = SCENES[name](full ? undefined : coarse);
+    const flow = new TwoPhaseFlow(field, options);
+    const [first, series] = [flow.field(), record(flow, times.at(-1), () => ({}))];
+    const [before, after] = [first, flow.field()].map(
+      (any) => measure(any, { axisymmetric: options.axisymmetric }).volume,
+    );
+    return [
+      ...facts(first, flow.field()),
+      row("change of volume, %", "", 100 * Math.abs(after / before - 1), volume),
+      row("largest speed", "", highest(series, "speed").speed, speed),
+    ].map((entry) => ({ ...entry, name: `${name}: ${entry.name}` }));
+  };
+  const trapped = (rule, matches) => (_, last) => [row("bubbles trapped", 1, bubblesOnAxis(last), rule, matches)];
+  const merged = (_, last) => {
+    const drops = contour(last).filter(({ points }) => Math.max(...points) > 0.5);
+    return [row("drops at the end", 1, drops.length, near(0, 1))];
+  };
+  return [
+    ...run("splash", 32, atMost(20), full ? trapped(missed(above(0)), false) : () => []),
+    // Air is squeezed out of the neck as that closes.
+    ...run("entrainment", 0, missed(atMost(18)), trapped(above(0))),
+    ...run("bubble", 30, atMost(10), (_, last) => [
+      row("cells of gas on the axis, once it is a ring", 0, onAxis(last), below(1)),
+    ]),
+    // On the coarse grid, the gas that the drops trap is a speck that wears away. That is 1.03% of their volume.
+    ...run("collision", 44, atMost(10), merged, full ? atMost(1) : missed(atMost(1))),
+    ...run("oscillation", 24, atMost(10 * 0.3 * 6), (_, last) => [
+      row("drops at the end", 1, contour(last).length, near(0, 1)),
+    ]),
+    ...run("wave", 48, atMost(40), (first, last) => [
+      row("final height over the first", "it breaks", height(last) / height(first), within(10, 1), false),
+    ]),
+    ...run("breaker", 0, atMost(40), (_, last) => [
+      row("outlines after it has plunged", "", contour(last).length, above(1)),
+    ]),
+  ];
+}
+
+export const FLOW_SCENES = { "Flow: the pictures of Sussman et al.": scenes };
