@@ -8,6 +8,7 @@ import { flows } from "./flows.js";
 import type { MemoryUse } from "./fresh.js";
 import { fronts, geometry } from "./fronts.js";
 import { heading, ms, pattern, race, row, time, verdict } from "./harness.js";
+import { chunked, pools } from "./parallel.js";
 import { Peers, peerVersion, type Timed } from "./peers.js";
 import { ball, largestError, type Problem, sizeName } from "./problems.js";
 import { march } from "./schwartz-colella.js";
@@ -164,12 +165,14 @@ function weigh(): void {
   }
 }
 
-console.log(`${cpus()[0].model}, ${cpus().length} cores, one thread; Node ${process.version}`);
+console.log(`${cpus()[0].model}, ${cpus().length} cores; Node ${process.version}`);
 await compare();
 await scale();
 marches();
 await fronts();
 await flows();
+await pools();
+chunked();
 geometry();
 survey();
 weigh();

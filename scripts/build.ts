@@ -4,6 +4,7 @@ import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:f
 import { type BuildOptions, buildSync } from "esbuild";
 
 const library = ["ts/index.ts", "ts/io/index.ts"];
+const dependents = ["ts/parallel/node.ts", "ts/parallel/web.ts", "ts/zarr/index.ts"];
 const common = {
   bundle: true,
   outbase: "ts",
@@ -32,16 +33,35 @@ execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--project", 
 cpSync("dist/esm", "dist/cjs", { recursive: true });
 writeFileSync("dist/cjs/package.json", '{ "type": "commonjs" }\n');
 
+// These entry points use the core of the main one, and the pool's workers get that in a message.
+const withoutCore = {
+  ...common,
+  loader: { ".wasm": "empty" },
+  external: [...common.external, "../index.js"],
+} satisfies BuildOptions;
+const worker = buildSync({
+  ...withoutCore,
+  entryPoints: ["ts/parallel/worker.ts"],
+  format: "iife",
+  globalName: "isofrontWorker",
+  minify: true,
+  write: false,
+});
+const define = { WORKER_SOURCE: JSON.stringify(worker.outputFiles[0].text) };
+
 const builds = [
-  buildSync({ ...common, entryPoints: library, format: "esm", outdir: "dist/esm" }),
-  buildSync({ ...common, entryPoints: library, format: "cjs", outdir: "dist/cjs" }),
+  ...(["esm", "cjs"] as const).flatMap((format) => [
+    buildSync({ ...common, entryPoints: library, format, outdir: `dist/${format}` }),
+    buildSync({ ...withoutCore, entryPoints: dependents, format, outdir: `dist/${format}`, define }),
+  ]),
   buildSync({
     ...common,
     entryPoints: ["ts/cli/main.ts"],
     format: "cjs",
     outdir: "dist/cjs",
-    // The command loads the two entry points beside it.
-    external: [...common.external, "../index.js", "../io/index.js"],
+    // The command loads the entry points beside it, and some only if it needs them.
+    external: [...withoutCore.external, "../io/index.js", "../parallel/node.js", "../zarr/index.js"],
+    supported: { "dynamic-import": false },
   }),
 ];
 writeFileSync("dist/THIRD-PARTY-LICENSES.md", licences(builds.flatMap((build) => Object.keys(build.metafile.inputs))));

@@ -9,5 +9,11 @@ function run(command: string, ...args: string[]): void {
 const filters = process.argv.slice(2);
 if (spawnSync("cargo", ["--version"]).status !== 0) console.log("Skipping the Rust tests: cargo is not installed.");
 else if (filters.length === 0) run("cargo", "test", "--locked", "--quiet", "--package", "isofront-core", "--tests");
-if (!process.env.ISOFRONT_DATA) console.log("Skipping the tests on real files: ISOFRONT_DATA is not set.");
+for (const [name, tests] of [
+  ["ISOFRONT_DATA", "on real files"],
+  ["ISOFRONT_PYTHON", "beside Python's readers and writers"],
+  ["ISOFRONT_REDIS", "of the queue"],
+]) {
+  if (!process.env[name]) console.log(`Skipping the tests ${tests}: ${name} is not set.`);
+}
 run(process.execPath, "node_modules/vitest/vitest.mjs", "run", ...filters);

@@ -12,7 +12,15 @@ const FILES = {
   "/": '<!doctype html><link rel="icon" href="data:,"><script type="module" src="/page.js"></script>',
   "/page.js": `
     import { maskDistance, signedDistance } from "/index.js";
-    import { readField, writeField } from "/io.js";
+    import { readField, writeField } from "/io/index.js";
+    import { createPool } from "/parallel/web.js";
+    window.pooled = async () => {
+      const pool = createPool({ workers: 3 });
+      const field = { data: Float32Array.from({ length: 1200 }, (_, i) => Math.hypot(i % 30 - 14, i / 30 - 20) - 9), shape: [40, 30] };
+      const calls = [[signedDistance, {}], [signedDistance, { method: "schwartz-colella" }], [maskDistance, { label: field.data[77] }]];
+      const same = async ([call, options]) => String((await pool[call.name](field, options)).data) === String(call(field, options).data);
+      return Promise.all(calls.map(same)).then((found) => [typeof SharedArrayBuffer, ...found], (error) => error.code + ": " + error.message);
+    };
     window.run = () => {
       try {
         const field = readField(writeField({ data: [-1, 1, 3], shape: [3] }, "npy"));
@@ -23,11 +31,12 @@ const FILES = {
       }
     };`,
   "/index.js": readFileSync("dist/esm/index.js"),
-  "/io.js": readFileSync("dist/esm/io/index.js"),
+  "/io/index.js": readFileSync("dist/esm/io/index.js"),
+  "/parallel/web.js": readFileSync("dist/esm/parallel/web.js"),
 };
 
 /** Loads the page under a policy, takes it offline, and makes its first call. */
-async function visit(policy) {
+async function visit(policy, call = "run") {
   const server = createServer(({ url }, response) => {
     const type = url === "/" ? "text/html" : "text/javascript";
     response.writeHead(200, { "content-type": type, "content-security-policy": policy }).end(FILES[url]);
@@ -43,7 +52,10 @@ async function visit(policy) {
   await page.goto(origin);
   await page.context().setOffline(true);
   // From a timer, the call runs under the page's policy and not with the debugger's privileges.
-  const result = await page.evaluate(() => new Promise((resolve) => setTimeout(() => resolve(window.run()))));
+  const result = await page.evaluate(
+    (name) => new Promise((resolve) => setTimeout(() => resolve(window[name]()))),
+    call,
+  );
   return { result, requests: requests.sort(), isolated: await page.evaluate(() => crossOriginIsolated) };
 }
 
@@ -60,4 +72,10 @@ test.runIf(executablePath)(
 
 test.runIf(executablePath)("a policy that forbids WebAssembly gives a clear error", async () => {
   expect((await visit("default-src 'none'; img-src data:; script-src 'self'")).result).toBe("NO_WEBASSEMBLY");
+});
+
+test.runIf(executablePath)("a pool needs no shared memory, and names the policy that it does need", async () => {
+  const policy = "default-src 'none'; img-src data:; script-src 'self' 'wasm-unsafe-eval'";
+  expect((await visit(`${policy}; worker-src blob:`, "pooled")).result).toEqual(["undefined", true, true, true]);
+  expect((await visit(policy, "pooled")).result).toMatch(/^WORKER_FAILED.*worker-src blob:/);
 });

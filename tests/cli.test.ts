@@ -58,6 +58,10 @@ test.each([
     ["--level", "1", "--inside", "above", "--method", "closest-point", "--order", "4"],
     [1, 0, -1, -2],
   ],
+  [
+    ["--mask", "--workers", "2"],
+    [0.5, -0.5, -1.5, -2.5],
+  ],
 ])("obeys %j", (flags, expected) => {
   expect(distance(LABELS, ...flags).data).toEqual(expected);
 });
@@ -79,6 +83,8 @@ test.each([
   [LABELS, ["--mask", "--band", "-1"], /band must be a positive length/],
   [LABELS, ["--mask", "--spacing", "1,2"], /spacing must be/],
   [LABELS, ["--level", "1", "--order", "7"], /order must be 2 or 4/],
+  [LABELS, ["--mask", "--workers", "0"], /workers must be/],
+  [LABELS, ["--mask", "--chunks", "2"], /for a Zarr folder/],
   [LABELS.subarray(0, -1), [], /damaged/],
   [Buffer.from("hello"), [], /no format/],
   ["missing.npy", [], /Cannot read missing.npy: no such file/],

@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { npy } from "./support/files.js";
+import { readZarr, writeZarr } from "./support/zarr.js";
 
 const root = mkdtempSync(join(tmpdir(), "isofront-"));
 const [bin, clone] = [join(root, "bin"), join(root, "clone")];
@@ -59,6 +60,16 @@ describe.each([
     );
   });
 
+  test.each([
+    ["module", 'import { createPool } from "isofront/parallel"; import { zarrDistance } from "isofront/zarr";'],
+    ["commonjs", 'const { createPool } = require("isofront/parallel"), { zarrDistance } = require("isofront/zarr");'],
+  ])("does a Zarr array on a pool as a %s", async (type, imports) => {
+    writeZarr(join(project, `${type}.zarr`), { data: Uint8Array.of(0, 1, 1, 1), shape: [4] }, [2]);
+    const script = `${imports} zarrDistance("${type}.zarr", "${type}.out", { mask: true, band: 2, pool: createPool() });`;
+    run(project, "node", "--no-experimental-require-module", `--input-type=${type}`, "-e", script);
+    expect([...(await readZarr(join(project, `${type}.out`)))]).toEqual([0.5, -0.5, -1.5, -2]);
+  });
+
   test("works from the command line", () => {
     writeFileSync(join(project, "mask.npy"), npy([0, 1], [2], "|u1"));
     run(project, "node_modules/.bin/isofront", "distance", "mask.npy", "-o", "out.npy");
@@ -69,7 +80,12 @@ describe.each([
     const source = `
       import { extend, type Field, Front, maskDistance, signedDistance, travelTime, TwoPhaseFlow, union } from "isofront";
       import { readField, writeField } from "isofront/io";
+      import { createPool } from "isofront/parallel";
+      import { zarrDistance } from "isofront/zarr";
       const field = { data: [-1, 1], shape: [2] };
+      const pool = createPool({ workers: 2 });
+      const later: Promise<Field<Float64Array>> = pool.signedDistance(field, { signal: AbortSignal.timeout(9) });
+      zarrDistance("a", "b", { mask: true, label: 3, band: 2, pool });
       const double: Float64Array = signedDistance(field).data;
       const chosen: Float32Array = signedDistance(field, { out: new Float32Array(2) }).data;
       const single: Field<Float32Array> = maskDistance({ data: new Uint8Array(2), shape: [2] });

@@ -59,3 +59,8 @@ export function checkCallback<T>(name: string, value: unknown): T | undefined {
   if (value === undefined || typeof value === "function") return value as T | undefined;
   return refuse("INVALID_OPTION", name, "a function", value);
 }
+
+export function checkSignal(signal: unknown): AbortSignal | undefined {
+  if (signal === undefined || typeName(signal) === "AbortSignal") return signal as AbortSignal | undefined;
+  return refuse("INVALID_OPTION", "signal", "an AbortSignal, such as the signal of an AbortController", signal);
+}

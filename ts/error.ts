@@ -11,6 +11,7 @@ export type IsofrontErrorCode =
   | "TOO_LARGE"
   | "OUT_OF_MEMORY"
   | "NO_WEBASSEMBLY"
+  | "WORKER_FAILED"
   | "INTERNAL";
 
 /** The error that isofront throws. Its message names the argument, the value and the fix. */

@@ -1,28 +1,19 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { type Field, IsofrontError, maskDistance, type SignedDistanceOptions, signedDistance } from "../index.js";
 import { readField, writeField } from "../io/index.js";
-import { checkOutput, readInput, writeOutput } from "./files.js";
+import type { Pool } from "../parallel/types.js";
+import { checkOutput, isFolder, readInput, writeOutput } from "./files.js";
+import { type Flags, saysMask, withPool } from "./flags.js";
 import { inferContents } from "./infer.js";
-
-interface Flags {
-  output: string;
-  mask?: true;
-  label?: number | bigint;
-  to?: "faces" | "centers";
-  level?: number;
-  inside?: "below" | "above";
-  band?: number;
-  method?: string;
-  order?: number;
-  spacing?: number[];
-}
+import { runOnZarr } from "./zarr.js";
 
 const EXAMPLES = `
 Examples:
   isofront distance logo.png -o logo.npy --band 16
   isofront distance labels.nii.gz -o liver.npy --label 3
   isofront distance ct.nii -o bone.npy --level 300 --inside above
-  isofront distance stack.npy -o distance.npy --mask --spacing 2,0.5,0.5`;
+  isofront distance stack.npy -o distance.npy --mask --spacing 2,0.5,0.5 --workers 4
+  isofront distance cells.zarr -o distance.zarr --mask --band 8`;
 
 function number(text: string): number {
   if (text.trim() === "" || Number.isNaN(Number(text))) throw new InvalidArgumentError("It must be a number.");
@@ -33,13 +24,16 @@ function label(text: string): number | bigint {
   return /^-?\d+$/.test(text) ? BigInt(text) : number(text);
 }
 
-function compute(field: Field, flags: Flags): Field {
-  const { mask, label, to, level, inside, band, method, order } = flags;
-  const asMask = (): Field => maskDistance(field, { label, to, band });
-  // The library checks the method and the order, and names the valid ones.
-  const asLevels = (at: Pick<Flags, "level" | "inside">): Field =>
-    signedDistance(field, { level: at.level, inside: at.inside, band, method, order } as SignedDistanceOptions);
-  if (mask || label !== undefined || to) return asMask();
+async function compute(field: Field, flags: Flags, pool?: Pool): Promise<Field> {
+  const { label, to, level, inside, band, method, order } = flags;
+  const asMask = async (): Promise<Field> =>
+    pool ? pool.maskDistance(field, { label, to, band }) : maskDistance(field, { label, to, band });
+  const asLevels = async (at: Pick<Flags, "level" | "inside">): Promise<Field> => {
+    // The library checks the method and the order, and names the valid ones.
+    const options = { level: at.level, inside: at.inside, band, method, order } as SignedDistanceOptions;
+    return pool ? pool.signedDistance(field, options) : signedDistance(field, options);
+  };
+  if (saysMask(flags)) return asMask();
   if (level !== undefined) return asLevels({ level, inside });
 
   const contents = inferContents(field, inside);
@@ -64,7 +58,9 @@ function describe({ data, shape, spacing, meta }: Field, band = Infinity): strin
   return `${grid}, distances from ${short(min)} to ${short(max)}.${empty}`;
 }
 
-function run(input: string, flags: Flags): void {
+async function run(input: string, flags: Flags): Promise<void> {
+  if (isFolder(input)) return runOnZarr(input, flags);
+  if (flags.chunks) throw new IsofrontError("INVALID_OPTION", `--chunks is for a Zarr folder, and ${input} is a file.`);
   if (!/\.npy$/i.test(flags.output)) {
     throw new IsofrontError(
       "UNSUPPORTED",
@@ -73,8 +69,8 @@ function run(input: string, flags: Flags): void {
   }
   checkOutput(flags.output, input);
   const field: Field = readField(readInput(input));
-  if (flags.spacing) field.spacing = flags.spacing.length === 1 ? flags.spacing[0] : flags.spacing;
-  const distance = compute(field, flags);
+  if (flags.spacing !== undefined) field.spacing = flags.spacing;
+  const distance = await withPool(flags, (pool) => compute(field, flags, pool));
   writeOutput(flags.output, writeField(distance, "npy"));
   console.error(`Wrote ${flags.output}: ${describe(distance, flags.band)}`);
 }
@@ -83,8 +79,8 @@ export function distanceCommand(): Command {
   const forMasks = (option: Option): Option => option.conflicts(["level", "inside", "method", "order"]);
   return new Command("distance")
     .description("Write the signed distance to the interface in a file: negative inside.")
-    .argument("<input>", "a .npy, PNG or NIfTI file")
-    .requiredOption("-o, --output <file>", "the .npy file to write")
+    .argument("<input>", "a .npy, PNG or NIfTI file, or a Zarr folder")
+    .requiredOption("-o, --output <file>", "the .npy file to write, or a folder if the input is one")
     .addOption(forMasks(new Option("--mask", "the non-zero values are inside")))
     .addOption(forMasks(new Option("--label <n>", "the values equal to n are inside").argParser(label)))
     .addOption(
@@ -103,8 +99,10 @@ export function distanceCommand(): Command {
     .option("--method <name>", "the method for a level set (default: closest-point)")
     .option("--order <n>", "its order of accuracy", number)
     .option("--spacing <a,b,c>", "the cell size along each axis of the output, instead of the file's", (text) =>
-      text.split(",").map(number),
+      text.includes(",") ? text.split(",").map(number) : number(text),
     )
+    .option("--workers <n>", "split the work between this many threads", number)
+    .option("--chunks <a,b,c>", "the shape of the chunks of a Zarr output", (text) => text.split(",").map(number))
     .addHelpText("after", EXAMPLES)
     .action(run);
 }

@@ -15,6 +15,10 @@ function attempt<T>(what: string, action: () => T): T {
   }
 }
 
+export function isFolder(path: string): boolean {
+  return attempt(`read ${path}`, () => statSync(path)).isDirectory();
+}
+
 export function readInput(path: string): Uint8Array {
   return attempt(`read ${path}`, () => readFileSync(path));
 }

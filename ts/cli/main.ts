@@ -4,14 +4,13 @@ import manifest from "../../package.json" with { type: "json" };
 import { IsofrontError } from "../index.js";
 import { distanceCommand } from "./distance.js";
 
-try {
-  new Command("isofront")
-    .description("Signed distances from level sets, masks and images.")
-    .version(manifest.version)
-    .addCommand(distanceCommand())
-    .parse();
-} catch (error) {
-  if (!(error instanceof IsofrontError)) throw error;
-  console.error(`error: ${error.message}`);
-  process.exitCode = 1;
-}
+new Command("isofront")
+  .description("Signed distances from level sets, masks and images.")
+  .version(manifest.version)
+  .addCommand(distanceCommand())
+  .parseAsync()
+  .catch((error) => {
+    if (!(error instanceof IsofrontError)) throw error;
+    console.error(`error: ${error.message}`);
+    process.exitCode = 1;
+  });

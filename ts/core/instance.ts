@@ -21,7 +21,7 @@ let idle: Instance | undefined;
 function outOfMemory(cause: unknown): IsofrontError {
   const message =
     "The WebAssembly core ran out of memory (4 GiB at most). The default method needs the least, " +
-    "unless the data are noisy. Smooth them first, or work in overlapping chunks with a band.";
+    "unless the data are noisy. Smooth them first, or work in chunks with isofront/zarr.";
   return new IsofrontError("OUT_OF_MEMORY", message, { cause });
 }
 

@@ -28,6 +28,11 @@ function hostError(cause: unknown): IsofrontError {
   return new IsofrontError("NO_WEBASSEMBLY", `isofront cannot start its WebAssembly core. ${reason}`, { cause });
 }
 
+/** Takes the module of another copy of this file. */
+export function useModule(module: WebAssembly.Module): void {
+  compiled = module;
+}
+
 export function coreModule(): WebAssembly.Module {
   try {
     compiled ??= new WebAssembly.Module(embeddedBytes());
@@ -66,3 +71,7 @@ export async function init(module?: WebAssembly.Module): Promise<void> {
   }
   compiled = module;
 }
+
+/** Where `isofront/parallel` finds the module of the main entry point, whose exports are only the public ones. */
+export const MODULE_KEY = Symbol.for("isofront.module");
+Object.defineProperty(init, MODULE_KEY, { value: coreModule });

@@ -3,7 +3,7 @@ import { withCore } from "../core/instance.js";
 import { checkedReader, encodeGrid, monitor, reader, writer } from "../core/transfer.js";
 import { checkField, checkPerNode, fieldLike } from "../grid/field.js";
 import type { Field, FieldData, ResultData } from "../grid/types.js";
-import { type CommonOptions, runJob } from "./job.js";
+import { type CommonOptions, checkJob, runJob } from "./job.js";
 import { checkLevel, encodeLevelSet } from "./level.js";
 
 export interface ExtendOptions extends Pick<CommonOptions<never>, "onProgress"> {
@@ -25,7 +25,9 @@ export function extend<T extends FieldData>(
   const axes = checkField("field", field);
   const given = checkOptions("extend", options, ["band", "level", "onProgress"]);
   const level = checkLevel(given.level, field.data);
-  const extended = runJob(checkPerNode("values", values, axes), given, ({ input, out, band, onProgress }) => {
+  const job = checkJob(checkPerNode("values", values, axes), given);
+  const { out, band, onProgress } = job;
+  const extended = runJob(job, (input) => {
     const levelSet = encodeLevelSet({ level, band, singlePrecision: false });
     const problem = [encodeGrid(axes), reader("field.data", field.data, axes), levelSet] as const;
     const finite = checkedReader("values", input, axes, [-1e300, 1e300], "a number within ±1e300");

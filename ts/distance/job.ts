@@ -37,21 +37,23 @@ function checkOut(out: unknown, data: ArrayLike<unknown>): FloatArray {
   return out;
 }
 
-function overlap(a: ArrayBufferView, b: ArrayBufferView): boolean {
+export function overlap(a: ArrayBufferView, b: ArrayBufferView): boolean {
   const end = (view: ArrayBufferView): number => view.byteOffset + view.byteLength;
   return a.buffer === b.buffer && a.byteOffset < end(b) && b.byteOffset < end(a);
 }
 
-/** Checks the common options, lets `compute` fill the job's `out`, and returns that. */
-export function runJob(
-  data: ArrayLike<unknown>,
-  options: Record<string, unknown>,
-  compute: (job: Job) => void,
-): FloatArray {
+export function checkJob(input: ArrayLike<unknown>, options: Record<string, unknown>): Job {
   const band = checkBand(options.band);
   const onProgress = checkCallback<Job["onProgress"]>("onProgress", options.onProgress);
-  const out = checkOut(options.out, data);
+  const out = checkOut(options.out, input);
+  return { input, out, singlePrecision: out.BYTES_PER_ELEMENT === 4, band, onProgress };
+}
 
+/** Lets `compute` fill the job's `out` from an input, and returns that. */
+export function runJob(
+  { input: data, out, onProgress }: Job,
+  compute: (input: ArrayLike<unknown>) => void,
+): FloatArray {
   // The core reads each node before it writes it, so it can work in place. It needs a copy if the arrays are out of
   // step, and so do we if a callback can end the call half way through overwriting the input.
   const shared =
@@ -59,7 +61,7 @@ export function runJob(
   const inStep = shared?.byteOffset === out.byteOffset && shared.byteLength === out.byteLength;
   const copy = shared && (onProgress || !inStep) ? Uint8Array.prototype.slice.call(shared) : undefined;
   try {
-    compute({ input: copy ?? data, out, singlePrecision: out.BYTES_PER_ELEMENT === 4, band, onProgress });
+    compute(copy ?? data);
     onProgress?.(1);
   } catch (error) {
     if (copy) shared?.set(copy);

@@ -5,7 +5,7 @@ import { checkedReader, encodeGrid, monitor, reader, writer } from "../core/tran
 import type { Axis } from "../grid/axes.js";
 import { checkField, checkPerNode, fieldLike } from "../grid/field.js";
 import type { Field, FieldData, ResultData } from "../grid/types.js";
-import { type CommonOptions, runJob } from "./job.js";
+import { type CommonOptions, checkJob, runJob } from "./job.js";
 import { checkLevel, encodeLevelSet } from "./level.js";
 
 export interface TravelTimeOptions extends Pick<CommonOptions<never>, "onProgress"> {
@@ -57,7 +57,9 @@ export function travelTime<T extends FieldData>(
   const [level, maxTime] = [checkLevel(given.level, field.data), checkMaxTime(given.maxTime)];
   const [constant, speeds] = checkSpeed(speed, axes);
   const obstacles = checkObstacles(given.obstacles, axes);
-  const times = runJob(field.data, given, ({ input, out, singlePrecision, onProgress }) => {
+  const job = checkJob(field.data, given);
+  const { out, singlePrecision, onProgress } = job;
+  const times = runJob(job, (input) => {
     const levelSet = encodeLevelSet({ level, band: maxTime, singlePrecision });
     const problem = [encodeGrid(axes), reader("field.data", input, axes), levelSet] as const;
     const watcher = monitor("field", axes, onProgress);

@@ -32,7 +32,7 @@ export function checkShape(shape: unknown): number[] {
     throw new IsofrontError(
       "TOO_LARGE",
       `shape ${show(lengths)} has ${nodeCount(lengths)} nodes, and the limit is ${MOST_NODES} (1024³). ` +
-        "Process it in chunks with a band, letting the chunks overlap by the band and eight more cells.",
+        "Store it as a Zarr array, and let isofront/zarr do it in chunks.",
     );
   }
   return lengths;

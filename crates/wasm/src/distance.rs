@@ -4,10 +4,11 @@ use crate::host::{Monitor, Reader, Writer, decode_grid};
 use isofront_core::distance::marching::schwartz_colella::Start;
 use isofront_core::distance::marching::{fast, schwartz_colella};
 use isofront_core::distance::{LevelSetOptions, closest_point, extend, mask, pde};
+use isofront_core::grid::Grid;
 use wasm_bindgen::prelude::*;
 
 /// The level, whether the inside is above it, the band, and the smallest result.
-fn decode_level_set(numbers: &[f64]) -> LevelSetOptions {
+pub fn decode_level_set(numbers: &[f64]) -> LevelSetOptions {
     LevelSetOptions { level: numbers[0], inside_above: numbers[1] != 0.0, band: numbers[2], smallest: numbers[3] }
 }
 
@@ -105,28 +106,21 @@ pub fn extend(grid: &[f64], field: &Reader, level_set: &[f64], values: &Reader, 
     monitor.watch(|progress| extend::extend(&decode_grid(grid), field, values, options, &mut result, progress));
 }
 
+/// `settings` are whether the voxels are bytes, the label or NaN, whether to measure to centres, the band, and whether the
+/// result is in single precision. Also returns whether the work can be.
+pub fn decode_mask<'a>(grid: &Grid, voxels: &'a Reader, settings: &[f64]) -> (mask::Voxels<'a>, mask::Options, bool) {
+    let voxels = if settings[0] != 0.0 { mask::Voxels::Bytes(voxels) } else { mask::Voxels::Numbers(voxels) };
+    let target = if settings[2] != 0.0 { mask::Target::Centers } else { mask::Target::Faces };
+    let options = mask::Options { label: Some(settings[1]).filter(|label| !label.is_nan()), target, band: settings[3] };
+    (voxels, options, settings[4] != 0.0 && mask::fits_single_precision(grid))
+}
+
 #[wasm_bindgen(js_name = maskDistance)]
-#[expect(clippy::too_many_arguments, reason = "flat arguments cross the boundary without glue objects")]
-pub fn mask_distance(
-    grid: &[f64],
-    voxels: &Reader,
-    as_bytes: bool,
-    label: Option<f64>,
-    to_centers: bool,
-    band: f64,
-    single_precision: bool,
-    mut distance: Writer,
-    monitor: &Monitor,
-) {
+pub fn mask_distance(grid: &[f64], voxels: &Reader, settings: &[f64], mut distance: Writer, monitor: &Monitor) {
     let grid = decode_grid(grid);
-    let voxels = if as_bytes { mask::Voxels::Bytes(voxels) } else { mask::Voxels::Numbers(voxels) };
-    let options =
-        mask::Options { label, target: if to_centers { mask::Target::Centers } else { mask::Target::Faces }, band };
-    monitor.watch(|progress| {
-        if single_precision && mask::fits_single_precision(&grid) {
-            mask::mask_distance::<f32>(&grid, voxels, options, &mut distance, progress)
-        } else {
-            mask::mask_distance::<f64>(&grid, voxels, options, &mut distance, progress)
-        }
+    let (voxels, options, single_precision) = decode_mask(&grid, voxels, settings);
+    monitor.watch(|progress| match single_precision {
+        true => mask::mask_distance::<f32>(&grid, voxels, options, &mut distance, progress),
+        false => mask::mask_distance::<f64>(&grid, voxels, options, &mut distance, progress),
     });
 }

@@ -6,3 +6,4 @@ mod flow;
 mod front;
 mod geometry;
 mod host;
+mod part;

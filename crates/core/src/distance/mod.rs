@@ -10,6 +10,11 @@ pub mod pde;
 
 pub use method::Method;
 
+/// A call can be cut into parts of consecutive slices, which give the same bits as the whole. The parts work in rounds.
+/// In each, a part hears the last messages of all parts, joined in their order. It then gives its next message, or else
+/// writes its results, which all parts do in the same round.
+pub type Round = Result<Option<Vec<u64>>, crate::Error>;
+
 /// What every method for level sets takes.
 #[derive(Clone, Copy, Debug)]
 pub struct LevelSetOptions {

@@ -13,6 +13,16 @@ impl Bits {
         Self { words: vec![0; rows * words_per_row], words_per_row }
     }
 
+    /// The inverse of [`Self::into_words`].
+    pub fn from_words(words: Vec<u64>, row_len: usize) -> Self {
+        Self { words, words_per_row: row_len.div_ceil(64) }
+    }
+
+    /// The rows, one after another.
+    pub fn into_words(self) -> Vec<u64> {
+        self.words
+    }
+
     #[inline(always)]
     pub fn row(&self, row: usize) -> &[u64] {
         &self.words[row * self.words_per_row..][..self.words_per_row]

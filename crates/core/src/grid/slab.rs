@@ -60,6 +60,11 @@ impl<'a, const D: usize> Slab<'a, D> {
         }
     }
 
+    /// Leaves out the slices that are beyond the reach of `slice`, before any is loaded.
+    pub fn start_at(&mut self, slice: usize) {
+        self.loaded = slice.saturating_sub(self.reach) / self.batch * self.batch;
+    }
+
     /// Returns to the first slice. A window that holds the whole field reads nothing again.
     pub fn rewind(&mut self) {
         if self.slot_mask != usize::MAX {

@@ -15,6 +15,7 @@ mod disc;
 mod edge;
 mod envelope;
 mod nearest;
+mod part;
 mod planes;
 mod refine;
 mod rows;
@@ -28,7 +29,11 @@ use crate::Error;
 use crate::grid::{Grid, Lattice, Progress, RowWriter, Sink, Slab, Source};
 use nearest::Nearest;
 use rows::RowFinisher;
+use scan::Interface;
 use site::Site;
+use std::ops::Range;
+
+pub use part::{Part, halo};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -67,8 +72,22 @@ fn run<const D: usize>(
 ) -> Result<(), Error> {
     let lattice = &Lattice::<D>::new(grid);
     let mut slab = Slab::new(lattice, field, options.common.level, refine::slices_needed(lattice, options));
-    let mut interface = scan::scan(lattice, &mut slab, progress)?;
+    let interface = scan::scan(lattice, &mut slab, 0..lattice.slices(), progress)?;
+    slab.rewind();
+    finish(grid, (lattice, slab, interface), 0..lattice.slices(), options, outputs, progress);
+    Ok(())
+}
 
+/// Steps 2 to 4 for some slices, given the sites of all.
+#[inline(never)]
+fn finish<const D: usize>(
+    grid: &Grid,
+    (lattice, mut slab, mut interface): (&Lattice<D>, Slab<D>, Interface<D>),
+    slices: Range<usize>,
+    options: Options,
+    outputs: Outputs,
+    progress: &mut Progress,
+) {
     // A node within the band can owe its distance to a site that is outside it by this much.
     let longest_tip =
         if interface.sites.iter().any(Site::has_tip) { 2.04 * corner::LONGEST_TIP / (D as f64).sqrt() } else { 0.0 };
@@ -84,17 +103,16 @@ fn run<const D: usize>(
     let mut distances = RowWriter::new(outputs.distance, lattice.row_len());
     let mut points = outputs.points.map(|sink| RowWriter::new(sink, lattice.row_len() * grid.axes.len()));
 
-    slab.rewind();
-    for slice in 0..lattice.slices() {
+    nearest.start_at(slices.start);
+    for slice in slices.clone() {
         slab.load_through(slice + slab.reach(), |slice, read| interface.surroundings(lattice, slice, read));
         nearest.advance(slice);
         for row in 0..lattice.rows_per_slice() {
             let points = points.as_mut().map(RowWriter::next_row);
             finisher.finish([slice, row], nearest.row(row), &slab, distances.next_row(), points);
         }
-        progress.update([scan::SHARE, 1.0], slice + 1, lattice.slices());
+        progress.update([scan::SHARE, 1.0], slice + 1 - slices.start, slices.len());
     }
     distances.flush();
     points.iter_mut().for_each(RowWriter::flush);
-    Ok(())
 }

@@ -74,6 +74,11 @@ impl<'a, const D: usize> Nearest<'a, D> {
         }
     }
 
+    /// Makes `slice` the next one.
+    pub fn start_at(&mut self, slice: usize) {
+        self.stacks.iter_mut().for_each(|stack| stack.planes.start_at(slice));
+    }
+
     /// Moves on to the next slice.
     #[inline(never)]
     pub fn advance(&mut self, slice: usize) {

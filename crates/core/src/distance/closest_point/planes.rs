@@ -121,6 +121,16 @@ impl Planes {
         }
     }
 
+    /// Makes `slice` the next one, as if those before it had been visited.
+    pub fn start_at(&mut self, slice: usize) {
+        let Some(epoch) = slice.div_ceil(self.epoch).checked_sub(1) else { return };
+        let start = (epoch * self.epoch) as u32;
+        let survives = |entry: &Entry| entry.born < start && entry.dies > start;
+        self.survivors =
+            (0..).zip(&self.entries).filter(|(_, entry)| survives(entry)).map(|(index, _)| index).collect();
+        self.renew(epoch);
+    }
+
     /// Moves on to the next slice, which is at `x`, and visits the number and the parabolas of each plane that has some.
     #[inline(always)]
     pub fn advance(&mut self, slice: usize, x: f64, mut visit: impl FnMut(usize, Parabolas)) {

@@ -24,20 +24,24 @@ pub struct Interface<const D: usize> {
     parts: Vec<u64>,
 }
 
+/// Finds the sites of the slices `own`, and their signs.
+#[inline(never)]
 pub fn scan<const D: usize>(
     lattice: &Lattice<D>,
     slab: &mut Slab<D>,
+    own: Range<usize>,
     progress: &mut Progress,
 ) -> Result<Interface<D>, Error> {
     let (slices, rows) = (lattice.slices(), lattice.rows_per_slice());
     let mut interface = Interface {
         sites: vec![Site::NONE],
         signs: Signs::new(slices * rows, lattice.row_len()),
-        parts: vec![0; slices],
+        // Nothing is known of the other slices.
+        parts: (0..slices).map(|slice| if own.contains(&slice) { 0 } else { u64::MAX }).collect(),
         round_discs: disc::all_round(lattice),
     };
-    let mut classified = 0;
-    for slice in 0..slices {
+    let mut classified = if lattice.axes[0].periodic { 0 } else { own.start.saturating_sub(LOOK_AHEAD) };
+    for slice in own.clone() {
         let last = if lattice.axes[0].periodic { slices - 1 } else { (slice + LOOK_AHEAD).min(slices - 1) };
         while classified <= last {
             slab.load_through(classified, |_, read| read(0..lattice.slice_len()));
@@ -50,7 +54,7 @@ pub fn scan<const D: usize>(
         for row in 0..rows {
             interface.add_sites(lattice, slab, slice, row)?;
         }
-        progress.update([0.0, SHARE], slice + 1, slices);
+        progress.update([0.0, SHARE], slice + 1 - own.start, own.len());
     }
     Ok(interface)
 }
@@ -127,7 +131,7 @@ impl<const D: usize> Interface<D> {
     /// Visits the parts of a slice that refinement can look at.
     pub fn surroundings(&self, lattice: &Lattice<D>, slice: usize, visit: &mut dyn FnMut(Range<usize>)) {
         // Beside a wide cell a disc can span any number of narrow ones, and a seam leads to the far end.
-        if lattice.is_stretched() || lattice.axes[1].periodic {
+        if lattice.is_stretched() || lattice.axes[0].periodic || lattice.axes[1].periodic {
             return visit(0..lattice.slice_len());
         }
         let near = &self.parts[slice.saturating_sub(STENCIL_REACH)..(slice + STENCIL_REACH + 1).min(self.parts.len())];

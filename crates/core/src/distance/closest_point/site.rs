@@ -50,6 +50,27 @@ impl<const D: usize> Site<D> {
         Self { geometry: [position, normal], radii, tip: [0; D], flags: axis as u8 | if smooth { SMOOTH } else { 0 } }
     }
 
+    /// The length of a site in a message.
+    pub const WORDS: usize = 3 * D;
+
+    pub fn encode(&self, message: &mut Vec<u64>) {
+        for axis in 0..D {
+            let small = u64::from(self.radii[axis].to_bits()) << 16
+                | u64::from(self.tip[axis] as u8) << 8
+                | u64::from(self.flags);
+            message.extend([self.geometry[0][axis].to_bits(), self.geometry[1][axis].to_bits(), small]);
+        }
+    }
+
+    pub fn decode(words: &[u64]) -> Self {
+        Self {
+            geometry: each(|part| each(|axis| f64::from_bits(words[3 * axis + part]))),
+            radii: each(|axis| f32::from_bits((words[3 * axis + 2] >> 16) as u32)),
+            tip: each(|axis| (words[3 * axis + 2] >> 8) as i8),
+            flags: words[2] as u8,
+        }
+    }
+
     /// The one axis along which the site may lie between nodes.
     pub fn axis(&self) -> usize {
         usize::from(self.flags % 4)

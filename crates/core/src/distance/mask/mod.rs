@@ -13,11 +13,12 @@ mod pack;
 pub use pack::Voxels;
 
 use crate::Error;
-use crate::grid::{Grid, Lattice, Progress, RowWriter, Sink, padded};
+use crate::grid::{Bits, Grid, Lattice, Progress, RowWriter, Sink, padded};
 use crate::simd::Real;
 use columns::Columns;
 use line::{LineTransform, SLACK, SignedRoot};
 use middle::{GROUP, MiddleAxis};
+use std::ops::Range;
 
 /// What a voxel's distance is measured to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,23 +57,46 @@ pub fn mask_distance<T: Real>(
     sink: &mut dyn Sink<T>,
     progress: &mut Progress,
 ) -> Result<(), Error> {
+    let slices = 0..slices_of(grid)[0];
+    transform_slices((grid, pack_slices(grid, voxels, options, slices.clone())?, options, slices), sink, progress);
+    Ok(())
+}
+
+/// The slices, the rows in each, and their length.
+fn slices_of(grid: &Grid) -> [usize; 3] {
+    let [slices, rows, row_len] = Lattice::<3>::new(grid).axes.map(|axis| axis.len);
+    if grid.is_solid() { [slices, rows, row_len] } else { [rows, 1, row_len] }
+}
+
+/// The bits of some slices. Those of consecutive slices can be joined.
+pub fn pack_slices(grid: &Grid, voxels: Voxels, options: Options, slices: Range<usize>) -> Result<Vec<u64>, Error> {
+    let [_, rows, row_len] = slices_of(grid);
+    pack::pack(voxels, options.label, slices.start * rows..slices.end * rows, row_len).map(Bits::into_words)
+}
+
+/// Writes the distance in some slices, given the bits of all.
+pub fn transform_slices<T: Real>(
+    (grid, words, options, slices): (&Grid, Vec<u64>, Options, Range<usize>),
+    sink: &mut dyn Sink<T>,
+    progress: &mut Progress,
+) {
+    let inside = Bits::from_words(words, slices_of(grid)[2]);
     if grid.is_solid() {
-        transform(&Lattice::<3>::new(grid), voxels, options, sink, progress)
+        transform(&Lattice::<3>::new(grid), inside, options, slices, sink, progress)
     } else {
-        transform(&Lattice::<2>::new(grid), voxels, options, sink, progress)
+        transform(&Lattice::<2>::new(grid), inside, options, slices, sink, progress)
     }
 }
 
 fn transform<T: Real, const D: usize>(
     lattice: &Lattice<D>,
-    voxels: Voxels,
+    inside: Bits,
     options: Options,
+    slices: Range<usize>,
     sink: &mut dyn Sink<T>,
     progress: &mut Progress,
-) -> Result<(), Error> {
+) {
     let (rows, row_len) = (lattice.rows_per_slice(), lattice.row_len());
-    let inside = pack::pack(voxels, options.label, lattice.slices() * rows, row_len)?;
-
     // A little beyond the band, so that rounding cannot cut off a value just within it.
     let reach = options.band / lattice.unit * (1.0 + 1e-5);
     let mut columns = Columns::<T>::new(lattice, &inside, options.target, reach);
@@ -83,7 +107,8 @@ fn transform<T: Real, const D: usize>(
 
     let stride = padded::<T>(1 + row_len + SLACK);
     let mut group = vec![T::INFINITY; stride * if D == 3 { GROUP.min(rows.next_multiple_of(T::LANES)) } else { 1 }];
-    for slice in 0..lattice.slices() {
+    (0..slices.start).for_each(|slice| columns.advance(&inside, slice));
+    for slice in slices.clone() {
         columns.advance(&inside, slice);
         if let Some(middle) = &mut middle {
             middle.transform(&mut columns, slice);
@@ -98,8 +123,7 @@ fn transform<T: Real, const D: usize>(
                 last_axis.apply(heights, inside.row(slice * rows + row), writer.next_row(), &finish);
             }
         }
-        progress.update([0.0, 1.0], slice + 1, lattice.slices());
+        progress.update([0.0, 1.0], slice + 1 - slices.start, slices.len());
     }
     writer.flush();
-    Ok(())
 }

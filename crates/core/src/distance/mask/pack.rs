@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::grid::{Bits, Source};
 use crate::simd::load;
+use std::ops::Range;
 use wide::{f64x2, u8x16};
 
 /// A mask's values. Bytes are the common case, and are compared sixteen at a time.
@@ -12,10 +13,10 @@ pub enum Voxels<'a> {
     Numbers(&'a dyn Source<f64>),
 }
 
-pub fn pack(voxels: Voxels, label: Option<f64>, rows: usize, row_len: usize) -> Result<Bits, Error> {
+pub fn pack(voxels: Voxels, label: Option<f64>, rows: Range<usize>, row_len: usize) -> Result<Bits, Error> {
     let (wanted, flip) = label.map_or((0.0, u64::MAX), |label| (label, 0));
     match voxels {
-        Voxels::Bytes(_) if f64::from(wanted as u8) != wanted => Ok(Bits::new(rows, row_len)),
+        Voxels::Bytes(_) if f64::from(wanted as u8) != wanted => Ok(Bits::new(rows.len(), row_len)),
         Voxels::Bytes(source) => pack_with(source, rows, row_len, |bytes| {
             let vectors = bytes.as_chunks::<16>().0.iter().enumerate();
             let equal = vectors.fold(0, |word, (i, &sixteen)| {
@@ -41,18 +42,18 @@ pub fn pack(voxels: Voxels, label: Option<f64>, rows: usize, row_len: usize) -> 
 /// `classify` gives the inside bits and the NaN bits of 64 values.
 fn pack_with<T: Copy + Default>(
     source: &dyn Source<T>,
-    rows: usize,
+    rows: Range<usize>,
     row_len: usize,
     classify: impl Fn(&[T; 64]) -> (u64, u64),
 ) -> Result<Bits, Error> {
-    let mut bits = Bits::new(rows, row_len);
-    let batch = (16384 / size_of::<T>()).div_ceil(row_len).min(rows);
+    let mut bits = Bits::new(rows.len(), row_len);
+    let batch = (16384 / size_of::<T>()).div_ceil(row_len).min(rows.len());
     let mut buffer = vec![T::default(); batch * row_len + 64];
-    for first in (0..rows).step_by(batch) {
-        let count = batch.min(rows - first);
+    for first in rows.clone().step_by(batch) {
+        let count = batch.min(rows.end - first);
         source.read(first * row_len, &mut buffer[..count * row_len]);
         for row in 0..count {
-            pack_row(&buffer[row * row_len..], row_len, bits.row_mut(first + row), &classify)
+            pack_row(&buffer[row * row_len..], row_len, bits.row_mut(first + row - rows.start), &classify)
                 .map_err(|column| Error::NotANumber((first + row) * row_len + column))?;
         }
     }

@@ -14,6 +14,7 @@ mod agenda;
 mod characteristic;
 mod estimate;
 mod least_squares;
+mod part;
 mod patch;
 mod patches;
 mod samples;
@@ -26,7 +27,9 @@ use crate::distance::LevelSetOptions;
 use crate::grid::{Grid, Lattice, Progress, RowWriter, Sink, Source};
 use crate::simd::{least, most};
 use patches::Patches;
+use std::ops::Range;
 
+pub use part::Part;
 pub use start::Start;
 
 #[derive(Clone, Copy, Debug)]
@@ -65,29 +68,57 @@ pub fn signed_distance(
 fn run<const D: usize>(
     grid: &Grid,
     field: &dyn Source<f64>,
-    Options { common, start, patch_shape }: Options,
+    options: Options,
     distance: &mut dyn Sink<f64>,
     gradient: &mut [&mut dyn Sink<f64>],
     progress: &mut Progress,
 ) -> Result<Work, Error> {
-    let lattice = &Lattice::<D>::new(grid);
-    let near = Near::find(lattice, field, common.level, start.reach(), false)?;
-    let first =
-        start::first_values(lattice, &near, field, common.level, start, &mut |done| progress.reach(START_SHARE * done));
-    let shape =
-        lattice.source_axes.map(|axis| axis.and_then(|axis| patch_shape.get(axis)).map_or(u32::MAX, |&len| len));
-    let mut patches = Patches::new(lattice, &near, shape, &first);
-    let mut work = Work { started: first.len(), ..Work::default() };
-    drop((near, first));
-
-    while patches.pass(common.band / lattice.unit, &mut work) {
+    let (lattice, mut work) = (&Lattice::<D>::new(grid), Work::default());
+    let length = |axis: Option<usize>| axis.and_then(|axis| options.patch_shape.get(axis)).map_or(u32::MAX, |&len| len);
+    let cut = (lattice.source_axes.map(length), 0..lattice.slices());
+    let mut patches = begin(lattice, field, options, cut, &mut work, progress)?;
+    patches.commit(&patches.border());
+    while patches.has_work() || patches.next_stage(options.common.band, patches.is_done()) {
+        patches.estimate(&mut work);
+        patches.commit(&patches.border());
         progress.update([START_SHARE, 1.0], work.started + work.accepted, lattice.nodes());
     }
+    write_results(&patches, options.common, 0..lattice.slices(), distance, gradient);
+    Ok(work)
+}
 
+/// The patches of a `shape` in some `slices`, with their first values about to arrive.
+#[inline(never)]
+fn begin<const D: usize>(
+    lattice: &Lattice<D>,
+    field: &dyn Source<f64>,
+    Options { common, start, .. }: Options,
+    (shape, slices): ([u32; D], Range<usize>),
+    work: &mut Work,
+    progress: &mut Progress,
+) -> Result<Patches<D>, Error> {
+    let mut near = Near::find(lattice, field, common.level, start.reach(), false)?;
+    near.nodes.retain(|&(index, _)| slices.contains(&(index as usize / lattice.slice_len())));
+    let first =
+        start::first_values(lattice, &near, field, common.level, start, &mut |done| progress.reach(START_SHARE * done));
+    work.started = first.len();
+    Ok(Patches::new(lattice, &near, shape, slices, &first))
+}
+
+#[inline(never)]
+fn write_results<const D: usize>(
+    patches: &Patches<D>,
+    common: LevelSetOptions,
+    slices: Range<usize>,
+    distance: &mut dyn Sink<f64>,
+    gradient: &mut [&mut dyn Sink<f64>],
+) {
+    let lattice = &patches.lattice;
     let outward = if common.inside_above { -1.0 } else { 1.0 };
     let write = |sink: &mut dyn Sink<f64>, fill: &dyn Fn(usize, &mut [f64])| {
         let mut rows = RowWriter::new(sink, lattice.row_len());
-        (0..lattice.nodes() / lattice.row_len()).for_each(|row| fill(row, rows.next_row()));
+        (slices.start * lattice.rows_per_slice()..slices.end * lattice.rows_per_slice())
+            .for_each(|row| fill(row, rows.next_row()));
         rows.flush();
     };
     write(distance, &|row, results| {
@@ -106,5 +137,4 @@ fn run<const D: usize>(
             });
         });
     }
-    Ok(work)
 }

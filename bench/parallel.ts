@@ -1,0 +1,104 @@
+// The tables for a pool of two workers, and for a volume that is done in chunks.
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { type Field, maskDistance, signedDistance } from "isofront";
+import { createPool } from "isofront/parallel";
+import { heading, ms, pattern, race, row, verdict } from "./harness.js";
+import type { Timed } from "./peers.js";
+import { ball, largestError } from "./problems.js";
+
+type Call = () => Field<ArrayLike<number>> | Promise<Field<ArrayLike<number>>>;
+
+/** The same field in shared memory. */
+function shared<T extends Float64Array | Uint8Array>(field: Field<T>): Field<T> {
+  const data = new (field.data.constructor as new (memory: ArrayBufferLike) => T)(
+    new SharedArrayBuffer(field.data.byteLength),
+  );
+  data.set(field.data);
+  return { ...field, data };
+}
+
+function alone(call: Call): Timed {
+  const start = performance.now();
+  return { result: (call() as Field<ArrayLike<number>>).data, milliseconds: performance.now() - start };
+}
+
+/** Also notes the longest wait of a timer that is due every millisecond. */
+async function pooled(call: Call, stalls: number[]): Promise<Timed> {
+  const start = performance.now();
+  let [last, longest] = [start, 0];
+  const tick = (): void => {
+    [longest, last] = [Math.max(longest, performance.now() - last), performance.now()];
+  };
+  const timer = setInterval(tick, 1);
+  const { data } = await call();
+  tick();
+  clearInterval(timer);
+  stalls.push(longest);
+  return { result: data, milliseconds: performance.now() - start };
+}
+
+export async function pools(): Promise<void> {
+  heading("256³", "Memory", "One thread", "Two workers", "Ratio", "Target", "Longest stall");
+  const names = ["default", "default, band", "mask", "mask, band", "schwartz-colella"].filter((name) =>
+    pattern.test(`pool ${name}`),
+  );
+  if (names.length === 0) return;
+  const [pool, { field, mask, h }] = [createPool({ workers: 2 }), ball(256, 3)];
+  for (const name of names) {
+    const [band, isMarch] = [name.includes("band") ? 6 * h : undefined, name === "schwartz-colella"];
+    for (const isShared of isMarch ? [false] : [false, true]) {
+      const [levels, voxels] = isShared ? [shared(field), shared(mask)] : [field, mask];
+      const options = { band, method: isMarch ? "schwartz-colella" : undefined } as { band?: number };
+      const [one, two]: Call[] = name.includes("mask")
+        ? [() => maskDistance(mask, { band }), () => pool.maskDistance(voxels, { band })]
+        : [() => signedDistance(field, options), () => pool.signedDistance(levels, options)];
+      const stalls: number[] = [];
+      const [first, second] = await race(
+        () => alone(one),
+        () => pooled(two, stalls),
+      );
+      if (largestError(second.result, first.result) !== 0) throw new Error("The pool computes something else");
+      const [ratio, target, stall] = [
+        first.milliseconds / second.milliseconds,
+        isMarch ? 1.4 : 1.6,
+        Math.max(...stalls),
+      ];
+      const judged = band ? "" : verdict(`≥ ${target}×`, ratio >= target);
+      row(
+        name,
+        isShared ? "shared" : "plain",
+        ms(first.milliseconds),
+        ms(second.milliseconds),
+        `${ratio.toFixed(2)}×`,
+        judged,
+        verdict(ms(stall), stall < 50),
+      );
+    }
+  }
+  await pool.close();
+}
+
+export function chunked(): void {
+  heading("1024³ mask through Zarr, band of 8", "Time", "Peak resident memory", "Target");
+  if (!pattern.test("zarr")) return;
+  const folder = mkdtempSync(join(tmpdir(), "isofront-bench-"));
+  const step = (...args: string[]): string =>
+    execFileSync(process.execPath, [...process.execArgv, "bench/zarr.ts", folder, ...args], { encoding: "utf8" });
+  try {
+    step("make");
+    for (const workers of ["0", "2"]) {
+      const [milliseconds, bytes] = step("run", workers).split(" ").map(Number);
+      row(
+        workers === "0" ? "one thread" : "two workers",
+        `${(milliseconds / 1000).toFixed(0)} s`,
+        `${(bytes / 1e9).toFixed(2)} GB`,
+        verdict("< 1.5 GB", bytes < 1.5e9),
+      );
+    }
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}

@@ -1,0 +1,70 @@
+// Copies of large arrays that do not hold up the calling thread.
+import { typeName } from "../check.js";
+import { reader } from "../core/transfer.js";
+import { IsofrontError } from "../error.js";
+import type { Axis } from "../grid/axes.js";
+import type { Values } from "./protocol.js";
+
+/** The values that are copied at a time. */
+const STRETCH = 2 ** 18;
+
+const TYPES = {
+  Int8Array,
+  Uint8Array,
+  Uint8ClampedArray,
+  Int16Array,
+  Uint16Array,
+  Int32Array,
+  Uint32Array,
+  Float32Array,
+  Float64Array,
+  BigInt64Array,
+  BigUint64Array,
+};
+
+/** Awaited between stretches of work. It throws if the call has been stopped. */
+export type Breath = () => Promise<void>;
+
+export function isShared(data: unknown): data is Values {
+  return ArrayBuffer.isView(data) && typeName(data.buffer) === "SharedArrayBuffer";
+}
+
+/** Zeros of the type of `like`, or doubles if that is a plain array. */
+export function allocateAs<T extends Values>(like: T | ArrayLike<unknown>, length: number, shared = false): T {
+  const Type = (TYPES[typeName(like) as keyof typeof TYPES] ?? Float64Array) as Float64ArrayConstructor;
+  try {
+    const bytes = length * Type.BYTES_PER_ELEMENT;
+    return new Type(shared ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes)) as Values as T;
+  } catch (cause) {
+    throw new IsofrontError("OUT_OF_MEMORY", `There is no memory for a copy of ${length} values. Use fewer workers.`, {
+      cause,
+    });
+  }
+}
+
+/** Both are typed arrays of one type. */
+export async function copyInto(target: Values, at: number, source: Values, breathe: Breath): Promise<void> {
+  for (let done = 0; done < source.length; done += STRETCH) {
+    (target as Float64Array).set((source as Float64Array).subarray(done, done + STRETCH), at + done);
+    await breathe();
+  }
+}
+
+/** A copy of part of an input. A plain array is checked on the way, as a mask's if `isMask`. */
+export async function copyOf(
+  { data, axes, isMask }: { data: ArrayLike<unknown>; axes: Axis[]; isMask: boolean },
+  [from, to]: number[],
+  shared: boolean,
+  breathe: Breath,
+): Promise<Values> {
+  const copy = allocateAs<Float64Array>(data, to - from, shared);
+  if (ArrayBuffer.isView(data)) await copyInto(copy, 0, (data as Values as Float64Array).subarray(from, to), breathe);
+  else {
+    const source = reader(isMask ? "mask.data" : "field.data", data, axes, isMask);
+    for (let done = 0; done < copy.length; done += STRETCH) {
+      source.read(from + done, copy.subarray(done, done + STRETCH));
+      await breathe();
+    }
+  }
+  return copy;
+}

@@ -1,0 +1,46 @@
+// What a pool and its workers say to each other, and what it needs of its host.
+import type { MaskTask } from "../distance/mask.js";
+import type { SignedTask } from "../distance/signed.js";
+import type { IsofrontErrorCode } from "../error.js";
+import type { FloatArray } from "../grid/types.js";
+
+export type Task = SignedTask | MaskTask;
+
+/** Any typed array. */
+export type Values = ArrayLike<unknown> & ArrayBufferView;
+
+export interface Start {
+  kind: "start";
+  task: Task;
+  /** The part of the input from the flat index `offset` on. */
+  input: Values;
+  offset: number;
+  /** The worker's first slice, the one after its last, and the slices of each part. Without it, the call is whole. */
+  cut?: number[];
+  /** For each result: the worker's part of it if that is in shared memory, and else nothing, so that it sends blocks. */
+  outputs: (FloatArray | undefined)[];
+}
+
+export type Order = { kind: "module"; module: WebAssembly.Module } | Start | { kind: "round"; heard: BigUint64Array };
+
+export type Report =
+  | { kind: "progress"; fraction: number }
+  | { kind: "block"; output: number; start: number; values: FloatArray }
+  /** The end of a round. Without a message, it was the last. */
+  | { kind: "round"; message?: BigUint64Array }
+  | { kind: "error"; code: IsofrontErrorCode; message: string };
+
+export interface Thread {
+  post(order: Order, transfer?: ArrayBuffer[]): void;
+  /** Whether it keeps the process alive. */
+  hold(held: boolean): void;
+  end(): unknown;
+}
+
+export interface Host {
+  cores: number;
+  /** `source` is a script that defines `isofrontWorker.serve(port)`. */
+  spawn(source: string, hear: (report: Report) => void, die: (cause: unknown) => void): Thread;
+  /** Lets other events run. */
+  pause(): Promise<void>;
+}

@@ -1,0 +1,35 @@
+// The public types of a pool.
+import type { MaskDistanceOptions } from "../distance/mask.js";
+import type { SchwartzColellaOptions, SignedDistanceOptions } from "../distance/methods.js";
+import type { Field, FieldData, FloatArray, ResultData } from "../grid/types.js";
+
+export interface PoolOptions {
+  /** Default: one for each core. */
+  workers?: number;
+}
+
+interface Abortable {
+  /** Stops the work, and rejects the call with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+/**
+ * Runs the distance functions on workers, with the same options and the same results to the bit. A call reads its input
+ * until it has settled, so do not change that before.
+ */
+export interface Pool {
+  signedDistance<T extends FieldData, Out extends FloatArray | undefined = undefined>(
+    field: Field<T>,
+    options: SchwartzColellaOptions<Out> & Abortable & { gradient: true },
+  ): Promise<Field<ResultData<T, Out>> & { gradient: Field<ResultData<T, Out>>[] }>;
+  signedDistance<T extends FieldData, Out extends FloatArray | undefined = undefined>(
+    field: Field<T>,
+    options?: SignedDistanceOptions<Out> & Abortable,
+  ): Promise<Field<ResultData<T, Out>>>;
+  maskDistance<T extends FieldData | readonly boolean[], Out extends FloatArray | undefined = undefined>(
+    mask: Field<T>,
+    options?: MaskDistanceOptions<Out> & Abortable,
+  ): Promise<Field<ResultData<T, Out>>>;
+  /** Lets the calls that were made finish, and then ends the workers. */
+  close(): Promise<void>;
+}

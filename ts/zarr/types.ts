@@ -1,0 +1,37 @@
+// The public types of `isofront/zarr`.
+import type { Pool } from "../parallel/types.js";
+
+interface Common {
+  /** Beyond this distance, in the units of `spacing`, the result is ±band. It sets how far each chunk must look. */
+  band: number;
+  /** The distance between samples along each axis of the array. Default 1. */
+  spacing?: number | number[];
+  /** The shape of the target's chunks. Default 256 along each of three axes, or 4096 along each of two. */
+  chunks?: number[];
+}
+
+/** The source is a mask, with the options of `maskDistance`. */
+interface OfMask extends Common {
+  mask: true;
+  label?: number | bigint;
+  to?: "faces" | "centers";
+}
+
+/** The source is a level set, with the options of the default method of `signedDistance`. */
+interface OfLevelSet extends Common {
+  mask?: false;
+  level?: number;
+  inside?: "below" | "above";
+  order?: 2 | 4;
+}
+
+/** What is computed. The target keeps them, and a run with others is refused. */
+export type ZarrOptions = OfMask | OfLevelSet;
+
+/** How it is computed, which does not change the result. */
+export interface ZarrRunOptions {
+  /** Splits each chunk between its workers. */
+  pool?: Pool;
+  /** Stops the work. The chunks that are finished stay. */
+  signal?: AbortSignal;
+}
