@@ -24,7 +24,9 @@ var bindings = (() => {
   __export(stdin_exports, {
     Flow: () => Flow,
     Front: () => Front,
+    Part: () => Part,
     closestPoint: () => closestPoint,
+    closestPointHalo: () => closestPointHalo,
     curvature: () => curvature,
     extend: () => extend,
     fastMarch: () => fastMarch,
@@ -290,12 +292,114 @@ var bindings = (() => {
     }
   };
   if (Symbol.dispose) Front.prototype[Symbol.dispose] = Front.prototype.free;
+  var Part = class _Part {
+    static __wrap(ptr) {
+      const obj = Object.create(_Part.prototype);
+      obj.__wbg_ptr = ptr;
+      PartFinalization.register(obj, obj.__wbg_ptr, obj);
+      return obj;
+    }
+    __destroy_into_raw() {
+      const ptr = this.__wbg_ptr;
+      this.__wbg_ptr = 0;
+      PartFinalization.unregister(this);
+      return ptr;
+    }
+    free() {
+      const ptr = this.__destroy_into_raw();
+      wasm.__wbg_part_free(ptr, 0);
+    }
+    /**
+     * @param {Float64Array} grid
+     * @param {Reader} field
+     * @param {Float64Array} level_set
+     * @param {boolean} fourth_order
+     * @param {Writer} distance
+     * @param {Uint32Array} cut
+     * @returns {Part}
+     */
+    static closestPoint(grid, field, level_set, fourth_order, distance, cut) {
+      const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+      const len0 = WASM_VECTOR_LEN;
+      const ptr1 = passArrayF64ToWasm0(level_set, wasm.__wbindgen_malloc);
+      const len1 = WASM_VECTOR_LEN;
+      const ptr2 = passArray32ToWasm0(cut, wasm.__wbindgen_malloc);
+      const len2 = WASM_VECTOR_LEN;
+      const ret = wasm.part_closestPoint(ptr0, len0, field, ptr1, len1, fourth_order, distance, ptr2, len2);
+      return _Part.__wrap(ret);
+    }
+    /**
+     * The first round needs the part's own voxels, and the second none.
+     * @param {Float64Array} grid
+     * @param {Reader} voxels
+     * @param {Float64Array} settings
+     * @param {Writer} distance
+     * @param {Uint32Array} cut
+     * @returns {Part}
+     */
+    static maskDistance(grid, voxels, settings, distance, cut) {
+      const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+      const len0 = WASM_VECTOR_LEN;
+      const ptr1 = passArrayF64ToWasm0(settings, wasm.__wbindgen_malloc);
+      const len1 = WASM_VECTOR_LEN;
+      const ptr2 = passArray32ToWasm0(cut, wasm.__wbindgen_malloc);
+      const len2 = WASM_VECTOR_LEN;
+      const ret = wasm.part_maskDistance(ptr0, len0, voxels, ptr1, len1, distance, ptr2, len2);
+      return _Part.__wrap(ret);
+    }
+    /**
+     * Returns its next message, or nothing once it has written its results.
+     * @param {BigUint64Array} heard
+     * @param {Monitor} monitor
+     * @returns {BigUint64Array | undefined}
+     */
+    round(heard, monitor) {
+      const ptr0 = passArray64ToWasm0(heard, wasm.__wbindgen_malloc);
+      const len0 = WASM_VECTOR_LEN;
+      const ret = wasm.part_round(this.__wbg_ptr, ptr0, len0, monitor);
+      let v2;
+      if (ret[0] !== 0) {
+        v2 = getArrayU64FromWasm0(ret[0], ret[1]).slice();
+        wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+      }
+      return v2;
+    }
+    /**
+     * @param {Float64Array} grid
+     * @param {Reader} field
+     * @param {Float64Array} level_set
+     * @param {Writer[]} results
+     * @param {Uint32Array} cut
+     * @returns {Part}
+     */
+    static schwartzColella(grid, field, level_set, results, cut) {
+      const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+      const len0 = WASM_VECTOR_LEN;
+      const ptr1 = passArrayF64ToWasm0(level_set, wasm.__wbindgen_malloc);
+      const len1 = WASM_VECTOR_LEN;
+      const ptr2 = passArrayJsValueToWasm0(results, wasm.__wbindgen_malloc);
+      const len2 = WASM_VECTOR_LEN;
+      const ptr3 = passArray32ToWasm0(cut, wasm.__wbindgen_malloc);
+      const len3 = WASM_VECTOR_LEN;
+      const ret = wasm.part_schwartzColella(ptr0, len0, field, ptr1, len1, ptr2, len2, ptr3, len3);
+      return _Part.__wrap(ret);
+    }
+  };
+  if (Symbol.dispose) Part.prototype[Symbol.dispose] = Part.prototype.free;
   function closestPoint(grid, field, level_set, fourth_order, distance, points, monitor) {
     const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
     const ptr1 = passArrayF64ToWasm0(level_set, wasm.__wbindgen_malloc);
     const len1 = WASM_VECTOR_LEN;
     wasm.closestPoint(ptr0, len0, field, ptr1, len1, fourth_order, distance, isLikeNone(points) ? 0 : addToExternrefTable0(points), monitor);
+  }
+  function closestPointHalo(grid, level_set, fourth_order) {
+    const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArrayF64ToWasm0(level_set, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ret = wasm.closestPointHalo(ptr0, len0, ptr1, len1, fourth_order);
+    return ret >>> 0;
   }
   function curvature(grid, field, result, monitor) {
     const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
@@ -316,10 +420,12 @@ var bindings = (() => {
     const len1 = WASM_VECTOR_LEN;
     wasm.fastMarch(ptr0, len0, field, ptr1, len1, second_order, result, monitor, !isLikeNone(speed), isLikeNone(speed) ? 0 : speed, isLikeNone(speeds) ? 0 : addToExternrefTable0(speeds), isLikeNone(obstacles) ? 0 : addToExternrefTable0(obstacles));
   }
-  function maskDistance(grid, voxels, as_bytes, label, to_centers, band, single_precision, distance, monitor) {
+  function maskDistance(grid, voxels, settings, distance, monitor) {
     const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
-    wasm.maskDistance(ptr0, len0, voxels, as_bytes, !isLikeNone(label), isLikeNone(label) ? 0 : label, to_centers, band, single_precision, distance, monitor);
+    const ptr1 = passArrayF64ToWasm0(settings, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    wasm.maskDistance(ptr0, len0, voxels, ptr1, len1, distance, monitor);
   }
   function measure(grid, field, level, axisymmetric, monitor) {
     const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
@@ -421,6 +527,9 @@ var bindings = (() => {
   var FrontFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
   }, unregister: () => {
   } } : new FinalizationRegistry((ptr) => wasm.__wbg_front_free(ptr, 1));
+  var PartFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
+  }, unregister: () => {
+  } } : new FinalizationRegistry((ptr) => wasm.__wbg_part_free(ptr, 1));
   function addToExternrefTable0(obj) {
     const idx = wasm.__externref_table_alloc();
     wasm.__wbindgen_externrefs.set(idx, obj);
@@ -438,9 +547,27 @@ var bindings = (() => {
     ptr = ptr >>> 0;
     return getUint32ArrayMemory0().subarray(ptr / 4, ptr / 4 + len);
   }
+  function getArrayU64FromWasm0(ptr, len) {
+    ptr = ptr >>> 0;
+    return getBigUint64ArrayMemory0().subarray(ptr / 8, ptr / 8 + len);
+  }
   function getArrayU8FromWasm0(ptr, len) {
     ptr = ptr >>> 0;
     return getUint8ArrayMemory0().subarray(ptr / 1, ptr / 1 + len);
+  }
+  var cachedBigUint64ArrayMemory0 = null;
+  function getBigUint64ArrayMemory0() {
+    if (cachedBigUint64ArrayMemory0 === null || cachedBigUint64ArrayMemory0.byteLength === 0) {
+      cachedBigUint64ArrayMemory0 = new BigUint64Array(wasm.memory.buffer);
+    }
+    return cachedBigUint64ArrayMemory0;
+  }
+  var cachedDataViewMemory0 = null;
+  function getDataViewMemory0() {
+    if (cachedDataViewMemory0 === null || cachedDataViewMemory0.buffer.detached === true || cachedDataViewMemory0.buffer.detached === void 0 && cachedDataViewMemory0.buffer !== wasm.memory.buffer) {
+      cachedDataViewMemory0 = new DataView(wasm.memory.buffer);
+    }
+    return cachedDataViewMemory0;
   }
   var cachedFloat32ArrayMemory0 = null;
   function getFloat32ArrayMemory0() {
@@ -482,10 +609,25 @@ var bindings = (() => {
     WASM_VECTOR_LEN = arg.length;
     return ptr;
   }
+  function passArray64ToWasm0(arg, malloc) {
+    const ptr = malloc(arg.length * 8, 8) >>> 0;
+    getBigUint64ArrayMemory0().set(arg, ptr / 8);
+    WASM_VECTOR_LEN = arg.length;
+    return ptr;
+  }
   function passArrayF64ToWasm0(arg, malloc) {
     const ptr = malloc(arg.length * 8, 8) >>> 0;
     getFloat64ArrayMemory0().set(arg, ptr / 8);
     WASM_VECTOR_LEN = arg.length;
+    return ptr;
+  }
+  function passArrayJsValueToWasm0(array, malloc) {
+    const ptr = malloc(array.length * 4, 4) >>> 0;
+    for (let i = 0; i < array.length; i++) {
+      const add = addToExternrefTable0(array[i]);
+      getDataViewMemory0().setUint32(ptr + 4 * i, add, true);
+    }
+    WASM_VECTOR_LEN = array.length;
     return ptr;
   }
   function passStringToWasm0(arg, malloc, realloc) {
@@ -550,6 +692,8 @@ var bindings = (() => {
     wasmInstance = instance;
     wasm = instance.exports;
     wasmModule = module;
+    cachedBigUint64ArrayMemory0 = null;
+    cachedDataViewMemory0 = null;
     cachedFloat32ArrayMemory0 = null;
     cachedFloat64ArrayMemory0 = null;
     cachedUint32ArrayMemory0 = null;

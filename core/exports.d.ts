@@ -63,7 +63,25 @@ export class Front {
     write(field: Writer): void;
 }
 
+export class Part {
+    private constructor();
+    free(): void;
+    [Symbol.dispose](): void;
+    static closestPoint(grid: Float64Array, field: Reader, level_set: Float64Array, fourth_order: boolean, distance: Writer, cut: Uint32Array): Part;
+    /**
+     * The first round needs the part's own voxels, and the second none.
+     */
+    static maskDistance(grid: Float64Array, voxels: Reader, settings: Float64Array, distance: Writer, cut: Uint32Array): Part;
+    /**
+     * Returns its next message, or nothing once it has written its results.
+     */
+    round(heard: BigUint64Array, monitor: Monitor): BigUint64Array | undefined;
+    static schwartzColella(grid: Float64Array, field: Reader, level_set: Float64Array, results: Writer[], cut: Uint32Array): Part;
+}
+
 export function closestPoint(grid: Float64Array, field: Reader, level_set: Float64Array, fourth_order: boolean, distance: Writer, points: Writer | null | undefined, monitor: Monitor): void;
+
+export function closestPointHalo(grid: Float64Array, level_set: Float64Array, fourth_order: boolean): number;
 
 export function curvature(grid: Float64Array, field: Reader, result: Writer, monitor: Monitor): void;
 
@@ -74,7 +92,7 @@ export function extend(grid: Float64Array, field: Reader, level_set: Float64Arra
  */
 export function fastMarch(grid: Float64Array, field: Reader, level_set: Float64Array, second_order: boolean, result: Writer, monitor: Monitor, speed?: number | null, speeds?: Reader | null, obstacles?: Reader | null): void;
 
-export function maskDistance(grid: Float64Array, voxels: Reader, as_bytes: boolean, label: number | null | undefined, to_centers: boolean, band: number, single_precision: boolean, distance: Writer, monitor: Monitor): void;
+export function maskDistance(grid: Float64Array, voxels: Reader, settings: Float64Array, distance: Writer, monitor: Monitor): void;
 
 /**
  * Returns the volume, the surface and three coordinates of the centroid.
@@ -111,7 +129,9 @@ export interface InitOutput {
     readonly memory: WebAssembly.Memory;
     readonly __wbg_flow_free: (a: number, b: number) => void;
     readonly __wbg_front_free: (a: number, b: number) => void;
+    readonly __wbg_part_free: (a: number, b: number) => void;
     readonly closestPoint: (a: number, b: number, c: any, d: number, e: number, f: number, g: any, h: number, i: any) => void;
+    readonly closestPointHalo: (a: number, b: number, c: number, d: number, e: number) => number;
     readonly curvature: (a: number, b: number, c: any, d: any, e: any) => void;
     readonly extend: (a: number, b: number, c: any, d: number, e: number, f: any, g: any, h: any) => void;
     readonly fastMarch: (a: number, b: number, c: any, d: number, e: number, f: number, g: any, h: any, i: number, j: number, k: number, l: number) => void;
@@ -137,10 +157,14 @@ export interface InitOutput {
     readonly front_setMotion: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number, i: number, j: number, k: number, l: number, m: number, n: number) => void;
     readonly front_undo: (a: number) => void;
     readonly front_write: (a: number, b: any) => void;
-    readonly maskDistance: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: number, j: any, k: any) => void;
+    readonly maskDistance: (a: number, b: number, c: any, d: number, e: number, f: any, g: any) => void;
     readonly measure: (a: number, b: number, c: any, d: number, e: number, f: any) => [number, number];
     readonly mesh: (a: number, b: number, c: any, d: number, e: any, f: any) => [number, number];
     readonly normals: (a: number, b: number, c: any, d: number, e: number, f: number, g: any) => void;
+    readonly part_closestPoint: (a: number, b: number, c: any, d: number, e: number, f: number, g: any, h: number, i: number) => number;
+    readonly part_maskDistance: (a: number, b: number, c: any, d: number, e: number, f: any, g: number, h: number) => number;
+    readonly part_round: (a: number, b: number, c: number, d: any) => [number, number];
+    readonly part_schwartzColella: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: number) => number;
     readonly ranOutOfMemory: () => number;
     readonly relax: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: number, j: number, k: number, l: number, m: any, n: any) => void;
     readonly schwartzColella: (a: number, b: number, c: any, d: number, e: number, f: number, g: number, h: number, i: number, j: number, k: any, l: number, m: number, n: number, o: any) => [number, number];
