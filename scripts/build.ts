@@ -12,7 +12,6 @@ const common = {
   platform: "neutral",
   mainFields: ["module", "main"],
   external: ["node:*"],
-  loader: { ".wasm": "base64" },
   metafile: true,
 } satisfies BuildOptions;
 
@@ -36,7 +35,7 @@ writeFileSync("dist/cjs/package.json", '{ "type": "commonjs" }\n');
 // These entry points use the core of the main one, and the pool's workers get that in a message.
 const withoutCore = {
   ...common,
-  loader: { ".wasm": "empty" },
+  loader: { ".txt": "empty" },
   external: [...common.external, "../index.js"],
 } satisfies BuildOptions;
 const worker = buildSync({

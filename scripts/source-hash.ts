@@ -9,7 +9,14 @@ export function sourceHash(): string {
     .map((path) => `crates/${path.replaceAll("\\", "/")}`)
     .filter((path) => /\/src\/.*\.rs$|\/Cargo\.toml$/.test(path));
   const hash = createHash("sha256");
-  for (const path of [...crates.sort(), "Cargo.toml", "Cargo.lock", "scripts/build-core.ts", "scripts/wasm-pack.sh"]) {
+  for (const path of [
+    ...crates.sort(),
+    "Cargo.toml",
+    "Cargo.lock",
+    "scripts/build-core.ts",
+    "scripts/pack.ts",
+    "scripts/wasm-pack.sh",
+  ]) {
     hash.update(`${path}\0${readFileSync(path, "utf8")}\0`);
   }
   return hash.digest("hex");

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Compiles crates/wasm and generates its bindings into target/pkg.
+# Compiles crates/wasm and generates its bindings into target/pkg, and compiles crates/unpack.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/rust-env.sh
@@ -19,3 +19,4 @@ export CARGO_ENCODED_RUSTFLAGS
 
 wasm-pack --log-level warn build crates/wasm --release --target web --mode no-install --no-opt --no-pack \
   --out-dir ../../target/pkg --out-name core -- --locked
+cargo build --quiet --release --locked --target $WASM_TARGET --package isofront-unpack

@@ -1,6 +1,7 @@
 // The WebAssembly module: what it holds, how it loads, and what becomes of its memory.
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
 import binaryen from "binaryen";
 import { expect, test } from "vitest";
 import { HASH_FILE, sourceHash } from "../scripts/source-hash.js";
@@ -12,7 +13,7 @@ function inNewProcess(script, ...flags) {
     import { readFileSync } from "node:fs";
     const memories = [];
     if (globalThis.WebAssembly) WebAssembly.Instance = class extends WebAssembly.Instance {
-      constructor(...args) { super(...args); memories.push(new WeakRef(this.exports.memory)); }
+      constructor(...args) { super(...args); if (!this.exports.unpack) memories.push(new WeakRef(this.exports.memory)); }
     };
     const small = () => [...isofront.signedDistance({ data: [-1, 1, 3], shape: [3] }).data];
     const failure = (call) => { try { call(); } catch (error) { return error.code + ": " + error.message; } };
@@ -34,9 +35,6 @@ test("the committed core was built from the present sources", () => {
 
 test("the hot loops of the shipped module hold SIMD instructions, and none is relaxed", () => {
   const bytes = readFileSync("core/core.wasm");
-  for (const bundle of ["dist/esm/index.js", "dist/cjs/index.js"]) {
-    expect(readFileSync(bundle, "utf8").includes(bytes.toString("base64"))).toBe(true);
-  }
   const text = binaryen.readBinary(bytes, binaryen.Features.All).emitText();
   const functions = text.split("\n (func ").slice(1);
   for (const [name, instruction] of [
@@ -58,6 +56,18 @@ test("the hot loops of the shipped module hold SIMD instructions, and none is re
     ).toBe(true);
   }
   expect(/x\d+\.relaxed/.test(text)).toBe(false);
+});
+
+test("the bundle unpacks to the shipped module, less its names, and is at most 300 kB gzipped", () => {
+  const script = `
+    let given;
+    WebAssembly.compile = async (bytes) => new WebAssembly.Module((given = Buffer.from(bytes)));
+    await isofront.init();
+    const file = readFileSync("core/core.wasm");
+    return [given.equals(file.subarray(0, given.length)), file.toString("latin1", given.length, given.length + 12)];`;
+  expect(inNewProcess(script)).toEqual([true, expect.stringMatching(/^\0.*name/s)]);
+  for (const kind of ["esm", "cjs"])
+    expect(gzipSync(readFileSync(`dist/${kind}/index.js`)).length).toBeLessThan(300_000);
 });
 
 test("the main bundle imports nothing and needs no URL, eval or top-level await", () => {

@@ -1,18 +1,11 @@
 // Compiles the WebAssembly core, once.
 
 import createBindings from "../../core/bindings.js";
-import encoded from "../../core/core.wasm";
 import { refuse } from "../check.js";
 import { IsofrontError } from "../error.js";
+import { embeddedBytes } from "./embedded.js";
 
 let compiled: WebAssembly.Module | undefined;
-
-function embeddedBytes(): Uint8Array<ArrayBuffer> {
-  const text = atob(encoded);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
-}
 
 /** Says why the core could not be compiled. */
 function hostError(cause: unknown): IsofrontError {

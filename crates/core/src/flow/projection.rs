@@ -62,7 +62,8 @@ impl Projection {
             let floor = ROUNDING * accelerate(domain, mixture, problem.given, pressure, acceleration);
             let [residual, total] = self.find_gains(domain, problem, acceleration);
             if round == 0 {
-                tolerance = (problem.reduction * residual).clamp(1e-9 * tolerance, tolerance);
+                // `clamp` would link the formatting of floats, for its panic.
+                tolerance = (problem.reduction * residual).max(1e-9 * tolerance).min(tolerance);
             }
             tolerance = tolerance.max(floor);
             if !total.is_finite() || residual <= tolerance {

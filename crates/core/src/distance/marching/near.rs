@@ -29,7 +29,7 @@ impl<'a, const D: usize> Near<'a, D> {
         let (mut signs, mut nodes, mut feet) = (Signs::new(lattice.nodes() / row_len, row_len), Vec::new(), Vec::new());
         let mut keep_distances = |start: usize, distances: &[f64]| {
             for (row, distances) in (start / row_len..).zip(distances.chunks(row_len)) {
-                signs.classify(row, distances).expect("distances are numbers");
+                assert!(signs.classify(row, distances).is_ok(), "distances are numbers");
             }
             let within = (start as u32..).zip(distances).filter(|(_, distance)| distance.abs() < band);
             nodes.extend(within.map(|(index, distance)| (index, distance.abs())));
