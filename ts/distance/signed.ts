@@ -1,4 +1,4 @@
-import type { Monitor, Writer } from "../../core/exports.js";
+import type { Monitor, Reader, Writer } from "../../core/exports.js";
 import { checkChoice, checkOptions, isRecord, show } from "../check.js";
 import { type Core, withCore } from "../core/instance.js";
 import { encodeGrid, monitor, reader, writer } from "../core/transfer.js";
@@ -70,12 +70,12 @@ export function checkSignedCall(
 export function computeSigned(
   core: Core,
   task: SignedTask,
-  input: ArrayLike<unknown>,
+  source: Reader,
   [sink, x, y, z]: Writer[],
   watcher: Monitor,
 ): void {
   const { axes, method, order, stopping } = task;
-  const problem = [encodeGrid(axes), reader("field.data", input, axes), task.levelSet] as const;
+  const problem = [encodeGrid(axes), source, task.levelSet] as const;
   if (method === "closest-point") core.closestPoint(...problem, order === 4, sink, x, watcher);
   else if (method === "fast-marching") core.fastMarch(...problem, order === 2, sink, watcher);
   else if (method === "schwartz-colella")
@@ -87,7 +87,9 @@ export function computeSigned(
 function compute(task: SignedTask, job: Job, lengths: number[]): FloatArray[] {
   const outputs = [job.out, ...lengths.map((length) => allocate(!task.singlePrecision, length))];
   const watcher = monitor("field", task.axes, job.onProgress);
-  runJob(job, (input) => withCore((core) => computeSigned(core, task, input, outputs.map(writer), watcher)));
+  runJob(job, (input) =>
+    withCore((core) => computeSigned(core, task, reader("field.data", input, task.axes), outputs.map(writer), watcher)),
+  );
   return outputs;
 }
 

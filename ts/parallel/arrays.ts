@@ -1,9 +1,8 @@
 // Copies of large arrays that do not hold up the calling thread.
 import { typeName } from "../check.js";
-import { reader } from "../core/transfer.js";
+import { holdsBigInts, reader } from "../core/transfer.js";
 import { IsofrontError } from "../error.js";
-import type { Axis } from "../grid/axes.js";
-import type { Values } from "./protocol.js";
+import type { Task, Values } from "./protocol.js";
 
 /** The values that are copied at a time. */
 const STRETCH = 2 ** 18;
@@ -29,9 +28,13 @@ export function isShared(data: unknown): data is Values {
   return ArrayBuffer.isView(data) && typeName(data.buffer) === "SharedArrayBuffer";
 }
 
-/** Zeros of the type of `like`, or doubles if that is a plain array. */
+/** That of `like`, or doubles if it is a plain array. */
+export function typeOfCopy(like: ArrayLike<unknown>): Float64ArrayConstructor {
+  return (TYPES[typeName(like) as keyof typeof TYPES] ?? Float64Array) as Float64ArrayConstructor;
+}
+
 export function allocateAs<T extends Values>(like: T | ArrayLike<unknown>, length: number, shared = false): T {
-  const Type = (TYPES[typeName(like) as keyof typeof TYPES] ?? Float64Array) as Float64ArrayConstructor;
+  const Type = typeOfCopy(like);
   try {
     const bytes = length * Type.BYTES_PER_ELEMENT;
     return new Type(shared ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes)) as Values as T;
@@ -50,21 +53,19 @@ export async function copyInto(target: Values, at: number, source: Values, breat
   }
 }
 
-/** A copy of part of an input. A plain array is checked on the way, as a mask's if `isMask`. */
-export async function copyOf(
-  { data, axes, isMask }: { data: ArrayLike<unknown>; axes: Axis[]; isMask: boolean },
-  [from, to]: number[],
-  shared: boolean,
+/** Fills `copy` from the index `from` of an input. A plain array is checked on the way, as a mask's if the task is one. */
+export async function copyInput(
+  { data, task }: { data: ArrayLike<unknown>; task: Task },
+  from: number,
+  copy: Float64Array,
   breathe: Breath,
-): Promise<Values> {
-  const copy = allocateAs<Float64Array>(data, to - from, shared);
-  if (ArrayBuffer.isView(data)) await copyInto(copy, 0, (data as Values as Float64Array).subarray(from, to), breathe);
-  else {
-    const source = reader(isMask ? "mask.data" : "field.data", data, axes, isMask);
-    for (let done = 0; done < copy.length; done += STRETCH) {
-      source.read(from + done, copy.subarray(done, done + STRETCH));
-      await breathe();
-    }
+): Promise<void> {
+  const isMask = task.kind === "mask";
+  const source = reader(isMask ? "mask.data" : "field.data", data, task.axes, isMask);
+  for (let done = 0; done < copy.length; done += STRETCH) {
+    const part = copy.subarray(done, done + STRETCH);
+    if (holdsBigInts(data)) part.set(data.subarray(from + done, from + done + part.length) as Values as Float64Array);
+    else source.read(from + done, part);
+    await breathe();
   }
-  return copy;
 }

@@ -1,12 +1,13 @@
 // The calling thread's side of one call: it cuts the grid, deals out the input, and relays the workers' messages.
 import { withCore } from "../core/instance.js";
-import { encodeGrid } from "../core/transfer.js";
+import { encodeGrid, writer } from "../core/transfer.js";
 import { IsofrontError } from "../error.js";
 import { nodeCount } from "../grid/axes.js";
 import type { FloatArray } from "../grid/types.js";
-import { allocateAs, copyInto, copyOf, isShared } from "./arrays.js";
+import { allocateAs, copyInput, copyInto, isShared } from "./arrays.js";
+import { type Channel, EMPTIED, FILLED, SLOTS } from "./channel.js";
 import type { Member } from "./crew.js";
-import type { Host, Report, Task, Values } from "./protocol.js";
+import type { Host, Report, Task } from "./protocol.js";
 
 /** The calling thread works for this many milliseconds before it lets other events run. */
 const TURN = 5;
@@ -101,20 +102,28 @@ export class Call {
 
   private async start(): Promise<void> {
     const { task, shares, data, outputs } = this.work;
-    const source = { data, axes: task.axes, isMask: task.kind === "mask" };
-    const copied = shares.reduce((sum, { reads }) => sum + reads[1] - reads[0], 0);
-    const sharesACopy = copied > 1.5 * data.length && typeof SharedArrayBuffer === "function";
-    const common = isShared(data)
-      ? data
-      : sharesACopy
-        ? await copyOf(source, [0, data.length], true, this.breathe)
-        : undefined;
     for (const [part, { cut, reads, writes }] of shares.entries()) {
-      const input: Values = common ?? (await copyOf(source, reads, false, this.breathe));
+      const { thread, channel } = this.members[part];
       const direct = outputs.map((output) => (isShared(output) ? output.subarray(writes[0], writes[1]) : undefined));
-      const order = { kind: "start", task, input, offset: common ? 0 : reads[0], cut, outputs: direct } as const;
-      this.members[part].thread.post(order, common ? [] : [input.buffer as ArrayBuffer]);
+      const order = { kind: "start", task, reads, cut, channel: channel?.memory, outputs: direct } as const;
+      channel?.counters.fill(0);
+      if (isShared(data)) thread.post({ ...order, input: data, offset: 0 });
+      else if (channel) thread.post({ ...order, input: channel.slots(FILLED, data) });
+      else {
+        const input = allocateAs<Float64Array<ArrayBuffer>>(data, reads[1] - reads[0]);
+        await copyInput(this.work, reads[0], input, this.breathe);
+        thread.post({ ...order, input, offset: reads[0] }, [input.buffer]);
+      }
     }
+  }
+
+  private async fill(channel: Channel, block: number): Promise<void> {
+    const slots = channel.slots<Float64Array>(FILLED, this.work.data);
+    const size = slots.length / SLOTS;
+    const [at, count] = [(block % SLOTS) * size, Math.min(size, this.work.data.length - block * size)];
+    await copyInput(this.work, block * size, slots.subarray(at, at + count), this.breathe);
+    Atomics.add(channel.counters, FILLED, 1);
+    Atomics.notify(channel.counters, FILLED);
   }
 
   /** Waits for every worker to end its round, and returns their messages: none after the last. */
@@ -131,14 +140,12 @@ export class Call {
         continue;
       }
       const [part, report] = next;
+      const { channel } = this.members[part];
       if (report.kind === "progress") this.advance(part, report.fraction);
+      else if (report.kind === "want" && channel) await this.fill(channel, report.block);
       else if (report.kind === "block") {
-        await copyInto(
-          this.work.outputs[report.output],
-          this.work.shares[part].writes[0] + report.start,
-          report.values,
-          this.breathe,
-        );
+        writer(this.work.outputs[report.output]).write(this.work.shares[part].writes[0] + report.start, report.values);
+        if (channel && isShared(report.values)) Atomics.add(channel.counters, EMPTIED, 1);
       } else if (report.kind === "round") {
         if (report.message) messages[part] = report.message;
         left--;

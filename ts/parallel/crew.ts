@@ -1,6 +1,7 @@
 // The workers of a pool: it starts them when they are needed, and lends them to calls in the order in which they ask.
 import { coreModule } from "../core/module.js";
 import { IsofrontError } from "../error.js";
+import { Channel } from "./channel.js";
 import type { Host, Report, Thread } from "./protocol.js";
 
 /** The script of worker.ts. The build supplies it. */
@@ -11,6 +12,7 @@ export class Member {
   listener?: { hear(report: Report): void; fail(error: unknown): void };
   isAlive = true;
   readonly thread: Thread;
+  readonly channel = typeof SharedArrayBuffer === "function" ? new Channel() : undefined;
 
   constructor(host: Host) {
     const lost = (cause: unknown): IsofrontError => {

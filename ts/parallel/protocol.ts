@@ -12,9 +12,12 @@ export type Values = ArrayLike<unknown> & ArrayBufferView;
 export interface Start {
   kind: "start";
   task: Task;
-  /** The part of the input from the flat index `offset` on. */
+  /** The range of flat indices that the worker needs. */
+  reads: number[];
+  /** The input from the flat index `offset` on. With no offset, it is the slots of the channel. */
   input: Values;
-  offset: number;
+  offset?: number;
+  channel?: SharedArrayBuffer;
   /** The worker's first slice, the one after its last, and the slices of each part. Without it, the call is whole. */
   cut?: number[];
   /** For each result: the worker's part of it if that is in shared memory, and else nothing, so that it sends blocks. */
@@ -25,6 +28,7 @@ export type Order = { kind: "module"; module: WebAssembly.Module } | Start | { k
 
 export type Report =
   | { kind: "progress"; fraction: number }
+  | { kind: "want"; block: number }
   | { kind: "block"; output: number; start: number; values: FloatArray }
   /** The end of a round. Without a message, it was the last. */
   | { kind: "round"; message?: BigUint64Array }

@@ -1,5 +1,5 @@
 // A worker's side of a call. The build turns this file into a script that the pool carries as text.
-import type { Part, Reader, Writer } from "../../core/exports.js";
+import type { Part, Reader } from "../../core/exports.js";
 import { type Core, guard, ownCore, withCore } from "../core/instance.js";
 import { useModule } from "../core/module.js";
 import { encodeGrid, monitor, reader, writer } from "../core/transfer.js";
@@ -7,77 +7,46 @@ import { voxels } from "../distance/mask.js";
 import { computeSigned } from "../distance/signed.js";
 import { IsofrontError } from "../error.js";
 import { allocate } from "../grid/field.js";
+import { Channel, SLOTS } from "./channel.js";
 import type { Order, Report, Start } from "./protocol.js";
+import { fetcher, type Post, sender, shifted } from "./streams.js";
 
 interface Port {
   addEventListener(type: "message", listener: (event: { data: Order }) => void): void;
   postMessage(report: Report, transfer: ArrayBufferLike[]): void;
 }
 
-/** The values in a block of results. */
-const BLOCK = 2 ** 18;
-
-/** Reads by the indices of the whole grid. What is outside the piece is never looked at, and is left as it was. */
-function shifted(piece: Reader, offset: number, length: number): Reader {
-  return {
-    read(start, into) {
-      const [from, to] = [Math.max(start, offset), Math.min(start + into.length, offset + length)];
-      if (from < to)
-        piece.read(from - offset, to - from === into.length ? into : into.subarray(from - start, to - start));
-    },
-  };
-}
-
-/** Sends values that come in order, a block at a time. */
-function sender(port: Port, output: number, singlePrecision: boolean): Writer & { flush(): void } {
-  let [block, held, sent] = [allocate(false, 0), 0, 0];
-  const flush = (): void => {
-    if (held > 0)
-      port.postMessage({ kind: "block", output, start: sent, values: block.subarray(0, held) }, [block.buffer]);
-    [sent, held] = [sent + held, 0];
-  };
-  const write: Writer["write"] = (_, values) => {
-    if (held + values.length > block.length) {
-      flush();
-      block = allocate(!singlePrecision, Math.max(BLOCK, values.length));
-    }
-    block.set(values, held);
-    held += values.length;
-  };
-  return { write, flush };
-}
-
 /** Returns the function that takes each round, and gives its message. */
-function begin(
-  port: Port,
-  { task, input, offset, cut, outputs }: Start,
-): (heard: BigUint64Array) => BigUint64Array | undefined {
-  const senders = outputs.map((_, output) => sender(port, output, task.singlePrecision));
+function begin(post: Post, start: Start): (heard: BigUint64Array) => BigUint64Array | undefined {
+  const { task, reads, input, offset, cut, outputs } = start;
+  const channel = start.channel && new Channel(start.channel);
+  const like = allocate(!task.singlePrecision, 0);
+  const senders = outputs.map((_, output) => sender(post, output, like, output === 0 ? channel : undefined));
   const sinks = outputs.map((shared, output) => (shared ? writer(shared) : senders[output]));
-  const progress = (fraction: number): void => port.postMessage({ kind: "progress", fraction }, []);
+  const whole = (piece: Reader): Reader =>
+    channel && offset === undefined
+      ? shifted(fetcher(post, channel, piece, input.length / SLOTS, reads[1]), 0, reads)
+      : shifted(piece, offset ?? 0, reads);
+  const progress = (fraction: number): void => post({ kind: "progress", fraction });
   const [grid, watcher] = [
     encodeGrid(task.axes),
     monitor(task.kind === "mask" ? "mask" : "field", task.axes, progress),
   ];
+  const field = (): Reader => whole(reader("field.data", input, task.axes));
 
   const makePart = ({ Part }: Core, slices: Uint32Array): Part => {
     if (task.kind === "mask") {
       const [source, settings] = voxels(input, task);
-      return Part.maskDistance(grid, shifted(source, offset, input.length), settings, sinks[0], slices);
+      return Part.maskDistance(grid, whole(source), settings, sinks[0], slices);
     }
-    const problem = [
-      grid,
-      shifted(reader("field.data", input, task.axes), offset, input.length),
-      task.levelSet,
-    ] as const;
     return task.method === "schwartz-colella"
-      ? Part.schwartzColella(...problem, sinks, slices)
-      : Part.closestPoint(...problem, task.order === 4, sinks[0], slices);
+      ? Part.schwartzColella(grid, field(), task.levelSet, sinks, slices)
+      : Part.closestPoint(grid, field(), task.levelSet, task.order === 4, sinks[0], slices);
   };
   let held: [Core, Part] | undefined;
   return (heard) => {
     let message: BigUint64Array | undefined;
-    if (!cut && task.kind === "signed") withCore((core) => computeSigned(core, task, input, sinks, watcher));
+    if (!cut && task.kind === "signed") withCore((core) => computeSigned(core, task, field(), sinks, watcher));
     else {
       const core = held?.[0] ?? ownCore();
       message = guard(core, () => {
@@ -91,17 +60,18 @@ function begin(
 }
 
 export function serve(port: Port): void {
+  const post: Post = (report, transfer = []) => port.postMessage(report, transfer);
   let round: ReturnType<typeof begin> | undefined;
   port.addEventListener("message", ({ data: order }) => {
     if (order.kind === "module") return useModule(order.module);
     try {
-      if (order.kind === "start") round = begin(port, order);
+      if (order.kind === "start") round = begin(post, order);
       const message = round?.(order.kind === "round" ? order.heard : new BigUint64Array());
       if (!message) round = undefined;
-      port.postMessage({ kind: "round", message }, message ? [message.buffer] : []);
+      post({ kind: "round", message }, message ? [message.buffer] : []);
     } catch (error) {
       if (!(error instanceof IsofrontError)) throw error;
-      port.postMessage({ kind: "error", code: error.code, message: error.message }, []);
+      post({ kind: "error", code: error.code, message: error.message });
     }
   });
 }

@@ -1,0 +1,75 @@
+// How a worker gets its input, and hands over its results.
+import type { Reader, Writer } from "../../core/exports.js";
+import { allocate } from "../grid/field.js";
+import type { FloatArray } from "../grid/types.js";
+import { type Channel, EMPTIED, FILLED, SLOTS } from "./channel.js";
+import type { Report } from "./protocol.js";
+
+export type Post = (report: Report, transfer?: ArrayBufferLike[]) => void;
+
+/** The values in a block of results, where there is no channel. */
+const BLOCK = 2 ** 18;
+
+/** Reads by the indices of the whole grid. What is outside `reads` is never looked at, and is left as it was. */
+export function shifted(piece: Reader, offset: number, [first, end]: number[]): Reader {
+  return {
+    read(start, into) {
+      const [from, to] = [Math.max(start, first), Math.min(start + into.length, end)];
+      if (from < to) piece.read(from - offset, into.subarray(from - start, to - start));
+    },
+  };
+}
+
+/** Asks for the blocks that come next before they are needed. `slots` reads those of the channel, of `size` values each. */
+export function fetcher(post: Post, { counters }: Channel, slots: Reader, size: number, end: number): Reader {
+  const [blocks, tickets] = [Array<number>(SLOTS).fill(-1), Array<number>(SLOTS).fill(0)];
+  let asked = 0;
+  const fetch = (block: number): void => {
+    // The block before stays, since a read may step back a little.
+    for (let next = block; next < block + SLOTS - 1 && next * size < end; next++) {
+      if (blocks[next % SLOTS] === next) continue;
+      [blocks[next % SLOTS], tickets[next % SLOTS]] = [next, ++asked];
+      post({ kind: "want", block: next });
+    }
+    for (let filled = Atomics.load(counters, FILLED); filled < tickets[block % SLOTS]; ) {
+      Atomics.wait(counters, FILLED, filled);
+      filled = Atomics.load(counters, FILLED);
+    }
+  };
+  return {
+    read(start, into) {
+      for (let done = 0; done < into.length; ) {
+        const [block, within] = [Math.floor((start + done) / size), (start + done) % size];
+        const count = Math.min(size - within, into.length - done);
+        fetch(block);
+        slots.read((block % SLOTS) * size + within, into.subarray(done, done + count));
+        done += count;
+      }
+    },
+  };
+}
+
+/** Sends values that come in order. If the channel is full, or there is none, a block goes in an array of its own. */
+export function sender(post: Post, output: number, like: FloatArray, channel?: Channel): Writer & { flush(): void } {
+  const slots = channel?.slots(EMPTIED, like) ?? like;
+  const size = channel ? slots.length / SLOTS : BLOCK;
+  let [block, held, sent, lent] = [like, 0, 0, 0];
+  const flush = (): void => {
+    const transfer = block.buffer === slots.buffer ? [] : [block.buffer];
+    if (held > 0) post({ kind: "block", output, start: sent, values: block.subarray(0, held) }, transfer);
+    [block, sent, held] = [like, sent + held, 0];
+  };
+  const write: Writer["write"] = (_, values) => {
+    for (let done = 0; done < values.length; ) {
+      if (held === 0) {
+        const at = channel && lent - Atomics.load(channel.counters, EMPTIED) < SLOTS ? (lent++ % SLOTS) * size : -1;
+        block = at < 0 ? allocate(like.BYTES_PER_ELEMENT === 8, size) : slots.subarray(at, at + size);
+      }
+      const count = Math.min(size - held, values.length - done);
+      block.set(values.subarray(done, done + count), held);
+      [held, done] = [held + count, done + count];
+      if (held === size) flush();
+    }
+  };
+  return { write, flush };
+}
