@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { createPool } from "isofront/parallel";
 import { zarrDistance } from "isofront/zarr";
 import * as zarr from "zarrita";
-import { everyIndex, stridesOf } from "../ts/zarr/boxes.js";
+import { stridesOf } from "../ts/grid/axes.js";
+import { everyIndex } from "../ts/zarr/boxes.js";
 import { Folder } from "../ts/zarr/folder.js";
 
 const [SIZE, SIDE, RADIUS] = [1024, 128, 400];

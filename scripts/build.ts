@@ -3,8 +3,7 @@ import { execFileSync } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { type BuildOptions, buildSync } from "esbuild";
 
-const library = ["ts/index.ts", "ts/io/index.ts"];
-const dependents = ["ts/parallel/node.ts", "ts/parallel/web.ts", "ts/zarr/index.ts"];
+const dependents = ["ts/io/index.ts", "ts/parallel/node.ts", "ts/parallel/web.ts", "ts/zarr/index.ts"];
 const common = {
   bundle: true,
   outbase: "ts",
@@ -50,11 +49,11 @@ const define = { WORKER_SOURCE: JSON.stringify(worker.outputFiles[0].text) };
 
 const builds = [
   ...(["esm", "cjs"] as const).flatMap((format) => [
-    buildSync({ ...common, entryPoints: library, format, outdir: `dist/${format}` }),
+    buildSync({ ...common, entryPoints: ["ts/index.ts"], format, outdir: `dist/${format}` }),
     buildSync({ ...withoutCore, entryPoints: dependents, format, outdir: `dist/${format}`, define }),
   ]),
   buildSync({
-    ...common,
+    ...withoutCore,
     entryPoints: ["ts/cli/main.ts"],
     format: "cjs",
     outdir: "dist/cjs",

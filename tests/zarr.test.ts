@@ -12,12 +12,12 @@ import { createPool } from "isofront/parallel";
 import { prepareZarrDistance, zarrDistance, zarrDistanceChunk } from "isofront/zarr";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { maxError } from "./support/arrays.js";
+import { COMMAND } from "./support/scratch.js";
 import { asMask, blobs, readZarr, scratch, writeZarr } from "./support/zarr.js";
 
 const { ISOFRONT_PYTHON: PYTHON, ISOFRONT_REDIS: REDIS } = process.env;
 const MASK = { mask: true, band: 4, chunks: [16, 16, 16] };
 const mask = asMask(blobs([40, 30, 20]));
-const COMMAND = "dist/cjs/cli/main.js";
 
 function written(field = mask, chunks = field.shape.map(() => 9)) {
   const paths = scratch();
@@ -199,7 +199,7 @@ describe("a run", () => {
     const { status, stderr } = spawnSync(process.execPath, [COMMAND, "distance", source, "-o", target, ...flags], {
       encoding: "utf8",
     });
-    expect([status, stderr]).toEqual([1, expect.stringMatching(message)]);
+    expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
   });
 });
 

@@ -37,7 +37,8 @@ export function checkOptions(owner: string, options: unknown, names: readonly st
   if (!isRecord(options)) refuse("INVALID_OPTION", `The options of ${owner}`, "an object", options);
   for (const [name, value] of Object.entries(options)) {
     if (value !== undefined && !names.includes(name)) {
-      throw new IsofrontError("INVALID_OPTION", `${owner} has no option ${show(name)}. It takes: ${names.join(", ")}.`);
+      const takes = names.length > 0 ? `It takes: ${names.join(", ")}` : "It takes none";
+      throw new IsofrontError("INVALID_OPTION", `${owner} has no option ${show(name)}. ${takes}.`);
     }
   }
   return options;

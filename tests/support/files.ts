@@ -68,3 +68,39 @@ export function png(rows, width, { depth = 8, colour = 0, interlace = 0, chunks 
     ...Object.entries({ IHDR, ...chunks, IDAT, IEND: [] }).flatMap(chunk),
   ]);
 }
+
+/** `fields` replace those of a 3×2 file of little-endian shorts. `values` may be the bytes or the text as stored. */
+export function nrrd(values, fields = {}, { lineEnd = "\n", more = [] } = {}) {
+  const all = { type: "short", dimension: 2, sizes: "3 2", endian: "little", encoding: "raw", ...fields };
+  const lines = Object.entries(all).flatMap(([name, value]) => (value === undefined ? [] : `${name}: ${value}`));
+  const data = Array.isArray(values) ? pack(values, "i2", all.endian !== "big") : Buffer.from(values);
+  return Buffer.concat([Buffer.from(["NRRD0005", ...lines, ...more, "", ""].join(lineEnd)), data]);
+}
+
+/** The triangles of a binary STL file, each as its normal and its three corners. */
+export function stlTriangles(bytes) {
+  const file = Buffer.from(bytes);
+  const vector = (at) => [0, 4, 8].map((offset) => file.readFloatLE(at + offset));
+  return Array.from({ length: file.readUInt32LE(80) }, (_, i) => [0, 12, 24, 36].map((at) => vector(84 + 50 * i + at)));
+}
+
+/** The signed volume, the mean of the corners, and whether each edge is run once in each direction. */
+export function solid(triangles) {
+  const corners = triangles.map((triangle) => triangle.slice(-3));
+  const middle = [0, 1, 2].map((i) => corners.flat().reduce((sum, point) => sum + point[i], 0) / (3 * corners.length));
+  const tetrahedron = (triangle) => {
+    const [a, b, c] = triangle.map((point) => point.map((x, i) => x - middle[i]));
+    return a.reduce(
+      (sum, x, i) => sum + (x * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3])) / 6,
+      0,
+    );
+  };
+  const edges = (step) =>
+    corners.flatMap((points) => points.map((point, i) => `${point} ${points[(i + step) % 3]}`)).sort();
+  const isClosed = edges(1).join() === edges(2).join();
+  return { volume: corners.reduce((sum, triangle) => sum + tetrahedron(triangle), 0), middle, isClosed };
+}
+
+/** Positive if the ring runs anticlockwise. */
+export const ringArea = (ring) =>
+  ring.reduce((sum, [x, y], i) => sum + (ring.at(i - 1)[0] * y - x * ring.at(i - 1)[1]) / 2, 0);

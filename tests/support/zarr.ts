@@ -1,16 +1,14 @@
 // Zarr arrays for tests: written by hand from the specification, and read by zarrita.
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { sample } from "isofront";
-import { onTestFinished } from "vitest";
 import * as zarr from "zarrita";
 import { count, indexOf, nodeAt } from "./arrays.js";
+import { workspace } from "./scratch.js";
 
 /** The paths of a source and a target, in a folder that lasts for one test. */
 export function scratch() {
-  const folder = mkdtempSync(join(tmpdir(), "isofront-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  const { folder } = workspace();
   return [join(folder, "source.zarr"), join(folder, "target.zarr"), folder];
 }
 

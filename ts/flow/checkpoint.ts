@@ -1,5 +1,6 @@
 // The bytes of a checkpoint. docs/flow.md gives the format, and every version of it must stay readable.
 import { isRecord, refuse, show, typeName } from "../check.js";
+import { checksum } from "../checksum.js";
 import { IsofrontError } from "../error.js";
 
 const MAGIC = "ISOFLOW\n";
@@ -10,20 +11,6 @@ const [AT_VERSION, AT_TEXT_LENGTH, AT_COUNT, HEADER] = [8, 12, 16, 20];
 export interface Checkpoint {
   description: Record<string, unknown>;
   numbers: Float64Array;
-}
-
-let table: Int32Array | undefined;
-
-/** The CRC-32 of zip and PNG. */
-function checksum(bytes: Uint8Array): number {
-  table ??= Int32Array.from({ length: 256 }, (_, byte) => {
-    let sum = byte;
-    for (let bit = 0; bit < 8; bit++) sum = (sum >>> 1) ^ (sum & 1 ? 0xedb88320 : 0);
-    return sum;
-  });
-  let sum = -1;
-  for (let i = 0; i < bytes.length; i++) sum = (sum >>> 8) ^ table[(sum ^ bytes[i]) & 255];
-  return ~sum >>> 0;
 }
 
 export function damaged(why: string, cause?: unknown): IsofrontError {

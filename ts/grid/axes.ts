@@ -22,6 +22,11 @@ export function nodeCount(shape: readonly number[]): number {
   return shape.reduce((count, length) => count * length, 1);
 }
 
+/** In C order. */
+export function stridesOf(shape: readonly number[]): number[] {
+  return shape.map((_, axis) => nodeCount(shape.slice(axis + 1)));
+}
+
 export function checkShape(shape: unknown): number[] {
   const lengths = isList(shape) && shape.length <= 3 ? Array.from(shape) : [];
   const isLength = (length: unknown): length is number => Number.isInteger(length) && Number(length) >= 1;

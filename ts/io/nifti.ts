@@ -1,60 +1,30 @@
-// NIfTI-1 and NIfTI-2, in one file. nifti-reader-js parses the header; it leaves byte order and scaling to us.
-import { NIFTI1, type NIFTI2, readHeader } from "nifti-reader-js";
-import { IsofrontError } from "../error.js";
+// Reads NIfTI-1 and NIfTI-2, in one file.
 import type { Field } from "../grid/types.js";
-import { damaged, readSamples, type Samples, type SampleType, spatialShape } from "./samples.js";
+import { damaged, startsWith, unsupported, viewOf } from "./bytes.js";
+import { CODES, HEADER_SIZES, Header, UNITS } from "./nifti-header.js";
+import { fromQuaternion } from "./quaternion.js";
+import { isSampleType, type Samples } from "./samples.js";
+import type { Source } from "./source.js";
+import { Volume } from "./volume.js";
+import { checkSteps, fromAffine, isClose, norm, type Placement, scale, toAffine, unitVector, XYZ } from "./world.js";
 
-type Header = NIFTI1 | NIFTI2;
-
-const TYPES: Record<number, SampleType | undefined> = {
-  2: "u1",
-  4: "i2",
-  8: "i4",
-  16: "f4",
-  64: "f8",
-  256: "i1",
-  512: "u2",
-  768: "u4",
-  1024: "i8",
-  1280: "u8",
+const OTHER_TYPES: Record<number, string | undefined> = {
+  32: "complex numbers",
+  128: "RGB",
+  1792: "complex numbers",
+  2304: "RGBA",
 };
-const UNITS: (string | undefined)[] = [undefined, "m", "mm", "µm"];
-const HEADER_SIZES = [348, 540];
 
 /** A header starts with its own size, in either byte order. */
-export function niftiHeaderSize(bytes: Uint8Array): number | undefined {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  return HEADER_SIZES.find(
-    (size) => bytes.length >= 4 && [true, false].some((little) => view.getInt32(0, little) === size),
-  );
-}
-
-/** From the file's voxel indices, fastest first, to its world coordinates. The sform comes before the qform. */
-function affine(header: Header, stored: DataView, spacing: number[]): number[][] {
-  if (header.sform_code <= 0 && header.qform_code > 0) return header.getQformMat();
-  const entry = (index: number): number =>
-    stored.byteLength === HEADER_SIZES[0]
-      ? stored.getFloat32(280 + 4 * index, header.littleEndian)
-      : stored.getFloat64(400 + 8 * index, header.littleEndian);
-  const row = (i: number): number[] =>
-    [0, 1, 2, 3].map((j) => (header.sform_code > 0 ? entry(4 * i + j) : i === j ? (spacing[i] ?? 1) : 0));
-  return [row(0), row(1), row(2), [0, 0, 0, 1]];
-}
-
-function checkRightAngles(matrix: number[][], axes: number): void {
-  const dot = (a: number, b: number): number => [0, 1, 2].reduce((sum, i) => sum + matrix[i][a] * matrix[i][b], 0);
-  for (let b = 1; b < axes; b++) {
-    for (let a = 0; a < b; a++) {
-      if (Math.abs(dot(a, b)) > 0.01 * Math.sqrt(dot(a, a) * dot(b, b))) {
-        const message =
-          "The NIfTI file's axes are sheared, so distances on its grid would be wrong. Resample it first.";
-        throw new IsofrontError("UNSUPPORTED", message);
-      }
-    }
+export function niftiForm(start: Uint8Array): [size: number, littleEndian: boolean] | undefined {
+  for (const little of start.length >= 4 ? [true, false] : []) {
+    const size = viewOf(start).getInt32(0, little);
+    if (HEADER_SIZES.includes(size)) return [size, little];
   }
+  return undefined;
 }
 
-function scaled(samples: Samples, { scl_slope: slope, scl_inter: intercept }: Header): Samples {
+function scaled(samples: Samples, [slope, intercept]: number[]): Samples {
   const offset = Number.isFinite(intercept) ? intercept : 0;
   if (!Number.isFinite(slope) || slope === 0 || (slope === 1 && offset === 0)) return samples;
   const double = samples.BYTES_PER_ELEMENT > 2 && !(samples instanceof Float32Array);
@@ -63,36 +33,62 @@ function scaled(samples: Samples, { scl_slope: slope, scl_inter: intercept }: He
   return values;
 }
 
-export function readNifti(bytes: Uint8Array, headerSize: number): Field<Samples> {
-  if (bytes.length < headerSize) throw damaged("NIfTI", "it ends within its header");
-  // Without what follows the header, the library does not look for extensions.
-  const { buffer } = new Uint8Array(bytes.subarray(0, headerSize));
-  let header: Header;
-  try {
-    header = readHeader(buffer);
-  } catch (cause) {
-    const message = "This is not a single-file NIfTI image. Convert a .hdr and .img pair to .nii.";
-    throw new IsofrontError("UNSUPPORTED", message, { cause });
+/** The sform comes before the qform. Where they differ, programs disagree on which to use, so both are kept. */
+function orient(header: Header, widths: number[]): [Placement, Record<string, unknown>] {
+  const [[qformCode, sformCode], quaternion] = [header.get("formCodes"), header.get("quaternion")];
+  const sizes = [...widths.slice(0, 2), header.get("pixdim")[0] < 0 ? -widths[2] : widths[2]];
+  const steps = fromQuaternion(quaternion).map((direction, axis) => scale(direction, sizes[axis]));
+  const [qform, rows] = [{ steps, origin: quaternion.slice(3) }, header.get("sform")];
+  const plain = { steps: XYZ.map((axis) => scale(unitVector(axis), widths[axis])), origin: [0, 0, 0] };
+  const hasQform = qformCode > 0 && quaternion.every(Number.isFinite);
+  const codes = [hasQform ? qformCode : 0, Math.max(0, sformCode)];
+  const meta = { space: codes.some(Boolean) ? "RAS" : undefined, codes };
+  if (sformCode <= 0) return [hasQform ? qform : plain, meta];
+  const sform = fromAffine(XYZ.map((row) => rows.slice(4 * row, 4 * row + 4)));
+  // An image of one slice may leave the step to the next at zero.
+  const [axes, ...lengths] = header.get("dim");
+  sform.steps = sform.steps.map((step, axis) =>
+    norm(step) === 0 && (axis >= axes || lengths[axis] === 1) ? plain.steps[axis] : step,
+  );
+  return [sform, hasQform ? { ...meta, qform: toAffine(qform) } : meta];
+}
+
+export function readNifti(source: Source, [size, littleEndian]: [number, boolean], index?: number): Field<Samples> {
+  source.format = "NIfTI";
+  const header = new Header(source.read(size, "header"), littleEndian);
+  if (!startsWith(Uint8Array.from(header.get("magic")), "n+")) {
+    throw unsupported("This is not a single-file NIfTI image. Convert a .hdr and .img pair to .nii.");
   }
-  const type = TYPES[header.datatypeCode];
-  if (!type) {
-    const name = new NIFTI1().getDatatypeCodeString(header.datatypeCode);
-    throw new IsofrontError("UNSUPPORTED", `The NIfTI file holds "${name}". Save it as integers or floats.`);
+  const [[code], [axes, ...dims]] = [header.get("datatype"), header.get("dim")];
+  const type = Object.keys(CODES).find((name) => CODES[name] === code) ?? "";
+  if (!isSampleType(type)) {
+    const name = OTHER_TYPES[code] ?? `the type ${code}`;
+    throw unsupported(`The NIfTI file holds ${name}. Save it as integers or floats of up to 64 bits.`);
   }
-  if (header.dims[0] < 1 || header.dims[0] > 7) throw damaged("NIfTI", `it claims ${header.dims[0]} axes`);
-  const lengths = spatialShape("NIfTI", header.dims.slice(1, header.dims[0] + 1));
-  const spacing = lengths.map((_, axis) => Math.abs(header.pixDims[axis + 1]) || 1);
-  const matrix = affine(header, new DataView(buffer), spacing);
-  checkRightAngles(matrix, lengths.length);
+  if (axes < 1 || axes > 7) throw damaged("NIfTI", `it claims ${axes} axes`);
+  // The file's first axis is its fastest, so it is our last. Some writers give an axis that they do not use no length.
+  const lengths = dims.slice(0, axes).map((length, axis) => (axis >= 3 && length === 0 ? 1 : length));
+  const kept = XYZ.slice(0, axes).reverse();
+  const volume = new Volume("NIfTI", { lengths, fortran: true, kept }, index);
+
+  const widths = header
+    .get("pixdim")
+    .slice(1, 4)
+    .map((width) => (Number.isFinite(width) && Math.abs(width)) || 1);
+  const [placement, orientation] = orient(header, widths);
+  checkSteps("NIfTI", placement, lengths.slice(0, 3));
+  // Where the matrix and the voxel sizes disagree, it is the matrix that places the voxels.
+  const spacing = kept.map((axis) => {
+    const step = norm(placement.steps[axis]);
+    return isClose(step, widths[axis]) ? widths[axis] : step;
+  });
 
   // Some writers leave the offset at 0, meaning the first place it can be.
-  const offset = Math.max(header.vox_offset || 0, headerSize + 4);
-  const samples = readSamples("NIfTI", bytes.subarray(offset), lengths, type, header.littleEndian);
-  // The file's first axis is its fastest, so it is our last.
+  source.skip(Math.max(Math.floor(header.get("offset")[0]) || 0, size + 4) - size, "extensions");
   return {
-    data: scaled(samples, header),
-    shape: lengths.reverse(),
-    spacing: spacing.reverse(),
-    meta: { format: "nifti", affine: matrix, unit: UNITS[header.xyzt_units & 7] },
+    data: scaled(volume.read(source, type, littleEndian), header.get("scaling")),
+    shape: volume.shape,
+    spacing,
+    meta: { format: "nifti", affine: toAffine(placement), unit: UNITS[header.get("units")[0] & 7], ...orientation },
   };
 }

@@ -1,11 +1,11 @@
-// Turns the stored bytes of an array into a typed array.
-import Npy from "npyjs";
-import { show } from "../check.js";
+// The types of stored values, and typed arrays of them.
+import { show, typeName } from "../check.js";
 import { IsofrontError } from "../error.js";
-import { checkShape, nodeCount } from "../grid/axes.js";
+import type { Axis } from "../grid/axes.js";
+import { describeNode } from "../grid/field.js";
 
 /** By NumPy's name for the type: its kind and its size in bytes. */
-const ARRAYS = {
+export const ARRAYS = {
   b1: Uint8Array,
   i1: Int8Array,
   u1: Uint8Array,
@@ -38,42 +38,65 @@ export function isSampleType(name: string): name is SampleType {
   return Object.hasOwn(ARRAYS, name);
 }
 
-export function damaged(format: string, reason: string, cause?: unknown): IsofrontError {
-  const detail = cause instanceof Error ? ` (${cause.message})` : "";
-  return new IsofrontError("INVALID_FILE", `The ${format} file is damaged: ${reason}${detail}.`, { cause });
+export function typeOf(samples: Samples): SampleType {
+  const [, kind, bits] = /^(?:Big)?([IUF])\D+(\d+)/.exec(typeName(samples)) ?? [];
+  return `${kind.toLowerCase()}${Number(bits) / 8}` as SampleType;
 }
 
-/** A file's axes in the file's own order, less any of length 1 after the third. */
-export function spatialShape(format: string, lengths: number[]): number[] {
-  if (lengths.length === 0 || lengths.slice(3).some((length) => length !== 1)) {
-    throw new IsofrontError(
-      "UNSUPPORTED",
-      `The ${format} file has the shape ${show(lengths)}, but a field has one to three axes. Save one volume of it.`,
-    );
-  }
-  return checkShape(lengths.slice(0, 3));
+function fromHalf(bits: number): number {
+  const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
+  const largest = fraction === 0 ? Infinity : Number.NaN;
+  const size = exponent === 31 ? largest : exponent === 0 ? fraction / 2 ** 14 : (1 + fraction) * 2 ** (exponent - 15);
+  return bits & 0x8000 ? -size : size;
 }
 
-/** Copies the samples of an array of `shape` from the start of `bytes`. */
-export function readSamples(
-  format: string,
-  bytes: Uint8Array,
-  shape: number[],
-  type: SampleType,
-  littleEndian: boolean,
-): Samples {
+/** Takes over `bytes`. Every host that runs WebAssembly SIMD is little-endian. */
+export function decodeSamples(bytes: Uint8Array<ArrayBuffer>, type: SampleType, littleEndian: boolean): Samples {
   const size = ARRAYS[type].BYTES_PER_ELEMENT;
-  const length = nodeCount(shape) * size;
-  if (bytes.length < length)
-    throw damaged(format, `it has ${bytes.length} bytes of data, and its header promises ${length}`);
-  const own = new Uint8Array(bytes.subarray(0, length));
-  // Every host that runs WebAssembly SIMD is little-endian.
-  for (let start = 0; !littleEndian && start < length; start += size) {
+  for (let start = 0; !littleEndian && start < bytes.length; start += size) {
     for (let low = start, high = start + size - 1; low < high; low++, high--) {
-      own[low] = bytes[high];
-      own[high] = bytes[low];
+      const byte = bytes[low];
+      bytes[low] = bytes[high];
+      bytes[high] = byte;
     }
   }
-  if (type === "f2") return new Float32Array(new Uint16Array(own.buffer)).map(Npy.float16ToFloat32);
-  return new ARRAYS[type](own.buffer);
+  if (type === "f2") return new Float32Array(new Uint16Array(bytes.buffer)).map(fromHalf);
+  return new ARRAYS[type](bytes.buffer);
+}
+
+/** A field's data as a typed array. */
+export function checkSamples(data: ArrayLike<unknown>, axes: Axis[]): Samples {
+  if (ArrayBuffer.isView(data)) {
+    const typed = data as ArrayLike<unknown> as Samples;
+    return typeOf(typed) === "f2" ? new Float32Array(typed as Float32Array) : typed;
+  }
+  const stray = (data as unknown[]).findIndex((value) => typeof value !== "number");
+  if (stray < 0) return Float64Array.from(data as number[]);
+  const found = `${describeNode(axes, stray)} is ${show(data[stray])}`;
+  throw new IsofrontError("INVALID_DATA", `field.data must hold numbers, but ${found}.`);
+}
+
+/** The values at `first + Σ index · stride`, in C order of up to three `lengths`. */
+export function gather(samples: Samples, first: number, lengths: number[], strides: number[]): Samples {
+  const [[slices, rows, columns], [bySlice, byRow, byColumn]] = [lengths, strides].map((list) =>
+    [1, 1, ...list].slice(-3),
+  );
+  const [from, to] = [samples, new ARRAYS[typeOf(samples)](slices * rows * columns)] as Float64Array[];
+  for (let i = 0, index = 0; i < slices; i++) {
+    for (let j = 0; j < rows; j++) {
+      for (let k = 0; k < columns; k++) to[index++] = from[first + i * bySlice + j * byRow + k * byColumn];
+    }
+  }
+  return to;
+}
+
+/** The least and the greatest finite value. With none, they are Infinity and -Infinity. */
+export function finiteRange(data: ArrayLike<number | bigint>): [number, number] {
+  let [min, max] = [Infinity, -Infinity];
+  for (let i = 0; i < data.length; i++) {
+    const value = Number(data[i]);
+    if (value < min && value > -Infinity) min = value;
+    if (value > max && value < Infinity) max = value;
+  }
+  return [min, max];
 }

@@ -1,15 +1,11 @@
 // Boxes of indices in an array of any number of axes.
-import { nodeCount } from "../grid/axes.js";
+import { nodeCount, stridesOf } from "../grid/axes.js";
 
 /** Its values are in C order, unless it has strides. */
 export interface Box {
   start: number[];
   shape: number[];
   stride?: number[];
-}
-
-export function stridesOf(shape: number[]): number[] {
-  return shape.map((_, axis) => nodeCount(shape.slice(axis + 1)));
 }
 
 export function indexAt(shape: number[], flat: number): number[] {

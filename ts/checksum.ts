@@ -1,0 +1,13 @@
+let table: Int32Array | undefined;
+
+/** The CRC-32 of gzip and PNG. `before` is that of the bytes before these. */
+export function checksum(bytes: Uint8Array, before = 0): number {
+  table ??= Int32Array.from({ length: 256 }, (_, byte) => {
+    let sum = byte;
+    for (let bit = 0; bit < 8; bit++) sum = (sum >>> 1) ^ (sum & 1 ? 0xedb88320 : 0);
+    return sum;
+  });
+  let sum = ~before;
+  for (let i = 0; i < bytes.length; i++) sum = (sum >>> 8) ^ table[(sum ^ bytes[i]) & 255];
+  return ~sum >>> 0;
+}

@@ -1,0 +1,90 @@
+// `isofront contour`
+import { Command } from "commander";
+import { cellRange, checkShape, stridesOf } from "../grid/axes.js";
+import { checkField } from "../grid/field.js";
+import { type Field, maskDistance, signedDistance } from "../index.js";
+import { writeField } from "../io/index.js";
+import { levelSet } from "../io/outline.js";
+import { finiteRange, gather } from "../io/samples.js";
+import { checkOutput, writeOutput } from "./files.js";
+import {
+  examples,
+  type FileFlags,
+  formatOf,
+  type InterfaceFlags,
+  misuse,
+  number,
+  withFileFlags,
+  withInterfaceFlags,
+} from "./flags.js";
+import { findInterface, type Interface, openField } from "./input.js";
+import { say, showProgress } from "./terminal.js";
+
+interface Flags extends FileFlags, InterfaceFlags {
+  output: string;
+  offset?: number;
+  open?: true;
+}
+
+/** A level set of the shape grown by `offset`. Unless it is open, the grid grows with it. */
+function moved(field: Field, found: Interface, offset: number, open: boolean): Field<Float32Array | Float64Array> {
+  const axes = checkField("field", field);
+  const [[smallest, largest], long] = [cellRange(axes), axes.filter((axis) => axis.length > 1)];
+  const margins = long.map(({ spacing }) => (open || offset === 0 ? 0 : 1 + Math.ceil(Math.max(0, offset) / spacing)));
+  checkShape(long.map((axis, i) => axis.length + 2 * margins[i]));
+  // Within so narrow a band a mask has two values, which cross zero at the faces of its voxels.
+  const signed = found.kind === "mask" ? maskDistance(field, { label: found.label, band: smallest / 4 }) : field;
+  let shape = levelSet(signed.data, axes, margins, found);
+  if (offset !== 0) {
+    const options = { band: Math.abs(offset) + 2 * largest, out: shape.data, onProgress: showProgress };
+    const mask = found.kind === "mask" && new Uint8Array(shape.data.map((value) => Number(value < 0)));
+    shape = mask ? maskDistance({ ...shape, data: mask }, options) : signedDistance(shape, options);
+    for (let i = 0; i < shape.data.length; i++) shape.data[i] -= offset;
+  }
+
+  const kept = axes.map((axis) => (offset > 0 ? (margins[long.indexOf(axis)] ?? 0) : 0));
+  const strides = stridesOf(shape.shape);
+  const first = margins.reduce((sum, margin, i) => sum + margin * strides[i], 0);
+  const lengths = long.map((axis) => axis.length);
+  return {
+    data: offset < 0 ? (gather(shape.data, first, lengths, strides) as typeof shape.data) : shape.data,
+    shape: axes.map((axis, i) => axis.length + 2 * kept[i]),
+    spacing: axes.map((axis) => axis.spacing),
+    origin: axes.map((axis, i) => -kept[i] * axis.spacing),
+    meta: field.meta,
+  };
+}
+
+async function run(input: string, flags: Flags): Promise<void> {
+  const { output, offset = 0, open = false } = flags;
+  const format = formatOf(output, ["svg", "geojson", "stl", "obj"]);
+  checkOutput(output, input);
+  const field = openField(input, flags);
+  const axes = field.shape.filter((length) => length > 1).length;
+  if (axes !== (format === "stl" || format === "obj" ? 3 : 2)) {
+    const fix = "Lines in 2D go in .svg or .geojson, and a surface in 3D in .stl or .obj.";
+    misuse(`${input} has the shape ${field.shape.join("×")}. ${fix}`);
+  }
+  const shape = moved(field, findInterface(field, flags), offset, open);
+  await writeOutput(output, writeField(shape, format, { open }));
+  say(`Wrote ${output}${finiteRange(shape.data)[0] < 0 ? "" : ", which is empty: nothing is inside"}.`);
+}
+
+export function contourCommand(): Command {
+  const command = new Command("contour")
+    .description("Write the interface in a file as lines, or as a mesh.")
+    .argument("<input>", "a .npy, NIfTI, NRRD or PNG file")
+    .requiredOption("-o, --output <file>", "an .svg or .geojson file for 2D, and an .stl or .obj file for 3D");
+  return withFileFlags(withInterfaceFlags(command))
+    .option("--offset <length>", "grow the shape by this length, or shrink it by a negative one", number)
+    .option("--open", "leave the shape open where it meets the edge of the grid")
+    .addHelpText(
+      "after",
+      examples(
+        "contour logo.png -o sticker.svg --offset 12",
+        "contour labels.seg.nrrd -o margin.stl --label 3 --offset 5",
+        "contour ct.nii.gz -o bone.obj --level 300 --inside above",
+      ),
+    )
+    .action(run);
+}

@@ -1,0 +1,93 @@
+// A front and a flow, as a run sees them.
+import {
+  type AdvanceOptions,
+  type Field,
+  type FlowOptions,
+  Front,
+  IsofrontError,
+  measure,
+  TwoPhaseFlow,
+} from "../index.js";
+import { readField, writeField } from "../io/index.js";
+import type { Case } from "./case.js";
+
+export interface Mover {
+  advanceTo(time: number, options: Pick<AdvanceOptions, "dt" | "cfl" | "onProgress">): void;
+  field(): Field<Float64Array>;
+  /** The columns of a frame's row. */
+  measures(field: Field<Float64Array>, time: number): Record<string, number | undefined>;
+  /** The ending of a checkpoint's name, and its bytes. */
+  save(field: Field): [string, Uint8Array];
+}
+
+interface Resumed {
+  time: number;
+  checkpoint: Uint8Array;
+}
+
+function columns(field: Field, time: number, axisymmetric?: boolean): [Record<string, number | undefined>, number[]?] {
+  const { volume, surface, centroid } = measure(field, { axisymmetric });
+  const place = field.shape.map((_, axis) => [`centroid_${axis}`, centroid?.[axis]]);
+  return [{ time, volume, surface, ...Object.fromEntries(place) }, centroid ?? undefined];
+}
+
+/** The speed of the centroid, which is that of the mean velocity inside, and the highest speed of either fluid. */
+function speeds(
+  flow: TwoPhaseFlow,
+  field: Field<Float64Array>,
+  { axisymmetric }: FlowOptions,
+): Record<string, number | undefined> {
+  const [u, v] = flow.velocity().map(({ data }) => data);
+  const cell = Math.max(...[field.spacing ?? 1].flat());
+  let [mass, across, along, highest] = [0, 0, 0, 0];
+  for (const [i, distance] of field.data.entries()) {
+    const radius = axisymmetric ? Math.floor(i / field.shape[1]) + 0.5 : 1;
+    const weight = radius * Math.max(0, Math.min(1, 0.5 - distance / cell));
+    [mass, across, along] = [mass + weight, across + weight * u[i], along + weight * v[i]];
+    highest = Math.max(highest, Math.hypot(u[i], v[i]));
+  }
+  return { speed: mass > 0 ? Math.hypot(axisymmetric ? 0 : across, along) / mass : undefined, max_speed: highest };
+}
+
+function flowOf(start: Field<Float64Array>, options: FlowOptions, resumed?: Resumed): Mover {
+  const flow = resumed ? TwoPhaseFlow.restore(resumed.checkpoint) : new TwoPhaseFlow(start, options);
+  return {
+    advanceTo: (time, stepping) => flow.advanceTo(time, stepping),
+    field: () => flow.field() as Field<Float64Array>,
+    measures: (field, time) => ({ ...columns(field, time, options.axisymmetric)[0], ...speeds(flow, field, options) }),
+    save: () => ["flow", flow.save()],
+  };
+}
+
+/** A front's checkpoint is its field. Its speed is that of its centroid since the frame before. */
+function frontOf({ field: start, front: options }: Case, resumed?: Resumed): Mover {
+  const saved = resumed && readField(resumed.checkpoint);
+  if (saved && String(saved.shape) !== String(start.shape)) {
+    throw new IsofrontError("INVALID_FILE", "The checkpoint does not have the shape of the case's field.");
+  }
+  const front = new Front(saved ? { ...start, data: Float64Array.from(saved.data as Float64Array) } : start, options);
+  const since = resumed?.time ?? 0;
+  let last = { time: since, centroid: saved && columns({ ...start, data: saved.data }, since)[1] };
+  return {
+    advanceTo: (time, stepping) => front.advanceTo(time - since, stepping),
+    field: () => front.field(),
+    measures(field, time) {
+      const [[row, centroid], before] = [columns(field, time), last];
+      last = { time, centroid };
+      const shift =
+        centroid &&
+        before.centroid?.map((x, axis) => {
+          const period = [start.periodic].flat().at(axis)
+            ? start.shape[axis] * ([start.spacing ?? 1].flat()[axis] ?? 1)
+            : 0;
+          return centroid[axis] - x - (period && period * Math.round((centroid[axis] - x) / period));
+        });
+      return { ...row, speed: shift && Math.hypot(...shift) / (time - before.time) };
+    },
+    save: (field) => ["npy", writeField(field, "npy")],
+  };
+}
+
+export function moverOf(scene: Case, resumed?: Resumed): Mover {
+  return scene.flow ? flowOf(scene.field, scene.flow, resumed) : frontOf(scene, resumed);
+}

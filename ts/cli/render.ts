@@ -1,0 +1,72 @@
+// `isofront render`
+import { Command } from "commander";
+import { finiteRange, typeOf } from "../io/samples.js";
+import { checkOutput, writeOutput } from "./files.js";
+import { examples, type FileFlags, formatOf, index, misuse, number, positive, withFileFlags } from "./flags.js";
+import { openField } from "./input.js";
+import { drawPicture, roundDown } from "./picture.js";
+import { say, short } from "./terminal.js";
+import { viewOf } from "./view.js";
+
+const [SMALLEST, LARGEST] = [64, 8192];
+
+interface Flags extends FileFlags {
+  output: string;
+  axis?: number;
+  slice?: number;
+  xy?: true;
+  level?: number;
+  range?: number;
+  step?: number;
+  size: number;
+}
+
+async function run(input: string, flags: Flags): Promise<void> {
+  const { output, xy, size, level = 0 } = flags;
+  formatOf(output, ["png"]);
+  if (size < SMALLEST || size > LARGEST) misuse(`--size must be from ${SMALLEST} to ${LARGEST}, but it is ${size}.`);
+  checkOutput(output, input);
+  const field = openField(input, flags);
+  const { shape, meta } = field;
+  if (shape.length < 3 && (flags.axis ?? flags.slice) !== undefined) misuse("--axis and --slice are for a 3D field.");
+  const axis = flags.axis ?? Math.max(0, shape.indexOf(1));
+  if (axis > 2) misuse(`--axis must be 0, 1 or 2, but it is ${axis}.`);
+  const slice = flags.slice ?? Math.floor(shape[axis] / 2);
+  if (slice >= shape[axis]) misuse(`--slice must be below ${shape[axis]} along axis ${axis}, but it is ${slice}.`);
+
+  const view = viewOf(field, { axis, slice, xy });
+  const [min, max] = flags.range ? [level - flags.range, level + flags.range] : finiteRange(view.data);
+  const [low, high] = [Math.min(min, level), Math.max(max, level)];
+  const range = low < high ? [low, high] : [level - 1, level + 1];
+  // Whole numbers are likely to be labels, between which there is nothing to interpolate.
+  const isSmooth = typeOf(field.data).startsWith("f");
+  const usual = isSmooth ? roundDown((range[1] - range[0]) / 12) : flags.level === undefined ? undefined : Infinity;
+  const step = flags.step ?? usual;
+  await writeOutput(output, drawPicture(view, { size, level, range, step, unit: meta?.unit as string | undefined }));
+  const parts = [
+    shape.length === 3 && `slice ${slice} of ${shape[axis]} along axis ${axis}`,
+    `colours from ${short(range[0])} to ${short(range[1])}`,
+    Number.isFinite(step) && `a line every ${step}`,
+  ];
+  say(`Wrote ${output}: ${parts.filter(Boolean).join(", ")}.`);
+}
+
+export function renderCommand(): Command {
+  const command = new Command("render")
+    .description("Draw a field, or a slice of it: blue below the level, and orange above.")
+    .argument("<input>", "a .npy, NIfTI, NRRD or PNG file")
+    .requiredOption("-o, --output <file>", "the .png file to write")
+    .option("--axis <n>", "the axis across which to slice, in the order that info shows (default: 0)", index)
+    .option("--slice <n>", "the index of the slice (default: the middle)", index)
+    .option("--xy", "draw the first axis to the right and the second up, as in a plot")
+    .option("--level <x>", "the value that is white (default: 0)", number)
+    .option("--range <r>", "how far from the level the colours end (default: at the extremes)", positive)
+    .option("--step <s>", "the difference between iso-lines", positive)
+    .option("--size <pixels>", "the length of the longer side", index, 800);
+  return withFileFlags(command)
+    .addHelpText(
+      "after",
+      examples("render logo.npy -o logo-distance.png", "render liver.nrrd -o side.png --axis 2 --slice 40 --range 30"),
+    )
+    .action(run);
+}

@@ -1,0 +1,108 @@
+// The field with which a case starts: from shapes on a grid, or from a file.
+import { resolve } from "node:path";
+import { checkChoice, checkOptions, isFiniteNumber, refuse } from "../check.js";
+import { cellGrid, type Field, type Grid, maskDistance, sample, signedDistance } from "../index.js";
+import { type FileFlags, type InterfaceFlags, misuse } from "./flags.js";
+import { findInterface, openField } from "./input.js";
+
+interface Shape {
+  distance(point: number[]): number;
+  subtract: boolean;
+  velocity?: number[];
+}
+
+export interface Start {
+  field: Field<Float64Array>;
+  /** For each axis, if a shape has one. */
+  velocity?: Field<Float64Array>[];
+}
+
+/** An object that must be there, with only these keys. */
+export function checkKeys(name: string, value: unknown, keys: string[]): Record<string, unknown> {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) {
+    refuse("INVALID_OPTION", name, `an object with some of the keys ${keys.join(", ")}`, value);
+  }
+  return checkOptions(name, value, keys);
+}
+
+export function checkNumber(name: string, value: unknown, above = -Infinity): number {
+  if (isFiniteNumber(value) && value > above) return value;
+  return refuse("INVALID_OPTION", name, above === 0 ? "a positive number" : "a number", value);
+}
+
+export function checkPoint(name: string, value: unknown, axes: number): number[] {
+  if (Array.isArray(value) && value.length === axes && value.every(isFiniteNumber)) return value;
+  return refuse("INVALID_OPTION", name, `a list of ${axes} numbers, one for each axis`, value);
+}
+
+function checkShape(name: string, given: unknown, axes: number, keys: string[]): Shape {
+  const { subtract, velocity, ...kinds } = checkKeys(name, given, ["ball", "box", "plane", "subtract", ...keys]);
+  const [kind, ...more] = Object.keys(kinds);
+  if (!kind || more.length > 0) misuse(`${name} must have exactly one of the keys ball, box and plane.`);
+  const names = kind === "ball" ? ["center", "radius"] : kind === "box" ? ["min", "max"] : ["point", "normal"];
+  const parts = checkKeys(`${name}.${kind}`, kinds[kind], names);
+  const [first, second] = names.map((key) => `${name}.${kind}.${key}`);
+  const from = checkPoint(first, parts[names[0]], axes);
+  const shape = {
+    subtract: checkChoice(`${name}.subtract`, subtract, [false, true]),
+    velocity: velocity === undefined ? undefined : checkPoint(`${name}.velocity`, velocity, axes),
+  };
+  if (kind === "ball") {
+    const radius = checkNumber(second, parts.radius, 0);
+    return { ...shape, distance: (point) => Math.hypot(...from.map((x, i) => point[i] - x)) - radius };
+  }
+  const to = checkPoint(second, parts[names[1]], axes);
+  if (kind === "plane") {
+    const size = Math.hypot(...to) || refuse("INVALID_OPTION", second, "a direction", to);
+    return { ...shape, distance: (point) => from.reduce((sum, x, i) => sum + (point[i] - x) * to[i], 0) / size };
+  }
+  if (to.some((x, i) => x <= from[i])) refuse("INVALID_OPTION", second, "above min along each axis", to);
+  const distance = (point: number[]): number => {
+    const past = from.map((x, i) => Math.max(x - point[i], point[i] - to[i]));
+    return Math.hypot(...past.map((x) => Math.max(x, 0))) + Math.min(0, Math.max(...past));
+  };
+  return { ...shape, distance };
+}
+
+/** `keys` are those that a shape may have besides its own. */
+export function fromShapes(box: unknown, list: unknown, keys: string[]): Start {
+  const given = checkKeys("grid", box, ["min", "max", "shape", "periodic"]);
+  const grid: Grid & { spacing: number[] } = cellGrid(given as Parameters<typeof cellGrid>[0]);
+  if (!Array.isArray(list) || list.length === 0) refuse("INVALID_OPTION", "shapes", "a list of one or more", list);
+  const shapes = list.map((shape, i) => checkShape(`shapes[${i}]`, shape, grid.shape.length, keys));
+  const field = sample(grid, (...point) =>
+    shapes.reduce(
+      (before, { distance, subtract }) =>
+        subtract ? Math.max(before, -distance(point)) : Math.min(before, distance(point)),
+      Infinity,
+    ),
+  );
+  // A drop's mass reaches a cell past its surface.
+  const reach = Math.max(...grid.spacing);
+  const nearest = (point: number[]): Shape => shapes.reduce((a, b) => (b.distance(point) < a.distance(point) ? b : a));
+  const component = (axis: number): Field<Float64Array> =>
+    sample(grid, (...point) => (nearest(point).distance(point) < reach ? (nearest(point).velocity?.[axis] ?? 0) : 0));
+  return {
+    field,
+    velocity: shapes.some((shape) => shape.velocity) ? grid.shape.map((_, axis) => component(axis)) : undefined,
+  };
+}
+
+/** The path is from the case's own folder. */
+export function fromFile(given: unknown, folder: string, axisymmetric: boolean): Start {
+  const keys = ["path", "mask", "label", "level", "inside", "volume", "spacing"];
+  const { path, ...flags } = checkKeys("file", given, keys);
+  if (typeof path !== "string") refuse("INVALID_OPTION", "file.path", "the path of a file", path);
+  const isMask = checkChoice("file.mask", flags.mask, [false, true]) || flags.label !== undefined;
+  checkChoice("file.inside", flags.inside, ["below", "above"]);
+  if (isMask && (flags.level ?? flags.inside) !== undefined)
+    misuse("file takes mask or label, or else level and inside.");
+  const stored = openField(resolve(folder, path.replaceAll("\\", "/")), flags as FileFlags);
+  const [found, out] = [findInterface(stored, flags as InterfaceFlags), new Float64Array(stored.data.length)];
+  const field =
+    found.kind === "mask"
+      ? maskDistance(stored, { label: found.label, out })
+      : signedDistance(stored, { level: found.level, inside: found.inside, out });
+  if (axisymmetric) field.origin = field.shape.map((_, axis) => (axis === 0 ? [field.spacing ?? 1].flat()[0] / 2 : 0));
+  return { field };
+}

@@ -1,0 +1,83 @@
+// `isofront simulate`
+import { basename, dirname, extname } from "node:path";
+import { Command } from "commander";
+import type { Field } from "../index.js";
+import { writeField } from "../io/index.js";
+import { finiteRange } from "../io/samples.js";
+import { type Case, checkCase } from "./case.js";
+import { examples } from "./flags.js";
+import { readJson } from "./json.js";
+import { moverOf } from "./movers.js";
+import { drawPicture } from "./picture.js";
+import { RunFolder } from "./run-folder.js";
+import { count, say, short, showProgress } from "./terminal.js";
+import { mirrored, viewOf } from "./view.js";
+
+const CASE = `
+A case is JSON. This one is a rising bubble:
+  {
+    "grid": { "min": [0, 0], "max": [1, 2], "shape": [64, 128] },
+    "shapes": [{ "ball": { "center": [0.5, 0.5], "radius": 0.25 } }],
+    "flow": {
+      "inside": { "density": 100, "viscosity": 1 },
+      "outside": { "density": 1000, "viscosity": 10 },
+      "surfaceTension": 24.5,
+      "gravity": [0, -0.98]
+    },
+    "time": 3,
+    "every": 0.25,
+    "formats": ["png", "vti"]
+  }
+For a front, replace "flow" with, say, "front": { "normalSpeed": 0.1, "curvature": 0.01 }.`;
+
+function drawFrame(field: Field<Float64Array>, time: number, { isPlot, flow }: Case): Uint8Array {
+  const axis = isPlot ? 2 : 0;
+  const view = viewOf(field, { axis, slice: Math.floor(field.shape[axis] / 2), xy: isPlot || flow?.axisymmetric });
+  // The field is flat beyond its band, where the colours are to be light.
+  const [min, max] = finiteRange(field.data);
+  const reach = Math.max(-min, max, Number.MIN_VALUE);
+  const style = {
+    size: 640,
+    level: 0,
+    range: [-1.6 * reach, 5 * reach],
+    step: Infinity,
+    caption: `t = ${short(time)}`,
+  };
+  return drawPicture(flow?.axisymmetric ? mirrored(view) : view, style);
+}
+
+async function run(path: string, flags: { output?: string; resume?: true }): Promise<void> {
+  const { output = `${basename(path, extname(path))}-run`, resume = false } = flags;
+  const data = readJson(path);
+  const [scene, folder] = [checkCase(data, dirname(path)), new RunFolder(output)];
+  const resumed = folder.open(data, resume);
+  const [mover, end] = [moverOf(scene, resumed), scene.times[scene.times.length - 1]];
+  if (resumed) say(`Going on from frame ${resumed.frame}, at time ${short(resumed.time)}.`);
+
+  let { frame, time: now } = resumed ?? { frame: -1, time: 0 };
+  const times = scene.times.filter((time) => !resumed || time > resumed.time * (1 + 1e-12));
+  for (const time of times) {
+    mover.advanceTo(time, { ...scene.stepping, onProgress: (part) => showProgress((now + part * (time - now)) / end) });
+    const field = mover.field();
+    const files = scene.formats.map((format): [string, Uint8Array] => [
+      format,
+      format === "png" ? drawFrame(field, time, scene) : writeField(field, format as "npy"),
+    ]);
+    const measures = mover.measures(field, time);
+    // By now the case has passed every check.
+    if (time === times[0]) await folder.begin(data);
+    await folder.add(++frame, measures, files, mover.save(field));
+    now = time;
+  }
+  say(`${output} has ${count(frame + 1, "frame")}, up to time ${short(now)}.`);
+}
+
+export function simulateCommand(): Command {
+  return new Command("simulate")
+    .description("Run a front or a flow, and write its frames, a table of measures and checkpoints.")
+    .argument("<case>", "a JSON file")
+    .option("-o, --output <folder>", "where to write (default: the case's name, and -run)")
+    .option("--resume", "go on from the last checkpoint in that folder")
+    .addHelpText("after", `${CASE}\n${examples("simulate bubble.json", "simulate bubble.json -o rise --resume")}`)
+    .action(run);
+}

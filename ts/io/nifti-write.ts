@@ -1,0 +1,38 @@
+// Writes NIfTI-1, or NIfTI-2 if an axis is too long for that.
+import { isList } from "../check.js";
+import type { Field } from "../grid/types.js";
+import { join } from "./bytes.js";
+import { CODES, HEADER_SIZES, Header, UNITS } from "./nifti-header.js";
+import { toQuaternion } from "./quaternion.js";
+import { type Samples, typeOf } from "./samples.js";
+import { checkAffine, isMirrored, norm, type Placement, scale, TO_RAS, toAffine, type Vector } from "./world.js";
+
+/** The scanner's coordinates, for the qform and the sform. */
+const USUAL_CODES = [1, 1];
+
+export function writeNifti({ data, shape, meta }: Field<Samples>, placement: Placement): Uint8Array {
+  const signs = TO_RAS[String(meta?.space)] ?? [1, 1, 1];
+  const turn = (vector: Vector): Vector => vector.map((x, i) => x * signs[i] + 0);
+  const sform = { steps: placement.steps.map(turn), origin: turn(placement.origin) };
+  // The source's own qform holds for as long as its sform does.
+  const stored = meta?.qform === undefined ? undefined : checkAffine("meta.qform", meta.qform);
+  const single = (affine: unknown): string => String(Float32Array.from((affine as number[][]).flat()));
+  const qform = stored && single(meta?.affine ?? []) === single(toAffine(sform)) ? stored : sform;
+  const [widths, handedness] = [qform.steps.map(norm), isMirrored(qform.steps) ? -1 : 1];
+  const rotation = qform.steps.map((step, axis) => scale(step, (axis === 2 ? handedness : 1) / widths[axis]));
+
+  const version = shape.every((length) => length < 2 ** 15) ? 1 : 2;
+  const header = new Header(new Uint8Array(HEADER_SIZES[version - 1]));
+  header.set("size", [header.bytes.length]);
+  header.set("magic", [...join([`n+${version}\0`, version === 2 ? "\r\n\x1a\n" : ""])]);
+  header.set("datatype", [CODES[typeOf(data)], 8 * data.BYTES_PER_ELEMENT]);
+  header.set("dim", [shape.length, ...[...shape].reverse(), 1, 1, 1, 1, 1, 1].slice(0, 8));
+  header.set("pixdim", [handedness, ...widths, 1, 1, 1, 1]);
+  header.set("offset", [header.bytes.length + 4]);
+  header.set("scaling", [1, 0]);
+  header.set("units", [Math.max(0, UNITS.indexOf(meta?.unit as string))]);
+  header.set("formCodes", isList(meta?.codes) ? [meta.codes[0], meta.codes[1]].map(Number) : USUAL_CODES);
+  header.set("quaternion", [...toQuaternion(rotation), ...qform.origin]);
+  header.set("sform", toAffine(sform).flat().slice(0, 12));
+  return join([header.bytes, new Uint8Array(4), data]);
+}

@@ -1,0 +1,58 @@
+// The surface of a 3D field, as STL or OBJ: in the world, and facing outward.
+import type { Axis } from "../grid/axes.js";
+import type { Field } from "../grid/types.js";
+import { isosurface } from "../index.js";
+import { allocateBytes, join, viewOf } from "./bytes.js";
+import { outline } from "./outline.js";
+import type { Samples } from "./samples.js";
+import { cross, isMirrored, norm, scale, TO_RAS, World, XYZ } from "./world.js";
+
+interface Surface extends ReturnType<typeof isosurface> {
+  /** 3D Slicer finds the space in this. */
+  title: string;
+}
+
+function extract(field: Field<Samples>, axes: Axis[], options: Record<string, unknown>): Surface {
+  const [[levelSet], world] = [outline(field, axes, options), new World(field, axes)];
+  const { positions, indices } = isosurface(levelSet);
+  for (let at = 0; at < positions.length; at += 3) positions.set(world.locate(positions, at), at);
+  if (isMirrored(world.directions)) indices.reverse();
+  const space = String(field.meta?.space);
+  return { positions, indices, title: `isofront${Object.hasOwn(TO_RAS, space) ? ` SPACE=${space}` : ""}` };
+}
+
+export function writeStl(field: Field<Samples>, axes: Axis[], options: Record<string, unknown>): Uint8Array {
+  const { positions, indices, title } = extract(field, axes, options);
+  const bytes = allocateBytes(84 + (50 * indices.length) / 3);
+  const view = viewOf(bytes);
+  bytes.set(join([title]));
+  let count = 0;
+  for (let first = 0; first < indices.length; first += 3) {
+    const corners = XYZ.map((corner) => XYZ.map((i) => Math.fround(positions[3 * indices[first + corner] + i])));
+    const sides = XYZ.map((corner) => XYZ.map((i) => corners[(corner + 1) % 3][i] - corners[corner][i]));
+    // A reader joins vertices by their positions, and would find an edge from one to itself.
+    if (sides.some((side) => side.every((x) => x === 0))) continue;
+    const normal = cross(sides[0], sides[1]);
+    const vectors = [scale(normal, 1 / (norm(normal) || 1)), ...corners];
+    for (let i = 0; i < 12; i++) view.setFloat32(84 + 50 * count + 4 * i, vectors[Math.floor(i / 3)][i % 3], true);
+    count++;
+  }
+  view.setUint32(80, count, true);
+  return bytes.slice(0, 84 + 50 * count);
+}
+
+/** A line for each three items, many lines at a time. */
+function* lines(start: string, items: ArrayLike<number>, text: (item: number) => number): Generator<string> {
+  for (let first = 0; first < items.length; first += 3000) {
+    let block = "";
+    for (let at = first; at < Math.min(first + 3000, items.length); at += 3)
+      block += `${start} ${text(items[at])} ${text(items[at + 1])} ${text(items[at + 2])}\n`;
+    yield block;
+  }
+}
+
+export function writeObj(field: Field<Samples>, axes: Axis[], options: Record<string, unknown>): Uint8Array {
+  const { positions, indices, title } = extract(field, axes, options);
+  const vertices = lines("v", positions, (x) => Number(x.toPrecision(9)));
+  return join([`# ${title}\n`, ...vertices, ...lines("f", indices, (index) => index + 1)]);
+}
