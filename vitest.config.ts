@@ -2,7 +2,7 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
-    include: ["tests/**/*.test.ts"],
+    include: ["**/*.test.ts"],
     maxWorkers: 2,
     testTimeout: 120_000,
     // Tests run the built package as Node loads it.

@@ -16,4 +16,13 @@ for (const [name, tests] of [
 ]) {
   if (!process.env[name]) console.log(`Skipping the tests ${tests}: ${name} is not set.`);
 }
-run(process.execPath, "node_modules/vitest/vitest.mjs", "run", ...filters);
+run(
+  process.execPath,
+  "node_modules/vitest/vitest.mjs",
+  "run",
+  "--dir",
+  "tests",
+  "--exclude",
+  "consumers/**",
+  ...filters,
+);

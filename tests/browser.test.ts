@@ -1,15 +1,9 @@
-import { existsSync, readFileSync } from "node:fs";
-import { createServer } from "node:http";
-import { delimiter, join } from "node:path";
-import { chromium } from "playwright-core";
+import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-
-const executablePath = process.env.PATH.split(delimiter)
-  .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)))
-  .find(existsSync);
+import { CHROMIUM, launch, serve } from "./support/browser.js";
 
 const FILES = {
-  "/": '<!doctype html><link rel="icon" href="data:,"><script type="module" src="/page.js"></script>',
+  "/index.html": '<!doctype html><link rel="icon" href="data:,"><script type="module" src="/page.js"></script>',
   "/page.js": `
     import { maskDistance, signedDistance } from "/index.js";
     import { readField, writeField } from "/io/index.js";
@@ -37,19 +31,12 @@ const FILES = {
 
 /** Loads the page under a policy, takes it offline, and makes its first call. */
 async function visit(policy, call = "run") {
-  const server = createServer(({ url }, response) => {
-    const type = url === "/" ? "text/html" : "text/javascript";
-    response.writeHead(200, { "content-type": type, "content-security-policy": policy }).end(FILES[url]);
-  });
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  onTestFinished(() => void server.close());
-  const browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
-  onTestFinished(() => browser.close());
+  const [{ origin, close }, browser] = [await serve(FILES, { "content-security-policy": policy }), await launch()];
+  onTestFinished(() => browser.close().then(close));
 
   const [page, requests] = [await browser.newPage(), []];
-  const origin = `http://127.0.0.1:${server.address().port}`;
   page.on("request", (request) => requests.push(request.url().replace(origin, "")));
-  await page.goto(origin);
+  await page.goto(`${origin}/index.html`);
   await page.context().setOffline(true);
   // From a timer, the call runs under the page's policy and not with the debugger's privileges.
   const result = await page.evaluate(
@@ -59,7 +46,7 @@ async function visit(policy, call = "run") {
   return { result, requests: requests.sort(), isolated: await page.evaluate(() => crossOriginIsolated) };
 }
 
-test.runIf(executablePath)(
+test.runIf(CHROMIUM)(
   "it works offline, without isolation and under a strict policy, with no other request",
   async () => {
     expect(await visit("default-src 'none'; img-src data:; script-src 'self' 'wasm-unsafe-eval'")).toEqual({
@@ -70,11 +57,11 @@ test.runIf(executablePath)(
   },
 );
 
-test.runIf(executablePath)("a policy that forbids WebAssembly gives a clear error", async () => {
+test.runIf(CHROMIUM)("a policy that forbids WebAssembly gives a clear error", async () => {
   expect((await visit("default-src 'none'; img-src data:; script-src 'self'")).result).toBe("NO_WEBASSEMBLY");
 });
 
-test.runIf(executablePath)("a pool needs no shared memory, and names the policy that it does need", async () => {
+test.runIf(CHROMIUM)("a pool needs no shared memory, and names the policy that it does need", async () => {
   const policy = "default-src 'none'; img-src data:; script-src 'self' 'wasm-unsafe-eval'";
   expect((await visit(`${policy}; worker-src blob:`, "pooled")).result).toEqual(["undefined", true, true, true]);
   expect((await visit(policy, "pooled")).result).toMatch(/^WORKER_FAILED.*worker-src blob:/);

@@ -4,8 +4,8 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symli
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { npy } from "./support/files.js";
-import { readZarr, writeZarr } from "./support/zarr.js";
+import { npy } from "../support/files.js";
+import { readZarr, writeZarr } from "../support/zarr.js";
 
 const root = mkdtempSync(join(tmpdir(), "isofront-"));
 const [bin, clone] = [join(root, "bin"), join(root, "clone")];

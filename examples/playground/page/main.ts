@@ -1,0 +1,102 @@
+// Joins the forms, the worker and the canvases.
+import type { Reply, Request, Settings, View } from "../messages.js";
+import { Drawing } from "./drawing.js";
+import { showPanel } from "./panels.js";
+
+const all = <T extends HTMLElement>(selector: string): T[] => [...document.querySelectorAll<T>(selector)];
+const [forms, figures, [alert], [canvas]] = [
+  all<HTMLFormElement>("form"),
+  all("figure"),
+  all("[role=alert]"),
+  all("canvas"),
+];
+const [worker, drawing] = [
+  new Worker(new URL("../worker/main.ts", import.meta.url), { type: "module" }),
+  new Drawing(),
+];
+
+const shownForm = (): HTMLFormElement => forms.find(({ name }) => location.hash === `#${name}`) ?? forms[0];
+const settings = (): Settings =>
+  Object.fromEntries([...new FormData(shownForm())].map(([name, value]) => [name, String(value)]));
+const control = (name: string): HTMLInputElement => all<HTMLInputElement>(`[name=${name}]`)[0];
+
+/** Only one request is under way at a time, so a slow frame skips the changes that came during it. */
+let [isWaiting, isStale] = [false, false];
+
+function ask(): void {
+  const view = shownForm().name as View;
+  const request: Request = { view, settings: settings(), restart: isStale };
+  [isWaiting, isStale] = [true, false];
+  worker.postMessage(view === "distance" ? { ...request, drawing: drawing.pixels() } : request);
+}
+
+function restart(): void {
+  const shown = shownForm();
+  document.body.dataset.view = shown.name;
+  for (const form of forms) form.hidden = form !== shown;
+  for (const link of all<HTMLAnchorElement>("nav a"))
+    link.setAttribute("aria-current", `${link.hash === `#${shown.name}`}`);
+  for (const slider of all<HTMLInputElement>("[type=range]"))
+    (slider.previousElementSibling as HTMLElement).textContent = `${slider.value} ${slider.dataset.unit ?? ""}`;
+  control("speed").disabled = control("scene").value !== "splash";
+  alert.textContent = "";
+  isStale = true;
+  if (!isWaiting) ask();
+}
+
+worker.onerror = (): void => {
+  alert.textContent = "The worker could not start.";
+};
+worker.onmessage = ({ data: reply }: MessageEvent<Reply>): void => {
+  requestAnimationFrame(() => {
+    isWaiting = false;
+    if (isStale || ("isLast" in reply && !reply.isLast)) ask();
+    if ("error" in reply) alert.textContent = reply.error;
+    else {
+      figures[1].hidden = reply.panels.length < 2;
+      for (const [i, panel] of reply.panels.entries()) showPanel(figures[i], panel);
+    }
+  });
+};
+
+let last: number[] = [];
+function draw(event: PointerEvent): void {
+  if (shownForm().name !== "distance" || event.buttons === 0) return;
+  const [point, { brush, erase, invert }] = [drawing.locate(event, canvas), settings()];
+  if (event.type === "pointerdown") {
+    canvas.setPointerCapture(event.pointerId);
+    last = [point[0] + 0.1, point[1]];
+  } else if (!canvas.hasPointerCapture(event.pointerId)) return;
+  drawing.stroke(last, point, Number(brush), erase === invert ? "black" : "white");
+  last = point;
+  restart();
+}
+
+function open(file?: File): void {
+  if (!file) return;
+  location.hash = "distance";
+  drawing.load(file).then(restart, () => {
+    alert.textContent = `${file.name} is not an image that this browser reads.`;
+  });
+}
+
+canvas.onpointerdown = draw;
+canvas.onpointermove = draw;
+document.ondragover = (event): void => event.preventDefault();
+document.ondrop = (event): void => {
+  event.preventDefault();
+  open(event.dataTransfer?.files[0]);
+};
+control("open").onclick = (): void => control("file").click();
+control("file").onchange = (): void => {
+  open(control("file").files?.[0]);
+  control("file").value = "";
+};
+control("clear").onclick = (): void => {
+  drawing.clear();
+  restart();
+};
+for (const button of all("[name=restart]")) button.onclick = restart;
+document.oninput = restart;
+window.onhashchange = restart;
+restart();

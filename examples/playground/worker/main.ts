@@ -1,0 +1,18 @@
+// All the work is done here, so that the page never waits for it.
+import type { Frame, Reply, Request } from "../messages.js";
+import { distance } from "./distance.js";
+import { flow } from "./flow.js";
+import { schemes } from "./schemes.js";
+
+let frames: Iterator<Frame> | undefined;
+
+self.onmessage = ({ data: request }: MessageEvent<Request>): void => {
+  let reply: Reply;
+  try {
+    if (request.restart || !frames) frames = { distance, schemes, flow }[request.view](request);
+    reply = frames.next().value;
+  } catch (error) {
+    reply = { error: error instanceof Error ? error.message : String(error) };
+  }
+  self.postMessage(reply);
+};

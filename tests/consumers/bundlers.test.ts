@@ -1,0 +1,106 @@
+// The packed tarball in a page, through each bundler with no configuration.
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { buildSync } from "esbuild";
+import { build, createServer } from "vite";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import webpack from "webpack";
+import { CHROMIUM, launch, serve } from "../support/browser.js";
+
+const root = mkdtempSync(join(tmpdir(), "isofront-"));
+const tarball = join(root, "isofront.tgz");
+const npm = (cwd, ...args) => execFileSync("npm", [...args, "--silent", "--ignore-scripts"], { cwd, encoding: "utf8" });
+
+const PAGE = `
+  import { maskDistance } from "isofront";
+  import { readField, writeField } from "isofront/io";
+  import { createPool } from "isofront/parallel";
+  const field = readField(writeField({ data: [-1, -1, 1, 1, 3, 3], shape: [3, 2] }, "nii.gz"));
+  const worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
+  const own = new Promise((resolve) => { worker.onmessage = ({ data }) => resolve(data); worker.onerror = resolve; });
+  worker.postMessage(field);
+  Promise.all([maskDistance(field, { label: -1 }), createPool({ workers: 2 }).signedDistance(field), own])
+    .then((results) => { document.title = results.map(({ data }) => data).join(" "); });`;
+const WORKER =
+  'import { signedDistance } from "isofront"; onmessage = ({ data }) => postMessage(signedDistance(data));';
+const html = (script) =>
+  `<!doctype html><link rel="icon" href="data:,"><script type="module" src="${script}"></script>`;
+const write = (path, content) => writeFileSync(join(root, path), content);
+
+beforeAll(() => {
+  renameSync(join(root, npm(".", "pack", "--pack-destination", root).trim()), tarball);
+  for (const folder of ["src", "plain"]) mkdirSync(join(root, folder));
+  write("package.json", "{}");
+  npm(root, "install", "--offline", tarball);
+  write("index.html", html("/src/index.js"));
+  write("src/index.js", PAGE);
+  write("src/worker.js", WORKER);
+});
+afterAll(() => rmSync(root, { recursive: true }));
+
+/** Each returns its server, and the path of its page. */
+const BUNDLERS = {
+  async "Vite's development server"() {
+    const server = await createServer({
+      root,
+      configFile: false,
+      logLevel: "warn",
+      server: { host: "127.0.0.1", port: 0 },
+    });
+    await server.listen();
+    return [{ origin: server.resolvedUrls.local[0], close: () => server.close() }, ""];
+  },
+  async "a build by Vite"() {
+    await build({ root, configFile: false, logLevel: "warn" });
+    return [await serve(join(root, "dist")), "/"];
+  },
+  async webpack() {
+    const options = { context: root, mode: "production", output: { path: join(root, "webpack") } };
+    const stats = await new Promise((done, fail) =>
+      webpack(options, (error, found) => (error ? fail(error) : done(found))),
+    );
+    const { errors, warnings } = stats.toJson();
+    // It advises against any bundle of over 244 KiB.
+    expect([...errors, ...warnings].filter(({ message }) => !/size limit|performance/.test(message))).toEqual([]);
+    write("webpack/index.html", html("main.js"));
+    return [await serve(root), "/webpack/"];
+  },
+  async esbuild() {
+    const options = { entryPoints: ["src/index.js", "src/worker.js"], bundle: true, format: "esm", minify: true };
+    expect(buildSync({ ...options, absWorkingDir: root, outdir: "esbuild" }).warnings).toEqual([]);
+    write("esbuild/index.html", html("index.js"));
+    return [await serve(root), "/esbuild/"];
+  },
+  async "a plain module script"() {
+    const files = { "": "index.js", "/io": "io/index.js", "/parallel": "parallel/web.js" };
+    const byPath = (code) =>
+      code.replace(/"isofront(.*?)"/g, (_, entry) => `"/node_modules/isofront/dist/esm/${files[entry]}"`);
+    write("plain/index.html", html("index.js"));
+    write("plain/index.js", byPath(PAGE));
+    write("plain/worker.js", byPath(WORKER));
+    return [await serve(root), "/plain/"];
+  },
+};
+
+describe.runIf(CHROMIUM)("the library, a pool and a user's own worker run", () => {
+  test.each(Object.keys(BUNDLERS))("under %s", async (name) => {
+    const [[server, path], browser] = [await BUNDLERS[name](), await launch()];
+    onTestFinished(() => browser.close().then(server.close));
+    const [page, errors] = [await browser.newPage(), []];
+    page.on("pageerror", (error) => errors.push(error.message));
+    await page.goto(server.origin + path);
+    const expected = Array(3).fill("-0.5,-0.5,0.5,0.5,1.5,1.5").join(" ");
+    await expect.poll(async () => [await page.title(), errors], { timeout: 30_000 }).toEqual([expected, []]);
+  });
+});
+
+test.each([
+  ["publint", ["run", "--strict"]],
+  // The module is a file to compile, which has no types.
+  ["attw", ["--exclude-entrypoints", "core.wasm", "--"]],
+])("%s finds no fault", (tool, flags) => {
+  const { status, stdout } = spawnSync(resolve("node_modules/.bin", tool), [...flags, tarball], { encoding: "utf8" });
+  expect(status, stdout).toBe(0);
+});

@@ -1,0 +1,78 @@
+// The playground's three views, as static files in a folder of a host.
+import { decode, encode } from "fast-png";
+import { build } from "vite";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { CHROMIUM, launch, serve } from "../support/browser.js";
+
+describe.runIf(CHROMIUM)("the playground", () => {
+  let [server, browser] = [];
+  beforeAll(async () => {
+    await build({ root: "examples/playground", logLevel: "warn" });
+    [server, browser] = [await serve("out"), await launch()];
+  }, 60_000);
+  afterAll(() => browser.close().then(server.close));
+
+  async function visit(view) {
+    const [page, faults] = [await browser.newPage(), []];
+    page.on("pageerror", (error) => faults.push(error.message));
+    page.on("request", (request) => request.url().includes(server.origin) || faults.push(request.url()));
+    onTestFinished(() => page.close().then(() => expect(faults).toEqual([])));
+    await page.goto(`${server.origin}/playground/`);
+    await page.getByRole("link", { name: view }).click();
+    return page;
+  }
+
+  /** Waits until the picture is blue, or is not, at these fractions of its width and height. */
+  const expectBlue = (page, [across, down], isBlue) =>
+    expect
+      .poll(
+        async () => {
+          const { data, width, height, channels } = decode(await page.locator("canvas").first().screenshot());
+          const at = channels * (Math.round(down * height) * width + Math.round(across * width));
+          return data[at + 2] > data[at] + 30;
+        },
+        { timeout: 60_000 },
+      )
+      .toBe(isBlue);
+
+  test("shows the distance of a stroke and of an image, and a file's name as text", async () => {
+    const page = await visit("Distance");
+    await page.getByText(/Signed distance of 960/).waitFor();
+    await page.getByRole("button", { name: "Clear" }).click();
+    await page
+      .locator("canvas")
+      .first()
+      .click({ position: { x: 90, y: 56 } });
+    await expectBlue(page, [0.1, 0.1], true);
+    await expectBlue(page, [0.5, 0.5], false);
+
+    const buffer = Buffer.from(encode({ width: 2, height: 1, channels: 1, data: Uint8Array.of(255, 0) }));
+    await page.setInputFiles("[type=file]", { name: "half.png", mimeType: "image/png", buffer });
+    await expectBlue(page, [0.75, 0.5], true);
+    await expectBlue(page, [0.25, 0.5], false);
+    await page.setInputFiles("[type=file]", { name: "<b>a.png", mimeType: "image/png", buffer: Buffer.from("no") });
+    await expect.poll(() => page.getByRole("alert").innerText()).toMatch(/^<b>a.png is not an image/);
+  });
+
+  test("shows that upwind differences lose Zalesak's disk, and UC5 keeps it", async () => {
+    const page = await visit("Schemes");
+    await page.selectOption("[name=left]", "upwind");
+    await page.getByText("UPWIND after 360°").waitFor({ timeout: 90_000 });
+    const [left, right] = (await page.locator("figcaption").allInnerTexts()).map((text) =>
+      Number(/([\d.]+)%/.exec(text)[1]),
+    );
+    expect([left > 50, right < 2]).toEqual([true, true]);
+  });
+
+  test("shows a drop make a crater, and a bubble rise", async () => {
+    const page = await visit("Flow");
+    await expectBlue(page, [0.5, 0.5], true);
+    await expectBlue(page, [0.5, 0.5], false);
+    await page.selectOption("[name=scene]", "bubble");
+    await page.getByLabel("Viscosity").fill("200");
+    await page.getByText("on 40 × 100 cells").waitFor();
+    await expectBlue(page, [0.5, 0.76], true);
+    await page.getByText(/^22\d\.\d ms/).waitFor({ timeout: 90_000 });
+    expect(await page.getByRole("alert", { includeHidden: true }).innerText()).toBe("");
+  });
+});
