@@ -38,7 +38,10 @@ test("any flow stays finite, and goes on from a checkpoint bit for bit", () => {
     const flow = new TwoPhaseFlow(field, {
       ...options,
       velocity,
-      gravity: [radial ? 0 : options.gravity[0], options.gravity[1]],
+      gravity: [
+        radial || options.boundaries.flat().filter((side) => side === "open").length > 1 ? 0 : options.gravity[0],
+        options.gravity[1],
+      ],
     });
     for (let step = Math.floor(20 * next()); step > 0; step--) flow.step();
     const twin = TwoPhaseFlow.restore(flow.save());
@@ -126,4 +129,14 @@ test("a pressure that cannot be solved for is an error, and the state survives",
 test("what is no checkpoint is refused", () => {
   expectRefusal(() => TwoPhaseFlow.restore("run.flow"), "INVALID_FILE", /Uint8Array that save returned/);
   expectRefusal(() => TwoPhaseFlow.restore(Buffer.from("\x89PNG and more")), "INVALID_FILE", /not a flow's checkpoint/);
+});
+
+test("a meta that JSON cannot hold does not stop a checkpoint", () => {
+  const [fluid, loop] = [{ density: 1, viscosity: 0 }, {}];
+  loop.self = loop;
+  const kept = [{ label: 2n }, loop].map((meta) => {
+    const flow = new TwoPhaseFlow({ data: [-1, 1, 1, 1], shape: [2, 2], meta }, { inside: fluid, outside: fluid });
+    return TwoPhaseFlow.restore(flow.save()).field().meta;
+  });
+  expect(kept).toEqual([{ label: "2" }, undefined]);
 });

@@ -28,6 +28,18 @@ const LABELS = npy([0, 1, 2, 2], [4], "|u1");
 
 test.each([
   ["a mask", npy([0, 7, 7], [3], "|u1"), [0.5, -0.5, -1.5]],
+  [
+    "the black part",
+    png(
+      [
+        [9, 9, 9],
+        [9, 0, 9],
+        [9, 9, 9],
+      ],
+      3,
+    ),
+    [Math.SQRT1_2, 0.5, Math.SQRT1_2, 0.5, -0.5, 0.5, Math.SQRT1_2, 0.5, Math.SQRT1_2],
+  ],
   ["a level set", npy([-1, 3, 7], [3]), [-0.25, 0.75, 1.75]],
   ["the dark part", png([[200, 200, 100, 0, 0, 200, 200, 200]], 8), [2, 1, 0, -1, -0.5, 0.5, 1.5, 2.5]],
   ["the light part", png([[0, 0, 100, 200, 200, 0, 0, 0]], 8), [2, 1, 0, -1, -0.5, 0.5, 1.5, 2.5]],
@@ -65,6 +77,10 @@ test("uses a NIfTI file's spacing, unless --spacing replaces it", () => {
   expect(distance(file, "--to", "centers", "--spacing", "6,8").data).toEqual([-6, 8, 6, 10]);
 });
 
+test("warns that a background on the level is all interface", () => {
+  expect(distance(LABELS, "--level", "0", "--inside", "above").stderr).toMatch(/warning.*--mask/);
+});
+
 test("says when there is no interface", () => {
   expect(distance(LABELS, "--label", "9").stderr).toContain("no interface");
 });
@@ -99,13 +115,19 @@ test.each([
   ["distance missing.npy -o out.npy", 1, /Cannot read missing.npy: no such file/],
   ["info photo", 1, /JPEG/],
   ["contour series --volume 1 -o out.stl", 2, /shape 1×1×3.*in 3D/],
+  ["contour square --mask -o out.svg --offset 1e5", 2, /would take a grid of 200004×200004/],
   ["render series --volume 1 -o out.png --slice 1", 2, /--slice must be below 1/],
 ])("%s fails in one line, and keeps the old output", (command, code, message) => {
   const inputs = { labels: LABELS, short: LABELS.subarray(0, -1), series: nifti([0, 1, 2, 3, 4, 5], [3, 1, 1, 2]) };
-  const { run, read, list } = workspace({ ...inputs, photo: Buffer.of(255, 216, 255, 224), "out.npy": "old" });
+  const { run, read, list } = workspace({
+    ...inputs,
+    square: npy([0, 1, 1, 1], [2, 2]),
+    photo: Buffer.of(255, 216, 255, 224),
+    "out.npy": "old",
+  });
   const { status, stderr } = run(...command.split(" "));
   expect([status, stderr.trim().split("\n")]).toEqual([code, [expect.stringMatching(message)]]);
-  expect([String(read("out.npy")), list().length]).toEqual(["old", 5]);
+  expect([String(read("out.npy")), list().length]).toEqual(["old", 6]);
 });
 
 test("never overwrites its input, and leaves nothing behind when it cannot write", () => {

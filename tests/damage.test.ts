@@ -107,7 +107,7 @@ test.each(Object.keys(FILES))("%s with random changes gives a sound field or an 
     }
     read++;
     const again = readField(writeField(field, "nrrd"));
-    expect([field.data.length, again.shape]).toEqual([count(field.shape), field.shape]);
+    expect([field.data.length, again.shape.slice(-field.shape.length)]).toEqual([count(field.shape), field.shape]);
   }
   expect(read).toBeGreaterThan(20);
 });

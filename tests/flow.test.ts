@@ -131,6 +131,18 @@ describe("fluids at rest", () => {
     expect(largestSpeed(flow)).toBeLessThan(1e-8);
   });
 
+  const slanted = box(0, 1, [16, 16], (x, y) => 0.28 * (x - 0.5) + 0.96 * (y - 0.5));
+  const tank = { inside: WATER, outside: AIR, gravity: [-2.8, -9.6] };
+
+  // Gravity is balanced exactly only along an axis. The bound is a fortieth of the speed of a fall through the box.
+  test.fails("two stay so under a slanting gravity (a known miss)", () => {
+    expect(largestSpeed(run(slanted, tank, 0.2))).toBeLessThan(0.11);
+  });
+
+  test("two under a slanting gravity are refused open sides, which would drain them", () => {
+    expect(() => new TwoPhaseFlow(slanted, { ...tank, boundaries: "open" })).toThrow(/gravity must be along an axis/);
+  });
+
   test("a sphere on the axis has Laplace's jump of 2σ/r", () => {
     const field = box([0, -1], [1, 1], [24, 48], disc(0, 0, 0.5));
     const flow = run(field, { inside: WATER, outside: AIR, surfaceTension: 3, axisymmetric: true }, 1);

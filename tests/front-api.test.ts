@@ -241,3 +241,9 @@ test.each([
 ])("bad call %# is refused", (call, code, message) => {
   expectRefusal(() => call(new Front(disc())), code, message);
 });
+
+test("a motion so slow that its usual step is no number takes that of a front at rest", () => {
+  const front = new Front({ data: [-1e9, 1e9], shape: [2], spacing: 2e9 }, { normalSpeed: 1e-300 });
+  front.step();
+  expect(front.time).toBe(1e9);
+});

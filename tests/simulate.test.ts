@@ -77,6 +77,12 @@ test("shapes are added and taken away in order, and turn", () => {
   expect(maxError([measures.centroid_0[2], measures.centroid_1[2]], [0, 0.75])).toBeLessThan(0.01);
 });
 
+test("a pool is measured up to its walls, and a ball across a seam is whole", () => {
+  const shapes = [{ plane: { point: [0, -1], normal: [0, 1] } }, { ball: { center: [1.9, 0.5], radius: 1 } }];
+  const { measures } = simulate({ ...FRONT, grid: { ...GRID, periodic: [true, false] }, shapes, front: {}, every: 1 });
+  expect(measures.volume[0]).toBeCloseTo(4 + Math.PI, 2);
+});
+
 test("a front starts from a label in a file beside its case", () => {
   const file = { path: ".\\data\\line.npy", label: 2, spacing: 0.5 };
   const line = npy([...Array(20).fill(1), ...Array(10).fill(2), ...Array(20).fill(0)], [50], "|u1");

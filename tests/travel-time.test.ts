@@ -293,3 +293,9 @@ test.each([
 ])("the speed %j with %j is refused", (speed, options, code, message) => {
   expectRefusal(() => travelTime(sources({ shape: [2, 3] }, [0, 0]), speed, options), code, message);
 });
+
+test("where fronts meet, the one that comes later to a nearer neighbour can still be first", () => {
+  const positions = [0, 1, 2, 3, 4, 5, ...Array.from({ length: 12 }, (_, i) => 15 + i)];
+  const field = { data: positions.map((x) => Math.min(x - 0.5, 25.5 - x)), shape: [18], coordinates: [positions] };
+  expect(travelTime(field, 1, { order: 1 }).data[6]).toBeCloseTo(10.5, 9);
+});

@@ -38,6 +38,32 @@ describe.each(["nii", "nii.gz", "nrrd"])("%s", (format) => {
   });
 });
 
+test("a plane lies where ITK has it: LPS if it names no space, and with no more coordinates than axes", () => {
+  const at = (z) => [
+    [2, 0, 0, 10],
+    [0, 2, 0, 20],
+    [0, 0, 1, z],
+    [0, 0, 0, 1],
+  ];
+  const again = (meta, format) => readField(writeField({ data: [1, 2], shape: [1, 2], spacing: 2, meta }, format));
+  const turned = [
+    [-2, 0, 0, -10],
+    [0, -2, 0, -20],
+  ];
+  expect(again({ affine: at(0), format: "png" }, "nii").meta.affine.slice(0, 2)).toEqual(turned);
+  expect(again({ affine: at(0), space: "RAS" }, "nrrd").meta.affine.slice(0, 2)).toEqual(turned);
+  expect(again({ affine: at(5), space: "RAS" }, "nrrd")).toMatchObject({
+    shape: [1, 1, 2],
+    meta: { affine: at(5), space: "RAS" },
+  });
+});
+
+test("a surface through nodes does not touch itself", () => {
+  const triangles = stlTriangles(writeField({ data: [-1, 0, -1, 1, 1, 1, 1, 1, 1, 1, 1, 1], shape: [2, 2, 3] }, "stl"));
+  // Two spheres, by Euler's formula.
+  expect(new Set(triangles.flatMap((triangle) => triangle.slice(1).map(String))).size - triangles.length / 2).toBe(4);
+});
+
 test("what meta holds cannot add lines to a header", () => {
   const meta = { unit: 'mm"\ndata file: x', space: "RAS\nsizes: 9" };
   expect(readField(writeField({ ...PLAIN, meta }, "nrrd")).data).toEqual(PLAIN.data);

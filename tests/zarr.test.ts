@@ -128,13 +128,16 @@ describe("a run", () => {
     }
     const [other] = written({ ...mask, data: mask.data.with(0, 1 - mask.data[0]) });
     await expectRejection(zarrDistance(other, target, MASK), "INVALID_OPTION", /another source/);
+    await expectRejection(zarrDistanceChunk(other, target, 0), "INVALID_OPTION", /another source: its content/);
     await expectRejection(
       zarrDistanceChunk(written(blobs([9, 9]))[0], target, 0),
       "INVALID_OPTION",
       /another source: its shape/,
     );
     await expectRejection(zarrDistanceChunk(source, target, 12), "INVALID_OPTION", /from 0 to 11/);
-    const file = join(target, "zarr.json");
+    const [file, metadata] = [target, source].map((path) => join(path, "zarr.json"));
+    writeFileSync(metadata, readFileSync(metadata, "utf8").replace('"fill_value":0', '"fill_value":1'));
+    await expectRejection(zarrDistance(source, target, MASK), "INVALID_OPTION", /its fill was "0"/);
     writeFileSync(file, readFileSync(file, "utf8").replace('"version": 1', '"version": 2'));
     await expectRejection(zarrDistance(source, target, MASK), "UNSUPPORTED", /version 2.*Upgrade/);
   });
@@ -208,7 +211,14 @@ test.runIf(PYTHON)("it reads what Python's zarr writes, and Python reads the res
   const python = (action) =>
     execFileSync(PYTHON, ["-W", "ignore", "tests/support/zarr_peer.py", action, folder], { encoding: "utf8" });
   writeFileSync(join(folder, "values.npy"), writeField(mask, "npy"));
-  const names = python("write").trim().split("\n");
+  const layouts = python("write").trim().split("\n");
+  const names = layouts.filter((name) => !name.startsWith("refused"));
+  for (const name of layouts.filter((name) => !names.includes(name)))
+    await expectRejection(
+      zarrDistance(join(folder, name), join(folder, "none"), MASK),
+      "UNSUPPORTED",
+      /Store it again/,
+    );
   expect(names.length).toBeGreaterThan(10);
   for (const name of names)
     await zarrDistance(join(folder, name), join(folder, `${name}.out`), { ...MASK, label: 1, chunks: [32, 16, 20] });
@@ -221,6 +231,13 @@ test.runIf(PYTHON)("it reads what Python's zarr writes, and Python reads the res
     );
   });
   expect(wrong).toEqual([]);
+
+  const chunk = join(folder, "v3 checksum/c/0/0/0");
+  writeFileSync(
+    chunk,
+    readFileSync(chunk).map((byte, at) => byte ^ Number(at === 0)),
+  );
+  await expectRejection(zarrDistance(join(folder, "v3 checksum"), join(folder, "bad"), MASK), "INVALID_FILE", /crc32c/);
 });
 
 test.runIf(REDIS)("two worker processes on a queue give the exact result, though one is killed in a job", async () => {

@@ -29,7 +29,13 @@ LAYOUTS = {
     "v2 big-endian": dict(zarr_format=2, dtype=">i2", compressors=numcodecs.GZip()),
     "v2 nested": dict(zarr_format=2, dtype="<f8", chunk_key_encoding={"name": "v2", "separator": "/"}),
     "v2 delta": dict(zarr_format=2, dtype="<i4", filters=[numcodecs.Delta("<i4")], compressors=numcodecs.LZ4()),
-    "v2 no fill": dict(zarr_format=2, dtype="<u2", fill_value=None),
+    "v2 no fill": dict(zarr_format=2, dtype="<u8", fill_value=None),
+    "v2 shuffled": dict(zarr_format=2, dtype="<i4", filters=[numcodecs.Shuffle(4)]),
+    "v3 checksum": dict(dtype="uint8", compressors=[codecs.Crc32cCodec()], attributes={"gain": float("nan")}),
+    "refused shuffle": dict(zarr_format=2, dtype="<i4", filters=[numcodecs.Shuffle(2)]),
+    "refused half": dict(zarr_format=2, dtype="<f2"),
+    "refused twice": dict(dtype="int8", filters=[codecs.TransposeCodec(order=(1, 2, 0))] * 2),
+    "refused outer": dict(dtype="int8", serializer=codecs.ShardingCodec(chunk_shape=(4, 5, 7))),
 }
 
 action, folder = sys.argv[1], Path(sys.argv[2])

@@ -1,6 +1,6 @@
 // `isofront contour`
 import { Command } from "commander";
-import { cellRange, checkShape, stridesOf } from "../grid/axes.js";
+import { cellRange, nodeCount, stridesOf } from "../grid/axes.js";
 import { checkField } from "../grid/field.js";
 import { type Field, maskDistance, signedDistance } from "../index.js";
 import { writeField } from "../io/index.js";
@@ -20,6 +20,9 @@ import {
 import { findInterface, type Interface, openField } from "./input.js";
 import { say, showProgress } from "./terminal.js";
 
+/** How large an offset may make a small grid. */
+const MOST_NODES = 2 ** 27;
+
 interface Flags extends FileFlags, InterfaceFlags {
   output: string;
   offset?: number;
@@ -31,7 +34,10 @@ function moved(field: Field, found: Interface, offset: number, open: boolean): F
   const axes = checkField("field", field);
   const [[smallest, largest], long] = [cellRange(axes), axes.filter((axis) => axis.length > 1)];
   const margins = long.map(({ spacing }) => (open || offset === 0 ? 0 : 1 + Math.ceil(Math.max(0, offset) / spacing)));
-  checkShape(long.map((axis, i) => axis.length + 2 * margins[i]));
+  const grown = long.map((axis, i) => axis.length + 2 * margins[i]);
+  if (nodeCount(grown) > Math.max(MOST_NODES, 8 * field.data.length)) {
+    misuse(`--offset ${offset} would take a grid of ${grown.join("×")}. It is a length in the file's own unit.`);
+  }
   // Within so narrow a band a mask has two values, which cross zero at the faces of its voxels.
   const signed = found.kind === "mask" ? maskDistance(field, { label: found.label, band: smallest / 4 }) : field;
   let shape = levelSet(signed.data, axes, margins, found);

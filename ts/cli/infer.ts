@@ -2,7 +2,7 @@
 import { type Field, IsofrontError } from "../index.js";
 
 export type Contents =
-  | { kind: "mask"; explanation: string }
+  | { kind: "mask"; explanation: string; label?: number }
   | { kind: "levels"; explanation: string; level: number; inside: "below" | "above" };
 
 interface Summary {
@@ -32,14 +32,14 @@ function isSilhouette({ data }: Field, { min, max }: Summary): boolean {
   return range >= 64 && soft <= 0.15 * data.length;
 }
 
-function borderIsAbove({ data, shape: [height, width] }: Field, level: number): boolean {
-  let balance = 0;
+/** The share of a picture's border that is above a level. */
+function borderAbove({ data, shape: [height, width] }: Field, level: number): number {
+  let [above, all] = [0, 0];
   for (let row = 0; row < height; row++) {
     const step = row === 0 || row === height - 1 ? 1 : Math.max(width - 1, 1);
-    for (let column = 0; column < width; column += step)
-      balance += Math.sign(Number(data[row * width + column]) - level);
+    for (let column = 0; column < width; column += step, all++) above += Number(data[row * width + column] > level);
   }
-  return balance > 0;
+  return above / all;
 }
 
 export function inferContents(field: Field, inside?: "below" | "above"): Contents {
@@ -48,6 +48,9 @@ export function inferContents(field: Field, inside?: "below" | "above"): Content
   const isFloat = field.data instanceof Float32Array || field.data instanceof Float64Array;
 
   if (!between && (min === 0 || max === 0 || min === max) && inside === undefined) {
+    if (field.meta?.format === "png" && min < max && borderAbove(field, 0) === 1) {
+      return { kind: "mask", label: 0, explanation: "a mask, with the black part inside (--label 0)" };
+    }
     return { kind: "mask", explanation: "a mask, with the non-zero values inside (--label 0 swaps the sides)" };
   }
   if (min < 0 && max > 0 && (isFloat || !between)) {
@@ -56,7 +59,7 @@ export function inferContents(field: Field, inside?: "below" | "above"): Content
   }
   if (field.meta?.format === "png" && isSilhouette(field, summary)) {
     const level = (min + max) / 2;
-    const side = inside ?? (borderIsAbove(field, level) ? "below" : "above");
+    const side = inside ?? (borderAbove(field, level) > 0.5 ? "below" : "above");
     const tone = side === "below" ? "dark" : "light";
     const explanation = `a grey image, with the ${tone} part inside (--level ${level} --inside ${side})`;
     return { kind: "levels", explanation, level, inside: side };

@@ -11,15 +11,16 @@ import { describeShape, describeSpacing, openField } from "./input.js";
 import { count, printable, short } from "./terminal.js";
 
 const FORMATS: Record<string, string> = { npy: "NumPy", nifti: "NIfTI", nrrd: "NRRD", png: "PNG" };
-const MOST_LABELS = 128;
+const [MOST_LABELS, MOST_TONES] = [128, 24];
 
 /** How often each value comes, if they are few whole numbers. */
-function histogram(data: Samples): [number | bigint, number][] {
+function histogram({ data, meta }: Field<Samples>): [number | bigint, number][] {
   const counts = new Map<number | bigint, number>();
   for (let start = 0, end = 1; start < data.length; start = end++) {
     while (data[end] === data[start]) end++;
     counts.set(data[start], (counts.get(data[start]) ?? 0) + end - start);
-    if (counts.size > MOST_LABELS || !Number.isInteger(Number(data[start]))) return [];
+    if (counts.size > (meta?.format === "png" ? MOST_TONES : MOST_LABELS) || !Number.isInteger(Number(data[start])))
+      return [];
   }
   return [...counts].sort(([a], [b]) => (a < b ? -1 : 1));
 }
@@ -68,7 +69,7 @@ function run(input: string, flags: FileFlags): void {
     ["Not finite", others],
     ["Read as", guess(field)],
   ];
-  const [names, labels] = [segmentNames(field, flags.volume ?? 0), meta?.format === "png" ? [] : histogram(data)];
+  const [names, labels] = [segmentNames(field, flags.volume ?? 0), histogram(field)];
   for (const [value, amount] of labels) {
     const name = names.get(String(value));
     rows.push([`Label ${value}`, `${count(amount, shape.length > 2 ? "voxel" : "pixel")}${name ? `, ${name}` : ""}`]);

@@ -2,7 +2,7 @@
 import { checkField } from "../grid/field.js";
 import type { Field } from "../index.js";
 import { readField } from "../io/index.js";
-import type { Samples } from "../io/samples.js";
+import { finiteRange, type Samples } from "../io/samples.js";
 import { readInput } from "./files.js";
 import type { FileFlags, InterfaceFlags } from "./flags.js";
 import { inferContents } from "./infer.js";
@@ -21,7 +21,12 @@ export function openField(path: string, { volume, spacing }: FileFlags): Field<S
 /** What the flags say. If they are silent, it says what it infers. */
 export function findInterface(field: Field, { mask, label, level, inside }: InterfaceFlags): Interface {
   if (mask || label !== undefined) return { kind: "mask", label };
-  if (level !== undefined) return { kind: "levels", level, inside };
+  if (level !== undefined) {
+    if (level === finiteRange(field.data)[inside === "above" ? 0 : 1]) {
+      say(`warning: no value is past ${level}, so all that is not inside is on the interface. Did you mean --mask?`);
+    }
+    return { kind: "levels", level, inside };
+  }
   const contents = inferContents(field, inside);
   say(`Reading it as ${contents.explanation}.`);
   return contents;

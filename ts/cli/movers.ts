@@ -1,4 +1,6 @@
 // A front and a flow, as a run sees them.
+import { nodeCount, stridesOf } from "../grid/axes.js";
+import { checkField } from "../grid/field.js";
 import {
   type AdvanceOptions,
   type Field,
@@ -10,6 +12,7 @@ import {
 } from "../index.js";
 import { readField, writeField } from "../io/index.js";
 import type { Case } from "./case.js";
+import { periodsOf } from "./shapes.js";
 
 export interface Mover {
   advanceTo(time: number, options: Pick<AdvanceOptions, "dt" | "cfl" | "onProgress">): void;
@@ -25,8 +28,30 @@ interface Resumed {
   checkpoint: Uint8Array;
 }
 
+/** With nodes on the walls, which are half a cell past the outermost. */
+function toWalls(field: Field, axisymmetric?: boolean): Field {
+  const axes = checkField("field", field);
+  const coordinates = axes.map(({ length, periodic, origin, spacing }) => {
+    const nodes = Array.from({ length }, (_, i) => i);
+    return (periodic || length === 1 ? nodes : [-0.5, ...nodes, length - 0.5]).map((i) => origin + i * spacing);
+  });
+  if (axisymmetric) coordinates[0][0] = 0;
+  const shape = coordinates.map((positions) => positions.length);
+  const source = (axis: number, i: number): number =>
+    shape[axis] === axes[axis].length ? i : Math.max(0, Math.min(i - 1, axes[axis].length - 1));
+  const [from, to] = [stridesOf(field.shape), stridesOf(shape)];
+  const data = new Float64Array(nodeCount(shape)).map((_, index) =>
+    Number(
+      field.data[
+        from.reduce((sum, step, axis) => sum + step * source(axis, Math.floor(index / to[axis]) % shape[axis]), 0)
+      ],
+    ),
+  );
+  return { data, shape, coordinates, periodic: field.periodic };
+}
+
 function columns(field: Field, time: number, axisymmetric?: boolean): [Record<string, number | undefined>, number[]?] {
-  const { volume, surface, centroid } = measure(field, { axisymmetric });
+  const { volume, surface, centroid } = measure(toWalls(field, axisymmetric), { axisymmetric });
   const place = field.shape.map((_, axis) => [`centroid_${axis}`, centroid?.[axis]]);
   return [{ time, volume, surface, ...Object.fromEntries(place) }, centroid ?? undefined];
 }
@@ -77,9 +102,7 @@ function frontOf({ field: start, front: options }: Case, resumed?: Resumed): Mov
       const shift =
         centroid &&
         before.centroid?.map((x, axis) => {
-          const period = [start.periodic].flat().at(axis)
-            ? start.shape[axis] * ([start.spacing ?? 1].flat()[axis] ?? 1)
-            : 0;
+          const period = periodsOf(start)[axis];
           return centroid[axis] - x - (period && period * Math.round((centroid[axis] - x) / period));
         });
       return { ...row, speed: shift && Math.hypot(...shift) / (time - before.time) };

@@ -14,7 +14,7 @@ const [RECORD, TABLE] = ["run.json", "measures.csv"];
 const CHECKPOINT = /^checkpoint-(\d+)\.(flow|npy)$/;
 const PARTIAL = /^(run|measures|frame-\d+|checkpoint-\d+)\..*\.\d+\.partial$/;
 /** What may change when a run is resumed. */
-const FREE = ["time", "formats", "description"];
+const FREE = ["time", "formats", "dt", "cfl", "description"];
 
 const numbered = (name: string, frame: number, ending: string): string =>
   `${name}-${String(frame).padStart(4, "0")}.${ending}`;

@@ -1,6 +1,7 @@
 // The field with which a case starts: from shapes on a grid, or from a file.
 import { resolve } from "node:path";
 import { checkChoice, checkOptions, isFiniteNumber, refuse } from "../check.js";
+import { checkGrid } from "../grid/axes.js";
 import { cellGrid, type Field, type Grid, maskDistance, sample, signedDistance } from "../index.js";
 import { type FileFlags, type InterfaceFlags, misuse } from "./flags.js";
 import { findInterface, openField } from "./input.js";
@@ -35,7 +36,16 @@ export function checkPoint(name: string, value: unknown, axes: number): number[]
   return refuse("INVALID_OPTION", name, `a list of ${axes} numbers, one for each axis`, value);
 }
 
-function checkShape(name: string, given: unknown, axes: number, keys: string[]): Shape {
+/** Zero for an axis that is not periodic. */
+export function periodsOf(grid: Grid): number[] {
+  return checkGrid("grid", grid).map(({ periodic, length, spacing }) => (periodic ? length * spacing : 0));
+}
+
+function checkShape(name: string, given: unknown, periods: number[], keys: string[]): Shape {
+  const axes = periods.length;
+  /** The offset from a centre to the nearest image of a point. */
+  const around = (point: number[], centre: number[]): number[] =>
+    centre.map((x, i) => point[i] - x - (periods[i] && periods[i] * Math.round((point[i] - x) / periods[i])));
   const { subtract, velocity, ...kinds } = checkKeys(name, given, ["ball", "box", "plane", "subtract", ...keys]);
   const [kind, ...more] = Object.keys(kinds);
   if (!kind || more.length > 0) misuse(`${name} must have exactly one of the keys ball, box and plane.`);
@@ -49,7 +59,7 @@ function checkShape(name: string, given: unknown, axes: number, keys: string[]):
   };
   if (kind === "ball") {
     const radius = checkNumber(second, parts.radius, 0);
-    return { ...shape, distance: (point) => Math.hypot(...from.map((x, i) => point[i] - x)) - radius };
+    return { ...shape, distance: (point) => Math.hypot(...around(point, from)) - radius };
   }
   const to = checkPoint(second, parts[names[1]], axes);
   if (kind === "plane") {
@@ -58,7 +68,10 @@ function checkShape(name: string, given: unknown, axes: number, keys: string[]):
   }
   if (to.some((x, i) => x <= from[i])) refuse("INVALID_OPTION", second, "above min along each axis", to);
   const distance = (point: number[]): number => {
-    const past = from.map((x, i) => Math.max(x - point[i], point[i] - to[i]));
+    const past = around(
+      point,
+      from.map((x, i) => (x + to[i]) / 2),
+    ).map((x, i) => Math.abs(x) - (to[i] - from[i]) / 2);
     return Math.hypot(...past.map((x) => Math.max(x, 0))) + Math.min(0, Math.max(...past));
   };
   return { ...shape, distance };
@@ -69,7 +82,7 @@ export function fromShapes(box: unknown, list: unknown, keys: string[]): Start {
   const given = checkKeys("grid", box, ["min", "max", "shape", "periodic"]);
   const grid: Grid & { spacing: number[] } = cellGrid(given as Parameters<typeof cellGrid>[0]);
   if (!Array.isArray(list) || list.length === 0) refuse("INVALID_OPTION", "shapes", "a list of one or more", list);
-  const shapes = list.map((shape, i) => checkShape(`shapes[${i}]`, shape, grid.shape.length, keys));
+  const shapes = list.map((shape, i) => checkShape(`shapes[${i}]`, shape, periodsOf(grid), keys));
   const field = sample(grid, (...point) =>
     shapes.reduce(
       (before, { distance, subtract }) =>

@@ -17,6 +17,15 @@ export function damaged(why: string, cause?: unknown): IsofrontError {
   return new IsofrontError("INVALID_FILE", `The checkpoint is damaged: ${why}. Use an earlier one.`, { cause });
 }
 
+/** Undefined if JSON cannot hold it. */
+export function storable(meta: unknown): unknown {
+  try {
+    return JSON.parse(JSON.stringify(meta, (_, value) => (typeof value === "bigint" ? String(value) : value)));
+  } catch {
+    return undefined;
+  }
+}
+
 export function encodeCheckpoint({ description, numbers }: Checkpoint): Uint8Array {
   const text = new TextEncoder().encode(JSON.stringify(description));
   const start = HEADER + text.length;

@@ -11,7 +11,7 @@ import type { AdvanceOptions } from "../front/types.js";
 import { type Axis, cellRange, checkGrid, nodeCount } from "../grid/axes.js";
 import { allocate, checkField, fieldLike, isDoublePrecision } from "../grid/field.js";
 import type { Field, FieldData, ResultData } from "../grid/types.js";
-import { damaged, decodeCheckpoint, encodeCheckpoint } from "./checkpoint.js";
+import { damaged, decodeCheckpoint, encodeCheckpoint, storable } from "./checkpoint.js";
 import { OVERRUN, throwOnFault } from "./faults.js";
 import { checkSettings, encodeSettings, type Settings } from "./options.js";
 import type { FlowOptions } from "./types.js";
@@ -109,7 +109,11 @@ export class TwoPhaseFlow<T extends FieldData = FieldData> {
   /** A checkpoint for `restore`: the grid, the options and the whole state. */
   save(): Uint8Array {
     const { coordinates, meta, ...plain } = this.#grid;
-    const grid = { ...plain, coordinates: coordinates?.map((positions) => Array.from(positions)), meta };
+    const grid = {
+      ...plain,
+      coordinates: coordinates?.map((positions) => Array.from(positions)),
+      meta: storable(meta),
+    };
     const precision = this.#doublePrecision ? "double" : "single";
     const description = { grid, options: this.#settings, time: this.time, precision };
     return encodeCheckpoint({ description, numbers: this.#runner.call((flow) => flow.save()) });

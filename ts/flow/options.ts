@@ -104,6 +104,19 @@ function checkAxis([{ origin, spacing, periodic }]: readonly Axis[], gravity: re
   if (gravity[0] !== 0) refuse("INVALID_OPTION", "gravity[0]", "0 in an axisymmetric flow", gravity[0]);
 }
 
+/** Each open side has the pressure of the fluids along it. Those of two agree only if the sides are plumb or level. */
+function checkFarField({ gravity, boundaries, inside, outside }: Settings, axes: readonly Axis[]): void {
+  const isSlanted = axes.every(({ periodic }, axis) => !periodic && gravity[axis] !== 0);
+  if (
+    isSlanted &&
+    inside.density !== outside.density &&
+    boundaries.flat().filter((side) => side === "open").length > 1
+  ) {
+    const message = `With more than one open side, gravity must be along an axis, but it is ${show(gravity)}. Use walls.`;
+    throw new IsofrontError("UNSUPPORTED", message);
+  }
+}
+
 /** Also returns the velocity, unchecked. */
 export function checkSettings(given: unknown, axes: readonly Axis[]): [Settings, unknown] {
   checkCells(axes);
@@ -119,6 +132,7 @@ export function checkSettings(given: unknown, axes: readonly Axis[]): [Settings,
     redistance: checkRedistance(options.redistance, axes) ?? false,
     keepVolume: checkChoice("keepVolume", options.keepVolume, [true, false]),
   };
+  checkFarField(settings, axes);
   const densities = [settings.inside.density, settings.outside.density];
   if (Math.max(...densities) > GREATEST_RATIO * Math.min(...densities) * (1 + 1e-9)) {
     refuse("INVALID_OPTION", "The density inside and outside", `within a ratio of ${GREATEST_RATIO}`, densities);

@@ -13,8 +13,10 @@ export interface Goal {
 /** The end of a step of at most `longest` on the way to `end`. Two equal steps are better than one and a sliver. */
 export function nextStop(now: number, end: number, longest: number): number {
   const stop = end - now <= longest * (1 + 1e-9) ? end : now + Math.min(longest, (end - now) / 2);
-  if (stop > now) return stop;
-  throw new IsofrontError("UNSTABLE", `At time ${now} the step is too short to advance the time. Slow the motion.`);
+  if (stop > now && stop < Infinity) return stop;
+  const fault =
+    stop > now ? "long for the time to be a number. Give a dt" : "short to advance the time. Slow the motion";
+  throw new IsofrontError("UNSTABLE", `At time ${now} the step is too ${fault}.`);
 }
 
 /** A step is taken again, shorter, if the motion at a later stage exceeds its Courant number by this factor. */
@@ -50,7 +52,7 @@ export class Clock {
     const limit = cfl / pace;
     // With no end, a motion that is at rest sets no scale. The last step stands in for one, or that of a unit speed.
     const fallback = this.last ?? cfl * this.cell;
-    if (end === Infinity && pace === 0) this.last = fallback;
+    if (end === Infinity && limit === Infinity) this.last = fallback;
     else if (!this.changing) return limit;
     else if (end === Infinity) this.last = Math.min(limit, 2 * fallback);
     else this.last = Math.min(limit, (end - this.since) / 32, 2 * (this.last ?? Infinity));

@@ -5,15 +5,15 @@ import { join } from "./bytes.js";
 import { CODES, HEADER_SIZES, Header, UNITS } from "./nifti-header.js";
 import { toQuaternion } from "./quaternion.js";
 import { type Samples, typeOf } from "./samples.js";
-import { checkAffine, isMirrored, norm, type Placement, scale, TO_RAS, toAffine, type Vector } from "./world.js";
+import { checkAffine, isMirrored, norm, type Placement, scale, toAffine, turned } from "./world.js";
 
 /** The scanner's coordinates, for the qform and the sform. */
 const USUAL_CODES = [1, 1];
 
 export function writeNifti({ data, shape, meta }: Field<Samples>, placement: Placement): Uint8Array {
-  const signs = TO_RAS[String(meta?.space)] ?? [1, 1, 1];
-  const turn = (vector: Vector): Vector => vector.map((x, i) => x * signs[i] + 0);
-  const sform = { steps: placement.steps.map(turn), origin: turn(placement.origin) };
+  // ITK, and so 3D Slicer, takes a PNG or NRRD file that names no space as LPS.
+  const space = meta?.space ?? (meta?.format === "png" || meta?.format === "nrrd" ? "LPS" : "RAS");
+  const sform = turned(placement, String(space), "RAS");
   // The source's own qform holds for as long as its sform does.
   const stored = meta?.qform === undefined ? undefined : checkAffine("meta.qform", meta.qform);
   const single = (affine: unknown): string => String(Float32Array.from((affine as number[][]).flat()));

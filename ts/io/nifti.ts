@@ -48,7 +48,7 @@ function orient(header: Header, widths: number[]): [Placement, Record<string, un
   // An image of one slice may leave the step to the next at zero.
   const [axes, ...lengths] = header.get("dim");
   sform.steps = sform.steps.map((step, axis) =>
-    norm(step) === 0 && (axis >= axes || lengths[axis] === 1) ? plain.steps[axis] : step,
+    !(norm(step) > 0) && (axis >= axes || lengths[axis] === 1) ? plain.steps[axis] : step,
   );
   return [sform, hasQform ? { ...meta, qform: toAffine(qform) } : meta];
 }

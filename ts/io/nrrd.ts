@@ -6,7 +6,18 @@ import { readData } from "./nrrd-data.js";
 import { Header, SPACES, TYPES } from "./nrrd-header.js";
 import { type Samples, typeOf } from "./samples.js";
 import { Volume } from "./volume.js";
-import { checkSteps, completed, norm, type Placement, scale, toAffine, unitVector, type Vector, XYZ } from "./world.js";
+import {
+  checkSteps,
+  completed,
+  norm,
+  type Placement,
+  scale,
+  toAffine,
+  turned,
+  unitVector,
+  type Vector,
+  XYZ,
+} from "./world.js";
 
 export const NRRD_MAGIC = "NRRD";
 
@@ -73,11 +84,14 @@ export function readNrrd(file: Uint8Array, index?: number): Field<Samples> {
   };
 }
 
-export function writeNrrd({ data, shape, meta }: Field<Samples>, placement: Placement): Uint8Array {
-  const [steps, space] = [placement.steps.slice(0, shape.length), SPACES[String(meta?.space)]];
-  // ITK wants as many coordinates as axes.
-  const isFlat = [...steps, placement.origin].every((vector) => vector.slice(shape.length).every((x) => x === 0));
-  const coordinates = isFlat && !space ? shape.length : 3;
+export function writeNrrd({ data, shape: own, meta }: Field<Samples>, given: Placement): Uint8Array {
+  // ITK wants as many coordinates as axes. So a slice in space becomes a volume, and one at z = 0 a plane of ITK's LPS.
+  const isFlat =
+    own.length < 3 &&
+    [...given.steps.slice(0, own.length), given.origin].every((vector) => norm(vector.slice(own.length)) === 0);
+  const placement = isFlat && meta?.space ? turned(given, String(meta.space), "LPS") : given;
+  const [shape, space] = isFlat ? [own] : [[1, 1, ...own].slice(-3), SPACES[String(meta?.space)]];
+  const [steps, coordinates] = [placement.steps.slice(0, shape.length), shape.length];
   const text = (vector: Vector): string => `(${vector.slice(0, coordinates).join(",")})`;
   const unit = typeof meta?.unit === "string" && meta.unit.replace("µ", "u").replace(/[^\w ]/g, "");
   const lines = [

@@ -3,12 +3,14 @@ import { checkChoice } from "../check.js";
 import { reader } from "../core/transfer.js";
 import { checkLevel } from "../distance/level.js";
 import { IsofrontError } from "../error.js";
-import { type Axis, nodeCount } from "../grid/axes.js";
+import { type Axis, nodeCount, stridesOf } from "../grid/axes.js";
 import { allocateLike, describeNode } from "../grid/field.js";
 import type { Field, FloatArray } from "../grid/types.js";
 import type { Samples } from "./samples.js";
 
 export const OUTLINE_OPTIONS = ["level", "inside", "open"];
+/** In cells. */
+const CLEARANCE = 0.002;
 
 /** The positions of the nodes, and of `margin` more at each end. */
 export function positions({ length, origin, spacing, coordinates }: Axis, margin: number): Float64Array {
@@ -20,7 +22,7 @@ export function positions({ length, origin, spacing, coordinates }: Axis, margin
 }
 
 /**
- * The field less its level, negative inside, and without its axes of one node. Past each end come `margins` nodes that
+ * The field less its level, negative inside and nowhere zero, and without its axes of one node. Past each end come `margins` nodes that
  * mirror the edge to the outside, which closes a shape half a cell beyond it.
  */
 export function levelSet(
@@ -52,7 +54,7 @@ export function levelSet(
           const node = describeNode(axes, start + nearest(k, columns));
           throw new IsofrontError("INVALID_DATA", `field.data at ${node} is NaN, so the interface has no position.`);
         }
-        values[at++] = isPast || k < 0 || k >= columns ? Math.abs(value) || 1e-30 : value;
+        values[at++] = (isPast || k < 0 || k >= columns ? Math.abs(value) : value) || 1e-30;
       }
     }
   }
@@ -63,9 +65,25 @@ export function levelSet(
   return { data: values, shape, spacing: long.map((axis) => axis.spacing), origin };
 }
 
+/** Keeps each crossing a little way off the nodes, where several vertices would meet and the shape would touch itself. */
+function separate({ data, shape }: Field<FloatArray>): void {
+  for (const [axis, stride] of stridesOf(shape).entries()) {
+    for (let start = 0; start < data.length; start += stride * shape[axis]) {
+      for (let i = start, end = start + stride * (shape[axis] - 1); i < end; i++) {
+        if (data[i] < 0 === data[i + stride] < 0) continue;
+        const [near, far] = Math.abs(data[i]) < Math.abs(data[i + stride]) ? [i, i + stride] : [i + stride, i];
+        if (Math.abs(data[near]) < CLEARANCE * Math.abs(data[far]) && Math.abs(data[far]) < 1e36)
+          data[near] = -CLEARANCE * data[far];
+      }
+    }
+  }
+}
+
 /** Returns the level set, and whether its shapes may be open. */
 export function outline({ data }: Field<Samples>, axes: Axis[], options: Record<string, unknown>): [Field, boolean] {
   const open = checkChoice("open", options.open, [false, true]);
   const margins = axes.filter((axis) => axis.length > 1).map(() => Number(!open));
-  return [levelSet(data, axes, margins, options), open];
+  const field = levelSet(data, axes, margins, options);
+  separate(field);
+  return [field, open];
 }

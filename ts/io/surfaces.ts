@@ -26,19 +26,16 @@ export function writeStl(field: Field<Samples>, axes: Axis[], options: Record<st
   const bytes = allocateBytes(84 + (50 * indices.length) / 3);
   const view = viewOf(bytes);
   bytes.set(join([title]));
-  let count = 0;
   for (let first = 0; first < indices.length; first += 3) {
     const corners = XYZ.map((corner) => XYZ.map((i) => Math.fround(positions[3 * indices[first + corner] + i])));
-    const sides = XYZ.map((corner) => XYZ.map((i) => corners[(corner + 1) % 3][i] - corners[corner][i]));
-    // A reader joins vertices by their positions, and would find an edge from one to itself.
-    if (sides.some((side) => side.every((x) => x === 0))) continue;
+    const sides = [1, 2].map((corner) => XYZ.map((i) => corners[corner][i] - corners[0][i]));
     const normal = cross(sides[0], sides[1]);
     const vectors = [scale(normal, 1 / (norm(normal) || 1)), ...corners];
-    for (let i = 0; i < 12; i++) view.setFloat32(84 + 50 * count + 4 * i, vectors[Math.floor(i / 3)][i % 3], true);
-    count++;
+    for (let i = 0; i < 12; i++)
+      view.setFloat32(84 + (50 * first) / 3 + 4 * i, vectors[Math.floor(i / 3)][i % 3], true);
   }
-  view.setUint32(80, count, true);
-  return bytes.slice(0, 84 + 50 * count);
+  view.setUint32(80, indices.length / 3, true);
+  return bytes;
 }
 
 /** A line for each three items, many lines at a time. */

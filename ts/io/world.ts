@@ -48,8 +48,8 @@ export function fromAffine(affine: number[][]): Placement {
 export function checkSteps(format: string, { steps, origin }: Placement, lengths: number[]): void {
   const long = steps.filter((_, axis) => lengths[axis] > 1);
   const isSound = (step: Vector): boolean =>
-    norm(step) >= 1e-30 && norm(step) <= 1e30 && long.every((other) => norm(other) < 1e11 * norm(step));
-  if (![...steps.flat(), ...origin].every(isFiniteNumber) || !steps.slice(0, lengths.length).every(isSound)) {
+    norm(step) >= 1e-30 && norm(step) <= 1e30 && steps.every((other) => norm(other) < 1e11 * norm(step));
+  if (![...steps.flat(), ...origin].every(isFiniteNumber) || !steps.every(isSound)) {
     throw damaged(format, "an axis has no direction or no usable spacing, or the origin is not finite");
   }
   const cosine = Math.max(
@@ -62,6 +62,13 @@ export function checkSteps(format: string, { steps, origin }: Placement, lengths
       `The ${format} file's axes are sheared by ${degrees}°, so distances on its grid would be wrong. Resample it first.`,
     );
   }
+}
+
+/** In another anatomical space. */
+export function turned({ steps, origin }: Placement, from: string, to: string): Placement {
+  const turn = (vector: Vector): Vector =>
+    vector.map((x, i) => x * (TO_RAS[from]?.[i] ?? 1) * (TO_RAS[to]?.[i] ?? 1) + 0);
+  return { steps: steps.map(turn), origin: turn(origin) };
 }
 
 export function checkAffine(name: string, affine: unknown): Placement {

@@ -41,7 +41,9 @@ export class Folder {
   }
 
   set(key: string, bytes: Uint8Array): Promise<void> {
-    return this.publish(key, bytes, rename);
+    // A run that finishes clears the folder of partial files, while another may still be writing there.
+    const publish = (): Promise<void> => this.publish(key, bytes, rename);
+    return publish().catch((error) => (hasCode(error, "ENOENT") ? publish() : Promise.reject(error)));
   }
 
   /** Leaves a file that is there already as it is, so that of two runs that start together, one decides. */

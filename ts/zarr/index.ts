@@ -132,7 +132,7 @@ export async function zarrDistance(
     onProgress?.((to.size - pending.length + done) / to.size);
     computed += Number(await finishChunk(from, to, index, run));
   }
-  await attempt("write", target, (path) => rm(join(path, PARTIAL), { recursive: true, force: true }));
+  await attempt("write", target, (path) => rm(join(path, PARTIAL), { recursive: true, force: true, maxRetries: 9 }));
   onProgress?.(1);
   return { chunks: to.size, computed };
 }

@@ -7,6 +7,7 @@ import { show } from "../check.js";
 import { IsofrontError } from "../error.js";
 import { nodeCount } from "../grid/axes.js";
 import { type Box, copyBox, everyIndex } from "./boxes.js";
+import { checkChecksums, type Metadata, unreadable } from "./codecs.js";
 import { Folder } from "./folder.js";
 
 const TYPES = {
@@ -29,14 +30,31 @@ export interface Source {
   folder: Folder;
   version: 2 | 3;
   array: zarr.Array<Type, Folder>;
+  /** The value of the chunks that have no file. */
+  fill: string;
+}
+
+/** Mends what Python writes and zarrita cannot read: NaN as a bare word in attributes, and a fill of null, which is zero. */
+class SourceFolder extends Folder {
+  override async get(key: string): Promise<Uint8Array | undefined> {
+    const bytes = await super.get(key);
+    if (!bytes || !/(zarr\.json|\.zarray|\.zattrs)$/.test(key)) return bytes;
+    const text = new TextDecoder().decode(bytes).replace(/("fill_value"\s*:\s*)null/, "$1 0");
+    return new TextEncoder().encode(text.replace(/([:,[]\s*)(NaN|-?Infinity)(?=\s*[,}\]])/g, "$1null"));
+  }
 }
 
 export async function openSource(path: string): Promise<Source> {
-  const folder = new Folder(path);
+  const folder = new SourceFolder(path);
   const version = (await folder.has("zarr.json")) ? 3 : 2;
   if (version === 2 && !(await folder.has(".zarray")) && !(await folder.has(".zgroup"))) {
     throw new IsofrontError("INVALID_FILE", `${path} is no Zarr array: it has neither zarr.json nor .zarray.`);
   }
+  const stored = await folder.get(version === 3 ? "zarr.json" : ".zarray");
+  const metadata: Metadata = stored ? JSON.parse(new TextDecoder().decode(stored)) : {};
+  const fault = unreadable(metadata);
+  if (fault) throw new IsofrontError("UNSUPPORTED", `${path} has ${fault}. Store it again without that.`);
+  checkChecksums();
   const array = await (version === 3 ? zarr.open.v3(folder) : zarr.open.v2(folder));
   if (array.kind === "group") {
     const names = (await readdir(path, { withFileTypes: true })).filter((entry) => entry.isDirectory());
@@ -54,7 +72,7 @@ export async function openSource(path: string): Promise<Source> {
     const message = `${path} has the shape ${show(array.shape)}, but it must hold values, along at most three axes longer than 1.`;
     throw new IsofrontError("UNSUPPORTED", message);
   }
-  return { folder, version, array: array as Source["array"] };
+  return { folder, version, array: array as Source["array"], fill: String(metadata.fill_value ?? 0) };
 }
 
 export function allocateSamples({ array }: Source, length: number): Samples {

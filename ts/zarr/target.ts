@@ -53,8 +53,8 @@ async function readStamp(folder: Folder, version: 2 | 3): Promise<Record<string,
   throw new IsofrontError("UNSUPPORTED", message);
 }
 
-function describe({ array, version }: Source): Record<string, unknown> {
-  return { shape: array.shape, dtype: array.dtype, zarr: version };
+function describe({ array, version, fill }: Source): Record<string, unknown> {
+  return { shape: array.shape, dtype: array.dtype, zarr: version, chunks: array.chunks, fill };
 }
 
 function refuseChanges(path: string, what: string, stored: unknown, given: object): void {
@@ -130,12 +130,20 @@ export async function createTarget(path: string, source: Source, recipe: Recipe)
   if (!(await folder.has(name))) await folder.add(name, JSON.stringify(document, null, 2));
 }
 
+/** The last source whose fingerprint matched. To take it for each chunk would cost a listing of the whole source. */
+let verified = "";
+
 export async function openTarget(path: string, source: Source): Promise<Target> {
   const folder = new Folder(path);
   const stamp = await readStamp(folder, source.version);
   if (!stamp)
     throw new IsofrontError("INVALID_FILE", `${path} is not a target for this source. Call prepareZarrDistance first.`);
   refuseChanges(path, "another source", { ...Object(stamp.source), content: undefined }, describe(source));
+  const { content } = Object(stamp.source);
+  if (verified !== `${content} ${resolve(source.folder.path)}`) {
+    refuseChanges(path, "another source", { content }, { content: await fingerprint(source) });
+    verified = `${content} ${resolve(source.folder.path)}`;
+  }
   const { label, ...options } = Object(stamp.options);
   const recipe = { ...(await checkRecipe(path, options, source, [])), label };
   const array = await (source.version === 3 ? zarr.open.v3 : zarr.open.v2)(folder, { kind: "array" });
