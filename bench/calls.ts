@@ -49,7 +49,6 @@ function marchInTypeScript(problem: Problem): Float64Array {
 
 /** Rivals that run in this process. */
 export const LOCAL_RIVALS = {
-  "a plain copy": ({ field }) => field.data.slice(),
   "TypeScript, bisection": ({ mask, h }) => maskDistanceTwin(mask, h, "bisection"),
   "TypeScript, stack": ({ mask, h }) => maskDistanceTwin(mask, h, "stack"),
   "TypeScript, heap": marchInTypeScript,

@@ -3,18 +3,17 @@ import type { SignedDistanceOptions } from "isofront";
 import type { CallName, Rival } from "./calls.js";
 
 export const COMPARISONS: [call: CallName, size: number, axes: number, rival: Rival, target?: number][] = [
-  ["whole grid", 2048, 2, "scikit-fmm", 10],
+  ["whole grid", 2048, 2, "scikit-fmm", 25],
   ["whole grid", 128, 3, "scikit-fmm", 25],
-  ["whole grid", 256, 3, "scikit-fmm", 25],
+  ["whole grid", 256, 3, "scikit-fmm", 100],
   ["band", 2048, 2, "scikit-fmm", 8],
-  ["band", 2048, 2, "a plain copy"],
   ["band into out", 2048, 2, "scikit-fmm"],
   ["band", 256, 3, "scikit-fmm", 6],
   ["order 4", 2048, 2, "scikit-fmm"],
   ["order 4", 128, 3, "scikit-fmm"],
   ["sponge", 128, 3, "scikit-fmm"],
   ["mask", 256, 3, "scipy", 10],
-  ["mask", 256, 3, "edt", 2],
+  ["mask", 256, 3, "edt", 5],
   ["mask", 2048, 2, "TypeScript, bisection", 2.5],
   ["mask", 256, 3, "TypeScript, bisection", 2.5],
   ["mask", 2048, 2, "TypeScript, stack", 2.5],

@@ -1,6 +1,6 @@
 // Measurements that need a process of their own. Prints one JSON value.
 import { setTimeout } from "node:timers/promises";
-import { signedDistance } from "isofront";
+import { Front, signedDistance, TwoPhaseFlow } from "isofront";
 import { CALLS, type CallName, problemFor } from "./calls.js";
 
 export interface MemoryUse {
@@ -39,9 +39,25 @@ async function memory(size: number, order: 2 | 4): Promise<MemoryUse> {
   return { peak: (peak - before) / data.length, kept: (kept - before) / out.length, milliseconds };
 }
 
+/** With no pause and no forced collection, as in a user's loop. */
+function churn(): string[] {
+  const [problem, fluid] = [problemFor("mask", 48, 2), { density: 1, viscosity: 1 }];
+  const calls = Object.values(CALLS);
+  return [0, 1, 2, 3].map(() => {
+    for (let i = 0; i < 2500; i++) {
+      calls[i % calls.length](problem);
+      if (i % 20 === 0) new Front(problem.field, { normalSpeed: 1 }).step();
+      if (i % 20 === 10) new TwoPhaseFlow(problem.field, { inside: fluid, outside: fluid }).step();
+    }
+    return (process.memoryUsage.rss() / 1e6).toFixed(0);
+  });
+}
+
 const [what, ...rest] = process.argv.slice(2);
 const result =
-  what === "memory"
-    ? await memory(Number(rest[0]), rest[1] === "4" ? 4 : 2)
-    : cold(rest[0] as CallName, Number(rest[1]), Number(rest[2]));
+  what === "churn"
+    ? churn()
+    : what === "memory"
+      ? await memory(Number(rest[0]), rest[1] === "4" ? 4 : 2)
+      : cold(rest[0] as CallName, Number(rest[1]), Number(rest[2]));
 console.log(JSON.stringify(result));

@@ -8,6 +8,7 @@ import { flows } from "./flows.js";
 import type { MemoryUse } from "./fresh.js";
 import { fronts, geometry } from "./fronts.js";
 import { heading, ms, pattern, race, row, time, verdict } from "./harness.js";
+import { hosts } from "./hosts.js";
 import { chunked, pools } from "./parallel.js";
 import { Peers, peerVersion, type Timed } from "./peers.js";
 import { ball, largestError, type Problem, sizeName } from "./problems.js";
@@ -32,12 +33,12 @@ function errors(call: CallName, { exact, h }: Problem, ours: Timed, theirs: Time
 
 async function compare(): Promise<void> {
   let peers: Peers | undefined;
-  heading("Case", "Time", "First call", "Error", "Against", "Its time", "Its error", "Ratio", "Target");
+  heading("Case", "Time", "Plain copy", "First call", "Error", "Against", "Its time", "Its error", "Ratio", "Target");
   for (const [call, size, axes, rival, target] of COMPARISONS) {
     const name = `${call}, ${sizeName(size, axes)}`;
     if (!pattern.test(`${name} ${rival}`)) continue;
     if (!isLocal(rival) && !peerVersion(rival)) {
-      row(name, "", "", "", `${rival}: skipped, could not be installed`, "", "", "", "");
+      row(name, "", "", "", "", `${rival}: skipped, could not be installed`, "", "", "", "");
       continue;
     }
     const problem = problemFor(call, size, axes);
@@ -56,11 +57,12 @@ async function compare(): Promise<void> {
     row(
       name,
       ms(ours.milliseconds),
+      ms(time(() => (ours.result as Float64Array).slice()).milliseconds),
       ms(fresh("cold", call, size, axes)),
       ourError,
       isLocal(rival) ? rival : `${rival} ${peerVersion(rival)}`,
       ms(theirs.milliseconds),
-      rival === "a plain copy" ? "" : theirError,
+      theirError,
       `${ratio.toFixed(1)}×`,
       target ? verdict(`≥ ${target}×`, ratio >= target) : "",
     );
@@ -153,7 +155,7 @@ function survey(): void {
 
 function weigh(): void {
   heading("Memory beyond input and output", "Time", "Peak, bytes a node", "After the call", "Target");
-  for (const order of pattern.test("memory") ? [2, 4] : []) {
+  for (const order of pattern.test("memory peak") ? [2, 4] : []) {
     const { peak, kept, milliseconds } = fresh<MemoryUse>("memory", 512, order);
     row(
       `512³ Float32, order ${order}`,
@@ -163,10 +165,14 @@ function weigh(): void {
       verdict("≤ 20", peak <= 20),
     );
   }
+  heading("Resident MB after each quarter of", "1", "2", "3", "4");
+  if (pattern.test("memory churn"))
+    row("10,000 calls, and 1,000 fronts and flows that are dropped", ...fresh<string[]>("churn"));
 }
 
 console.log(`${cpus()[0].model}, ${cpus().length} cores; Node ${process.version}`);
 await compare();
+await hosts();
 await scale();
 marches();
 await fronts();

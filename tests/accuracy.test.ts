@@ -228,3 +228,10 @@ describe("closestPoints", () => {
     ]);
   });
 });
+
+test("a plane at an angle is exact next to it, though the field is too rough around it for a cubic", () => {
+  const plane = sample({ shape: [21, 21] }, (x, y) => (x + y - 20.4) / Math.SQRT2);
+  const rough = plane.data.map((value) => (Math.abs(value) < 1.2 ? value : 50 * value));
+  const middle = 10 * 21 + 10;
+  expect(signedDistance({ ...plane, data: rough }).data[middle]).toBeCloseTo(plane.data[middle], 9);
+});

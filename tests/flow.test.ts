@@ -38,6 +38,17 @@ describe("one fluid", () => {
     for (const quantity of [0, 1, 2]) expect(observedOrder(errors.map((all) => all[quantity]))).toBeGreaterThan(1.8);
   });
 
+  test("long steps carry a shear at third order", () => {
+    const field = box(0, 2 * PI, [32, 32], () => 1, true);
+    // The stream only carries a shear along, so this is Runge and Kutta's third order, with no splitting.
+    const options = { ...alone(0), velocity: [1, sample(field, (x) => 0.1 * sin(x))] };
+    // Very short steps have the same error in space, and next to none in time.
+    const [reference, ...others] = [0.002, 0.16, 0.08].map((dt) => run(field, options, 1.6, { dt }).velocity()[1].data);
+    const [coarse, fine] = others.map((data) => maxError(data, reference));
+    // A third-order step turns a wave by z with an error of z⁴/24.
+    expect([coarse < 2 * 0.1 * 1.6 * (0.16 ** 3 / 24), fine < coarse / 4]).toEqual([true, true]);
+  });
+
   test("a slow flow dies away at the right rate, though no limit of stability shortens its steps", () => {
     const field = box(0, PI, [32, 32], () => 1);
     const velocity = [

@@ -40,6 +40,9 @@ test("a step of Sussman and Fatemi is Heun's, and then the constraint with the w
   const { data } = signedDistance(field, { method: "sussman-fatemi", order: 1, iterations: 1 });
   for (const i of [4, 5, 6, 7]) {
     const gained = weigh((j) => delta[j] * (stepped[j] - line[j]), i);
-    expect(data[5 * i + 2]).toBeCloseTo(stepped[i] - (delta[i] && (delta[i] * gained) / weigh((j) => delta[j] ** 2, i)), 12);
+    expect(data[5 * i + 2]).toBeCloseTo(
+      stepped[i] - (delta[i] && (delta[i] * gained) / weigh((j) => delta[j] ** 2, i)),
+      12,
+    );
   }
 });

@@ -295,7 +295,8 @@ test.each([
 });
 
 test("where fronts meet, the one that comes later to a nearer neighbour can still be first", () => {
-  const positions = [0, 1, 2, 3, 4, 5, ...Array.from({ length: 12 }, (_, i) => 15 + i)];
-  const field = { data: positions.map((x) => Math.min(x - 0.5, 25.5 - x)), shape: [18], coordinates: [positions] };
-  expect(travelTime(field, 1, { order: 1 }).data[6]).toBeCloseTo(10.5, 9);
+  const range = (length, first) => Array.from({ length }, (_, i) => first + i);
+  const grid = { shape: [22, 30], coordinates: [[...range(6, 0), ...range(16, 15)], range(30, 0)] };
+  const field = sample(grid, (x, y) => Math.min(x - 0.5, 0.96 * (25.5 - x) + 0.28 * (y - 25)));
+  expect(travelTime(field, 1, { order: 1 }).data[6 * 30 + 25]).toBeCloseTo(0.96 * 10.5, 3);
 });

@@ -45,12 +45,21 @@ export function guard<T>(core: Core, call: () => T): T {
   }
 }
 
-export function withCore<T>(call: (core: Core) => T): T {
+/** An instance, and the function that gives it back after work that has ended normally. */
+export function borrowCore(): [Core, () => void] {
   const module = coreModule();
   const instance = idle?.module === module ? idle : instantiate(module);
   idle = undefined;
-  const result = guard(instance.core, () => call(instance.core));
-  if (instance.memory.buffer.byteLength <= MOST_BYTES_KEPT) idle = instance;
+  const giveBack = (): void => {
+    if (instance.memory.buffer.byteLength <= MOST_BYTES_KEPT) idle = instance;
+  };
+  return [instance.core, giveBack];
+}
+
+export function withCore<T>(call: (core: Core) => T): T {
+  const [core, giveBack] = borrowCore();
+  const result = guard(core, () => call(core));
+  giveBack();
   return result;
 }
 

@@ -1,6 +1,6 @@
 // A worker's side of a call. The build turns this file into a script that the pool carries as text.
 import type { Part, Reader } from "../../core/exports.js";
-import { type Core, guard, ownCore, withCore } from "../core/instance.js";
+import { borrowCore, type Core, guard } from "../core/instance.js";
 import { useModule } from "../core/module.js";
 import { encodeGrid, monitor, reader, writer } from "../core/transfer.js";
 import { voxels } from "../distance/mask.js";
@@ -43,19 +43,20 @@ function begin(post: Post, start: Start): (heard: BigUint64Array) => BigUint64Ar
       ? Part.schwartzColella(grid, field(), task.levelSet, sinks, slices)
       : Part.closestPoint(grid, field(), task.levelSet, task.order === 4, sinks[0], slices);
   };
-  let held: [Core, Part] | undefined;
+  const [core, giveBack] = borrowCore();
+  let part: Part | undefined;
+  const round = (heard: BigUint64Array): BigUint64Array | undefined => {
+    if (!cut && task.kind === "signed") return void computeSigned(core, task, field(), sinks, watcher);
+    part ??= makePart(core, Uint32Array.from(cut ?? []));
+    return part.round(heard, watcher);
+  };
   return (heard) => {
-    let message: BigUint64Array | undefined;
-    if (!cut && task.kind === "signed") withCore((core) => computeSigned(core, task, field(), sinks, watcher));
-    else {
-      const core = held?.[0] ?? ownCore();
-      message = guard(core, () => {
-        held ??= [core, makePart(core, Uint32Array.from(cut ?? []))];
-        return held[1].round(heard, watcher);
-      });
-    }
-    if (!message) for (const { flush } of senders) flush();
-    return message;
+    const message = guard(core, () => round(heard));
+    if (message) return message;
+    for (const { flush } of senders) flush();
+    part?.free();
+    giveBack();
+    return undefined;
   };
 }
 

@@ -7,7 +7,7 @@ import type { RangeQuery } from "zarrita";
 /** Where files are until they are whole. It is beside them, so that they can be renamed. */
 export const PARTIAL = ".partial";
 
-export function hasCode(error: unknown, ...codes: string[]): boolean {
+function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException).code ?? "");
 }
 

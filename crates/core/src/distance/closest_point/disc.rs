@@ -59,7 +59,7 @@ pub struct Views<const D: usize> {
 }
 
 #[inline(always)]
-pub fn view<const D: usize, const ROUND: bool>(nodes: [f64x2; D], sites: [&Site<D>; 2]) -> Views<D> {
+pub fn view<const D: usize, const ROUND: bool, const TIPS: bool>(nodes: [f64x2; D], sites: [&Site<D>; 2]) -> Views<D> {
     let offset = offsets(nodes, sites);
     let columns = [columns(sites, 1), columns(sites, D - 1)];
     let normal: [f64x2; D] = each(|axis| columns[(D + axis) / 2 - 1][(D + axis) % 2]);
@@ -82,7 +82,7 @@ pub fn view<const D: usize, const ROUND: bool>(nodes: [f64x2; D], sites: [&Site<
     // A plane meets one of the grid lines through a node within √D times its distance, and would have a site there.
     // So a disc that comes much closer than that is an artefact of rough data.
     let mut floor = to_site * (0.9 / D as f64);
-    if sites[0].has_tip() | sites[1].has_tip() {
+    if TIPS && (sites[0].has_tip() | sites[1].has_tip()) {
         let (to_spur, on_spur) = spur(offset, sites);
         let nearer = to_spur.simd_lt(squared_distance);
         (squared_distance, floor) = (squared_distance.fast_min(to_spur), floor.fast_min(to_spur));

@@ -23,6 +23,8 @@ pub struct RowFinisher<'a, const D: usize> {
     refiner: Refiner<'a, D>,
     /// Nodes whose squared distance to their disc is below this get a second look.
     near: f64,
+    /// Without them the main loop makes no call, and so keeps its constants in registers.
+    has_tips: bool,
     /// The pairs of the current row with such a node.
     near_pairs: Vec<u32>,
     queries: Vec<Query<D>>,
@@ -49,6 +51,7 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
             options,
             refiner: Refiner::new(lattice, options.fourth_order),
             near: near * near,
+            has_tips: interface.sites.iter().any(Site::has_tip),
             near_pairs: vec![0; positions.len()],
             queries: vec![Query::EMPTY; BATCH],
             fallbacks: [f64x2::ZERO; BATCH],
@@ -75,7 +78,11 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
 
         let (pairs, mut near) = (distances.as_chunks_mut().0, 0);
         for run in runs(nearest.quads).map(|quads| 2 * quads.start..2 * quads.end) {
-            let measure = if interface.round_discs { measure::<D, true> } else { measure::<D, false> };
+            let measure = match (interface.round_discs, self.has_tips) {
+                (true, false) => measure::<D, true, false>,
+                (true, true) => measure::<D, true, true>,
+                (false, _) => measure::<D, false, true>,
+            };
             measure(
                 &interface.sites,
                 node,
@@ -155,9 +162,9 @@ impl<'a, const D: usize> RowFinisher<'a, D> {
             node[D - 1] = f64x2::from_array(*at(self.positions, pair as usize));
             let sites = Site::pair(&self.interface.sites, *at(owners, pair as usize));
             let view = if self.interface.round_discs {
-                disc::view::<D, true>(node, sites)
+                disc::view::<D, true, true>(node, sites)
             } else {
-                disc::view::<D, false>(node, sites)
+                disc::view::<D, false, true>(node, sites)
             };
             let site = disc::positions(sites);
             let (mut cell, mut radius) = (f64x2::ZERO, f64x2::ZERO);
@@ -236,7 +243,7 @@ fn fill(values: &mut [f64], value: f64) {
 
 /// Stores the squared distance from each node to the disc of its site.
 #[inline(never)]
-fn measure<const D: usize, const ROUND: bool>(
+fn measure<const D: usize, const ROUND: bool, const TIPS: bool>(
     sites: &[Site<D>],
     node: [f64; D],
     positions: &[[f64; 2]],
@@ -246,6 +253,6 @@ fn measure<const D: usize, const ROUND: bool>(
     let mut nodes: [f64x2; D] = each(|axis| hoisted(node[axis]));
     for ((positions, &owners), squares) in positions.iter().zip(owners).zip(squares) {
         nodes[D - 1] = load(positions, 0);
-        store(squares, 0, disc::view::<D, ROUND>(nodes, Site::pair(sites, owners)).squared_distance);
+        store(squares, 0, disc::view::<D, ROUND, TIPS>(nodes, Site::pair(sites, owners)).squared_distance);
     }
 }
