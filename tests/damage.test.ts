@@ -136,4 +136,5 @@ test("gzip that would inflate to 64 GiB is not inflated", () => {
   const zeros = Array(4096).fill(gzipSync(Buffer.alloc(2 ** 24)));
   expectRefusal(() => readField(Buffer.concat(zeros)), "UNSUPPORTED", /no format/);
   expectRefusal(() => readField(Buffer.concat([FILES.gzip, ...zeros])), "INVALID_FILE", /far more than its header/);
+  expectRefusal(() => readField(Buffer.concat([gzipSync(FILES.NRRD), ...zeros])), "TOO_LARGE", /256 MiB/);
 });

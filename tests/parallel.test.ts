@@ -99,6 +99,16 @@ describe("the results are those of one thread, to the bit", () => {
     for (const band of [undefined, 5]) await expectSameBits("maskDistance", mask, { band, label: 0.1 }, POOLS.slice(1));
   });
 
+  test("for arrays that are larger than a worker's channel, also while the calling thread is blocked", async () => {
+    const field = sample({ shape: [2900, 1001] }, (x, y) => Math.sin(x / 90) + Math.cos(y / 70));
+    await expectSameBits("signedDistance", field, {}, POOLS.slice(0, 2));
+    const [data, out] = [new Float64Array(new SharedArrayBuffer(field.data.byteLength)), field.data.slice()];
+    data.set(field.data);
+    const block = (fraction) => fraction < 0.2 && Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 60);
+    await PAIR.signedDistance({ ...field, data }, { out, onProgress: block });
+    expect(bytes({ data: out }).equals(bytes(signedDistance(field)))).toBe(true);
+  });
+
   test("for a march across seven cuts and a seam", () =>
     expectSameBits("signedDistance", scene([30, 20, 22], 3, { periodic: true, spacing: 0.3 }), {
       method: "schwartz-colella",

@@ -46,7 +46,7 @@ function hysingFirst(full) {
   const others = () => [
     ...rows("No correction", UNKEPT),
     ...rows("Sussman's redistancing", theirs),
-    ...rows("Both", { ...theirs, ...UNKEPT }, missed),
+    ...rows("Sussman's, no correction", { ...theirs, ...UNKEPT }, missed),
   ];
   return [...rows("Defaults", {}), ...(full ? others() : [])];
 }
