@@ -19,10 +19,14 @@ export function time(call: () => ArrayLike<number>): Timed {
   return { milliseconds: task.result.latency.min, result };
 }
 
-export async function race(first: () => Timed, second: () => Timed | Promise<Timed>): Promise<[Timed, Timed]> {
+export async function race(
+  first: () => Timed,
+  second: () => Timed | Promise<Timed>,
+  rounds = ROUNDS,
+): Promise<[Timed, Timed]> {
   const faster = (a: Timed, b: Timed): Timed => (b.milliseconds < a.milliseconds ? b : a);
   let best: [Timed, Timed] = [first(), await second()];
-  for (let round = 1; round < ROUNDS; round++) best = [faster(best[0], first()), faster(best[1], await second())];
+  for (let round = 1; round < rounds; round++) best = [faster(best[0], first()), faster(best[1], await second())];
   return best;
 }
 

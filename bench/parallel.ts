@@ -25,19 +25,22 @@ function alone(call: Call): Timed {
   return { result: (call() as Field<ArrayLike<number>>).data, milliseconds: performance.now() - start };
 }
 
-/** Also notes the longest wait of a timer that is due every millisecond. */
-async function pooled(call: Call, stalls: number[]): Promise<Timed> {
+async function pooled(call: Call): Promise<Timed> {
   const start = performance.now();
-  let [last, longest] = [start, 0];
+  return { result: (await call()).data, milliseconds: performance.now() - start };
+}
+
+/** The longest wait of a timer that is due every millisecond. The timer takes time from the workers, so it has its own calls. */
+async function longestStall(call: Call, calls: number): Promise<number> {
+  let [last, longest] = [performance.now(), 0];
   const tick = (): void => {
     [longest, last] = [Math.max(longest, performance.now() - last), performance.now()];
   };
   const timer = setInterval(tick, 1);
-  const { data } = await call();
+  for (let done = 0; done < calls; done++) await call();
   tick();
   clearInterval(timer);
-  stalls.push(longest);
-  return { result: data, milliseconds: performance.now() - start };
+  return longest;
 }
 
 export async function pools(): Promise<void> {
@@ -55,16 +58,16 @@ export async function pools(): Promise<void> {
       const [one, two]: Call[] = name.includes("mask")
         ? [() => maskDistance(mask, { band }), () => pool.maskDistance(voxels, { band })]
         : [() => signedDistance(field, options), () => pool.signedDistance(levels, options)];
-      const stalls: number[] = [];
       const [first, second] = await race(
         () => alone(one),
-        () => pooled(two, stalls),
+        () => pooled(two),
+        isMarch ? 3 : 15,
       );
       if (largestError(second.result, first.result) !== 0) throw new Error("The pool computes something else");
       const [ratio, target, stall] = [
         first.milliseconds / second.milliseconds,
         isMarch ? 1.4 : 1.6,
-        Math.max(...stalls),
+        await longestStall(two, isMarch ? 1 : 5),
       ];
       const judged = band ? "" : verdict(`≥ ${target}×`, ratio >= target);
       row(
