@@ -1,6 +1,6 @@
 // A case for `isofront simulate`. It is data: the library checks the options of its front or its flow.
 import { checkChoice, isRecord, refuse } from "../check.js";
-import { checkAdvance } from "../front/options.js";
+import { checkAdvance, FRONT_OPTIONS } from "../front/options.js";
 import { type FlowOptions, type FrontOptions, sample } from "../index.js";
 import { misuse } from "./flags.js";
 import { checkKeys, checkNumber, checkPoint, fromFile, fromShapes, type Start } from "./shapes.js";
@@ -22,8 +22,7 @@ export interface Case extends Start {
 
 /** Turns `rotation`, about the last axis in 3D, into a velocity. */
 function checkFront(given: unknown, { field }: Start): FrontOptions {
-  const keys = ["velocity", "rotation", "normalSpeed", "curvature", "scheme", "integrator", "redistance", "band"];
-  const { rotation, ...options } = checkKeys("front", given, keys);
+  const { rotation, ...options } = checkKeys("front", given, [...FRONT_OPTIONS, "rotation"]);
   if (rotation === undefined) return options;
   const axes = field.shape.length;
   if (axes < 2) misuse("front.rotation needs a grid of two or three axes.");

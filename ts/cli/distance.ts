@@ -56,13 +56,16 @@ async function runOnFile(input: string, flags: Flags, pool?: Pool): Promise<void
   const format = formatOf(output, FORMATS);
   checkOutput(output, input);
   const distance = await compute(openField(input, flags), flags, pool);
-  const range: [number, number] = band === undefined ? usualRange(distance.data) : [-band, band];
-  await writeOutput(output, format === "png" ? writeField(distance, format, { range }) : writeField(distance, format));
+  let tones = "";
+  if (format === "png") {
+    const range: [number, number] = band === undefined ? usualRange(distance.data) : [-band, band];
+    await writeOutput(output, writeField(distance, format, { range }));
+    tones = ` Black is ${short(range[0])}, and white is ${short(range[1])}.`;
+  } else await writeOutput(output, writeField(distance, format));
 
   const [min, max] = finiteRange(distance.data).map(short);
   const isEmpty = min > max || (min === max && Math.abs(min) === short(band ?? Infinity));
   const values = isEmpty ? "but there is no interface on the grid" : `distances from ${min} to ${max}`;
-  const tones = format === "png" ? ` Black is ${short(range[0])}, and white is ${short(range[1])}.` : "";
   say(`Wrote ${output}: shape ${describeShape(distance)}, spacing ${describeSpacing(distance)}, ${values}.${tones}`);
 }
 

@@ -12,7 +12,7 @@ import {
 } from "../index.js";
 import { readField, writeField } from "../io/index.js";
 import type { Case } from "./case.js";
-import { periodsOf } from "./shapes.js";
+import { offsetFrom, periodsOf } from "./shapes.js";
 
 export interface Mover {
   advanceTo(time: number, options: Pick<AdvanceOptions, "dt" | "cfl" | "onProgress">): void;
@@ -99,12 +99,7 @@ function frontOf({ field: start, front: options }: Case, resumed?: Resumed): Mov
     measures(field, time) {
       const [[row, centroid], before] = [columns(field, time), last];
       last = { time, centroid };
-      const shift =
-        centroid &&
-        before.centroid?.map((x, axis) => {
-          const period = periodsOf(start)[axis];
-          return centroid[axis] - x - (period && period * Math.round((centroid[axis] - x) / period));
-        });
+      const shift = centroid && before.centroid && offsetFrom(before.centroid, centroid, periodsOf(start));
       return { ...row, speed: shift && Math.hypot(...shift) / (time - before.time) };
     },
     save: (field) => ["npy", writeField(field, "npy")],

@@ -1,5 +1,5 @@
 // The folder of a run. A frame counts once its checkpoint is there, which is written after its other files.
-// docs/simulate.md gives the layout, and a folder of any earlier release must stay resumable.
+// docs/cli.md gives the layout, and a folder of any earlier release must stay resumable.
 import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";

@@ -1,6 +1,6 @@
 // The field with which a case starts: from shapes on a grid, or from a file.
 import { resolve } from "node:path";
-import { checkChoice, checkOptions, isFiniteNumber, refuse } from "../check.js";
+import { checkChoice, checkOptions, isFiniteNumber, isRecord, refuse } from "../check.js";
 import { checkGrid } from "../grid/axes.js";
 import { cellGrid, type Field, type Grid, maskDistance, sample, signedDistance } from "../index.js";
 import { type FileFlags, type InterfaceFlags, misuse } from "./flags.js";
@@ -20,7 +20,7 @@ export interface Start {
 
 /** An object that must be there, with only these keys. */
 export function checkKeys(name: string, value: unknown, keys: string[]): Record<string, unknown> {
-  if (typeof value !== "object" || value === null || Array.isArray(value)) {
+  if (!isRecord(value)) {
     refuse("INVALID_OPTION", name, `an object with some of the keys ${keys.join(", ")}`, value);
   }
   return checkOptions(name, value, keys);
@@ -41,11 +41,13 @@ export function periodsOf(grid: Grid): number[] {
   return checkGrid("grid", grid).map(({ periodic, length, spacing }) => (periodic ? length * spacing : 0));
 }
 
+/** The offset from a centre to the nearest image of a point. */
+export function offsetFrom(centre: number[], point: number[], periods: number[]): number[] {
+  return centre.map((x, i) => point[i] - x - (periods[i] && periods[i] * Math.round((point[i] - x) / periods[i])));
+}
+
 function checkShape(name: string, given: unknown, periods: number[], keys: string[]): Shape {
   const axes = periods.length;
-  /** The offset from a centre to the nearest image of a point. */
-  const around = (point: number[], centre: number[]): number[] =>
-    centre.map((x, i) => point[i] - x - (periods[i] && periods[i] * Math.round((point[i] - x) / periods[i])));
   const { subtract, velocity, ...kinds } = checkKeys(name, given, ["ball", "box", "plane", "subtract", ...keys]);
   const [kind, ...more] = Object.keys(kinds);
   if (!kind || more.length > 0) misuse(`${name} must have exactly one of the keys ball, box and plane.`);
@@ -59,7 +61,7 @@ function checkShape(name: string, given: unknown, periods: number[], keys: strin
   };
   if (kind === "ball") {
     const radius = checkNumber(second, parts.radius, 0);
-    return { ...shape, distance: (point) => Math.hypot(...around(point, from)) - radius };
+    return { ...shape, distance: (point) => Math.hypot(...offsetFrom(from, point, periods)) - radius };
   }
   const to = checkPoint(second, parts[names[1]], axes);
   if (kind === "plane") {
@@ -67,11 +69,9 @@ function checkShape(name: string, given: unknown, periods: number[], keys: strin
     return { ...shape, distance: (point) => from.reduce((sum, x, i) => sum + (point[i] - x) * to[i], 0) / size };
   }
   if (to.some((x, i) => x <= from[i])) refuse("INVALID_OPTION", second, "above min along each axis", to);
+  const centre = from.map((x, i) => (x + to[i]) / 2);
   const distance = (point: number[]): number => {
-    const past = around(
-      point,
-      from.map((x, i) => (x + to[i]) / 2),
-    ).map((x, i) => Math.abs(x) - (to[i] - from[i]) / 2);
+    const past = offsetFrom(centre, point, periods).map((x, i) => Math.abs(x) - (to[i] - from[i]) / 2);
     return Math.hypot(...past.map((x) => Math.max(x, 0))) + Math.min(0, Math.max(...past));
   };
   return { ...shape, distance };
@@ -92,9 +92,12 @@ export function fromShapes(box: unknown, list: unknown, keys: string[]): Start {
   );
   // A drop's mass reaches a cell past its surface.
   const reach = Math.max(...grid.spacing);
-  const nearest = (point: number[]): Shape => shapes.reduce((a, b) => (b.distance(point) < a.distance(point) ? b : a));
   const component = (axis: number): Field<Float64Array> =>
-    sample(grid, (...point) => (nearest(point).distance(point) < reach ? (nearest(point).velocity?.[axis] ?? 0) : 0));
+    sample(grid, (...point) => {
+      const distances = shapes.map((shape) => shape.distance(point));
+      const least = distances.reduce((a, b) => Math.min(a, b));
+      return least < reach ? (shapes[distances.indexOf(least)].velocity?.[axis] ?? 0) : 0;
+    });
   return {
     field,
     velocity: shapes.some((shape) => shape.velocity) ? grid.shape.map((_, axis) => component(axis)) : undefined,

@@ -6,6 +6,7 @@ import { type Axis, cellRange } from "../grid/axes.js";
 import { MOTION_OPTIONS } from "./motion.js";
 import type { AdvanceOptions, FrontOptions } from "./types.js";
 
+export const FRONT_OPTIONS = [...MOTION_OPTIONS, "scheme", "integrator", "redistance", "band"];
 const SCHEMES = ["upwind", "eno2", "eno3", "eno5", "uc3", "uc5", "weno5"] as const;
 const INTEGRATORS = ["rk3", "euler", "rk2"] as const;
 
@@ -54,7 +55,7 @@ function checkBand(band: unknown, axes: readonly Axis[]): number {
 }
 
 export function checkSettings(given: unknown, axes: readonly Axis[]): [Settings, Record<string, unknown>] {
-  const options = checkOptions("Front", given, [...MOTION_OPTIONS, "scheme", "integrator", "redistance", "band"]);
+  const options = checkOptions("Front", given, FRONT_OPTIONS);
   const settings = {
     scheme: options.scheme === undefined ? undefined : checkChoice("scheme", options.scheme, SCHEMES),
     integrator: checkChoice("integrator", options.integrator, INTEGRATORS),

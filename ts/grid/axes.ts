@@ -27,6 +27,11 @@ export function stridesOf(shape: readonly number[]): number[] {
   return shape.map((_, axis) => nodeCount(shape.slice(axis + 1)));
 }
 
+/** The index along each axis, of a flat one in C order. */
+export function indexAt(shape: readonly number[], flat: number): number[] {
+  return stridesOf(shape).map((stride, axis) => Math.floor(flat / stride) % shape[axis]);
+}
+
 export function checkShape(shape: unknown): number[] {
   const lengths = isList(shape) && shape.length <= 3 ? Array.from(shape) : [];
   const isLength = (length: unknown): length is number => Number.isInteger(length) && Number(length) >= 1;

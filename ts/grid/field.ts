@@ -1,7 +1,7 @@
 // Checks a field, and wraps results in a copy of its grid.
 import { isList, isRecord, refuse, show, typeName } from "../check.js";
 import { IsofrontError } from "../error.js";
-import { type Axis, checkGrid, nodeCount } from "./axes.js";
+import { type Axis, checkGrid, indexAt, nodeCount } from "./axes.js";
 import type { Field, FloatArray, Grid, ResultData } from "./types.js";
 
 export function checkField(name: string, field: Field<unknown>): Axis[] {
@@ -64,6 +64,5 @@ export function allocateLike<T extends ArrayLike<unknown>>(data: T, length = dat
 /** Names a node for a message, by its flat index and its index along each axis. */
 export function describeNode(axes: readonly Axis[], index: number): string {
   const shape = axes.map((axis) => axis.length);
-  const node = shape.map((length, axis) => Math.floor(index / nodeCount(shape.slice(axis + 1))) % length);
-  return shape.length > 1 ? `index ${index} (node ${show(node)})` : `index ${index}`;
+  return shape.length > 1 ? `index ${index} (node ${show(indexAt(shape, index))})` : `index ${index}`;
 }

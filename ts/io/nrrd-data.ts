@@ -10,15 +10,16 @@ function fromText(bytes: Uint8Array, type: SampleType, count: number): Samples {
   const short = (): Error => damaged("NRRD", `it ends before the last of its ${count} values`);
   if (2 * count - 1 > bytes.length) throw short();
   const samples = new ARRAYS[type](count) as { [index: number]: number | bigint };
+  const [isBig, isFloat] = [/[iu]8/.test(type), type.startsWith("f")];
   const isGap = (byte: number): boolean => byte <= 32 || byte === 44;
   for (let [index, at] = [0, 0]; index < count; index++) {
     while (isGap(bytes[at])) at++;
     let word = "";
     while (at < bytes.length && !isGap(bytes[at]) && word.length < 400) word += String.fromCharCode(bytes[at++]);
     if (word === "") throw short();
-    const value = /[iu]8/.test(type) ? (/^[+-]?\d+$/.test(word) ? BigInt(word) : undefined) : parseNumber(word);
+    const value = isBig ? (/^[+-]?\d+$/.test(word) ? BigInt(word) : undefined) : parseNumber(word);
     if (value !== undefined) samples[index] = value;
-    if (value === undefined || (!type.startsWith("f") && samples[index] !== value)) {
+    if (value === undefined || (!isFloat && samples[index] !== value)) {
       throw damaged("NRRD", `its value ${index} is ${show(word)}, which is no ${TYPES[type]?.[0]}`);
     }
   }

@@ -1,7 +1,7 @@
 // Takes one volume of up to three axes from a stored array of any number.
 import { show } from "../check.js";
 import { IsofrontError } from "../error.js";
-import { checkShape, nodeCount } from "../grid/axes.js";
+import { checkShape, nodeCount, stridesOf } from "../grid/axes.js";
 import { damaged, unsupported } from "./bytes.js";
 import { ARRAYS, decodeSamples, gather, type Samples, type SampleType } from "./samples.js";
 import type { Source } from "./source.js";
@@ -58,7 +58,7 @@ export class Volume {
   /** From the file's values, which start at the index `skipped`. */
   take(samples: Samples, skipped = 0): Samples {
     const { shape, strides } = this;
-    const inOrder = shape.every((length, axis) => length === 1 || strides[axis] === nodeCount(shape.slice(axis + 1)));
+    const inOrder = shape.every((length, axis) => length === 1 || strides[axis] === stridesOf(shape)[axis]);
     return inOrder && samples.length === nodeCount(shape)
       ? samples
       : gather(samples, this.first - skipped, shape, strides);

@@ -1,15 +1,11 @@
 // Boxes of indices in an array of any number of axes.
-import { nodeCount, stridesOf } from "../grid/axes.js";
+import { indexAt, nodeCount, stridesOf } from "../grid/axes.js";
 
 /** Its values are in C order, unless it has strides. */
 export interface Box {
   start: number[];
   shape: number[];
   stride?: number[];
-}
-
-export function indexAt(shape: number[], flat: number): number[] {
-  return stridesOf(shape).map((stride, axis) => Math.floor(flat / stride) % shape[axis]);
 }
 
 export function* everyIndex(shape: number[]): Generator<number[]> {

@@ -4,9 +4,8 @@ import { basename, dirname, join, resolve, sep } from "node:path";
 import * as zarr from "zarrita";
 import { isRecord, show } from "../check.js";
 import { IsofrontError } from "../error.js";
-import { nodeCount, stridesOf } from "../grid/axes.js";
+import { indexAt, nodeCount, stridesOf } from "../grid/axes.js";
 import type { FloatArray } from "../grid/types.js";
-import { indexAt } from "./boxes.js";
 import { Folder, PARTIAL, unlessMissing } from "./folder.js";
 import { checkRecipe, type Recipe, VERSION } from "./recipe.js";
 import { fingerprint, type Source } from "./source.js";
@@ -100,6 +99,15 @@ function metadata(
   ];
 }
 
+/** The last source that was fingerprinted. To do that for each chunk would cost a listing of the whole source. */
+let seen: { path: string; content: string } | undefined;
+
+async function contentOf(source: Source): Promise<string> {
+  const found = { path: resolve(source.folder.path), content: await fingerprint(source) };
+  seen = found;
+  return found.content;
+}
+
 /** Makes the target, or checks that the one there was begun in the same way. It never overwrites anything. */
 export async function createTarget(path: string, source: Source, recipe: Recipe): Promise<void> {
   const [own, its] = await Promise.all([path, source.folder.path].map(realPath));
@@ -110,7 +118,7 @@ export async function createTarget(path: string, source: Source, recipe: Recipe)
   const stamp = {
     version: VERSION,
     options: recipe,
-    source: { ...describe(source), content: await fingerprint(source) },
+    source: { ...describe(source), content: await contentOf(source) },
   };
   const [name, document] = metadata(source, recipe, { isofront: stamp });
   const isEmpty = ((await unlessMissing(readdir(path))) ?? []).every((entry) => entry === PARTIAL);
@@ -130,9 +138,6 @@ export async function createTarget(path: string, source: Source, recipe: Recipe)
   if (!(await folder.has(name))) await folder.add(name, JSON.stringify(document, null, 2));
 }
 
-/** The last source whose fingerprint matched. To take it for each chunk would cost a listing of the whole source. */
-let verified = "";
-
 export async function openTarget(path: string, source: Source): Promise<Target> {
   const folder = new Folder(path);
   const stamp = await readStamp(folder, source.version);
@@ -140,9 +145,8 @@ export async function openTarget(path: string, source: Source): Promise<Target> 
     throw new IsofrontError("INVALID_FILE", `${path} is not a target for this source. Call prepareZarrDistance first.`);
   refuseChanges(path, "another source", { ...Object(stamp.source), content: undefined }, describe(source));
   const { content } = Object(stamp.source);
-  if (verified !== `${content} ${resolve(source.folder.path)}`) {
-    refuseChanges(path, "another source", { content }, { content: await fingerprint(source) });
-    verified = `${content} ${resolve(source.folder.path)}`;
+  if (seen?.path !== resolve(source.folder.path) || seen.content !== content) {
+    refuseChanges(path, "another source", { content }, { content: await contentOf(source) });
   }
   const { label, ...options } = Object(stamp.options);
   const recipe = { ...(await checkRecipe(path, options, source, [])), label };
