@@ -35,14 +35,15 @@ test("any flow stays finite, and goes on from a checkpoint bit for bit", () => {
     const [a, b, radius] = [shape[0] * spacing[0] * next(), shape[1] * spacing[1] * next(), 12 * next()];
     const field = sample(grid, (x, y) => Math.hypot(x - a, y - b) - radius + roughness * next());
     const velocity = [sample(grid, (_, y) => stream * Math.sin(y)), stream];
-    const flow = new TwoPhaseFlow(field, {
-      ...options,
-      velocity,
-      gravity: [
-        radial || options.boundaries.flat().filter((side) => side === "open").length > 1 ? 0 : options.gravity[0],
-        options.gravity[1],
-      ],
-    });
+    const gravity = [radial ? 0 : options.gravity[0], options.gravity[1]];
+    const start = () => new TwoPhaseFlow(field, { ...options, velocity, gravity });
+    const isSlanted = gravity.every((component, axis) => component !== 0 && !grid.periodic[axis]);
+    const openSides = options.boundaries.flat().filter((side) => side === "open").length;
+    if (isSlanted && openSides > 1 && options.inside.density !== options.outside.density) {
+      expectRefusal(start, "UNSUPPORTED", /gravity must be along an axis/);
+      gravity[0] = 0;
+    }
+    const flow = start();
     for (let step = Math.floor(20 * next()); step > 0; step--) flow.step();
     const twin = TwoPhaseFlow.restore(flow.save());
     for (let step = 0; step < 12; step++) for (const each of [flow, twin]) each.step();

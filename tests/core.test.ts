@@ -66,8 +66,10 @@ test("the bundle unpacks to the shipped module, less its names, and is at most 3
     const file = readFileSync("core/core.wasm");
     return [given.equals(file.subarray(0, given.length)), file.toString("latin1", given.length, given.length + 12)];`;
   expect(inNewProcess(script)).toEqual([true, expect.stringMatching(/^\0.*name/s)]);
-  for (const kind of ["esm", "cjs"])
-    expect(gzipSync(readFileSync(`dist/${kind}/index.js`)).length).toBeLessThan(300_000);
+  for (const bundle of ["esm", "cjs"].map((kind) => readFileSync(`dist/${kind}/index.js`))) {
+    expect(bundle.includes(readFileSync("core/packed.txt"))).toBe(true);
+    expect(gzipSync(bundle).length).toBeLessThan(300_000);
+  }
 });
 
 test("the main bundle imports nothing and needs no URL, eval or top-level await", () => {

@@ -107,7 +107,9 @@ test.each(Object.keys(FILES))("%s with random changes gives a sound field or an 
     }
     read++;
     const again = readField(writeField(field, "nrrd"));
-    expect([field.data.length, again.shape.slice(-field.shape.length)]).toEqual([count(field.shape), field.shape]);
+    expect(field.data.length).toBe(count(field.shape));
+    // A slice that is not at z = 0 comes back as a volume.
+    expect([field.shape, [1, 1, ...field.shape].slice(-3)]).toContainEqual(again.shape);
   }
   expect(read).toBeGreaterThan(20);
 });

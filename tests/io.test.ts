@@ -124,7 +124,11 @@ describe("PNG", () => {
           3,
         ),
       ),
-    ).toEqual({ data: Uint8Array.from(SIX), shape: [2, 3], meta: expect.objectContaining({ format: "png" }) });
+    ).toEqual({
+      data: Uint8Array.from(SIX),
+      shape: [2, 3],
+      meta: { format: "png", affine: [0, 1, 2, 3].map((i) => [0, 0, 0, 0].with(i, 1)) },
+    });
     expect(values(png([[1, 2, 255, 254]], 2, { depth: 16 }))).toEqual([258, 65534]);
     expect(values(png([[0b10100000], [0b01100000]], 3, { depth: 1 }))).toEqual([1, 0, 1, 0, 1, 1]);
     expect(values(png([[0x1f, 0x70]], 3, { depth: 4 }))).toEqual([1, 15, 7]);
