@@ -39,10 +39,11 @@ test("the hot loops of the shipped module hold SIMD instructions, and none is re
   const functions = text.split("\n (func ").slice(1);
   for (const [name, instruction] of [
     ["classify", "f64x2.gt"],
-    ["find_starts", "f64x2.div"],
+    ["Filter", "f32x4.mul"],
+    ["solve_tile", "f64x2.pmin"],
+    ["measure_discs", "f64x2.sqrt"],
+    ["measure_patches", "f64x2.div"],
     ["measure", "f64x2.mul"],
-    ["take_roots", "f64x2.sqrt"],
-    ["contract", "f64x2.mul"],
     ["kernel::relax", "f32x4.sqrt"],
     ["kernel::relax", "f64x2.sqrt"],
     ["transport::runs", "f32x4.div"],
@@ -145,7 +146,7 @@ test("calls are right while the module holds over 2 GiB", () => {
 });
 
 test("running out of memory is an error, and the next call works", () => {
-  const script = "return [failure(() => isofront.signedDistance(ball(150), { order: 4 })), small()];";
+  const script = "return [failure(() => isofront.signedDistance(ball(150), { method: 'rsu' })), small()];";
   const [error, next] = inNewProcess(script, "--wasm-max-mem-pages=200");
   expect(error).toMatch(/^OUT_OF_MEMORY/);
   expect(next).toEqual(SMALL);

@@ -87,7 +87,7 @@ describe.each([
     const holds = (given) => {
       const field = withEqualCells(given);
       const [found, closest] = [signedDistance(field, options).data, signedDistance(field).data];
-      // The default method can restore a corner 2.5 cells long, and a march gains up to √3 − 1 on a diagonal.
+      // The default method can find a tip two cells from a node, and a march gains up to √3 − 1 on a diagonal.
       const off = found.filter((value, i) => Math.abs(value - closest[i]) > 2.5 + 0.1 * Math.abs(closest[i]));
       expect([...off]).toEqual([]);
     };

@@ -89,7 +89,7 @@ test("the result is within the reach of a corner of the distance to the linear c
         const nearest = Math.sqrt(
           Math.min(...crossings.map(([a, b, c = 0]) => (a - x) ** 2 + (b - y) ** 2 + (c - z) ** 2)),
         );
-        // A crossing stays on its edge, and a restored corner reaches 2.5 cells further.
+        // A crossing stays on its edge, and a tip or a sliver reaches up to 2.5 cells further.
         expect(Math.abs(found[index]) - nearest).toBeLessThan(1);
         expect(Math.abs(found[index]) - nearest).toBeGreaterThan(-3.5);
       }

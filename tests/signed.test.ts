@@ -194,7 +194,7 @@ describe.each([
 });
 
 test("a field too large to hold whole gives the same distances as its transpose", () => {
-  // Only the surroundings of the interface are read a second time, and those differ between the two.
+  // The two are read in different slices, and so pass through different windows.
   // The centres have many digits, because round ones put some nodes exactly between two crossings.
   const shapes = [
     [[90, 2100], (x, y) => Math.hypot(x - 44.2, (y % 700) - 300.7)],

@@ -14,7 +14,7 @@ const bubblesOnAxis = ({ data, shape }) =>
 
 function scenes(full) {
   /** `speed` holds it to ten times the scale of the scene, and `facts` gets the first field and the last. */
-  const run = (name, coarse, speed, facts, volume = atMost(1)) => {
+  const run = (name, coarse, speed, facts) => {
     if (!full && !coarse) return [];
     const { field, options, times } = SCENES[name](full ? undefined : coarse);
     const flow = new TwoPhaseFlow(field, options);
@@ -24,24 +24,23 @@ function scenes(full) {
     );
     return [
       ...facts(first, flow.field()),
-      row("change of volume, %", "", 100 * Math.abs(after / before - 1), volume),
+      row("change of volume, %", "", 100 * Math.abs(after / before - 1), atMost(1)),
       row("largest speed", "", highest(series, "speed").speed, speed),
     ].map((entry) => ({ ...entry, name: `${name}: ${entry.name}` }));
   };
-  const trapped = (rule, matches) => (_, last) => [row("bubbles trapped", 1, bubblesOnAxis(last), rule, matches)];
+  const trapped = (rule) => (_, last) => [row("bubbles trapped", 1, bubblesOnAxis(last), rule)];
   const merged = (_, last) => {
     const drops = contour(last).filter(({ points }) => Math.max(...points) > 0.5);
     return [row("drops at the end", 1, drops.length, near(0, 1))];
   };
   return [
-    ...run("splash", 32, atMost(20), full ? trapped(missed(above(0)), false) : () => []),
+    ...run("splash", 32, atMost(20), full ? trapped(above(0)) : () => []),
     // Air is squeezed out of the neck as that closes.
     ...run("entrainment", 0, missed(atMost(18)), trapped(above(0))),
     ...run("bubble", 30, atMost(10), (_, last) => [
       row("cells of gas on the axis, once it is a ring", 0, onAxis(last), below(1)),
     ]),
-    // On the coarse grid, the gas that the drops trap is a speck that wears away. That is 1.03% of their volume.
-    ...run("collision", 44, atMost(10), merged, full ? atMost(1) : missed(atMost(1))),
+    ...run("collision", 44, atMost(10), merged),
     ...run("oscillation", 24, atMost(10 * 0.3 * 6), (_, last) => [
       row("drops at the end", 1, contour(last).length, near(0, 1)),
     ]),

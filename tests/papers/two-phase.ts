@@ -153,7 +153,7 @@ function standingWave(full) {
 
 function capBubble(full) {
   const fluids = { inside: fluid(0.001225, 0.01 / 9.8), outside: fluid(1, 1 / 9.8) };
-  const rows = (n, label, options, judge = (rule) => rule) => {
+  const rows = (n, label, options) => {
     const field = box([0, 0], [8, 16], [8 * n, 16 * n], (r, z) => hypot(r, z - 4) - 1);
     const flow = new TwoPhaseFlow(field, {
       ...fluids,
@@ -171,14 +171,14 @@ function capBubble(full) {
         (series.at(-1).height - valueAt(series, "height", 5)) / 2,
         near(0.045, 0.975),
       ),
-      row("Width", 2.7, 2 * Math.max(...radii), judge(within(5, 2.7))),
-      drift(series, judge(atMost(10))),
+      row("Width", 2.7, 2 * Math.max(...radii), within(5, 2.7)),
+      drift(series, atMost(10)),
       // Hill's vortex has 2.5 times its own speed on its axis, and the bubble overshoots as it starts.
       topSpeed(series, 4),
     ].map((entry) => ({ ...entry, name: `h = 1/${n}${label}: ${entry.name.toLowerCase()}` }));
   };
   const others = () => [
-    ...rows(8, ", no correction", UNKEPT, missed),
+    ...rows(8, ", no correction", UNKEPT),
     ...rows(16, ", no correction", UNKEPT),
     ...rows(16, ", open sides", { boundaries: "open" }),
   ];

@@ -28,9 +28,7 @@ export function split(task: Task, workers: number): Share[] {
     const isSplit = workers > 1 && (task.method === "closest-point" || task.method === "schwartz-colella");
     if (!isSplit) return [{ reads: [0, nodes], writes: [0, nodes] }];
     const isLocal = task.method === "closest-point";
-    halo = isLocal
-      ? withCore((core) => core.closestPointHalo(encodeGrid(task.axes), task.levelSet, task.order === 4))
-      : slices;
+    halo = isLocal ? withCore((core) => core.closestPointHalo(encodeGrid(task.axes))) : slices;
   }
   const thickness = Math.ceil(slices / workers);
   const flat = (...ends: number[]): number[] =>
@@ -155,15 +153,24 @@ export class Call {
   }
 
   private async relay(messages: BigUint64Array[]): Promise<void> {
-    const length = messages.reduce((sum, message) => sum + message.length, 0);
-    for (const { thread } of this.members) {
-      let [heard, at] = [allocateAs(messages[0], length), 0];
-      for (const message of messages) {
-        await copyInto(heard, at, message, this.breathe);
-        at += message.length;
-      }
+    const { task } = this.work;
+    // The default method keeps its own message, so two workers can swap theirs with no copy.
+    const othersOnly = task.kind === "signed" && task.method === "closest-point";
+    for (const [part, { thread }] of this.members.entries()) {
+      const parts = messages.filter((_, other) => !othersOnly || other !== part);
+      const heard = othersOnly && parts.length === 1 ? parts[0] : await this.join(parts);
       thread.post({ kind: "round", heard }, [heard.buffer as ArrayBuffer]);
     }
+  }
+
+  private async join(messages: BigUint64Array[]): Promise<BigUint64Array> {
+    const length = messages.reduce((sum, message) => sum + message.length, 0);
+    let [joined, at] = [allocateAs(new BigUint64Array(), length), 0];
+    for (const message of messages) {
+      await copyInto(joined, at, message, this.breathe);
+      at += message.length;
+    }
+    return joined;
   }
 
   private advance(part: number, fraction: number): void {

@@ -208,6 +208,15 @@ fn trap() -> ! {
     panic!("index out of bounds");
 }
 
+/// Lengthens a buffer. This is out of line because `resize` unrolls into much code.
+#[cold]
+#[inline(never)]
+pub fn grow<T: Copy>(items: &mut Vec<T>, len: usize, value: T) {
+    while items.len() < len {
+        items.push(value);
+    }
+}
+
 /// A value in every lane, for use in a loop. V8 rebuilds a vector constant on every pass, with several instructions,
 /// unless it has been through memory.
 #[inline(always)]
@@ -228,7 +237,7 @@ pub fn most(a: f64, b: f64) -> f64 {
 }
 
 /// Adding 1.5 · 2⁵² to a value leaves the nearest integer in the low bits of the mantissa.
-pub const ROUNDER: f64 = 6_755_399_441_055_744.0;
+const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
 /// The integer nearest to a value of magnitude below 2³¹, without the range checks of a cast.
 #[inline(always)]

@@ -49,7 +49,7 @@ fn common(band: f64) -> LevelSetOptions {
 
 fn level_set_distance(grid: &Grid, values: &Vec<f64>, band: f64, fourth_order: bool) -> Vec<f64> {
     let mut distance = vec![f64::NAN; values.len()];
-    let options = closest_point::Options { common: common(band), fourth_order };
+    let options = closest_point::Options { common: common(band), fourth_order, slivers: true };
     let outputs = closest_point::Outputs { distance: &mut distance, points: None };
     closest_point::signed_distance(grid, values, options, outputs, &mut Progress::new(&|_| {})).unwrap();
     distance

@@ -49,7 +49,7 @@ pub fn closest_point(
     mut points: Option<Writer>,
     monitor: &Monitor,
 ) {
-    let options = closest_point::Options { common: decode_level_set(level_set), fourth_order };
+    let options = closest_point::Options { common: decode_level_set(level_set), fourth_order, slivers: true };
     let outputs = closest_point::Outputs { distance: &mut distance, points: points.as_mut().map(|writer| writer as _) };
     monitor.watch(|progress| closest_point::signed_distance(&decode_grid(grid), field, options, outputs, progress));
 }

@@ -15,11 +15,8 @@ type Rounds = dyn FnMut(&[u64], &mut Progress) -> Round;
 pub struct Part(Box<Rounds>);
 
 #[wasm_bindgen(js_name = closestPointHalo)]
-pub fn closest_point_halo(grid: &[f64], level_set: &[f64], fourth_order: bool) -> usize {
-    closest_point::halo(
-        &decode_grid(grid),
-        closest_point::Options { common: decode_level_set(level_set), fourth_order },
-    )
+pub fn closest_point_halo(grid: &[f64]) -> usize {
+    closest_point::halo(&decode_grid(grid))
 }
 
 /// `cut` is the part's first slice, the one after its last, and how many slices each part but the last has.
@@ -34,7 +31,7 @@ impl Part {
         mut distance: Writer,
         cut: &[usize],
     ) -> Part {
-        let options = closest_point::Options { common: decode_level_set(level_set), fourth_order };
+        let options = closest_point::Options { common: decode_level_set(level_set), fourth_order, slivers: true };
         let mut part = closest_point::Part::new(decode_grid(grid), options, cut[0]..cut[1]);
         Self(Box::new(move |heard, progress| part.round(&field, heard, &mut distance, progress)))
     }

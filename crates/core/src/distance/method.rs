@@ -40,7 +40,7 @@ impl Method {
                 closest_point::signed_distance(
                     grid,
                     field,
-                    closest_point::Options { common, fourth_order },
+                    closest_point::Options { common, fourth_order, slivers: false },
                     outputs,
                     progress,
                 )

@@ -189,6 +189,11 @@ impl<T: Real> Moving for Stepper<T> {
             // ripples may grow slowly, and so all growth since then counts.
             let steepest = self.field.survey().steepest_anywhere;
             sound = steepest <= 1.5 * before.unwrap_or(f64::INFINITY).max(1.0);
+            // Curvature alone never steepens a field, though a ridge can show a slope of 1 along every axis at once.
+            if risk == Risk::Unstable && self.speed.is_absent() && self.velocity.iter().all(Term::is_absent) {
+                let ridge = (self.field.metrics.axes.len() as f64).sqrt();
+                sound &= steepest <= 1.2 * before.unwrap_or(f64::INFINITY).max(ridge);
+            }
             self.steepest = if sound && risk == Risk::Some { Some(steepest) } else { before.or(Some(steepest)) };
         }
         if !sound {

@@ -1,5 +1,4 @@
 use crate::simd::{least, most, nearest_integer};
-use wide::f64x2;
 
 /// The nodes along one axis. Cell `i` lies between nodes `i` and `i + 1`.
 ///
@@ -49,12 +48,6 @@ impl Axis {
         self.positions.is_empty().then_some(self.spacing)
     }
 
-    /// Whether the axis is uniform and has all the nodes from `first` to `last`: the case that fast paths serve.
-    #[inline(always)]
-    pub fn is_plain(&self, first: i32, last: i32) -> bool {
-        self.positions.is_empty() && first >= 0 && last < self.len as i32
-    }
-
     /// The reciprocal of the spacing, or of its mean on a stretched axis.
     #[inline(always)]
     pub fn inverse_spacing(&self) -> f64 {
@@ -84,12 +77,6 @@ impl Axis {
         })
     }
 
-    /// The widths of the cells that hold two positions.
-    #[inline(never)]
-    pub fn widths_at(&self, x: f64x2) -> f64x2 {
-        f64x2::from_array(x.to_array().map(|x| self.width(self.cell_at(x))))
-    }
-
     pub fn smallest_cell(&self) -> f64 {
         self.positions.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::min).unwrap_or(self.spacing)
     }
@@ -106,13 +93,12 @@ impl Axis {
     /// The stored node that stands for `node`: its image on a periodic axis, or else the nearest.
     #[inline(always)]
     pub fn stored(&self, node: i32) -> usize {
-        if (node as usize) < self.len {
-            node as usize
-        } else if self.periodic {
-            node.rem_euclid(self.len as i32) as usize
-        } else {
-            node.clamp(0, self.last()) as usize
-        }
+        if (node as usize) < self.len { node as usize } else { self.stand_in(node) }
+    }
+
+    #[inline(never)]
+    fn stand_in(&self, node: i32) -> usize {
+        if self.periodic { node.rem_euclid(self.len as i32) as usize } else { node.clamp(0, self.last()) as usize }
     }
 
     /// The number of stored nodes before `x`. A node exactly at `x` may or may not count.

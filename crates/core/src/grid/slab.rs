@@ -1,6 +1,5 @@
 use super::stream::BATCH;
 use super::{Lattice, Source, padded};
-use std::ops::Range;
 
 /// A window of consecutive slices that moves forward through a field, holding its values less a level.
 pub struct Slab<'a, const D: usize> {
@@ -12,7 +11,6 @@ pub struct Slab<'a, const D: usize> {
     strides: [usize; D],
     slices: usize,
     slice_len: usize,
-    reach: usize,
     /// How many slices one read fetches: a power of two.
     batch: usize,
     loaded: usize,
@@ -32,44 +30,25 @@ impl<'a, const D: usize> Slab<'a, D> {
             strides[0] = padded::<f64>(slice_len);
         }
         let values = vec![0.0; slots * strides[0]];
-        Self { source, level, values, slot_mask, strides, slices, slice_len, reach, batch, loaded: 0 }
+        Self { source, level, values, slot_mask, strides, slices, slice_len, batch, loaded: 0 }
     }
 
-    pub fn reach(&self) -> usize {
-        self.reach
-    }
-
-    /// Makes slices up to `last` available. `needed` names the parts of a slice that will be looked at.
-    pub fn load_through(&mut self, last: usize, needed: impl Fn(usize, &mut dyn FnMut(Range<usize>))) {
+    /// Makes slices up to `last` available.
+    pub fn load_through(&mut self, last: usize) {
         while self.loaded <= last.min(self.slices - 1) {
-            let (first, slot, count) =
-                (self.loaded, self.offset(0, self.loaded), self.batch.min(self.slices - self.loaded));
-            let mut read = |part: Range<usize>| {
-                let values = &mut self.values[slot + part.start..slot + part.end];
-                self.source.read(first * self.slice_len + part.start, values);
-                if self.level != 0.0 {
-                    values.iter_mut().for_each(|value| *value -= self.level);
-                }
-            };
-            if self.batch == 1 {
-                needed(first, &mut read)
-            } else {
-                read(0..count * self.slice_len)
+            let (slot, count) = (self.offset(0, self.loaded), self.batch.min(self.slices - self.loaded));
+            let values = &mut self.values[slot..][..count * self.slice_len];
+            self.source.read(self.loaded * self.slice_len, values);
+            if self.level != 0.0 {
+                values.iter_mut().for_each(|value| *value -= self.level);
             }
             self.loaded += count;
         }
     }
 
-    /// Leaves out the slices that are beyond the reach of `slice`, before any is loaded.
+    /// Leaves out the slices before `slice`. None may have been loaded yet.
     pub fn start_at(&mut self, slice: usize) {
-        self.loaded = slice.saturating_sub(self.reach) / self.batch * self.batch;
-    }
-
-    /// Returns to the first slice. A window that holds the whole field reads nothing again.
-    pub fn rewind(&mut self) {
-        if self.slot_mask != usize::MAX {
-            self.loaded = 0;
-        }
+        self.loaded = slice / self.batch * self.batch;
     }
 
     /// The share of one axis in a node's place in [`Self::values`].

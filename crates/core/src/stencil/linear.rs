@@ -1,5 +1,6 @@
 use crate::grid::Lattice;
-use crate::simd::{each, least, most};
+use crate::simd::{at, each, least, most, nearest_integer};
+use wide::f64x2;
 
 /// Bilinear or trilinear interpolation: second order, within the range of the cell's corners, and exact for a constant.
 /// A point off a bounded axis takes the value at its end.
@@ -24,4 +25,54 @@ pub fn multilinear<const D: usize>(lattice: &Lattice<D>, point: [f64; D], value:
         }
     }
     corners[0]
+}
+
+/// [`multilinear`] for two points at a time, on a grid whose axes are all uniform and bounded.
+pub struct PlainSampler<'a, const D: usize> {
+    values: &'a [f64],
+    spacings: [f64x2; D],
+    last_cells: [f64x2; D],
+    strides: [f64x2; D],
+}
+
+impl<'a, const D: usize> PlainSampler<'a, D> {
+    /// There is none for a grid of any other kind.
+    pub fn new(lattice: &Lattice<D>, values: &'a [f64]) -> Option<Self> {
+        let axes = &lattice.axes;
+        (!lattice.is_stretched() && axes.iter().all(|axis| !axis.periodic && axis.len > 1)).then(|| Self {
+            values,
+            spacings: each(|axis| f64x2::splat(axes[axis].width(0))),
+            last_cells: each(|axis| f64x2::splat(f64::from(axes[axis].last() - 1))),
+            strides: each(|axis| f64x2::splat(axes[axis + 1..].iter().map(|axis| axis.len as f64).product())),
+        })
+    }
+
+    /// The points must be numbers, but may be infinite.
+    #[inline(always)]
+    pub fn at(&self, points: [f64x2; D]) -> f64x2 {
+        let integers = |vector: f64x2| -> [i32; 2] { each(|lane| nearest_integer(vector.to_array()[lane])) };
+        // Each axis starts from the nearer end of its cell, and so may step backwards.
+        let (mut nearest, mut steps, mut shares) = (f64x2::ZERO, [[0; 2]; D], points);
+        for axis in 0..D {
+            let x = (points[axis] / self.spacings[axis]).fast_max(f64x2::ZERO).fast_min(self.last_cells[axis] + 1.0);
+            let node = x.round_ties_even();
+            let backwards = x.simd_lt(node) | node.simd_gt(self.last_cells[axis]);
+            (nearest, shares[axis]) = (nearest + node * self.strides[axis], (x - node).abs());
+            steps[axis] = integers(backwards.select(-self.strides[axis], self.strides[axis]));
+        }
+        let nearest = integers(nearest);
+        let mut corners = [f64x2::ZERO; 8];
+        for corner in 0..1 << D {
+            let place = |lane: usize| {
+                (0..D).fold(nearest[lane], |place, axis| place + (corner as i32 >> axis & 1) * steps[axis][lane])
+            };
+            corners[corner] = f64x2::from_array(each(|lane| *at(self.values, place(lane) as usize)));
+        }
+        for axis in (0..D).rev() {
+            for corner in 0..1 << axis {
+                corners[corner] += shares[axis] * (corners[corner + (1 << axis)] - corners[corner]);
+            }
+        }
+        corners[0]
+    }
 }

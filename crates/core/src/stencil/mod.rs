@@ -3,14 +3,12 @@
 
 mod cubic;
 pub mod eno;
-mod interpolant;
-mod line;
 mod linear;
+mod weights;
 
 pub use cubic::Cubic;
-pub use interpolant::{Interpolant, Jets, Patch};
-pub use line::Line;
-pub use linear::multilinear;
+pub use linear::{PlainSampler, multilinear};
+pub use weights::{AxisWeights, Weights};
 
 use crate::simd::least;
 

@@ -1,146 +1,234 @@
-//! Finds where the interface crosses a grid edge, and its normal there.
+//! Turns the grid edges that the interface crosses into sites, two at a time.
+//!
+//! Axes are numbered here from the edges' own: axis 0 runs along them, and the others follow in cyclic order.
 
-use super::site::{Site, direction, scale_for};
-use super::star::{Star, WideStar};
-use super::{corner, disc};
+use super::patch::Patch;
+use super::site::{PatchRecord, Site, Sites};
+use super::star::{Lines, Probe, Star, Stencils};
+use super::{disc, rough, smooth};
 use crate::grid::{Lattice, Slab};
-use crate::simd::{dot, each, least, most};
-use crate::stencil::{Cubic, minmod};
+use crate::simd::{dot, each};
+use wide::f64x2;
+
+/// The field is smooth where its [roughness] is less than this share of its gradient.
+const STEADY: f64 = 0.5;
+
+/// A field whose gradient is this many times its values on an edge is rough, whatever its differences say.
+const STEEPEST: f64 = 1e30;
+
+/// The interface is nearly flat where the field's slope changes by less than this share of the gradient in a cell.
+const GENTLE_BEND: f64 = 0.17;
 
 /// An edge keeps its site if the field rises along it by this share of the most that it rises along any axis.
 const SQUARE_ENOUGH: f64 = 0.96;
 
-/// A field bends one way only if it bends the other way by less than this share.
-const ONE_WAY: f64 = 0.31;
-
-/// The edge from a node to the next one along an axis.
-pub struct Edge<'a, const D: usize> {
-    lattice: &'a Lattice<D>,
-    slab: &'a Slab<'a, D>,
-    node: [usize; D],
-    axis: usize,
-    width: f64,
-    scale: f64,
-    /// The field at both ends, scaled like that in the stars.
-    values: [f64; 2],
-    stars: [Star<'a, D>; 2],
+/// Two edges along the same axis.
+pub struct Edges<'a, const D: usize> {
+    /// At the first ends, and at the second.
+    pub probes: [Probe<'a>; 2],
+    pub lines: [[Lines<'a>; D]; 2],
+    pub stars: [Star<D>; 2],
 }
 
-/// A point of the interface on an edge.
-struct Crossing<const D: usize> {
+/// What is found on two edges.
+pub struct Crossings<const D: usize> {
     /// The fraction of the way along.
-    t: f64,
-    gradient: [f64; D],
+    pub t: f64x2,
+    pub normal: [f64x2; D],
+    /// The most that the radius of the disc can be.
+    pub largest_radius: f64x2,
+    pub patch: Patch<D>,
 }
 
-impl<'a, const D: usize> Edge<'a, D> {
-    /// Fails with the end at which the field is infinite.
-    #[inline(always)]
-    pub fn new(lattice: &'a Lattice<D>, slab: &'a Slab<D>, node: [usize; D], axis: usize) -> Result<Self, [usize; D]> {
-        let next = lattice.axes[axis].stored(node[axis] as i32 + 1);
-        let ends = [node, each(|other| if other == axis { next } else { node[other] })];
-        let values: [f64; 2] = each(|end| slab.values()[slab.place(ends[end])]);
-        if let Some(end) = values.iter().position(|value| value.is_infinite()) {
-            return Err(ends[end]);
-        }
-        let scale = scale_for(most(values[0].abs(), values[1].abs()));
-        let stars = [Star::new(lattice, slab, ends[0], scale), Star::new(lattice, slab, ends[1], scale)];
-        let width = lattice.axes[axis].width(node[axis] as i32);
-        Ok(Self { lattice, slab, node, axis, width, scale, values: each(|end| values[end] * scale), stars })
+pub struct SiteFinder<'a, const D: usize> {
+    lattice: &'a Lattice<D>,
+    stencils: &'a [Stencils; D],
+    /// Where cells are cubes and the interface is nearly flat, the edges that meet it most squarely are enough to cover it.
+    /// Leaving out the others saves a third of the sites.
+    sparse: bool,
+}
+
+impl<'a, const D: usize> SiteFinder<'a, D> {
+    pub fn new(lattice: &'a Lattice<D>, stencils: &'a [Stencils; D]) -> Self {
+        Self { lattice, stencils, sparse: !lattice.is_stretched() && lattice.largest_cell() < 1.01 }
     }
 
-    /// The site of an edge whose ends have opposite signs.
-    ///
-    /// Where the interface is nearly flat, the edges that meet it most squarely are enough to cover it with round
-    /// discs. With `sparse`, the other edges get no site, which saves a third of the search.
+    /// Runs `work` on the edges that lead from two nodes to the next along `axis`.
     #[inline(always)]
-    pub fn find_site(&self, sparse: bool) -> Option<Site<D>> {
-        let [first, second] = &self.stars;
-        let estimate = between(self.linear_root(), [first.gradient, second.gradient]);
-        let steepness = dot(estimate, estimate).sqrt();
-        let mut gentle = steepness.is_normal();
-        for axis in 0..D {
-            gentle &= first.is_gentle(axis, steepness) & second.is_gentle(axis, steepness);
+    fn with_edges<T>(
+        &self,
+        slab: &Slab<D>,
+        nodes: [[usize; D]; 2],
+        axis: usize,
+        work: impl FnOnce(&Edges<D>) -> T,
+    ) -> T {
+        let (spares, spare, along) = (&mut [None; 3], &mut None, &self.lattice.axes[axis]);
+        let mut lines = [Stencils::through(self.stencils, nodes, axis, spares); 2];
+        lines[1][0] = self.stencils[axis].pair(each(|lane| along.stored(nodes[lane][axis] as i32 + 1)), spare);
+        let probes: [Probe; 2] = each(|end| Probe::at(slab, &lines[end]));
+        let size = probes[0].value().abs().fast_max(probes[1].value().abs());
+        let scale = f64x2::ONE / size.fast_max(f64x2::splat(1e-300));
+        let probes = each(|end| Probe { scale, ..probes[end] });
+        let mut edges = Edges { probes, lines, stars: [Star::ZERO; 2] };
+        for end in 0..2 {
+            edges.stars[end].measure(probes[end], &edges.lines[end]);
         }
-        if sparse && gentle && self.is_oblique(estimate) {
-            return None;
-        }
-        if !gentle {
-            let wide = [first.widen(), second.widen()];
-            if !(wide[0].is_smooth(steepness) & wide[1].is_smooth(steepness)) {
-                return Some(self.rough_site(&wide));
+        work(&edges)
+    }
+
+    /// Adds the sites of the edges that lead from one or two `nodes` along `axis`. Their ends must have opposite signs.
+    /// Returns a bit for each edge that is rough.
+    #[inline(never)]
+    pub fn on_edges(&self, slab: &Slab<D>, nodes: &[[usize; D]], axis: usize, sites: &mut Sites<D>) -> u32 {
+        let (mut wanted, nodes) = ((1 << nodes.len()) - 1, [nodes[0], nodes[nodes.len() - 1]]);
+        self.with_edges(slab, nodes, axis % D, |edges| {
+            let t = edges.linear_root();
+            let gradient = edges.blend(t, |star| star.slope);
+            let steepness = dot(gradient, gradient).sqrt();
+            if self.sparse {
+                wanted &= !edges.is_oblique(gradient, steepness).to_bitmask();
             }
-        }
-        let cubic = first.lines[self.axis].cubic(first.node[self.axis]);
-        Some(self.site(self.cross(cubic, [first.gradient, second.gradient]), true))
+            let smooth = (edges.is_smooth(steepness * STEADY) & steepness.simd_lt(f64x2::splat(STEEPEST))).to_bitmask();
+            let fit = |lanes: u32, fit: &dyn Fn() -> Crossings<D>| (wanted & lanes != 0).then(fit);
+            let found = [fit(!smooth, &|| rough::cross(edges)), fit(smooth, &|| smooth::cross(edges, t))];
+            for lane in (0..2).filter(|lane| wanted >> lane & 1 == 1) {
+                let is_smooth = smooth >> lane & 1 == 1;
+                if let Some(found) = &found[usize::from(is_smooth)] {
+                    self.add(edges, found, (lane, nodes[lane], axis % D), is_smooth, sites);
+                }
+            }
+            wanted & !smooth
+        })
     }
 
     #[inline(always)]
-    fn linear_root(&self) -> f64 {
-        self.values[0] / (self.values[0] - self.values[1])
+    fn add(
+        &self,
+        edges: &Edges<D>,
+        found: &Crossings<D>,
+        (lane, node, axis): (usize, [usize; D], usize),
+        smooth: bool,
+        sites: &mut Sites<D>,
+    ) {
+        let widths: [f64x2; D] = each(|a| if a == 0 { edges.cell() } else { edges.lines[0][a].weights.width });
+        let (mut site, width) = (Site::point(self.lattice.position(node)), edges.cell().as_array()[lane]);
+        // Keep the site off both nodes by a rounding error, so that only a zero node is at distance zero.
+        let gap = 2.0 * f64::EPSILON * (site.position[axis] + width);
+        site.position[axis] +=
+            crate::simd::least(crate::simd::most(found.t.as_array()[lane] * width, gap), width - gap);
+        add_site(site, (found, widths), (lane, axis), smooth, sites);
+    }
+
+    /// Adds the site on a node whose value is zero. There is none if all its neighbours are zero too.
+    #[inline(never)]
+    pub fn on_node(&self, slab: &Slab<D>, node: [usize; D], sites: &mut Sites<D>) {
+        let neighbours = self.lattice.steps(node).map(|step| slab.values()[slab.place(step.to)]);
+        let (below, above) =
+            neighbours.fold((false, false), |(below, above), value| (below | (value < 0.0), above | (value > 0.0)));
+        let site = Site::point(self.lattice.position(node));
+        // Where the field touches zero without crossing it, as at the corner of a box, there is no tangent.
+        if !(below && above) {
+            return sites.list.extend((below || above).then_some(site));
+        }
+        let size = self.lattice.steps(node).map(|step| slab.values()[slab.place(step.to)].abs());
+        let scale = f64x2::splat(1.0 / size.filter(|size| size.is_finite()).fold(1e-300, crate::simd::most));
+        let spares = &mut [None; 3];
+        let lines = Stencils::through(self.stencils, [node; 2], 0, spares);
+        let probe = Probe { scale, ..Probe::at(slab, &lines) };
+        let mut star = Star::ZERO;
+        star.measure(probe, &lines);
+        let steepness = dot(star.slope, star.slope).sqrt();
+        let smooth = roughness(&star, &lines).simd_lt(steepness * STEADY).all() && steepness.as_array()[0] < STEEPEST;
+        let found = match smooth {
+            true => smooth::describe(f64x2::ZERO, &smooth::jet_at_node(probe, &star, &lines)),
+            false => rough::at_node(&star, &lines),
+        };
+        add_site(site, (&found, each(|axis| lines[axis].weights.width)), (0, 0), smooth, sites);
+    }
+}
+
+/// Adds a site, which has only its position so far, from one lane of crossings on edges along `axis`.
+#[inline(never)]
+fn add_site<const D: usize>(
+    mut site: Site<D>,
+    (found, widths): (&Crossings<D>, [f64x2; D]),
+    (lane, axis): (usize, usize),
+    smooth: bool,
+    sites: &mut Sites<D>,
+) {
+    let own = |vector: &f64x2| vector.as_array()[lane % 2];
+    let (radii, numbers) = (disc::radii(widths), found.patch.numbers());
+    // Where values of very different sizes meet, the derivatives can vanish or overflow. The site stays a bare point.
+    if own(&numbers.iter().fold(dot(found.normal, found.normal), |sum, &row| sum + dot(row, row))) < 1e30 {
+        let across: [f64x2; D] = each(|turn| found.normal[turn] * widths[turn]);
+        let numbers = each(|row| each(|i| own(&numbers[row][i])));
+        let mut patch = PatchRecord { numbers, squared_cell: own(&dot(across, across)) };
+        for turn in 0..D {
+            let axis = (axis + turn) % D;
+            site.normal[axis] = own(&found.normal[turn]);
+            site.radii[axis] = own(&radii[turn].fast_min(found.largest_radius)) as f32;
+            patch.numbers[0][axis] = numbers[0][turn];
+        }
+        if smooth {
+            site.patch = sites.patches.len() as u32;
+            sites.patches.push(patch);
+        }
+    }
+    sites.list.push(site);
+}
+
+/// The most that the change of slope in a cell differs between a node and its neighbours. Not a number near an infinity.
+#[inline(always)]
+fn roughness<const D: usize>(star: &Star<D>, lines: &[Lines; D]) -> f64x2 {
+    let (mut most, mut sum) = (f64x2::ZERO, f64x2::ZERO);
+    for axis in 0..D {
+        let [before, after] = star.changes[axis];
+        most = most.fast_max(before.abs().fast_max(after.abs()) * lines[axis].weights.width);
+        sum += before + after;
+    }
+    // A maximum may drop a NaN, but a sum does not.
+    most + sum * 0.0
+}
+
+impl<const D: usize> Edges<'_, D> {
+    #[inline(always)]
+    pub fn cell(&self) -> f64x2 {
+        self.lines[0][0].weights.cell
+    }
+
+    #[inline(always)]
+    pub fn linear_root(&self) -> f64x2 {
+        self.stars[0].value / (self.stars[0].value - self.stars[1].value)
+    }
+
+    /// Interpolates a vector linearly between the two ends.
+    #[inline(always)]
+    pub fn blend(&self, t: f64x2, vector: impl Fn(&Star<D>) -> [f64x2; D]) -> [f64x2; D] {
+        let (from, to) = (vector(&self.stars[0]), vector(&self.stars[1]));
+        each(|axis| from[axis] + t * (to[axis] - from[axis]))
+    }
+
+    #[inline(always)]
+    fn is_smooth(&self, limit: f64x2) -> f64x2 {
+        roughness(&self.stars[0], &self.lines[0]).simd_lt(limit)
+            & roughness(&self.stars[1], &self.lines[1]).simd_lt(limit)
     }
 
     /// Whether the edges along another axis meet the interface more squarely, here and at the sites all around.
     #[inline(always)]
-    fn is_oblique(&self, gradient: [f64; D]) -> bool {
-        let [first, second] = &self.stars;
-        let (mut steepest, mut bend, mut inner) = (0.0, 0.0, true);
-        for (a, axis) in self.lattice.axes.iter().enumerate() {
-            let width = first.widths[a];
-            steepest = most(steepest, gradient[a].abs() * width);
-            bend = most(bend, 0.5 * (first.second[a].abs() + second.second[a].abs()) * width * width);
-            inner &= axis.has(first.node[a] - 1) & axis.has(second.node[a] + 1);
-        }
-        inner && gradient[self.axis].abs() * self.width + bend < SQUARE_ENOUGH * steepest
-    }
-
-    #[inline(always)]
-    fn cross(&self, profile: Cubic, gradients: [[f64; D]; 2]) -> Crossing<D> {
-        let t = profile.root(self.linear_root(), self.values[0] < self.values[1]);
-        let (gradient, slope) = (between(t, gradients), profile.slope(t) / self.width);
-        Crossing { t, gradient: each(|axis| if axis == self.axis { slope } else { gradient[axis] }) }
-    }
-
-    #[inline(never)]
-    fn rough_site(&self, wide: &[WideStar<D>; 2]) -> Site<D> {
-        let ([from, to], [first, second]) = (self.values, &self.stars);
-        // The flatter of the two parabolas through the edge does not straddle a kink, unless the edge does.
-        let bend = 0.5 * self.width * self.width * minmod(first.second[self.axis], second.second[self.axis]);
-        let parabola = Cubic([from, to - from - bend, bend, 0.0]);
-        let mut site = self.site(self.cross(parabola, [wide[0].gradient(), wide[1].gradient()]), false);
-
-        // At a corner the field bends one way only. Noise and blurred edges do not, and are spared the search.
-        let [rise, fall] = wide[0].bends().max(wide[1].bends()).to_array();
-        if least(rise, fall) < ONE_WAY * most(rise, fall)
-            && let Some(tip) = corner::find_tip(self.lattice, self.slab, self.node, self.scale, &site)
-        {
-            site.set_tip(tip);
-        }
-        // A disc must not stick out from a speck that is smaller than a cell. There the field bends back on every axis.
-        let bends_back =
-            |end: usize| (0..D).fold(true, |all, axis| all & (self.stars[end].second[axis] * self.values[end] <= 0.0));
-        for size in (0..2).filter(|&end| bends_back(end)).filter_map(|end| self.stars[end].speck_size()) {
-            if !site.has_tip() {
-                site.radii = site.radii.map(|radius| radius.min(size as f32));
+    fn is_oblique(&self, gradient: [f64x2; D], steepness: f64x2) -> f64x2 {
+        let (mut steepest, mut bend, mut plain) = (f64x2::ZERO, f64x2::ZERO, f64x2::ZERO.simd_eq(f64x2::ZERO));
+        for axis in 0..D {
+            let width = self.lines[0][axis].weights.width;
+            let bends: [f64x2; 2] = each(|end| self.stars[end].second[axis].abs() * width);
+            steepest = steepest.fast_max(gradient[axis].abs() * width);
+            bend = bend.fast_max((bends[0] + bends[1]) * width);
+            for end in 0..2 {
+                // At the end of an axis, both near neighbours are on one side, and the squarer edge may be missing.
+                let [before, after] = self.lines[end][axis].weights.near;
+                plain &= bends[end].simd_lt(steepness * GENTLE_BEND) & (before * after).simd_lt(f64x2::ZERO);
             }
         }
-        site
+        plain & (gradient[0].abs() * self.cell() + bend * 0.5).simd_lt(steepest * SQUARE_ENOUGH)
     }
-
-    #[inline(always)]
-    fn site(&self, Crossing { t, gradient }: Crossing<D>, smooth: bool) -> Site<D> {
-        let (start, width) = (self.lattice.position(self.node), self.width);
-        // Keep the site off both nodes by a rounding error, so that only a zero node is at distance zero.
-        let gap = 2.0 * f64::EPSILON * (start[self.axis] + width);
-        let along = start[self.axis] + least(most(t * width, gap), width - gap);
-        let position = each(|axis| if axis == self.axis { along } else { start[axis] });
-        let normal = direction(gradient).unwrap_or_else(|| each(|axis| f64::from(axis == self.axis)));
-        let radii = disc::radii(each(|axis| if axis == self.axis { width } else { self.stars[0].widths[axis] }));
-        Site::new(position, normal, radii, self.axis, smooth)
-    }
-}
-
-#[inline(always)]
-fn between<const D: usize>(t: f64, [a, b]: [[f64; D]; 2]) -> [f64; D] {
-    each(|axis| a[axis] + t * (b[axis] - a[axis]))
 }

@@ -1,37 +1,48 @@
 //! The default method: the distance to the closest point of the interface.
 //!
-//! 1. [`scan`] finds the grid edges that the interface crosses, and [`edge`] puts a [`site`] on each: a point with
-//!    a small tangent disc, and a spur to any sharp [`corner`] nearby.
-//! 2. [`nearest`] finds the nearest of these sites for every node, exactly, in time proportional to the nodes.
-//! 3. [`disc`] measures the distance to that site's disc. This is second order, and errors do not build up with
-//!    distance as they do in marching and PDE methods.
-//! 4. [`refine`] projects nodes near the interface, or all nodes for fourth order, on the zero set of the cubic
-//!    interpolant. Without it, repeated calls would move the interface.
+//! 1. [`scan`] finds the grid edges that the interface crosses, and [`edge`] puts a [`site`] on each. Where the field is
+//!    [`smooth`], a site has a cubic [`patch`] of the interface; where it is [`rough`], only a tangent [`disc`]. Sharp
+//!    features between the nodes get [`tips`], and thin ones the two sides of a [`sliver`].
+//! 2. [`nearest`] finds the nearest of these sites for every node.
+//! 3. [`rows`] measures the distance to that site's disc, which is second order. Nodes near the interface, or all nodes
+//!    for fourth order, measure to its patch. Errors do not build up with distance as they do in marching and PDE methods.
+//! 4. [`straddle`] and [`slope`] lower the few nodes that differ from a neighbour by more than a distance can.
 //!
 //! Steps 2 to 4 run a slice at a time. All geometry is in `f64`, whatever the precision of the field.
 
-mod corner;
+mod buckets;
+mod candidates;
 mod disc;
 mod edge;
-mod envelope;
+mod leaf;
 mod nearest;
+mod output;
 mod part;
-mod planes;
-mod refine;
+mod patch;
+mod rough;
 mod rows;
 mod scan;
 mod site;
+mod sliver;
+mod slope;
+mod smooth;
 mod star;
-mod table;
+mod straddle;
+mod suspects;
+mod tips;
+mod window;
 
 use super::LevelSetOptions;
 use crate::Error;
-use crate::grid::{Grid, Lattice, Progress, RowWriter, Sink, Slab, Source};
+use crate::grid::{Grid, Lattice, Progress, Sink, Source};
 use nearest::Nearest;
-use rows::RowFinisher;
+use output::Output;
+use rows::RowMeasurer;
 use scan::Interface;
-use site::Site;
+use slope::Limiter;
 use std::ops::Range;
+use straddle::Straddles;
+use window::Window;
 
 pub use part::{Part, halo};
 
@@ -39,6 +50,9 @@ pub use part::{Part, halo};
 pub struct Options {
     pub common: LevelSetOptions,
     pub fourth_order: bool,
+    /// Whether a [sliver] that holds no node counts as interface. In a front or a flow it must not, or a film that has
+    /// drained between two bodies would never go away.
+    pub slivers: bool,
 }
 
 /// Where the results go.
@@ -71,48 +85,66 @@ fn run<const D: usize>(
     progress: &mut Progress,
 ) -> Result<(), Error> {
     let lattice = &Lattice::<D>::new(grid);
-    let mut slab = Slab::new(lattice, field, options.common.level, refine::slices_needed(lattice, options));
-    let interface = scan::scan(lattice, &mut slab, 0..lattice.slices(), progress)?;
-    slab.rewind();
-    finish(grid, (lattice, slab, interface), 0..lattice.slices(), options, outputs, progress);
+    let interface = scan::scan(lattice, (field, options), (0..lattice.slices(), 0), progress)?;
+    finish(grid, (lattice, interface), 0..lattice.slices(), options, outputs, progress);
     Ok(())
+}
+
+/// How many slices to either side of a slice can affect its distances, once the sites are known.
+fn margin<const D: usize>(lattice: &Lattice<D>) -> usize {
+    slope::reach(lattice) + 1
 }
 
 /// Steps 2 to 4 for some slices, given the sites of all.
 #[inline(never)]
 fn finish<const D: usize>(
     grid: &Grid,
-    (lattice, mut slab, mut interface): (&Lattice<D>, Slab<D>, Interface<D>),
+    (lattice, mut interface): (&Lattice<D>, Interface<D>),
     slices: Range<usize>,
     options: Options,
     outputs: Outputs,
     progress: &mut Progress,
 ) {
-    // A node within the band can owe its distance to a site that is outside it by this much.
-    let longest_tip =
-        if interface.sites.iter().any(Site::has_tip) { 2.04 * corner::LONGEST_TIP / (D as f64).sqrt() } else { 0.0 };
-    let margin = refine::LARGEST_GAIN.max(longest_tip) * disc::largest_radius(lattice);
-    let reach = options.common.band / lattice.unit + margin;
+    // A node within the band can owe its distance to a site that is outside it by the most that a node gains.
+    let largest_gain = (2.0 * slope::LARGEST_GAIN * slope::zone(options.fourth_order)).sqrt() * lattice.largest_cell();
+    // Both ends of a diagonal that straddles the interface must be measured, however narrow the band is.
+    let reach = (options.common.band / lattice.unit).max(2.0 * disc::largest_radius(lattice)) + largest_gain;
     interface.add_periodic_images(lattice, reach);
-    let last_axis = &lattice.axes[D - 1];
-    let position = |node: usize| last_axis.position(node.min(last_axis.len - 1) as i32);
-    let positions: Vec<_> =
-        (0..last_axis.len.next_multiple_of(4)).step_by(2).map(|node| [position(node), position(node + 1)]).collect();
-    let mut nearest = Nearest::new(lattice, &interface.sites, &positions, reach);
-    let mut finisher = RowFinisher::new(grid, lattice, &interface, &positions, options, outputs.points.is_some());
-    let mut distances = RowWriter::new(outputs.distance, lattice.row_len());
-    let mut points = outputs.points.map(|sink| RowWriter::new(sink, lattice.row_len() * grid.axes.len()));
+    let mut nearest = Nearest::new(lattice, &interface.sites.list, reach);
+    let mut measurer = RowMeasurer::new(lattice, &interface.sites, options.fourth_order);
+    let mut straddles = Straddles::new(lattice, &interface.signs);
+    let margin = margin(lattice) as i32;
+    let delay = margin + 1;
+    let mut window = Window::new(lattice, delay as usize + 1, outputs.points.is_some());
+    let mut limiter = Limiter::new(lattice, &window, options.fourth_order);
+    let mut output = Output::new(grid, lattice, &interface.signs, options.common, outputs);
 
-    nearest.start_at(slices.start);
-    for slice in slices.clone() {
-        slab.load_through(slice + slab.reach(), |slice, read| interface.surroundings(lattice, slice, read));
-        nearest.advance(slice);
-        for row in 0..lattice.rows_per_slice() {
-            let points = points.as_mut().map(RowWriter::next_row);
-            finisher.finish([slice, row], nearest.row(row), &slab, distances.next_row(), points);
+    // The slices around the wanted ones are measured too, because they can lower them.
+    let (axis, wanted) = (&lattice.axes[0], slices.start as i32..slices.end as i32);
+    let (first, end) = (wanted.start - margin, wanted.end + margin);
+    let (first, end) = if axis.periodic { (first, end) } else { (first.max(0), end.min(axis.len as i32)) };
+    for newest in first..wanted.end + delay {
+        if newest < end {
+            let slice = axis.stored(newest);
+            nearest.move_to(slice);
+            for row in 0..lattice.rows_per_slice() {
+                let owners = nearest.row(slice, row);
+                window.measured.row_mut(window.first_row(newest) + row).copy_from_slice(owners.quads);
+                let (distances, to_feet) = window.row_mut(window.slice_start(newest) + window.row_start(row));
+                measurer.measure([slice, row], &owners, distances, to_feet);
+            }
         }
-        progress.update([scan::SHARE, 1.0], slice + 1 - slices.start, slices.len());
+        straddles.settle(&mut window, newest, first..end);
+        let oldest = newest - delay;
+        if (first..end).contains(&(newest - 2)) {
+            limiter.limit(&mut window, newest - 2, oldest.max(first)..end.min(newest));
+        }
+        if oldest >= wanted.start {
+            output.write(&mut window, oldest as usize);
+            progress.update([scan::SHARE, 1.0], (oldest + 1 - wanted.start) as usize, wanted.len());
+        } else if oldest >= first {
+            window.clear(oldest);
+        }
     }
-    distances.flush();
-    points.iter_mut().for_each(RowWriter::flush);
+    output.flush();
 }

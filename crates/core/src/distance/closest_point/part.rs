@@ -1,11 +1,12 @@
 //! The default method for some of the slices. Each part scans its own, all swap their sites, and each finishes its own.
 
-use super::scan::{self, Interface, LOOK_AHEAD};
-use super::site::Site;
-use super::{Options, Outputs, finish, refine};
+use super::scan::{self, Interface};
+use super::site::{Site, Sites};
+use super::{Options, Outputs, finish, margin};
 use crate::Error;
 use crate::distance::Round;
-use crate::grid::{Grid, Lattice, Progress, Sink, Slab, Source};
+use crate::grid::{Grid, Lattice, Progress, Sink, Source};
+use bytemuck::{Pod, cast_slice};
 use std::ops::Range;
 
 pub struct Part {
@@ -17,12 +18,12 @@ pub struct Part {
 }
 
 /// How many slices past its own a part reads on either side. The others may hold anything.
-pub fn halo(grid: &Grid, options: Options) -> usize {
-    fn of<const D: usize>(lattice: &Lattice<D>, options: Options) -> usize {
-        let needed = if lattice.axes[0].periodic { usize::MAX } else { refine::slices_needed(lattice, options) };
-        needed.min(lattice.slices())
-    }
-    if grid.is_solid() { of(&Lattice::<3>::new(grid), options) } else { of(&Lattice::<2>::new(grid), options) }
+pub fn halo(grid: &Grid) -> usize {
+    if grid.is_solid() { halo_of(&Lattice::<3>::new(grid)) } else { halo_of(&Lattice::<2>::new(grid)) }
+}
+
+fn halo_of<const D: usize>(lattice: &Lattice<D>) -> usize {
+    if lattice.axes[0].periodic { lattice.slices() } else { scan::REACH.max(margin(lattice)) }
 }
 
 impl Part {
@@ -54,16 +55,39 @@ fn round<const D: usize>(
     progress: &mut Progress,
 ) -> Result<Option<Vec<u64>>, Error> {
     let lattice = &Lattice::<D>::new(grid);
-    let reach = if found.is_some() { refine::slices_needed(lattice, options) } else { LOOK_AHEAD };
-    let mut slab = Slab::new(lattice, field, options.common.level, reach);
-    slab.start_at(slices.start);
     let Some(mut interface) = found.take() else {
-        let sites = std::mem::take(&mut found.insert(scan::scan(lattice, &mut slab, slices, progress)?).sites);
-        let mut message = Vec::with_capacity(sites.len() * Site::<D>::WORDS);
-        sites[1..].iter().for_each(|site| site.encode(&mut message));
-        return Ok(Some(message));
+        let interface = scan::scan(lattice, (field, options), (slices.clone(), halo_of(lattice)), progress)?;
+        let Sites { list, patches } = &found.insert(interface).sites;
+        let header = [slices.start, list.len() - 1, patches.len() - 1].map(|number| number as u64);
+        return Ok(Some([&header[..], cast_slice(&list[1..]), cast_slice(&patches[1..])].concat()));
     };
-    interface.sites = std::iter::once(Site::NONE).chain(heard.chunks(Site::<D>::WORDS).map(Site::decode)).collect();
-    finish(grid, (lattice, slab, interface), slices, options, Outputs { distance, points: None }, progress);
+    join(&mut interface.sites, slices.start, heard);
+    finish(grid, (lattice, interface), slices, options, Outputs { distance, points: None }, progress);
     Ok(None)
+}
+
+/// Puts the sites of the other parts around a part's own, in the order of their slices. A message has the first slice of
+/// its part, the numbers of its sites and of its patches, and then those. A part need not hear its own.
+fn join<const D: usize>(sites: &mut Sites<D>, first_slice: usize, mut heard: &[u64]) {
+    fn take<'a, T: Pod>(words: &mut &'a [u64], count: u64) -> &'a [T] {
+        let (taken, rest) = words.split_at(count as usize * (size_of::<T>() / size_of::<u64>()));
+        *words = rest;
+        cast_slice(taken)
+    }
+    let own = sites.list.len() - 1;
+    while let &[first, site_count, patch_count, ..] = heard {
+        heard = &heard[3..];
+        let (list, patches): (&[Site<D>], _) = (take(&mut heard, site_count), take(&mut heard, patch_count));
+        if first == first_slice as u64 {
+            continue;
+        }
+        let (end, shift) = (sites.list.len(), sites.patches.len() as u32 - 1);
+        let at = if first < first_slice as u64 { end - own } else { end };
+        sites.list.extend_from_slice(list);
+        sites.list.copy_within(at..end, at + list.len());
+        for (slot, site) in sites.list[at..].iter_mut().zip(list) {
+            *slot = Site { patch: if site.patch > 0 { site.patch + shift } else { 0 }, ..*site };
+        }
+        sites.patches.extend_from_slice(patches);
+    }
 }

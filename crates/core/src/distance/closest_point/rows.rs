@@ -1,258 +1,197 @@
-//! Turns the nearest sites of a row into its signed distances and closest points.
+//! Turns the nearest sites of a row into its unsigned distances, and the directions to its closest points.
 
+use super::buckets::Buckets;
+use super::disc::{self, View};
 use super::nearest::Row;
-use super::refine::{LARGEST_GAIN, NEAR_CELLS, Query, Refiner};
-use super::scan::Interface;
-use super::site::{Site, direction};
-use super::{Options, disc};
-use crate::grid::{Bits, Grid, Lattice, Slab, ones, runs, span_words};
-use crate::simd::{at, at_mut, each, hoisted, least, load, store};
-use std::ops::Range;
+use super::site::{Pair, PatchRecord, Site, Sites};
+use super::{patch, slope};
+use crate::grid::{Lattice, runs};
+use crate::simd::{at, at_mut, each, hoisted, span, span_mut};
+use std::cell::OnceCell;
 use wide::f64x2;
 
-/// How many pairs of nodes are refined together.
-const BATCH: usize = 16;
+/// Second order uses the patches within this many cells of the interface. The differences of a later call then stand on
+/// nodes of fourth order, and repeated calls do not move the interface.
+const NEAR_CELLS: f64 = 3.0;
 
-pub struct RowFinisher<'a, const D: usize> {
-    grid: &'a Grid,
+/// A plane meets one of the grid lines through a node within √D times its distance, and would have a site there. So a
+/// disc that comes much closer than that is an artefact of rough data. This is the share of that bound, squared, that holds.
+const ROUGH_FLOOR: f64 = 0.9;
+
+/// A patch may come closer than that, because it can curve towards the node. This is the share that holds for it.
+const PATCH_FLOOR: f64 = 0.75;
+
+/// A long row is measured in parts, so that those that are far from the interface need no second look.
+const PAIRS_AT_ONCE: usize = 64;
+
+pub struct RowMeasurer<'a, const D: usize> {
     lattice: &'a Lattice<D>,
-    interface: &'a Interface<D>,
+    sites: &'a [Site<D>],
+    patches: &'a [PatchRecord<D>],
     /// The positions along a row, in pairs.
-    positions: &'a [[f64; 2]],
-    options: Options,
-    refiner: Refiner<'a, D>,
-    /// Nodes whose squared distance to their disc is below this get a second look.
-    near: f64,
-    /// Without them the main loop makes no call, and so keeps its constants in registers.
-    has_tips: bool,
-    /// The pairs of the current row with such a node.
+    positions: Vec<[f64; 2]>,
+    round_discs: bool,
+    fourth_order: bool,
+    /// The pairs of the current row that may need their patches.
     near_pairs: Vec<u32>,
-    queries: Vec<Query<D>>,
-    /// For each query, the squared distance that stands if refinement gives none.
-    fallbacks: [f64x2; BATCH],
+    inverse_furthest: f64,
+    largest_cell: f64,
+    buckets: OnceCell<Buckets<'a, D>>,
 }
 
-impl<'a, const D: usize> RowFinisher<'a, D> {
-    pub fn new(
-        grid: &'a Grid,
-        lattice: &'a Lattice<D>,
-        interface: &'a Interface<D>,
-        positions: &'a [[f64; 2]],
-        options: Options,
-        with_points: bool,
-    ) -> Self {
-        let near = if options.fourth_order || with_points { 1e90 } else { NEAR_CELLS * lattice.largest_cell() };
-        let near = least(near, options.common.band / lattice.unit + LARGEST_GAIN * disc::largest_radius(lattice));
+impl<'a, const D: usize> RowMeasurer<'a, D> {
+    pub fn new(lattice: &'a Lattice<D>, sites: &'a Sites<D>, fourth_order: bool) -> Self {
+        let axis = &lattice.axes[D - 1];
+        let position = |node: usize| axis.position(axis.last().min(node as i32));
+        let positions: Vec<_> =
+            (0..axis.len.next_multiple_of(4)).step_by(2).map(|node| [position(node), position(node + 1)]).collect();
         Self {
-            grid,
             lattice,
-            interface,
-            positions,
-            options,
-            refiner: Refiner::new(lattice, options.fourth_order),
-            near: near * near,
-            has_tips: interface.sites.iter().any(Site::has_tip),
+            sites: &sites.list,
+            patches: &sites.patches,
             near_pairs: vec![0; positions.len()],
-            queries: vec![Query::EMPTY; BATCH],
-            fallbacks: [f64x2::ZERO; BATCH],
+            positions,
+            round_discs: disc::all_round(lattice),
+            fourth_order,
+            inverse_furthest: 0.2 / disc::largest_radius(lattice),
+            largest_cell: lattice.largest_cell(),
+            buckets: OnceCell::new(),
         }
     }
 
-    /// Fills `distances`, which has some slack, and `points` for the row numbered `row` in `slice`.
+    /// Fills the quads that have sites, for the row numbered `row` in `slice`. `to_feet` is empty if it is not wanted.
     #[inline(never)]
-    pub fn finish(
+    pub fn measure(
         &mut self,
         [slice, row]: [usize; 2],
-        nearest: Row,
-        slab: &Slab<D>,
-        distances: &mut [f64],
-        mut points: Option<&mut [f64]>,
+        nearest: &Row,
+        distances: &mut [[f64; 2]],
+        to_feet: &mut [[f64x2; D]],
     ) {
-        let (lattice, interface) = (self.lattice, self.interface);
-        let number = slice * lattice.rows_per_slice() + row;
-        let (node, owners) = (lattice.position(Lattice::node(slice, row, 0)), nearest.sites.as_chunks().0);
-        let negative = interface.signs.negative.row(number);
-        if let Some(points) = &mut points {
-            points.fill(f64::INFINITY);
-        }
-
-        let (pairs, mut near) = (distances.as_chunks_mut().0, 0);
+        let (node, owners) = (self.lattice.position(Lattice::node(slice, row, 0)), nearest.sites.as_chunks().0);
+        let mut near = 0;
         for run in runs(nearest.quads).map(|quads| 2 * quads.start..2 * quads.end) {
-            let measure = match (interface.round_discs, self.has_tips) {
-                (true, false) => measure::<D, true, false>,
-                (true, true) => measure::<D, true, true>,
-                (false, _) => measure::<D, false, true>,
+            if self.fourth_order || !to_feet.is_empty() {
+                run.clone().zip(&mut self.near_pairs[near..]).for_each(|(pair, slot)| *slot = pair as u32);
+                near += run.len();
+            } else {
+                let measure_discs =
+                    if self.round_discs { Self::measure_discs::<true> } else { Self::measure_discs::<false> };
+                let limit = NEAR_CELLS * self.largest_cell;
+                for first in run.clone().step_by(PAIRS_AT_ONCE) {
+                    let part = first..run.end.min(first + PAIRS_AT_ONCE);
+                    let (owners, distances) = (&owners[part.clone()], &mut distances[part]);
+                    if measure_discs(self, node, first, owners, distances).simd_le(f64x2::splat(limit)).any() {
+                        near = self.note_near(first, distances, limit, near);
+                    }
+                }
+            }
+        }
+        if near > 0 {
+            let measure_patches = match (self.round_discs, to_feet.is_empty()) {
+                (true, true) => Self::measure_patches::<true, false>,
+                (false, true) => Self::measure_patches::<false, false>,
+                (true, false) => Self::measure_patches::<true, true>,
+                (false, false) => Self::measure_patches::<false, true>,
             };
-            measure(
-                &interface.sites,
-                node,
-                &self.positions[run.clone()],
-                &owners[run.clone()],
-                &mut pairs[run.clone()],
-            );
-            near = self.take_roots(&mut pairs[run.clone()], run.start, near);
-        }
-        for first in (0..near).step_by(BATCH) {
-            let count = BATCH.min(near - first);
-            self.prepare(first, count, node, owners);
-            self.refiner.refine(slab, slice, &mut self.queries[..count]);
-            self.conclude(first, count, negative, pairs, points.as_deref_mut());
-        }
-
-        self.apply_signs(nearest.quads, negative, distances);
-        for (word, &zero) in interface.signs.zero.row(number).iter().enumerate() {
-            for column in ones(word, zero) {
-                distances[column] = 0.0;
-                if let Some(points) = &mut points {
-                    self.put_point(points, column, lattice.position(Lattice::node(slice, row, column)));
-                }
-            }
+            measure_patches(self, node, near, owners, distances, to_feet);
         }
     }
 
-    /// Negates the inside of the `measured` quads, and fills the gaps between them with ±band.
+    /// Measures a run of pairs from `first` on. Returns the least distance in each lane.
     #[inline(never)]
-    fn apply_signs(&self, measured: &[u64], negative: &[u64], distances: &mut [f64]) {
-        let (len, flip) = (self.lattice.row_len(), if self.options.common.inside_above { u64::MAX } else { 0 });
-        let negate = |distances: &mut [f64], nodes: Range<usize>, flip: u64| {
-            for (word, within) in span_words(nodes) {
-                for run in runs(&[(negative[word] ^ flip) & within]) {
-                    distances[64 * word..][run].iter_mut().for_each(|distance| *distance = -*distance);
-                }
-            }
-        };
-        let mut done = 0;
-        for run in runs(measured).map(|quads| 4 * quads.start..len.min(4 * quads.end)).chain(std::iter::once(len..len))
-        {
-            if done < run.start {
-                // A gap seldom changes sign, so it is filled with that of its first node.
-                let inside = Bits::get(negative, done) != self.options.common.inside_above;
-                fill(
-                    &mut distances[done..run.start.next_multiple_of(4)],
-                    if inside { -self.options.common.band } else { self.options.common.band },
-                );
-                negate(distances, done..run.start, if inside { !flip } else { flip });
-            }
-            done = run.end;
-            negate(distances, run, flip);
+    fn measure_discs<const ROUND: bool>(
+        &self,
+        node: [f64; D],
+        first: usize,
+        owners: &[[u32; 2]],
+        distances: &mut [[f64; 2]],
+    ) -> f64x2 {
+        let (mut nodes, sites): ([f64x2; D], _) = (each(|axis| hoisted(node[axis])), self.sites);
+        let (positions, distances) = (span(&self.positions, first, owners.len()), span_mut(distances, 0, owners.len()));
+        let mut nearest = hoisted(f64::INFINITY);
+        for pair in 0..owners.len() {
+            nodes[D - 1] = f64x2::from_array(positions[pair]);
+            let sites = Pair::new(sites, owners[pair]);
+            let distance = View::new(nodes, sites).squared_to_disc::<ROUND>(sites).sqrt();
+            (distances[pair], nearest) = (distance.to_array(), nearest.fast_min(distance));
         }
+        nearest
     }
 
-    /// Turns squared distances into the caller's units, and notes the near pairs after the `near` noted so far.
+    /// Notes the near pairs of a run that starts at `first`, after the `near` noted so far.
     #[inline(never)]
-    fn take_roots(&mut self, pairs: &mut [[f64; 2]], first: usize, mut near: usize) -> usize {
-        let (unit, band, limit) = (hoisted(self.lattice.unit), hoisted(self.options.common.band), hoisted(self.near));
-        let near_pairs = &mut self.near_pairs[..];
-        for (number, pair) in (first as u32..).zip(pairs) {
-            let squared = load(pair, 0);
-            store(pair, 0, (squared.sqrt() * unit).fast_min(band));
-            *at_mut(near_pairs, near) = number;
-            near += usize::from(squared.simd_lt(limit).any());
+    fn note_near(&mut self, first: usize, distances: &[[f64; 2]], limit: f64, mut near: usize) -> usize {
+        let (limit, near_pairs) = (hoisted(limit), &mut self.near_pairs[..]);
+        for pair in 0..distances.len() {
+            *at_mut(near_pairs, near) = (first + pair) as u32;
+            near += usize::from(f64x2::from_array(distances[pair]).simd_le(limit).any());
         }
         near
     }
 
-    /// Makes queries of `count` near pairs.
+    /// Measures the first `count` near pairs.
     #[inline(never)]
-    fn prepare(&mut self, first: usize, count: usize, first_node: [f64; D], owners: &[[u32; 2]]) {
-        let mut node: [f64x2; D] = each(|axis| f64x2::splat(first_node[axis]));
-        let cells = if self.options.fourth_order { f64::INFINITY } else { NEAR_CELLS * NEAR_CELLS };
-        let pairs = &self.near_pairs[first..first + count];
-        for ((&pair, query), fallback) in pairs.iter().zip(&mut self.queries).zip(&mut self.fallbacks) {
-            node[D - 1] = f64x2::from_array(*at(self.positions, pair as usize));
-            let sites = Site::pair(&self.interface.sites, *at(owners, pair as usize));
-            let view = if self.interface.round_discs {
-                disc::view::<D, true, true>(node, sites)
-            } else {
-                disc::view::<D, false, true>(node, sites)
-            };
-            let site = disc::positions(sites);
-            let (mut cell, mut radius) = (f64x2::ZERO, f64x2::ZERO);
-            for (a, axis) in self.lattice.axes.iter().enumerate() {
-                let width = axis.spacing().map_or_else(|| axis.widths_at(site[a]), f64x2::splat);
-                cell += (view.normal[a] * width) * (view.normal[a] * width);
-                radius = radius.fast_max(f64x2::from_array([sites[0].radii[a].into(), sites[1].radii[a].into()]));
-            }
-            let close =
-                view.squared_distance.simd_le(cell * cells) & view.squared_distance.simd_lt(f64x2::splat(self.near));
-            query.wanted =
-                close.to_bitmask() & (u32::from(sites[0].is_smooth()) | u32::from(sites[1].is_smooth()) << 1);
-            let foot = each(|axis| site[axis] + view.foot[axis]);
-            (query.node, query.site, query.foot, query.guess) = (node, site, foot, foot);
-            (query.cell, query.radius, query.distance, query.normal) = (cell, radius, f64x2::ZERO, [f64x2::ZERO; D]);
-            *fallback = view.squared_distance.fast_max(view.floor);
-        }
-    }
-
-    /// Stores the unsigned distances of `count` queries, and their closest points.
-    #[inline(never)]
-    fn conclude(
+    fn measure_patches<const ROUND: bool, const FEET: bool>(
         &self,
-        first: usize,
+        node: [f64; D],
         count: usize,
-        negative: &[u64],
+        owners: &[[u32; 2]],
         distances: &mut [[f64; 2]],
-        mut points: Option<&mut [f64]>,
+        to_feet: &mut [[f64x2; D]],
     ) {
-        const SIDES: [[f64; 2]; 4] = [[1.0, 1.0], [-1.0, 1.0], [1.0, -1.0], [-1.0, -1.0]];
-        let [unit, smallest, band] =
-            [self.lattice.unit, self.options.common.smallest, self.options.common.band].map(f64x2::splat);
-        let pairs = self.near_pairs[first..first + count].iter().map(|&pair| pair as usize);
-        for ((pair, query), fallback) in pairs.zip(&self.queries).zip(&self.fallbacks) {
-            let side = f64x2::from_array(SIDES[(at(negative, pair / 32) >> (2 * pair % 64) & 3) as usize]);
-            // A refined distance on the wrong side belongs to another sheet of the interface.
-            let refined = (query.distance * side).simd_gt(f64x2::ZERO);
-            let distance = refined.select(query.distance * side, fallback.sqrt());
-            let result = (distance * unit).fast_max(smallest).fast_min(band);
-            *at_mut(distances, pair) = result.to_array();
-            if let Some(points) = &mut points {
-                let within = ones(0, result.simd_lt(band).to_bitmask().into());
-                for lane in within.filter(|lane| 2 * pair + lane < self.lattice.row_len()) {
-                    let of = |pairs: &[f64x2; D]| -> [f64; D] { each(|axis| pairs[axis].as_array()[lane]) };
-                    let node = of(&query.node);
-                    let towards = |target: [f64; D]| direction(each(|axis| target[axis] - node[axis]));
-                    let direction = match refined.to_bitmask() >> lane & 1 {
-                        1 => of(&query.normal).map(|component| -side.as_array()[lane] * component),
-                        _ => towards(of(&query.foot)).or_else(|| towards(of(&query.site))).unwrap_or([0.0; D]),
-                    };
-                    self.put_point(
-                        points,
-                        2 * pair + lane,
-                        each(|axis| node[axis] + distance.as_array()[lane] * direction[axis]),
-                    );
+        let mut nodes: [f64x2; D] = each(|axis| hoisted(node[axis]));
+        let zone = hoisted(if self.fourth_order { 1e200 } else { NEAR_CELLS * NEAR_CELLS });
+        let (inverse_furthest, floor) = (hoisted(self.inverse_furthest), hoisted(ROUGH_FLOOR / D as f64));
+        let largest_gain = hoisted(slope::LARGEST_GAIN * self.largest_cell);
+        let limited = hoisted(slope::zone(self.fourth_order) * self.largest_cell);
+        for pair in self.near_pairs[..count].iter().map(|&pair| pair as usize) {
+            nodes[D - 1] = f64x2::from_array(*at(&self.positions, pair));
+            let sites = Pair::new(self.sites, *at(owners, pair));
+            let view = View::new(nodes, sites);
+            let (to_disc, patches) = (view.squared_to_disc::<ROUND>(sites), sites.patches(self.patches));
+            let squared_cell = f64x2::from_array(each(|lane| patches[lane].squared_cell));
+            let on_patch = to_disc.simd_lt(squared_cell * zone);
+            let mut squared = to_disc.fast_max(view.squared_to_site * floor);
+            let mut foot = if FEET { view.foot::<ROUND>(sites) } else { nodes };
+            if on_patch.any() {
+                let mut projection = patch::project::<D, ROUND>(&view, (sites, patches), inverse_furthest);
+                if D == 3 && self.fourth_order && (projection.strays & on_patch).any() {
+                    let feet = each(|axis| nodes[axis] - view.offset[axis] + projection.stray_foot[axis]);
+                    let (found, squared, to_foot) = self.project_near(nodes, feet, projection.strays & on_patch);
+                    projection.squared_distance =
+                        found.select(squared.fast_min(view.squared_to_site), projection.squared_distance);
+                    projection.foot =
+                        each(|axis| found.select(to_foot[axis] + view.offset[axis], projection.foot[axis]));
                 }
+                let most_gain = view.squared_to_site.sqrt().fast_max(limited) * largest_gain;
+                let least =
+                    (view.squared_to_site - most_gain - most_gain).fast_max(view.squared_to_site * floor * PATCH_FLOOR);
+                squared = on_patch.select(projection.squared_distance.fast_max(least), squared);
+                foot = each(|axis| on_patch.select(projection.foot[axis], foot[axis]));
+            }
+            *at_mut(distances, pair) = squared.sqrt().to_array();
+            if FEET {
+                *at_mut(to_feet, pair) = each(|axis| foot[axis] - view.offset[axis]);
             }
         }
     }
 
-    /// Stores a lattice position as a point of the caller's grid.
+    /// Projects the `wanted` nodes on the patches that are nearest to their `feet`. Returns where that succeeds, the
+    /// squared distances, and the offsets from the nodes to their closest points.
     #[inline(never)]
-    fn put_point(&self, points: &mut [f64], column: usize, position: [f64; D]) {
-        self.lattice.put_point(&self.grid.axes, position, &mut points[column * self.grid.axes.len()..]);
-    }
-}
-
-#[inline(always)]
-fn fill(values: &mut [f64], value: f64) {
-    let value = hoisted(value);
-    for quad in values.as_chunks_mut::<4>().0 {
-        store(quad, 0, value);
-        store(quad, 2, value);
-    }
-}
-
-/// Stores the squared distance from each node to the disc of its site.
-#[inline(never)]
-fn measure<const D: usize, const ROUND: bool, const TIPS: bool>(
-    sites: &[Site<D>],
-    node: [f64; D],
-    positions: &[[f64; 2]],
-    owners: &[[u32; 2]],
-    squares: &mut [[f64; 2]],
-) {
-    let mut nodes: [f64x2; D] = each(|axis| hoisted(node[axis]));
-    for ((positions, &owners), squares) in positions.iter().zip(owners).zip(squares) {
-        nodes[D - 1] = load(positions, 0);
-        store(squares, 0, disc::view::<D, ROUND, TIPS>(nodes, Site::pair(sites, owners)).squared_distance);
+    fn project_near(&self, nodes: [f64x2; D], feet: [f64x2; D], wanted: f64x2) -> (f64x2, f64x2, [f64x2; D]) {
+        let buckets = self.buckets.get_or_init(|| Buckets::new(self.lattice, self.sites));
+        let nearest = |lane: usize| buckets.nearest(each(|axis| feet[axis].as_array()[lane]));
+        let sites =
+            Pair::new(self.sites, each(|lane| if wanted.to_bitmask() >> lane & 1 == 1 { nearest(lane) } else { 0 }));
+        let view = View::new(nodes, sites);
+        let projection = patch::project::<D, false>(
+            &view,
+            (sites, sites.patches(self.patches)),
+            f64x2::splat(self.inverse_furthest),
+        );
+        let found = projection.within & sites.get(|site| site.patch.into()).simd_gt(f64x2::ZERO);
+        (found, projection.squared_distance, each(|axis| projection.foot[axis] - view.offset[axis]))
     }
 }

@@ -1,90 +1,102 @@
-//! The one pass over the whole input: the sign of every node, and a site wherever the sign changes.
+//! The one pass over the input: the sign of every node, and a site wherever the sign changes.
 
-use super::disc;
-use super::edge::Edge;
-use super::refine::STENCIL_REACH;
-use super::site::Site;
+use super::Options;
+use super::edge::SiteFinder;
+use super::site::Sites;
+use super::star::Stencils;
+use super::tips::{self, TipFinder};
 use crate::Error;
 use crate::grid::signs::{Signs, next_columns};
-use crate::grid::{Bits, Lattice, Progress, Slab, ones, runs, set_span};
+use crate::grid::{Lattice, Progress, Slab, Source, ones};
 use std::ops::Range;
 
 /// The scan's share of the progress of a call.
-pub const SHARE: f64 = 0.15;
+pub const SHARE: f64 = 0.2;
 
-/// How many slices ahead of an edge's first node a site's stencil reaches.
-pub const LOOK_AHEAD: usize = super::corner::REACH as usize + 3;
+/// How many slices to either side of an edge's first node its stencil reaches. That is furthest at the end of an axis.
+const STENCIL_REACH: usize = 4;
+
+/// How many slices to either side of a slice its sites depend on.
+pub const REACH: usize = STENCIL_REACH + tips::SLICES_BEFORE;
 
 pub struct Interface<const D: usize> {
-    /// Site 0 is [`Site::NONE`].
-    pub sites: Vec<Site<D>>,
+    pub sites: Sites<D>,
     pub signs: Signs,
-    pub round_discs: bool,
-    /// For each slice, a bit for each sixty-fourth of the second axis that is near one of its sites.
-    parts: Vec<u64>,
 }
 
-/// Finds the sites of the slices `own`, and their signs.
+/// Finds the sites of the slices `own`, and the signs of those and of `halo` more on either side.
 #[inline(never)]
 pub fn scan<const D: usize>(
     lattice: &Lattice<D>,
-    slab: &mut Slab<D>,
-    own: Range<usize>,
+    (field, options): (&dyn Source<f64>, Options),
+    (own, halo): (Range<usize>, usize),
     progress: &mut Progress,
 ) -> Result<Interface<D>, Error> {
-    let (slices, rows) = (lattice.slices(), lattice.rows_per_slice());
-    let mut interface = Interface {
-        sites: vec![Site::NONE],
-        signs: Signs::new(slices * rows, lattice.row_len()),
-        // Nothing is known of the other slices.
-        parts: (0..slices).map(|slice| if own.contains(&slice) { 0 } else { u64::MAX }).collect(),
-        round_discs: disc::all_round(lattice),
-    };
-    let mut classified = if lattice.axes[0].periodic { 0 } else { own.start.saturating_sub(LOOK_AHEAD) };
-    for slice in own.clone() {
-        let last = if lattice.axes[0].periodic { slices - 1 } else { (slice + LOOK_AHEAD).min(slices - 1) };
-        while classified <= last {
-            slab.load_through(classified, |_, read| read(0..lattice.slice_len()));
+    let (axis, rows) = (&lattice.axes[0], lattice.rows_per_slice());
+    let read = if axis.periodic { 0..axis.len } else { own.start.saturating_sub(halo)..axis.len.min(own.end + halo) };
+    let mut slab = Slab::new(lattice, field, options.common.level, STENCIL_REACH);
+    slab.start_at(read.start);
+    let stencils = std::array::from_fn(|axis| Stencils::new(lattice, &slab, axis));
+    let (finder, mut tips) = (SiteFinder::new(lattice, &stencils), TipFinder::new(lattice, &stencils, options.slivers));
+    let (mut sites, mut signs) = (Sites::default(), Signs::new(axis.len * rows, lattice.row_len()));
+    let mut found = Found { edges: std::array::from_fn(|_| Vec::new()), zeros: Vec::new() };
+    let mut unread = read.clone();
+    let mut read_up_to = |end: usize, slab: &mut Slab<D>, signs: &mut Signs| -> Result<(), Error> {
+        let count = end.saturating_sub(unread.start);
+        for slice in unread.by_ref().take(count) {
+            slab.load_through(slice);
             for row in 0..rows {
-                let values = &slab.values()[slab.place(Lattice::node(classified, row, 0))..][..lattice.row_len()];
-                interface.signs.classify(classified * rows + row, values)?;
+                let values = &slab.values()[slab.place(Lattice::node(slice, row, 0))..][..lattice.row_len()];
+                signs.classify(slice * rows + row, values)?;
             }
-            classified += 1;
         }
-        for row in 0..rows {
-            interface.add_sites(lattice, slab, slice, row)?;
+        Ok(())
+    };
+
+    // The slices before the first are scanned only to learn which of their edges are rough.
+    for step in (own.start as i32 - tips::SLICES_BEFORE as i32..own.end as i32).filter(|&step| axis.has(step)) {
+        let slice = axis.stored(step);
+        read_up_to(if axis.periodic { axis.len } else { slice + STENCIL_REACH + 1 }, &mut slab, &mut signs)?;
+        (0..rows).for_each(|row| found.add_row(lattice, &signs, slice, row));
+        found.check_finite(lattice, &slab)?;
+        let count = found.zeros.len() + found.edges.iter().map(Vec::len).sum::<usize>();
+        sites.make_room(2 * count, (slice + 1).saturating_sub(own.start) as f64 / own.len() as f64);
+        found.zeros.drain(..).for_each(|node| finder.on_node(&slab, node, &mut sites));
+        for (direction, edges) in found.edges.iter_mut().enumerate() {
+            for nodes in edges.chunks(2) {
+                let rough = finder.on_edges(&slab, nodes, direction, &mut sites);
+                ones(0, rough.into()).for_each(|lane| tips.mark(nodes[lane], direction));
+            }
+            edges.clear();
+        }
+        if step < own.start as i32 {
+            sites = Sites::default();
+            continue;
+        }
+        if axis.has(step - 1) {
+            tips.add(&slab, axis.stored(step - 1), &mut sites.list);
+        }
+        if !axis.has(step + 1) {
+            tips.add(&slab, slice, &mut sites.list);
         }
         progress.update([0.0, SHARE], slice + 1 - own.start, own.len());
     }
-    Ok(interface)
+    read_up_to(read.end, &mut slab, &mut signs)?;
+    Ok(Interface { sites, signs })
 }
 
-#[inline(never)]
-fn site_on_edge<const D: usize>(
-    lattice: &Lattice<D>,
-    slab: &Slab<D>,
-    node: [usize; D],
-    axis: usize,
-    sparse: bool,
-) -> Result<Option<Site<D>>, Error> {
-    match Edge::new(lattice, slab, node, axis) {
-        Ok(edge) => Ok(edge.find_site(sparse)),
-        Err(infinite) => Err(Error::InfiniteAtInterface(lattice.flat_index(infinite))),
-    }
+/// Where the interface meets the grid in one slice.
+struct Found<const D: usize> {
+    /// For each axis, the first node of each edge that the interface crosses.
+    edges: [Vec<[usize; D]>; D],
+    zeros: Vec<[usize; D]>,
 }
 
-impl<const D: usize> Interface<D> {
-    /// Adds the sites on the zero nodes of a row, and on the edges that lead from it to higher indices.
+impl<const D: usize> Found<D> {
+    /// Adds the zero nodes of a row, and the edges that lead from it to higher indices.
     #[inline(never)]
-    fn add_sites(&mut self, lattice: &Lattice<D>, slab: &Slab<D>, slice: usize, row: usize) -> Result<(), Error> {
-        let Self { sites, signs, parts, round_discs: sparse } = self;
+    fn add_row(&mut self, lattice: &Lattice<D>, signs: &Signs, slice: usize, row: usize) {
         let row_signs = |slice: usize, row: usize| signs.row(slice * lattice.rows_per_slice() + row);
-        let shift = part_shift(lattice);
-        let mut add = |site: Site<D>, node: [usize; D]| {
-            let near = node[1].saturating_sub(STENCIL_REACH)..lattice.axes[1].len.min(node[1] + STENCIL_REACH + 1);
-            set_span(&mut parts[slice..=slice], near.start >> shift..((near.end - 1) >> shift) + 1);
-            sites.push(site);
-        };
         let here = row_signs(slice, row);
         // At the end of a bounded axis the next row is this one, which yields no crossing.
         let next_slice = row_signs(lattice.axes[0].stored(slice as i32 + 1), row);
@@ -96,53 +108,46 @@ impl<const D: usize> Interface<D> {
             let mut crossings = [crossed(next_row[0][word], next_row[1][word]); D];
             crossings[0] = crossed(next_slice[0][word], next_slice[1][word]);
             crossings[D - 1] = crossed(next_column(here[0]), next_column(here[1]));
+            let nodes = |bits: u64| ones(word, bits).map(|column| Lattice::node(slice, row, column));
+            nodes(here[1][word]).for_each(|node| self.zeros.push(node));
+            for axis in 0..D {
+                nodes(crossings[axis]).for_each(|node| self.edges[axis].push(node));
+            }
+        }
+    }
 
-            for column in ones(word, crossings.iter().fold(here[1][word], |any, bits| any | bits)) {
-                let node = Lattice::node(slice, row, column);
-                if Bits::get(here[1], column) {
-                    Site::on_node(lattice, slab, node).into_iter().for_each(|site| add(site, node));
-                }
-                for axis in (0..D).filter(|&axis| crossings[axis] >> (column % 64) & 1 == 1) {
-                    site_on_edge(lattice, slab, node, axis, *sparse)?.into_iter().for_each(|site| add(site, node));
+    /// A crossing has no position if an end of its edge is infinite.
+    #[inline(never)]
+    fn check_finite(&self, lattice: &Lattice<D>, slab: &Slab<D>) -> Result<(), Error> {
+        for axis in 0..D {
+            for &node in &self.edges[axis] {
+                let mut next = node;
+                next[axis] = lattice.axes[axis].stored(node[axis] as i32 + 1);
+                if let Some(end) = [node, next].into_iter().find(|&end| slab.values()[slab.place(end)].is_infinite()) {
+                    return Err(Error::InfiniteAtInterface(lattice.flat_index(end)));
                 }
             }
         }
         Ok(())
     }
+}
 
-    /// Copies sites across each periodic seam, as far as a node can be from its nearest one. Every later step can then
-    /// treat the grid as bounded.
+impl<const D: usize> Interface<D> {
+    /// Copies sites across each periodic seam, as far as a node can be from its nearest one. The search can then treat
+    /// the grid as bounded.
     pub fn add_periodic_images(&mut self, lattice: &Lattice<D>, reach: f64) {
         for (direction, axis) in lattice.axes.iter().enumerate().filter(|(_, axis)| axis.periodic) {
             let period = axis.period();
             let margin = reach.min(0.5 * period + axis.width(0));
-            for index in 1..self.sites.len() {
+            for index in 1..self.sites.list.len() {
                 for shift in [-period, period] {
-                    let mut image = self.sites[index];
-                    image.geometry[0][direction] += shift;
-                    if (-margin..=period + margin).contains(&image.position()[direction]) {
-                        self.sites.push(image);
+                    let mut image = self.sites.list[index];
+                    image.position[direction] += shift;
+                    if (-margin..=period + margin).contains(&image.position[direction]) {
+                        self.sites.list.push(image);
                     }
                 }
             }
         }
     }
-
-    /// Visits the parts of a slice that refinement can look at.
-    pub fn surroundings(&self, lattice: &Lattice<D>, slice: usize, visit: &mut dyn FnMut(Range<usize>)) {
-        // Beside a wide cell a disc can span any number of narrow ones, and a seam leads to the far end.
-        if lattice.is_stretched() || lattice.axes[0].periodic || lattice.axes[1].periodic {
-            return visit(0..lattice.slice_len());
-        }
-        let near = &self.parts[slice.saturating_sub(STENCIL_REACH)..(slice + STENCIL_REACH + 1).min(self.parts.len())];
-        let (len, shift) = (lattice.axes[1].len, part_shift(lattice));
-        let start = |part: usize| (part << shift).min(len) * (lattice.slice_len() / len);
-        runs(&[near.iter().fold(0, |all, parts| all | parts)])
-            .for_each(|parts| visit(start(parts.start)..start(parts.end)));
-    }
-}
-
-/// The binary logarithm of the number of second-axis indices in a part.
-fn part_shift<const D: usize>(lattice: &Lattice<D>) -> u32 {
-    lattice.axes[1].len.div_ceil(64).next_power_of_two().ilog2()
 }

@@ -1,124 +1,159 @@
-//! The field along the grid lines through one node, and how smooth it is there.
+//! The field along the grid lines through two nodes, with a vector lane for each.
 
 use crate::grid::{Lattice, Slab};
-use crate::simd::{each, most};
-use crate::stencil::Line;
+use crate::simd::{at, dot, each};
+use crate::stencil::{AxisWeights, Weights};
 use wide::f64x2;
 
-/// A field is smooth at a node if its slope changes by less than this share of the gradient in a cell…
-const GENTLE_BEND: f64 = 0.17;
-/// …or if that change is the same at the next nodes, to within this share. A right-angled kink gives 0.7 or more.
-const STEADY_BEND: f64 = 0.37;
-/// One side of a node counts as straight if it bends less than this share of the bend at the node.
-const STRAIGHT: f64 = 0.29;
-
-pub struct Star<'a, const D: usize> {
-    pub lines: [Line<'a, D>; D],
-    pub node: [i32; D],
-    /// Central differences, which are not finite next to an infinity.
-    pub gradient: [f64; D],
-    pub second: [f64; D],
-    /// The wider of the two cells along each axis.
-    pub widths: [f64; D],
+/// Where one index of an axis and its neighbours are in a slab. The steps to those wrap around.
+#[derive(Clone, Copy)]
+pub struct Index {
+    /// Its share of a node's place.
+    pub own: u32,
+    /// The place of its weights.
+    kind: u32,
+    /// See [`AxisWeights::neighbours`] and [`AxisWeights::outer_nodes`].
+    pub neighbours: [u32; 4],
+    pub outer: [u32; 2],
 }
 
-impl<'a, const D: usize> Star<'a, D> {
-    #[inline(always)]
-    pub fn new(lattice: &'a Lattice<D>, slab: &'a Slab<D>, node: [usize; D], scale: f64) -> Self {
-        let (line, zeros) = (Line::through(lattice, slab, node, 0, scale), [0.0; D]);
-        let mut star = Self {
-            lines: [line; D],
-            node: each(|axis| node[axis] as i32),
-            gradient: zeros,
-            second: zeros,
-            widths: zeros,
+/// The stencils of every index of one axis.
+pub struct Stencils {
+    pub indices: Vec<Index>,
+    kinds: Vec<Weights>,
+}
+
+impl Stencils {
+    pub fn new<const D: usize>(lattice: &Lattice<D>, slab: &Slab<D>, direction: usize) -> Self {
+        let (axis, weights) = (&lattice.axes[direction], AxisWeights::new(&lattice.axes[direction]));
+        let place = |node: i32| slab.offset(direction, axis.stored(node)) as u32;
+        let index = |node: i32| {
+            let step = |other: i32| place(other).wrapping_sub(place(node));
+            Index {
+                own: place(node),
+                kind: weights.kind(node as usize) as u32,
+                neighbours: AxisWeights::neighbours(axis, node).map(step),
+                outer: AxisWeights::outer_nodes(axis, node).map(step),
+            }
         };
-        for axis in 0..D {
-            let (line, index) = (Line::through(lattice, slab, node, axis, scale), node[axis] as i32);
-            (star.gradient[axis], star.second[axis]) = line.central(index);
-            (star.lines[axis], star.widths[axis]) = (line, most(line.axis.width(index - 1), line.axis.width(index)));
-        }
-        star
+        Self { indices: (0..=axis.last()).map(index).collect(), kinds: weights.kinds }
     }
 
-    /// Whether the field hardly bends along an axis, given the length of its gradient.
+    /// The stencils of two nodes along every axis, in cyclic order from the axis `first`.
     #[inline(always)]
-    pub fn is_gentle(&self, axis: usize, steepness: f64) -> bool {
-        self.second[axis].abs() * self.widths[axis] < GENTLE_BEND * steepness
+    pub fn through<'a, const D: usize>(
+        all: &'a [Self; D],
+        nodes: [[usize; D]; 2],
+        first: usize,
+        [a, b, c]: &'a mut [Option<Weights>; 3],
+    ) -> [Lines<'a>; D] {
+        let pair = |turn: usize, spare| {
+            let axis = (first + turn) % D;
+            all[axis].pair([nodes[0][axis], nodes[1][axis]], spare)
+        };
+        let mut lines = [pair(0, a); D];
+        lines[1] = pair(1, b);
+        if D == 3 {
+            lines[D - 1] = pair(2, c);
+        }
+        lines
     }
 
-    /// Looks one node further along each line, for where the field is not gentle.
-    #[inline(never)]
-    pub fn widen(&self) -> WideStar<'_, D> {
-        let mut sides = [[(0.0, 0.0); 2]; D];
-        for axis in 0..D {
-            sides[axis] = self.lines[axis].one_sided(self.node[axis]);
+    /// The stencils of two indices. `spare` takes their weights if those differ.
+    #[inline(always)]
+    pub fn pair<'a>(&'a self, nodes: [usize; 2], spare: &'a mut Option<Weights>) -> Lines<'a> {
+        let indices = [at(&self.indices, nodes[0]), at(&self.indices, nodes[1])];
+        let (first, second) = (indices[0].kind as usize, indices[1].kind as usize);
+        let weights = at(&self.kinds, first);
+        Lines {
+            indices,
+            weights: if first == second { weights } else { spare.insert(weights.mixed_with(&self.kinds[second])) },
         }
-        WideStar { star: self, sides }
-    }
-
-    /// If all its neighbours lie across the interface, the distance from the node to the furthest crossing.
-    #[inline(never)]
-    pub fn speck_size(&self) -> Option<f64> {
-        let mut size = 0.0;
-        for (line, node) in self.lines.iter().zip(self.node).filter(|(line, _)| line.axis.len > 1) {
-            for side in [-1, 1] {
-                let (here, there) = (line.value(node), line.value(node + side));
-                if there == 0.0 || here.is_sign_negative() == there.is_sign_negative() {
-                    return None;
-                }
-                size = most(size, here / (here - there) * line.axis.width(node + side.min(0)));
-            }
-        }
-        Some(size)
     }
 }
 
-pub struct WideStar<'a, const D: usize> {
-    star: &'a Star<'a, D>,
-    /// The first and second derivative from each side, along each axis.
-    sides: [[(f64, f64); 2]; D],
+/// The stencils of two nodes along one axis.
+#[derive(Clone, Copy)]
+pub struct Lines<'a> {
+    pub indices: [&'a Index; 2],
+    pub weights: &'a Weights,
 }
 
-impl<const D: usize> WideStar<'_, D> {
+/// Two places in a slab. Values are multiplied by a scale that keeps their squares in range.
+#[derive(Clone, Copy)]
+pub struct Probe<'a> {
+    pub values: &'a [f64],
+    pub places: [u32; 2],
+    pub scale: f64x2,
+}
+
+impl<'a> Probe<'a> {
+    /// At the two nodes that have these stencils, with a scale of 1.
     #[inline(always)]
-    pub fn is_smooth(&self, steepness: f64) -> bool {
-        let Star { second, widths, .. } = self.star;
-        let mut smooth = steepness.is_normal();
-        for axis in 0..D {
-            let steady =
-                |side: usize| (self.sides[axis][side].1 - second[axis]).abs() * widths[axis] < STEADY_BEND * steepness;
-            smooth &= steady(0) & steady(1);
-        }
-        smooth
+    pub fn at<const D: usize>(slab: &'a Slab<D>, lines: &[Lines; D]) -> Self {
+        let places = each(|lane| (0..D).map(|axis| lines[axis].indices[lane].own).sum());
+        Self { values: slab.values(), places, scale: f64x2::ONE }
     }
 
-    /// The most that the slope rises in a cell, and the most that it falls.
     #[inline(always)]
-    pub fn bends(&self) -> f64x2 {
-        let mut bends = f64x2::ZERO;
-        for axis in 0..D {
-            for second in [self.sides[axis][0].1, self.star.second[axis], self.sides[axis][1].1] {
-                bends = bends.max(f64x2::from_array([second, -second]) * self.star.widths[axis]);
-            }
-        }
-        bends
+    pub fn value(self) -> f64x2 {
+        f64x2::from_array(each(|lane| *at(self.values, self.places[lane] as usize))) * self.scale
     }
 
-    /// The gradient, from differences that cross neither a kink nor an infinity where that can be helped.
     #[inline(always)]
-    pub fn gradient(&self) -> [f64; D] {
-        let mut gradient = self.star.gradient;
-        for axis in 0..D {
-            let ([before, after], limit) = (self.sides[axis], STRAIGHT * self.star.second[axis].abs());
-            if !gradient[axis].is_finite() {
-                let slopes = [-1, 0].map(|cell| self.star.lines[axis].secant(self.star.node[axis] + cell));
-                gradient[axis] = slopes.into_iter().find(|slope| slope.is_finite()).unwrap_or(0.0);
-            } else {
-                let straight = usize::from(before.1.abs() < limit) + 2 * usize::from(after.1.abs() < limit);
-                gradient[axis] = [gradient[axis], before.0, after.0, gradient[axis]][straight];
-            }
+    pub fn moved(self, lines: Lines, step: impl Fn(&Index) -> u32) -> Self {
+        Self { places: each(|lane| self.places[lane].wrapping_add(step(lines.indices[lane]))), ..self }
+    }
+
+    /// At one of the four neighbours.
+    #[inline(always)]
+    pub fn beside(self, lines: Lines, neighbour: usize) -> Self {
+        self.moved(lines, |index| index.neighbours[neighbour])
+    }
+
+    /// The values at the first `N` neighbours, less `own`.
+    #[inline(always)]
+    pub fn rises<const N: usize>(self, lines: Lines, own: f64x2) -> [f64x2; N] {
+        let mut rises = [own; N];
+        for i in 0..N {
+            rises[i] = self.beside(lines, i).value() - own;
         }
-        gradient
+        rises
+    }
+}
+
+/// Differences along each axis; see [`Weights`]. They are not finite near an infinity.
+#[derive(Clone, Copy)]
+pub struct Star<const D: usize> {
+    pub value: f64x2,
+    /// The values at the near neighbours, less the node's own.
+    pub rises: [[f64x2; 2]; D],
+    pub slope: [f64x2; D],
+    pub second: [f64x2; D],
+    pub changes: [[f64x2; 2]; D],
+}
+
+impl<const D: usize> Star<D> {
+    pub const ZERO: Self = {
+        let (zeros, pairs) = ([f64x2::ZERO; D], [[f64x2::ZERO; 2]; D]);
+        Self { value: f64x2::ZERO, rises: pairs, slope: zeros, second: zeros, changes: pairs }
+    };
+
+    #[inline(always)]
+    pub fn measure(&mut self, probe: Probe, lines: &[Lines; D]) {
+        self.value = probe.value();
+        for axis in 0..D {
+            let (weights, rises) = (lines[axis].weights, probe.rises::<4>(lines[axis], self.value));
+            self.rises[axis] = [rises[0], rises[1]];
+            [self.slope[axis], self.second[axis]] = each(|order| dot(weights.central[order], self.rises[axis]));
+            self.changes[axis] = each(|side| dot(weights.changes[side], rises));
+        }
+    }
+
+    /// The first three derivatives along an axis, from all five nodes.
+    #[inline(always)]
+    pub fn derivatives(&self, axis: usize, weights: &Weights) -> [f64x2; 3] {
+        let [first, second, third] = each(|order| dot(weights.quartic[order], self.changes[axis]));
+        [self.slope[axis] + first, self.second[axis] + second, third]
     }
 }

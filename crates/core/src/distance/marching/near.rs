@@ -40,7 +40,7 @@ impl<'a, const D: usize> Near<'a, D> {
         closest_point::signed_distance(
             &lattice.as_grid(),
             field,
-            closest_point::Options { common, fourth_order: false },
+            closest_point::Options { common, fourth_order: false, slivers: true },
             closest_point::Outputs { distance: &mut keep_distances, points: with_feet.then_some(&mut keep_feet) },
             &mut Progress::new(&|_| {}),
         )?;

@@ -4,7 +4,8 @@
 //! node upwind at order 1, and two at order 2. We depart from those in three ways:
 //!
 //! - The nodes next to the interface are [`seeds`] with fourth-order distances. The usual linear estimate is off by a
-//!   fixed share of a cell, which would leave order 2 converging at first order.
+//!   fixed share of a cell, which would leave order 2 converging at first order. So are two more rings
+//!   around [`thin`] features.
 //! - Around a point source, only what is left of `T` without its [`cone`] is differenced. The tip would otherwise cost
 //!   an order.
 //! - Where the speed jumps, differences are first order, so that the jump is not smeared into the nodes past it.
@@ -14,6 +15,7 @@ mod cone;
 mod march;
 mod queue;
 mod seeds;
+mod thin;
 
 use super::near::Near;
 use crate::Error;

@@ -2,13 +2,17 @@
 
 use super::cells::Cells;
 use super::cone::Cone;
+use super::thin;
 use crate::distance::marching::near::Near;
-use crate::grid::{Lattice, nodes_in};
+use crate::grid::{Bits, Lattice, nodes_in};
 use crate::simd::{each, most};
 use crate::stencil::multilinear;
 
 /// Every seed is within this many of the largest cell from the interface.
-pub const REACH: f64 = 1.25;
+pub const REACH: f64 = 3.25;
+
+/// The same for those that have a neighbour across the interface.
+const NEXT_TO: f64 = 1.25;
 
 /// A closest point is trusted if there is no obstacle within this many nodes of the way to it.
 const CLEARANCE: i32 = 2;
@@ -31,7 +35,8 @@ pub fn is_gradual(a: f64, b: f64) -> bool {
 
 /// Finds the seeds, and enters them and the zero nodes in `cells`. The interface counts only between open nodes.
 pub fn plant<const D: usize>(lattice: &Lattice<D>, near: &Near<D>, cells: &mut Cells<D>) -> Vec<Seed<D>> {
-    let (mut seeds, mut zeros) = (Vec::new(), Vec::new());
+    let (mut seeds, mut zeros, mut others) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut around_thin, cell) = (Bits::new(1, lattice.nodes()), lattice.largest_cell());
     for (number, &(index, distance)) in near.nodes.iter().enumerate() {
         let node = lattice.node_at(index as usize);
         if cells.slowness(node).is_infinite() {
@@ -39,8 +44,23 @@ pub fn plant<const D: usize>(lattice: &Lattice<D>, near: &Near<D>, cells: &mut C
         }
         if distance == 0.0 {
             zeros.push(cells.place(node) as u32);
+        } else if distance < NEXT_TO * cell
+            && let Some(seed) = seed(lattice, near, cells, node, distance, near.feet.get(number).copied())
+        {
+            // A point source has its cone instead.
+            if seed.cone.slowness == 0.0 {
+                thin::mark_around(lattice, near, node, &mut around_thin);
+            }
+            seeds.push(seed);
         } else {
-            seeds.extend(seed(lattice, near, cells, node, distance, near.feet.get(number).copied()));
+            others.push(number as u32);
+        }
+    }
+    for number in others.into_iter().map(|number| number as usize) {
+        let (index, distance) = near.nodes[number];
+        if Bits::get(around_thin.row(0), index as usize) {
+            let node = lattice.node_at(index as usize);
+            seeds.extend(second_seed(lattice, near, cells, node, distance, near.feet.get(number).copied()));
         }
     }
     zeros.into_iter().for_each(|place| cells.values[place as usize] = 0.0);
@@ -90,6 +110,27 @@ fn seed<const D: usize>(
     Some(Seed { place: cells.place(node) as u32, time, slowness: if gradual { own } else { 0.0 }, cone })
 }
 
+/// The seed at a node that is not next to the interface, if the way there is even and clear.
+#[inline(never)]
+fn second_seed<const D: usize>(
+    lattice: &Lattice<D>,
+    near: &Near<D>,
+    cells: &Cells<D>,
+    node: [usize; D],
+    distance: f64,
+    foot: Option<[f64; D]>,
+) -> Option<Seed<D>> {
+    let (slowness, open) = (cells.slowness(node), |node: [usize; D]| cells.slowness(node).is_finite());
+    let at_foot = match foot {
+        None => slowness,
+        Some(foot) if !thin::is_even(lattice, cells, node, foot) => return None,
+        Some(foot) if cells.has_obstacles && !is_clear(lattice, node, foot, &open) => return None,
+        Some(foot) => multilinear(lattice, foot, |corner| cells.slowness(corner)),
+    };
+    let time = near.side(node) * most(distance * 0.5 * (slowness + at_foot), f64::MIN_POSITIVE);
+    Some(Seed { place: cells.place(node) as u32, time, slowness, cone: Cone::NONE })
+}
+
 /// The cone of a point source, for a neighbour whose slowness is `nearby`.
 #[inline(never)]
 fn cone_at<const D: usize>(lattice: &Lattice<D>, cells: &Cells<D>, source: [usize; D], nearby: f64) -> Cone<D> {
@@ -126,9 +167,19 @@ fn is_clear<const D: usize>(
     foot: [f64; D],
     open: &dyn Fn([usize; D]) -> bool,
 ) -> bool {
+    way(lattice, node, foot, CLEARANCE).all(open)
+}
+
+/// The nodes of the box around a node and its closest point, with a margin.
+pub fn way<const D: usize>(
+    lattice: &Lattice<D>,
+    node: [usize; D],
+    foot: [f64; D],
+    margin: i32,
+) -> impl Iterator<Item = [usize; D]> {
     let ranges = std::array::from_fn(|axis| {
         let (index, cell) = (node[axis] as i32, lattice.axes[axis].nearest_node(foot[axis]));
-        index.min(cell) - CLEARANCE..index.max(cell) + CLEARANCE + 1
+        index.min(cell) - margin..index.max(cell) + margin + 1
     });
-    nodes_in(ranges).all(|node| open(lattice.stored(node)))
+    nodes_in(ranges).map(|node| lattice.stored(node))
 }

@@ -1,0 +1,94 @@
+//! The crossing of an edge where the field has a kink nearby, or is noise.
+
+use super::edge::{Crossings, Edges};
+use super::patch::Patch;
+use super::star::{Lines, Star};
+use crate::simd::{dot, each};
+use wide::f64x2;
+
+/// One side of a node counts as straight if it bends less than this share of the bend at the node.
+const STRAIGHT: f64 = 0.29;
+
+/// A difference that is this many times the values on the edge is treated as infinite, since its square may overflow.
+const LARGEST: f64 = 1e100;
+
+/// The smaller of two values of one sign, times its share of the larger. Otherwise zero.
+#[inline(always)]
+fn agreed(a: f64x2, b: f64x2) -> f64x2 {
+    let (smaller, larger) = (a.abs().fast_min(b.abs()), a.abs().fast_max(b.abs()));
+    (smaller * smaller / larger).copysign(a)
+        & (a * b).simd_gt(f64x2::ZERO)
+        & (a + b).abs().simd_lt(f64x2::splat(LARGEST))
+}
+
+/// The gradient, from differences that cross neither a kink nor an infinity where that can be helped.
+#[inline(always)]
+fn gradient<const D: usize>(star: &Star<D>, lines: &[Lines; D]) -> [f64x2; D] {
+    let mut gradient = star.slope;
+    for axis in 0..D {
+        let (weights, second, changes) = (lines[axis].weights, star.second[axis], star.changes[axis]);
+        let straight: [f64x2; 2] = each(|side| (second + changes[side]).abs().simd_lt(second.abs() * STRAIGHT));
+        for side in 0..2 {
+            gradient[axis] += (weights.one_sided[side] * changes[side]) & straight[side] & !straight[1 - side];
+        }
+        let finite = gradient[axis].abs().simd_lt(f64x2::splat(LARGEST));
+        if !finite.all() {
+            let secants: [f64x2; 2] = each(|side| star.rises[axis][side] / weights.near[side]);
+            let usable: [f64x2; 2] = each(|side| secants[side].abs().simd_lt(f64x2::splat(LARGEST)));
+            gradient[axis] = finite.select(gradient[axis], usable[0].select(secants[0], secants[1] & usable[1]));
+        }
+    }
+    gradient
+}
+
+#[inline(always)]
+fn describe<const D: usize>(t: f64x2, gradient: [f64x2; D], largest_radius: f64x2) -> Crossings<D> {
+    let length = dot(gradient, gradient).sqrt();
+    let some = length.simd_gt(f64x2::splat(1e-100));
+    Crossings {
+        t,
+        normal: each(|axis| (gradient[axis] / length) & some),
+        largest_radius: largest_radius & some,
+        patch: Patch::FLAT,
+    }
+}
+
+pub fn at_node<const D: usize>(star: &Star<D>, lines: &[Lines; D]) -> Crossings<D> {
+    describe(f64x2::ZERO, gradient(star, lines), f64x2::splat(f64::INFINITY))
+}
+
+/// If all the neighbours of a node lie across the interface, the distance to the furthest crossing. Otherwise infinity.
+#[inline(always)]
+fn speck_size<const D: usize>(star: &Star<D>, lines: &[Lines; D]) -> f64x2 {
+    let (mut size, mut alone) = (f64x2::ZERO, f64x2::ZERO.simd_eq(f64x2::ZERO));
+    for axis in 0..D {
+        for side in 0..2 {
+            let (share, offset) = (-star.value / star.rises[axis][side], lines[axis].weights.near[side].abs());
+            let crossed = share.simd_ge(f64x2::ZERO) & share.simd_lt(f64x2::ONE);
+            alone &= crossed | offset.simd_eq(f64x2::ZERO);
+            size = size.fast_max((share * offset) & crossed);
+        }
+        if !alone.any() {
+            break;
+        }
+    }
+    alone.select(size, f64x2::splat(f64::INFINITY))
+}
+
+#[inline(never)]
+pub fn cross<const D: usize>(edges: &Edges<D>) -> Crossings<D> {
+    let ([from, to], cell) = (&edges.stars, edges.cell());
+    // The field is taken to bend along the edge only as far as both ends agree that it does. Discs are flat, so a root
+    // that trusted one end would push a thin feature outward in every call.
+    let bend = agreed(from.second[0] * cell * cell, to.second[0] * cell * cell) * 0.5;
+    let rise = to.value - from.value;
+    let slope = ((rise - bend) * (rise - bend) - bend * from.value * 4.0).abs().sqrt().copysign(rise);
+    let half_sum = (rise - bend + slope) * -0.5;
+    let t = ((rise - bend) * rise)
+        .simd_gt(f64x2::ZERO)
+        .select(from.value / half_sum, (slope - rise + bend) / (bend + bend));
+    let ends = [gradient(from, &edges.lines[0]), gradient(to, &edges.lines[1])];
+    let mut gradient: [f64x2; D] = each(|axis| ends[0][axis] + t * (ends[1][axis] - ends[0][axis]));
+    gradient[0] = slope / cell;
+    describe(t, gradient, speck_size(from, &edges.lines[0]).fast_min(speck_size(to, &edges.lines[1])))
+}

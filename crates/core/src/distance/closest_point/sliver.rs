@@ -1,0 +1,102 @@
+//! Sites on a sliver: a part of the shape, or a gap in it, that passes between a node and one of its neighbours.
+//!
+//! The two then have one sign, but the field along the line through them is a V whose point lies across zero. Where both
+//! of its arms are straight, they are extended to their roots. This is Harten's subcell resolution, J. Comput. Phys. 83
+//! (1989). It finds thin wedges, and the corners of a field that is the maximum or minimum of several others.
+
+use super::site::Site;
+use crate::grid::{Lattice, Slab};
+use crate::simd::{at, each, most};
+use wide::f64x2;
+
+/// An arm is straight if its slope changes by less than this share from one step to the next, along an axis.
+/// The steps along a diagonal are longer, which would let a rounded feature pass for a sharp one, so they get less.
+const STRAIGHT: [f64; 2] = [0.35, 0.12];
+
+/// A root stays this share of a step away from either node, so that only a zero node is at distance zero. It is also the
+/// slack that keeps rounding from deciding the case of a corner that lies exactly between two nodes.
+const GAP: f64 = 1e-6;
+
+/// The root of the nearer end is within half a step, so that end's value triples in one step along its arm.
+const TRIPLED: f64 = 3.0 - GAP;
+
+/// One of each two opposite steps to a neighbour. Those in a plane come first.
+static STEPS: [[i8; 3]; 13] = [
+    [1, 0, 0],
+    [0, 1, 0],
+    [1, 1, 0],
+    [1, -1, 0],
+    [0, 0, 1],
+    [1, 0, 1],
+    [1, 0, -1],
+    [0, 1, 1],
+    [0, 1, -1],
+    [1, 1, 1],
+    [1, 1, -1],
+    [1, -1, 1],
+    [1, -1, -1],
+];
+
+/// Which of two nodes may be the nearer end of a sliver, given their neighbours along each axis as multiples of their own
+/// values.
+#[inline(always)]
+pub fn suspects<const D: usize>(neighbours: [[f64x2; 2]; D]) -> f64x2 {
+    let rise = neighbours.iter().fold(f64x2::ZERO, |sum, &[a, b]| sum + a.fast_max(b).fast_max(f64x2::ONE) - 1.0);
+    rise.simd_gt(f64x2::splat(1.8))
+}
+
+/// Adds both sides of each sliver of which `node` is the nearer end.
+#[inline(never)]
+pub fn find<const D: usize>(lattice: &Lattice<D>, slab: &Slab<D>, node: [usize; D], sites: &mut Vec<Site<D>>) {
+    let offsets: [[usize; 3]; D] =
+        each(|axis| each(|i| slab.offset(axis, lattice.axes[axis].stored((node[axis] + i) as i32 - 1))));
+    let (values, scale) = (slab.values(), 1.0 / slab.values()[slab.place(node)]);
+    for step in &STEPS[..if D == 3 { 13 } else { 4 }] {
+        let value =
+            |sign: i8| at(values, (0..D).map(|axis| at(&offsets[axis], (1 + sign * step[axis]) as usize)).sum());
+        let [before, after] = [value(-1) * scale, value(1) * scale];
+        if (before > 0.0) & (after > 0.0) & (most(before, after) > TRIPLED) {
+            for (sign, _) in [(1, before), (-1, after)].into_iter().filter(|&(_, behind)| behind > TRIPLED) {
+                sites.extend(
+                    along(lattice, slab, node, each(|axis| i32::from(sign * step[axis]))).into_iter().flatten(),
+                );
+            }
+        }
+    }
+}
+
+/// The two sides of the sliver between a node and the neighbour that is one `step` away, if it has one.
+#[inline(never)]
+fn along<const D: usize>(
+    lattice: &Lattice<D>,
+    slab: &Slab<D>,
+    node: [usize; D],
+    step: [i32; D],
+) -> Option<[Site<D>; 2]> {
+    let (axes, diagonal) = (&lattice.axes, step.iter().filter(|&&step| step != 0).count() > 1);
+    let nth = |count: i32| -> [i32; D] { each(|axis| node[axis] as i32 + count * step[axis]) };
+    // The diagonals of a stretched grid are not straight lines.
+    if diagonal && lattice.is_stretched()
+        || !(0..D).all(|axis| axes[axis].has(nth(-2)[axis]) && axes[axis].has(nth(3)[axis]))
+    {
+        return None;
+    }
+    let leading = step.iter().position(|&step| step != 0)?;
+    let value = |count: i32| slab.values()[slab.place(lattice.stored(nth(count)))];
+    let position = |axis: usize, count: i32| axes[axis].position(nth(count)[axis]);
+    let length = |from: i32, to: i32| (position(leading, to) - position(leading, from)).abs();
+    // The share of the step from an end to the root of its arm, whose other nodes lie in the direction `away`.
+    let root = |end: i32, away: i32| {
+        let [near, far] = [1, 2].map(|steps| length(end, end + steps * away) / length(0, 1));
+        let [at_near, at_far] = [1, 2].map(|steps| value(end + steps * away) / value(end));
+        let (slope, outer_slope) = ((at_near - 1.0) / near, (at_far - at_near) / (far - near));
+        // An arm that flattens towards the sliver has its root further on than the straight line has.
+        let (share, flattening) = (1.0 / slope, most(outer_slope - slope, 0.0) / far);
+        let straight = (outer_slope - slope).abs() < STRAIGHT[usize::from(diagonal)] * slope;
+        straight.then_some(share * (1.0 + flattening * share * (share + near)))
+    };
+    let (far, near) = (root(1, 1)?, root(0, -1)?);
+    let point =
+        |share: f64| Site::point(each(|axis| position(axis, 0) + share * (position(axis, 1) - position(axis, 0))));
+    (GAP < near && near < far + GAP && near + far < 1.0 + GAP).then(|| [point(near), point(1.0 - far)])
+}
