@@ -393,12 +393,10 @@ var bindings = (() => {
     const len1 = WASM_VECTOR_LEN;
     wasm.closestPoint(ptr0, len0, field, ptr1, len1, fourth_order, distance, isLikeNone(points) ? 0 : addToExternrefTable0(points), monitor);
   }
-  function closestPointHalo(grid, level_set, fourth_order) {
+  function closestPointHalo(grid) {
     const ptr0 = passArrayF64ToWasm0(grid, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
-    const ptr1 = passArrayF64ToWasm0(level_set, wasm.__wbindgen_malloc);
-    const len1 = WASM_VECTOR_LEN;
-    const ret = wasm.closestPointHalo(ptr0, len0, ptr1, len1, fourth_order);
+    const ret = wasm.closestPointHalo(ptr0, len0);
     return ret >>> 0;
   }
   function curvature(grid, field, result, monitor) {

@@ -81,7 +81,7 @@ export class Part {
 
 export function closestPoint(grid: Float64Array, field: Reader, level_set: Float64Array, fourth_order: boolean, distance: Writer, points: Writer | null | undefined, monitor: Monitor): void;
 
-export function closestPointHalo(grid: Float64Array, level_set: Float64Array, fourth_order: boolean): number;
+export function closestPointHalo(grid: Float64Array): number;
 
 export function curvature(grid: Float64Array, field: Reader, result: Writer, monitor: Monitor): void;
 
@@ -131,7 +131,7 @@ export interface InitOutput {
     readonly __wbg_front_free: (a: number, b: number) => void;
     readonly __wbg_part_free: (a: number, b: number) => void;
     readonly closestPoint: (a: number, b: number, c: any, d: number, e: number, f: number, g: any, h: number, i: any) => void;
-    readonly closestPointHalo: (a: number, b: number, c: number, d: number, e: number) => number;
+    readonly closestPointHalo: (a: number, b: number) => number;
     readonly curvature: (a: number, b: number, c: any, d: any, e: any) => void;
     readonly extend: (a: number, b: number, c: any, d: number, e: number, f: any, g: any, h: any) => void;
     readonly fastMarch: (a: number, b: number, c: any, d: number, e: number, f: number, g: any, h: any, i: number, j: number, k: number, l: number) => void;
