@@ -125,6 +125,13 @@ impl<const D: usize> Filter<D> {
         }
     }
 
+    /// The distance from the centre of a part to its corners.
+    #[inline(always)]
+    fn radius(&self, part: usize) -> f64 {
+        let half_widths: [f64; D] = each(|axis| self.halves[axis][Self::half(part, axis)].half_width);
+        dot(half_widths, half_widths).sqrt()
+    }
+
     /// Bounds the distance from any node of a part to its nearest site, from below and from above.
     #[inline(always)]
     pub fn bounds(&self, part: usize) -> [f64; 2] {
@@ -132,28 +139,30 @@ impl<const D: usize> Filter<D> {
         let square = f64::from(at(&self.quads, reference / 4).squares[part].as_array()[reference % 4]);
         // The bits that gave way to the quad's number may have hidden a nearer site.
         let doubt = self.count as f64 * f64::from(2.0 * f32::EPSILON);
-        let half_widths: [f64; D] = each(|axis| self.halves[axis][Self::half(part, axis)].half_width);
-        let (distance, radius) = (square.sqrt() / self.scale, dot(half_widths, half_widths).sqrt());
-        let slack = radius + ROUNDING / self.scale;
+        let (distance, slack) = (square.sqrt() / self.scale, self.radius(part) + ROUNDING / self.scale);
         [distance * (1.0 - doubt) - slack, distance + slack]
     }
 
-    /// Writes the sites that a part needs, none of whose nodes is further than `furthest` from its nearest site. Returns
-    /// their number. `kept` must have room for four more than were loaded, and is padded with zeros.
+    /// Writes the sites that a part needs, none of whose nodes is further than `furthest` from its nearest site. Those
+    /// beyond `reach` of all its nodes may be left out. Returns their number.
+    /// `kept` must have room for four more than were loaded, and is padded with zeros.
     #[inline(never)]
-    pub fn keep(&self, part: usize, furthest: f64, kept: &mut [u32]) -> usize {
+    pub fn keep(&self, part: usize, [furthest, reach]: [f64; 2], kept: &mut [u32]) -> usize {
         let (quads, part) = (&self.quads[..self.count], part % MOST_PARTS);
         let (quad, lane) = (at(quads, self.references[part] / 4), self.references[part] % 4);
         let reference: [f32x4; D] = each(|axis| f32x4::splat(quad.position[axis].as_array()[lane]));
         let widths: [f32x4; D] =
             each(|axis| hoisted((2.0 * self.scale * self.halves[axis][Self::half(part, axis)].half_width) as f32));
         let margin = (2.0 * ROUNDING * self.scale * furthest) as f32;
-        let limit = hoisted(quad.squares[part].as_array()[lane] + margin);
+        let nearest = quad.squares[part].as_array()[lane];
+        let limit = hoisted(nearest + margin);
+        let within_reach = (((reach + self.radius(part)) * self.scale + ROUNDING) as f32).powi(2);
+        let within_reach = hoisted(if within_reach < nearest { nearest } else { within_reach });
         let (mut count, magnitude) = (0, hoisted(f32::from_bits(u32::MAX >> 1)));
         for quad in quads {
             // This is the most that a site gains on the reference between the centre and a corner.
             let gain = dot(widths, each(|axis| (quad.position[axis] - reference[axis]) & magnitude));
-            let lanes = quad.squares[part].simd_le(limit + gain).to_bitmask() as usize;
+            let lanes = quad.squares[part].simd_le((limit + gain).fast_min(within_reach)).to_bitmask() as usize;
             let packed = bytemuck::cast::<_, u8x16>(quad.sites).shuffle_zeroing(bytemuck::cast(PACK_LANES[lanes % 16]));
             span_mut(kept, count, 4).copy_from_slice(&bytemuck::cast::<_, [u32; 4]>(packed));
             count += lanes.count_ones() as usize;

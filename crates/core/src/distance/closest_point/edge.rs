@@ -19,6 +19,9 @@ const STEEPEST: f64 = 1e30;
 /// The interface is nearly flat where the field's slope changes by less than this share of the gradient in a cell.
 const GENTLE_BEND: f64 = 0.17;
 
+/// The field is convex where its slope grows by more than this share of the gradient in a cell.
+const CONVEX: f64 = 0.3;
+
 /// An edge keeps its site if the field rises along it by this share of the most that it rises along any axis.
 const SQUARE_ENOUGH: f64 = 0.96;
 
@@ -77,7 +80,7 @@ impl<'a, const D: usize> SiteFinder<'a, D> {
     }
 
     /// Adds the sites of the edges that lead from one or two `nodes` along `axis`. Their ends must have opposite signs.
-    /// Returns a bit for each edge that is rough.
+    /// Returns a bit for each edge that is rough, and may have more of the interface between the nodes around it.
     #[inline(never)]
     pub fn on_edges(&self, slab: &Slab<D>, nodes: &[[usize; D]], axis: usize, sites: &mut Sites<D>) -> u32 {
         let (mut wanted, nodes) = ((1 << nodes.len()) - 1, [nodes[0], nodes[nodes.len() - 1]]);
@@ -97,7 +100,8 @@ impl<'a, const D: usize> SiteFinder<'a, D> {
                     self.add(edges, found, (lane, nodes[lane], axis % D), is_smooth, sites);
                 }
             }
-            wanted & !smooth
+            let rough = wanted & !smooth;
+            if rough == 0 { 0 } else { rough & edges.may_hide_more(steepness).to_bitmask() }
         })
     }
 
@@ -212,6 +216,25 @@ impl<const D: usize> Edges<'_, D> {
     fn is_smooth(&self, limit: f64x2) -> f64x2 {
         roughness(&self.stars[0], &self.lines[0]).simd_lt(limit)
             & roughness(&self.stars[1], &self.lines[1]).simd_lt(limit)
+    }
+
+    /// Whether the field's magnitude is convex at an end or next to one, as it is opposite a tip or across a sliver. The
+    /// ridge inside a thin part is concave.
+    #[inline(always)]
+    fn may_hide_more(&self, steepness: f64x2) -> f64x2 {
+        let (mut most, sign) = (f64x2::ZERO, f64x2::splat(-0.0));
+        for (star, lines) in self.stars.iter().zip(&self.lines) {
+            for axis in 0..D {
+                let mut bend = star.second[axis] ^ (star.value & sign);
+                for side in 0..2 {
+                    let (value, second) =
+                        (star.value + star.rises[axis][side], star.second[axis] + star.changes[axis][side]);
+                    bend = bend.fast_max(second ^ (value & sign));
+                }
+                most = most.fast_max(bend * lines[axis].weights.width);
+            }
+        }
+        most.simd_gt(steepness * CONVEX)
     }
 
     /// Whether the edges along another axis meet the interface more squarely, here and at the sites all around.

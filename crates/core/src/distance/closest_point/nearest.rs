@@ -128,7 +128,7 @@ impl<'a, const D: usize> Nearest<'a, D> {
             if own.lists.len() < room {
                 own.lists.resize(room, 0);
             }
-            let count = self.filter.keep(part, furthest, &mut own.lists[start..]);
+            let count = self.filter.keep(part, [furthest, self.reach], &mut own.lists[start..]);
             if level > 0 {
                 own.blocks.push((first, start..start + count.next_multiple_of(4)));
                 continue;

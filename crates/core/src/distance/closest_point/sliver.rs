@@ -5,7 +5,7 @@
 //! (1989). It finds thin wedges, and the corners of a field that is the maximum or minimum of several others.
 
 use super::site::Site;
-use crate::grid::{Lattice, Slab};
+use crate::grid::{Lattice, Slab, ones};
 use crate::simd::{at, each, most};
 use wide::f64x2;
 
@@ -20,23 +20,6 @@ const GAP: f64 = 1e-6;
 /// The root of the nearer end is within half a step, so that end's value triples in one step along its arm.
 const TRIPLED: f64 = 3.0 - GAP;
 
-/// One of each two opposite steps to a neighbour. Those in a plane come first.
-static STEPS: [[i8; 3]; 13] = [
-    [1, 0, 0],
-    [0, 1, 0],
-    [1, 1, 0],
-    [1, -1, 0],
-    [0, 0, 1],
-    [1, 0, 1],
-    [1, 0, -1],
-    [0, 1, 1],
-    [0, 1, -1],
-    [1, 1, 1],
-    [1, 1, -1],
-    [1, -1, 1],
-    [1, -1, -1],
-];
-
 /// Which of two nodes may be the nearer end of a sliver, given their neighbours along each axis as multiples of their own
 /// values.
 #[inline(always)]
@@ -50,19 +33,31 @@ pub fn suspects<const D: usize>(neighbours: [[f64x2; 2]; D]) -> f64x2 {
 pub fn find<const D: usize>(lattice: &Lattice<D>, slab: &Slab<D>, node: [usize; D], sites: &mut Vec<Site<D>>) {
     let offsets: [[usize; 3]; D] =
         each(|axis| each(|i| slab.offset(axis, lattice.axes[axis].stored((node[axis] + i) as i32 - 1))));
-    let (values, scale) = (slab.values(), 1.0 / slab.values()[slab.place(node)]);
-    for step in &STEPS[..if D == 3 { 13 } else { 4 }] {
-        let value =
-            |sign: i8| at(values, (0..D).map(|axis| at(&offsets[axis], (1 + sign * step[axis]) as usize)).sum());
-        let [before, after] = [value(-1) * scale, value(1) * scale];
-        if (before > 0.0) & (after > 0.0) & (most(before, after) > TRIPLED) {
-            for (sign, _) in [(1, before), (-1, after)].into_iter().filter(|&(_, behind)| behind > TRIPLED) {
-                sites.extend(
-                    along(lattice, slab, node, each(|axis| i32::from(sign * step[axis]))).into_iter().flatten(),
-                );
-            }
-        }
+    let (values, scale) = (slab.values(), f64x2::splat(1.0 / slab.values()[slab.place(node)]));
+    let (mut found, [zero, tripled]) = (0, [0.0, TRIPLED].map(f64x2::splat));
+    // The nodes around are numbered in C order, so opposite ones have numbers that add up to that of the last.
+    let last = 3usize.pow(D as u32) - 1;
+    for number in 0..last / 2 {
+        let value = |number: usize| *at(values, (0..D).map(|axis| offsets[axis][digit::<D>(number, axis)]).sum());
+        let ends = f64x2::from_array([value(number), value(last - number)]) * scale;
+        let [first, second] = ends.to_array();
+        found |=
+            (ends.simd_gt(tripled) & f64x2::from_array([second, first]).simd_gt(zero)).to_bitmask() << (2 * number);
     }
+    for bit in ones(0, found.into()) {
+        let sign = if bit % 2 == 0 { 1 } else { -1 };
+        sites.extend(
+            along(lattice, slab, node, each(|axis| sign * (1 - digit::<D>(bit / 2, axis) as i32)))
+                .into_iter()
+                .flatten(),
+        );
+    }
+}
+
+/// Along one axis, 0, 1 or 2 for a node that is before, level with or after the centre of its neighbourhood.
+#[inline(always)]
+fn digit<const D: usize>(number: usize, axis: usize) -> usize {
+    number / [9, 3, 1][3 - D + axis] % 3
 }
 
 /// The two sides of the sliver between a node and the neighbour that is one `step` away, if it has one.
@@ -95,7 +90,8 @@ fn along<const D: usize>(
         let straight = (outer_slope - slope).abs() < STRAIGHT[usize::from(diagonal)] * slope;
         straight.then_some(share * (1.0 + flattening * share * (share + near)))
     };
-    let (far, near) = (root(1, 1)?, root(0, -1)?);
+    let far = root(1, 1).filter(|&far| far < 1.0)?;
+    let near = root(0, -1)?;
     let point =
         |share: f64| Site::point(each(|axis| position(axis, 0) + share * (position(axis, 1) - position(axis, 0))));
     (GAP < near && near < far + GAP && near + far < 1.0 + GAP).then(|| [point(near), point(1.0 - far)])
