@@ -99,11 +99,12 @@ export class Call {
   };
 
   private async start(): Promise<void> {
-    const { task, shares, data, outputs } = this.work;
+    const { task, shares, data, outputs, onProgress } = this.work;
     for (const [part, { cut, reads, writes }] of shares.entries()) {
       const { thread, channel } = this.members[part];
       const direct = outputs.map((output) => (isShared(output) ? output.subarray(writes[0], writes[1]) : undefined));
-      const order = { kind: "start", task, reads, cut, channel: channel?.memory, outputs: direct } as const;
+      const settings = { task, reads, cut, reportsProgress: onProgress !== undefined };
+      const order = { kind: "start", ...settings, channel: channel?.memory, outputs: direct } as const;
       channel?.counters.fill(0);
       if (isShared(data)) thread.post({ ...order, input: data, offset: 0 });
       else if (channel) thread.post({ ...order, input: channel.slots(FILLED, data) });

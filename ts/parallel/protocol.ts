@@ -18,6 +18,8 @@ export interface Start {
   input: Values;
   offset?: number;
   channel?: SharedArrayBuffer;
+  /** Each report wakes the calling thread, which takes time from a worker, so they are sent only if wanted. */
+  reportsProgress: boolean;
   /** The worker's first slice, the one after its last, and the slices of each part. Without it, the call is whole. */
   cut?: number[];
   /** For each result: the worker's part of it if that is in shared memory, and else nothing, so that it sends blocks. */

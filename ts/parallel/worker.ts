@@ -30,7 +30,7 @@ function begin(post: Post, start: Start): (heard: BigUint64Array) => BigUint64Ar
   const progress = (fraction: number): void => post({ kind: "progress", fraction });
   const [grid, watcher] = [
     encodeGrid(task.axes),
-    monitor(task.kind === "mask" ? "mask" : "field", task.axes, progress),
+    monitor(task.kind === "mask" ? "mask" : "field", task.axes, start.reportsProgress ? progress : undefined),
   ];
   const field = (): Reader => whole(reader("field.data", input, task.axes));
 
