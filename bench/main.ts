@@ -12,6 +12,7 @@ import { hosts } from "./hosts.js";
 import { chunked, pools } from "./parallel.js";
 import { Peers, peerVersion, type Timed } from "./peers.js";
 import { ball, largestError, type Problem, sizeName } from "./problems.js";
+import { realShapes } from "./real.js";
 import { march } from "./schwartz-colella.js";
 
 function fresh<T>(...args: (string | number)[]): T {
@@ -171,6 +172,7 @@ function weigh(): void {
 }
 
 console.log(`${cpus()[0].model}, ${cpus().length} cores; Node ${process.version}`);
+await realShapes();
 await compare();
 await hosts();
 await scale();

@@ -8,6 +8,7 @@ import { createPool } from "isofront/parallel";
 import { heading, ms, pattern, race, row, verdict } from "./harness.js";
 import type { Timed } from "./peers.js";
 import { ball, largestError } from "./problems.js";
+import { machinedPart } from "./shapes.js";
 
 type Call = () => Field<ArrayLike<number>> | Promise<Field<ArrayLike<number>>>;
 
@@ -45,13 +46,14 @@ async function longestStall(call: Call, calls: number): Promise<number> {
 
 export async function pools(): Promise<void> {
   heading("256³", "Memory", "One thread", "Two workers", "Ratio", "Target", "Longest stall");
-  const names = ["default", "default, band", "mask", "mask, band", "schwartz-colella"].filter((name) =>
-    pattern.test(`pool ${name}`),
+  const names = ["default, machined part", "default", "default, band", "mask", "mask, band", "schwartz-colella"].filter(
+    (name) => pattern.test(`pool ${name}`),
   );
   if (names.length === 0) return;
-  const [pool, { field, mask, h }] = [createPool({ workers: 2 }), ball(256, 3)];
+  const [pool, { field: sphere, mask, h }] = [createPool({ workers: 2 }), ball(256, 3)];
   for (const name of names) {
     const [band, isMarch] = [name.includes("band") ? 6 * h : undefined, name === "schwartz-colella"];
+    const field = name.includes("part") ? machinedPart(256).field : sphere;
     for (const isShared of isMarch ? [false] : [false, true]) {
       const [levels, voxels] = isShared ? [shared(field), shared(mask)] : [field, mask];
       const options = { band, method: isMarch ? "schwartz-colella" : undefined } as { band?: number };

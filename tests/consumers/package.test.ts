@@ -30,7 +30,10 @@ test("in a fresh clone, npm start alone prints its error and time and draws a pi
   expect(spawnSync("cargo", { env }).error?.message).toMatch(/ENOENT/);
   const output = run(clone, "npm", "start");
   expect(output).toMatch(/\d+ ms/);
-  expect(Number(/exact distance: ([\d.]+)/.exec(output)[1])).toBeLessThan(0.02);
+  // On this page of text, scikit-fmm 2025.6.23 has a mean error of 0.081 cells and a largest one of 2.02.
+  const [mean, largest] = /mean ([\d.]+), largest (\d+\.\d+)/.exec(output).slice(1).map(Number);
+  expect(mean).toBeLessThan(0.75 * 0.081);
+  expect(largest).toBeLessThan(2.02);
   expect(readFileSync(join(clone, "out/distance.png")).toString("latin1", 1, 4)).toBe("PNG");
   expect(run(clone, "git", "status", "--porcelain")).toBe("");
 });
