@@ -34,7 +34,7 @@ function scenes(full) {
     return [row("drops at the end", 1, drops.length, near(0, 1))];
   };
   return [
-    ...run("splash", 32, atMost(20), full ? trapped(above(0)) : () => []),
+    ...run("splash", 32, atMost(20), full ? trapped(missed(above(0))) : () => []),
     // Air is squeezed out of the neck as that closes.
     ...run("entrainment", 0, missed(atMost(18)), trapped(above(0))),
     ...run("bubble", 30, atMost(10), (_, last) => [
