@@ -1,10 +1,11 @@
 // The tables for two-phase flow, on the rising bubbles of Hysing et al. (2009).
 import { spawnSync } from "node:child_process";
 import { cellGrid, type Field, type FlowOptions, measure, sample, TwoPhaseFlow } from "isofront";
-import { encodeGrid, monitor, reader } from "../ts/core/transfer.js";
-import { checkSettings, encodeSettings } from "../ts/flow/options.js";
+import { monitor, reader } from "../ts/core/transfer.js";
+import { checkSettings, setupOf } from "../ts/flow/options.js";
+import { redistancerFor } from "../ts/front/redistancer.js";
 import { checkField } from "../ts/grid/field.js";
-import { freshCore } from "./core.js";
+import { freshCore, WHOLE_CORE } from "./core.js";
 import { heading, ms, pattern, race, row, verdict } from "./harness.js";
 import type { Timed } from "./peers.js";
 
@@ -75,21 +76,18 @@ function stepping(number: 1 | 2, cells: number): () => Timed {
 function iterations(number: 1 | 2, cells: number): string[] {
   const [field, options] = hysing(number, cells);
   const axes = checkField("field", field);
-  const settings = encodeSettings(checkSettings(options, axes)[0], axes);
-  const flow = freshCore().Flow.create(
-    encodeGrid(axes),
-    ...settings,
-    reader("field", field.data, axes),
-    monitor("field", axes),
-  );
+  const [core, setup] = [freshCore(), setupOf(checkSettings(options, axes)[0], axes)];
+  const redistancer = redistancerFor(core, { load: () => WHOLE_CORE });
+  const flow = core.Flow.create(axes, reader("field", field.data, axes), setup, redistancer, monitor("field", axes));
   if (!flow || flow.start(Float64Array.of(0), Float64Array.of(0)) !== undefined) throw new Error("It did not start");
-  let [steps, first] = [0, flow.iterations()];
+  const counts = (): number[] => [flow.pressureIterations(), flow.viscousIterations()];
+  let [steps, first] = [0, counts()];
   for (let now = 0; now < 1; steps++) {
-    const dt = 0.5 / flow.paces()[1];
+    const dt = 0.5 / flow.accuracyRate();
     if (flow.step(dt) !== undefined) throw new Error("A step failed");
     now += dt;
   }
-  return Array.from(flow.iterations(), (count, i) => ((count - first[i]) / steps).toFixed(1));
+  return counts().map((count, i) => ((count - first[i]) / steps).toFixed(1));
 }
 
 export async function flows(): Promise<void> {

@@ -1,7 +1,7 @@
 // Schwartz and Colella's march with what the public call keeps to itself: its patches, its start and its counts.
 import type { Field } from "isofront";
-import { encodeGrid, monitor, reader, writer } from "../ts/core/transfer.js";
-import { encodeLevelSet } from "../ts/distance/level.js";
+import { monitor, reader, writer } from "../ts/core/transfer.js";
+import { smallestMagnitude } from "../ts/distance/level.js";
 import { checkField } from "../ts/grid/field.js";
 import { freshCore } from "./core.js";
 
@@ -30,19 +30,11 @@ export function march(field: Field, settings: Settings = {}): March {
   const axes = checkField("field", field);
   const data = new Float64Array(field.data.length);
   const gradient = settings.gradient ? axes.map(() => new Float64Array(data.length)) : [];
-  const [x, y, z] = gradient.map(writer);
-  const core = freshCore();
-  const levelSet = encodeLevelSet({ level: 0, band, singlePrecision: false });
-  const problem = [encodeGrid(axes), reader("field", field.data, axes), levelSet] as const;
-  const options = [start, asGiven, Uint32Array.from(patch)] as const;
-  const [started, accepted, estimates] = core.schwartzColella(
-    ...problem,
-    ...options,
-    writer(data),
-    x,
-    y,
-    z,
-    monitor("field", axes),
-  );
-  return { data, gradient, started, accepted, estimates };
+  const levelSet = { level: 0, insideAbove: false, band, smallest: smallestMagnitude(false) };
+  const options = { levelSet, startWidth: start, startAsGiven: asGiven, patchShape: patch };
+  const outputs = { distance: writer(data), gradient: gradient.map(writer) };
+  const source = reader("field", field.data, axes);
+  const counts = freshCore().schwartzColella(axes, source, options, outputs, monitor("field", axes));
+  if (!counts) throw new Error("The march failed");
+  return { data, gradient, started: counts.started, accepted: counts.accepted, estimates: counts.estimates };
 }

@@ -1,7 +1,8 @@
 // Builds dist/ from ts/ and the committed core. Needs no Rust.
 import { execFileSync } from "node:child_process";
-import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { type BuildOptions, buildSync } from "esbuild";
+import { cpSync, rmSync, writeFileSync } from "node:fs";
+import { type BuildOptions, build, buildSync } from "esbuild";
+import { packageLicences } from "./licences.js";
 
 const dependents = ["ts/io/index.ts", "ts/parallel/node.ts", "ts/parallel/web.ts", "ts/zarr/index.ts"];
 const common = {
@@ -14,17 +15,6 @@ const common = {
   metafile: true,
 } satisfies BuildOptions;
 
-/** The file readers and the command line carry the libraries they use, so the package must carry their licences. */
-function licences(inputs: string[]): string {
-  const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
-  const texts = [...folders].sort().map((folder) => {
-    const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-    if (!file) throw new Error(`${folder} is bundled but has no licence file`);
-    return `## ${folder.replace(/.*node_modules\//, "")}\n\n${readFileSync(`${folder}/${file}`, "utf8")}`;
-  });
-  return texts.join("\n\n");
-}
-
 rmSync("dist", { recursive: true, force: true });
 
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--project", "ts"], { stdio: "inherit" });
@@ -34,7 +24,7 @@ writeFileSync("dist/cjs/package.json", '{ "type": "commonjs" }\n');
 // These entry points use the core of the main one, and the pool's workers get that in a message.
 const withoutCore = {
   ...common,
-  loader: { ".txt": "empty" },
+  loader: { ".bin": "empty" },
   external: [...common.external, "../index.js"],
 } satisfies BuildOptions;
 const worker = buildSync({
@@ -47,12 +37,14 @@ const worker = buildSync({
 });
 const define = { WORKER_SOURCE: JSON.stringify(worker.outputFiles[0].text) };
 
-const builds = [
+const main = { ...common, entryPoints: ["ts/bundle.ts"], loader: { ".bin": "base64" } } satisfies BuildOptions;
+
+const builds = await Promise.all([
   ...(["esm", "cjs"] as const).flatMap((format) => [
-    buildSync({ ...common, entryPoints: ["ts/index.ts"], format, outdir: `dist/${format}` }),
-    buildSync({ ...withoutCore, entryPoints: dependents, format, outdir: `dist/${format}`, define }),
+    build({ ...main, format, outfile: `dist/${format}/index.js` }),
+    build({ ...withoutCore, entryPoints: dependents, format, outdir: `dist/${format}`, define }),
   ]),
-  buildSync({
+  build({
     ...withoutCore,
     entryPoints: ["ts/cli/main.ts"],
     format: "cjs",
@@ -61,5 +53,6 @@ const builds = [
     external: [...withoutCore.external, "../io/index.js", "../parallel/node.js", "../zarr/index.js"],
     supported: { "dynamic-import": false },
   }),
-];
-writeFileSync("dist/THIRD-PARTY-LICENSES.md", licences(builds.flatMap((build) => Object.keys(build.metafile.inputs))));
+]);
+const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+writeFileSync("dist/THIRD-PARTY-LICENSES.md", packageLicences(inputs));

@@ -1,10 +1,8 @@
 #!/usr/bin/env bash
-# Installs what `npm run build:core` needs: the wasm32 target, wasm-pack and wasm-bindgen.
+# Installs what `npm run build:core` needs: the wasm32 target and wasm-bindgen.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/rust-env.sh
-
-WASM_PACK_VERSION=0.15.1
 
 say() { echo "setup:rust: $*" >&2; }
 as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
@@ -48,15 +46,11 @@ if ! (use_wasm_toolchain); then
   fi
 fi
 
-if ! command -v wasm-pack >/dev/null; then
-  say "installing wasm-pack $WASM_PACK_VERSION"
-  cargo install --quiet --locked wasm-pack --version $WASM_PACK_VERSION
-fi
-
 bindgen=$(grep -A1 '^name = "wasm-bindgen"$' Cargo.lock | sed -n 's/^version = "\(.*\)"/\1/p')
 if [ "$(wasm-bindgen --version 2>/dev/null)" != "wasm-bindgen $bindgen" ]; then
   say "installing wasm-bindgen $bindgen"
-  cargo install --quiet --locked wasm-bindgen-cli --version "$bindgen"
+  # It handles our small modules in a moment even without optimisation, which would take most of the time to install it.
+  cargo install --quiet --locked --debug --force wasm-bindgen-cli --bin wasm-bindgen --version "$bindgen"
 fi
 
 say "ready"

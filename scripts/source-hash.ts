@@ -14,8 +14,8 @@ export function sourceHash(): string {
     "Cargo.toml",
     "Cargo.lock",
     "scripts/build-core.ts",
-    "scripts/pack.ts",
-    "scripts/wasm-pack.sh",
+    "scripts/ascii-decoder.ts",
+    "scripts/compile-core.sh",
   ]) {
     hash.update(`${path}\0${readFileSync(path, "utf8")}\0`);
   }

@@ -1,4 +1,9 @@
-/** What went wrong. Codes are stable; messages are not. */
+/**
+ * What went wrong. Codes are stable; messages are not.
+ *
+ * @example
+ * const worthRetrying: IsofrontErrorCode[] = ["OUT_OF_MEMORY", "WORKER_FAILED"];
+ */
 export type IsofrontErrorCode =
   | "INVALID_GRID"
   | "INVALID_DATA"
@@ -14,7 +19,17 @@ export type IsofrontErrorCode =
   | "WORKER_FAILED"
   | "INTERNAL";
 
-/** The error that isofront throws. Its message names the argument, the value and the fix. */
+/**
+ * The error that isofront throws. Its message names the argument, the value and the fix. Any function that computes
+ * can also throw it with the code `TOO_LARGE`, `OUT_OF_MEMORY` or `NO_WEBASSEMBLY`.
+ *
+ * @example
+ * try {
+ *   signedDistance({ data: [-1, Number.NaN], shape: [2] });
+ * } catch (error) {
+ *   if (error instanceof IsofrontError) console.log(error.code); // INVALID_DATA
+ * }
+ */
 export class IsofrontError extends Error {
   override readonly name = "IsofrontError";
   readonly code: IsofrontErrorCode;

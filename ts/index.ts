@@ -1,18 +1,25 @@
-export { init } from "./core/module.js";
+export { init } from "./core/init.js";
 export { type ExtendOptions, extend } from "./distance/extend.js";
 export { type MaskDistanceOptions, maskDistance } from "./distance/mask.js";
-export type { SignedDistanceOptions } from "./distance/methods.js";
+export type { ClosestPointsOptions, SignedDistanceMethod, SignedDistanceOptions } from "./distance/methods.js";
 export { closestPoints, signedDistance } from "./distance/signed.js";
 export { type TravelTimeOptions, travelTime } from "./distance/travel-time.js";
-export { IsofrontError } from "./error.js";
+export { IsofrontError, type IsofrontErrorCode } from "./error.js";
 export { TwoPhaseFlow } from "./flow/flow.js";
 export type { Boundary, FlowOptions, Fluid } from "./flow/types.js";
-export { Front } from "./front/front.js";
-export type { AdvanceOptions, FrontOptions, Motion } from "./front/types.js";
+export { type AdvanceOptions, Front } from "./front/front.js";
+export type { FrontOptions, Motion, MotionFunction } from "./front/types.js";
 export { difference, intersection, union } from "./geometry/combine.js";
 export { curvature, normals } from "./geometry/derivatives.js";
 export { interpolate } from "./geometry/interpolate.js";
-export { measure } from "./geometry/measure.js";
-export { contour, isosurface } from "./geometry/mesh.js";
-export { cellGrid, sample } from "./grid/sample.js";
-export type { Field, Grid } from "./grid/types.js";
+export { type MeasureOptions, type Measures, measure } from "./geometry/measure.js";
+export {
+  type ContourOptions,
+  contour,
+  type IsosurfaceOptions,
+  isosurface,
+  type Mesh,
+  type Polyline,
+} from "./geometry/mesh.js";
+export { type CellGridOptions, cellGrid, sample } from "./grid/sample.js";
+export type { Field, FieldData, Grid } from "./grid/types.js";

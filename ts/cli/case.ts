@@ -7,7 +7,7 @@ import { checkKeys, checkNumber, checkPoint, fromFile, fromShapes, type Start } 
 
 const KEYS = ["grid", "shapes", "file", "front", "flow", "time", "every", "formats", "dt", "cfl", "description"];
 const FORMATS = ["png", "npy", "nii", "nii.gz", "nrrd", "vti", "svg", "geojson", "stl", "obj"] as const;
-const [USUAL_FRAMES, MOST_FRAMES] = [20, 9999];
+const [DEFAULT_FRAMES, MAX_FRAMES] = [20, 9999];
 
 export interface Case extends Start {
   front?: FrontOptions;
@@ -36,9 +36,9 @@ function checkFront(given: unknown, { field }: Start): FrontOptions {
 
 function checkTimes(given: Record<string, unknown>): number[] {
   const end = checkNumber("time", given.time, 0);
-  const every = given.every === undefined ? end / USUAL_FRAMES : checkNumber("every", given.every, 0);
+  const every = given.every === undefined ? end / DEFAULT_FRAMES : checkNumber("every", given.every, 0);
   const count = Math.max(1, Math.ceil(end / every - 1e-9));
-  if (count > MOST_FRAMES) refuse("INVALID_OPTION", "every", `long enough for at most ${MOST_FRAMES} frames`, every);
+  if (count > MAX_FRAMES) refuse("INVALID_OPTION", "every", `long enough for at most ${MAX_FRAMES} frames`, every);
   return [...Array.from({ length: count }, (_, frame) => Number((frame * every).toPrecision(14))), end];
 }
 

@@ -17,11 +17,11 @@ import {
   withFileFlags,
   withInterfaceFlags,
 } from "./flags.js";
-import { findInterface, type Interface, openField } from "./input.js";
+import { findInterface, type InterfaceChoice, openField } from "./input.js";
 import { say, showProgress } from "./terminal.js";
 
 /** How large an offset may make a small grid. */
-const MOST_NODES = 2 ** 27;
+const MAX_NODES = 2 ** 27;
 
 interface Flags extends FileFlags, InterfaceFlags {
   output: string;
@@ -30,12 +30,17 @@ interface Flags extends FileFlags, InterfaceFlags {
 }
 
 /** A level set of the shape grown by `offset`. Unless it is open, the grid grows with it. */
-function moved(field: Field, found: Interface, offset: number, open: boolean): Field<Float32Array | Float64Array> {
+function moved(
+  field: Field,
+  found: InterfaceChoice,
+  offset: number,
+  open: boolean,
+): Field<Float32Array | Float64Array> {
   const axes = checkField("field", field);
   const [[smallest, largest], long] = [cellRange(axes), axes.filter((axis) => axis.length > 1)];
   const margins = long.map(({ spacing }) => (open || offset === 0 ? 0 : 1 + Math.ceil(Math.max(0, offset) / spacing)));
   const grown = long.map((axis, i) => axis.length + 2 * margins[i]);
-  if (nodeCount(grown) > Math.max(MOST_NODES, 8 * field.data.length)) {
+  if (nodeCount(grown) > Math.max(MAX_NODES, 8 * field.data.length)) {
     misuse(`--offset ${offset} would take a grid of ${grown.join("×")}. It is a length in the file's own unit.`);
   }
   // Within so narrow a band a mask has two values, which cross zero at the faces of its voxels.

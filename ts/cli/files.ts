@@ -3,7 +3,7 @@ import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { getSystemErrorMap, promisify } from "node:util";
 import { IsofrontError } from "../index.js";
-import { allocateBytes, MOST_BYTES } from "../io/bytes.js";
+import { allocateBytes, MAX_BYTES } from "../io/bytes.js";
 import { misuse } from "./flags.js";
 
 /** Node reads and writes less than 2 GiB at a time. */
@@ -32,8 +32,7 @@ export function readInput(path: string): Uint8Array {
   return attempt(`read ${path}`, () => {
     const { size } = fs.statSync(path);
     if (size < PIECE) return fs.readFileSync(path);
-    if (size > MOST_BYTES)
-      throw new IsofrontError("TOO_LARGE", `${path} is over the limit of 4 GiB. Store it as Zarr.`);
+    if (size > MAX_BYTES) throw new IsofrontError("TOO_LARGE", `${path} is over the limit of 4 GiB. Store it as Zarr.`);
     const [bytes, file] = [allocateBytes(size), fs.openSync(path, "r")];
     for (let at = 0, read = 1; read > 0 && at < size; at += read)
       read = fs.readSync(file, bytes.subarray(at, at + PIECE));

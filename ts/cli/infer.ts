@@ -5,6 +5,13 @@ export type Contents =
   | { kind: "mask"; explanation: string; label?: number }
   | { kind: "levels"; explanation: string; level: number; inside: "below" | "above" };
 
+/** A tone within this fraction of the range from its middle is a midtone. The rest allows for noise in the two tones. */
+const MIDTONE_SPREAD = 0.4;
+/** The soft edges of a drawing cover at most this fraction of it. A photograph has far more midtones. */
+const MAX_MIDTONES = 0.15;
+/** Two tones that differ by less than a quarter of the 8-bit range may be labels, and not ink on paper. */
+const MIN_CONTRAST = 64;
+
 interface Summary {
   min: number;
   max: number;
@@ -28,11 +35,11 @@ function summarise({ data }: Field): Summary {
 function isSilhouette({ data }: Field, { min, max }: Summary): boolean {
   const [middle, range] = [(min + max) / 2, max - min];
   let soft = 0;
-  for (let i = 0; i < data.length; i++) soft += Number(Math.abs(Number(data[i]) - middle) < 0.4 * range);
-  return range >= 64 && soft <= 0.15 * data.length;
+  for (let i = 0; i < data.length; i++) soft += Number(Math.abs(Number(data[i]) - middle) < MIDTONE_SPREAD * range);
+  return range >= MIN_CONTRAST && soft <= MAX_MIDTONES * data.length;
 }
 
-/** The share of a picture's border that is above a level. */
+/** The fraction of a picture's border that is above a level. */
 function borderAbove({ data, shape: [height, width] }: Field, level: number): number {
   let [above, all] = [0, 0];
   for (let row = 0; row < height; row++) {

@@ -11,7 +11,7 @@ import { describeShape, describeSpacing, openField } from "./input.js";
 import { count, printable, short } from "./terminal.js";
 
 const FORMATS: Record<string, string> = { npy: "NumPy", nifti: "NIfTI", nrrd: "NRRD", png: "PNG" };
-const [MOST_LABELS, MOST_TONES] = [128, 24];
+const [MAX_LABELS, MAX_TONES] = [128, 24];
 
 /** How often each value comes, if they are few whole numbers. */
 function histogram({ data, meta }: Field<Samples>): [number | bigint, number][] {
@@ -19,7 +19,7 @@ function histogram({ data, meta }: Field<Samples>): [number | bigint, number][] 
   for (let start = 0, end = 1; start < data.length; start = end++) {
     while (data[end] === data[start]) end++;
     counts.set(data[start], (counts.get(data[start]) ?? 0) + end - start);
-    if (counts.size > (meta?.format === "png" ? MOST_TONES : MOST_LABELS) || !Number.isInteger(Number(data[start])))
+    if (counts.size > (meta?.format === "png" ? MAX_TONES : MAX_LABELS) || !Number.isInteger(Number(data[start])))
       return [];
   }
   return [...counts].sort(([a], [b]) => (a < b ? -1 : 1));

@@ -8,7 +8,7 @@ import type { FileFlags, InterfaceFlags } from "./flags.js";
 import { inferContents } from "./infer.js";
 import { say, short } from "./terminal.js";
 
-export type Interface =
+export type InterfaceChoice =
   { kind: "mask"; label?: number | bigint } | { kind: "levels"; level: number; inside?: "below" | "above" };
 
 export function openField(path: string, { volume, spacing }: FileFlags): Field<Samples> {
@@ -19,7 +19,7 @@ export function openField(path: string, { volume, spacing }: FileFlags): Field<S
 }
 
 /** What the flags say. If they are silent, it says what it infers. */
-export function findInterface(field: Field, { mask, label, level, inside }: InterfaceFlags): Interface {
+export function findInterface(field: Field, { mask, label, level, inside }: InterfaceFlags): InterfaceChoice {
   if (mask || label !== undefined) return { kind: "mask", label };
   if (level !== undefined) {
     if (level === finiteRange(field.data)[inside === "above" ? 0 : 1]) {

@@ -37,8 +37,8 @@ export function roundDown(length: number): number {
 /** Each side of the level uses its whole half of the colours. */
 function colourOf(value: number, { level, range: [low, high] }: Style): Colour {
   if (Number.isNaN(value)) return MISSING;
-  const share = Math.min(1, Math.abs((value - level) / ((value < level ? low : high) - level)) || 0);
-  const place = 3 + 3 * (value < level ? -share : share);
+  const fraction = Math.min(1, Math.abs((value - level) / ((value < level ? low : high) - level)) || 0);
+  const place = 3 + 3 * (value < level ? -fraction : fraction);
   const first = Math.min(5, Math.floor(place));
   return COLOURS[first].map((channel, i) => channel + (COLOURS[first + 1][i] - channel) * (place - first));
 }
@@ -54,8 +54,8 @@ function resample(
     const at = Math.max(0, Math.min(nodes - 1, ((pixel + 0.5) * nodes) / pixels - 0.5));
     return smooth ? [Math.floor(at), Math.ceil(at), at % 1] : [Math.round(at), Math.round(at), 0];
   };
-  const mix = (a: number, b: number, share: number): number =>
-    a === b || share === 0 ? a : a * (1 - share) + b * share;
+  const mix = (a: number, b: number, fraction: number): number =>
+    a === b || fraction === 0 ? a : a * (1 - fraction) + b * fraction;
   return new Float64Array((width + 1) * (height + 1)).map((_, i) => {
     const [top, bottom, down] = locate(Math.floor(i / (width + 1)), height, rows);
     const [left, right, across] = locate(i % (width + 1), width, columns);

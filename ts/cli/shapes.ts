@@ -2,7 +2,15 @@
 import { resolve } from "node:path";
 import { checkChoice, checkOptions, isFiniteNumber, isRecord, refuse } from "../check.js";
 import { checkGrid } from "../grid/axes.js";
-import { cellGrid, type Field, type Grid, maskDistance, sample, signedDistance } from "../index.js";
+import {
+  type CellGridOptions,
+  cellGrid,
+  type Field,
+  type Grid,
+  maskDistance,
+  sample,
+  signedDistance,
+} from "../index.js";
 import { type FileFlags, type InterfaceFlags, misuse } from "./flags.js";
 import { findInterface, openField } from "./input.js";
 
@@ -80,7 +88,7 @@ function checkShape(name: string, given: unknown, periods: number[], keys: strin
 /** `keys` are those that a shape may have besides its own. */
 export function fromShapes(box: unknown, list: unknown, keys: string[]): Start {
   const given = checkKeys("grid", box, ["min", "max", "shape", "periodic"]);
-  const grid: Grid & { spacing: number[] } = cellGrid(given as Parameters<typeof cellGrid>[0]);
+  const grid: Grid & { spacing: number[] } = cellGrid(given as unknown as CellGridOptions);
   if (!Array.isArray(list) || list.length === 0) refuse("INVALID_OPTION", "shapes", "a list of one or more", list);
   const shapes = list.map((shape, i) => checkShape(`shapes[${i}]`, shape, periodsOf(grid), keys));
   const field = sample(grid, (...point) =>

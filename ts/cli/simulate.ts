@@ -7,9 +7,9 @@ import { finiteRange } from "../io/samples.js";
 import { type Case, checkCase } from "./case.js";
 import { examples } from "./flags.js";
 import { readJson } from "./json.js";
-import { moverOf } from "./movers.js";
 import { drawPicture } from "./picture.js";
 import { RunFolder } from "./run-folder.js";
+import { simulationOf } from "./simulation.js";
 import { count, say, short, showProgress } from "./terminal.js";
 import { mirrored, viewOf } from "./view.js";
 
@@ -51,22 +51,25 @@ async function run(path: string, flags: { output?: string; resume?: true }): Pro
   const data = readJson(path);
   const [scene, folder] = [checkCase(data, dirname(path)), new RunFolder(output)];
   const resumed = folder.open(data, resume);
-  const [mover, end] = [moverOf(scene, resumed), scene.times[scene.times.length - 1]];
+  const [simulation, end] = [simulationOf(scene, resumed), scene.times[scene.times.length - 1]];
   if (resumed) say(`Going on from frame ${resumed.frame}, at time ${short(resumed.time)}.`);
 
   let { frame, time: now } = resumed ?? { frame: -1, time: 0 };
   const times = scene.times.filter((time) => !resumed || time > resumed.time * (1 + 1e-12));
   for (const time of times) {
-    mover.advanceTo(time, { ...scene.stepping, onProgress: (part) => showProgress((now + part * (time - now)) / end) });
-    const field = mover.field();
+    simulation.advanceTo(time, {
+      ...scene.stepping,
+      onProgress: (part) => showProgress((now + part * (time - now)) / end),
+    });
+    const field = simulation.field();
     const files = scene.formats.map((format): [string, Uint8Array] => [
       format,
       format === "png" ? drawFrame(field, time, scene) : writeField(field, format as "npy"),
     ]);
-    const measures = mover.measures(field, time);
+    const measures = simulation.measures(field, time);
     // By now the case has passed every check.
     if (time === times[0]) await folder.begin(data);
-    await folder.add(++frame, measures, files, mover.save(field));
+    await folder.add(++frame, measures, files, simulation.save(field));
     now = time;
   }
   say(`${output} has ${count(frame + 1, "frame")}, up to time ${short(now)}.`);

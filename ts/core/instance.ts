@@ -2,21 +2,19 @@
 //
 // A WebAssembly memory can grow but never shrink, and an exception leaves Rust's state half updated. So an instance is
 // reused only after a call that was small and ended normally. A call made from inside a callback gets its own.
-import createBindings from "../../core/bindings.js";
 import { IsofrontError } from "../error.js";
-import { coreModule } from "./module.js";
+import type { Bindings, CompiledCore } from "./module.js";
 
-export type Core = ReturnType<typeof createBindings>;
-
-interface Instance {
-  module: WebAssembly.Module;
+interface Instance<Core extends Bindings = Bindings> {
   core: Core;
   memory: WebAssembly.Memory;
 }
 
-const MOST_BYTES_KEPT = 32 * 2 ** 20;
+/** The memory of all idle instances together. It covers the calls for which a new instance would be a noticeable cost. */
+const MAX_IDLE_BYTES = 32 * 2 ** 20;
 
-let idle: Instance | undefined;
+/** At most one for each module, with the one that was used last at the end. */
+const idle = /* @__PURE__ */ new Map<WebAssembly.Module, Instance>();
 
 function outOfMemory(cause: unknown): IsofrontError {
   const message =
@@ -25,17 +23,18 @@ function outOfMemory(cause: unknown): IsofrontError {
   return new IsofrontError("OUT_OF_MEMORY", message, { cause });
 }
 
-function instantiate(module: WebAssembly.Module): Instance {
+/** A new instance. Its memory goes when the caller lets go of it. */
+export function instantiate<Core extends Bindings>({ module, createBindings }: CompiledCore<Core>): Instance<Core> {
   const core = createBindings();
   try {
-    return { module, core, memory: core.initSync({ module }).memory };
+    return { core, memory: core.initSync({ module }).memory };
   } catch (cause) {
     throw outOfMemory(cause);
   }
 }
 
 /** Runs a call, and turns a trap into an IsofrontError. */
-export function guard<T>(core: Core, call: () => T): T {
+export function guard<T>(core: Bindings, call: () => T): T {
   try {
     return call();
   } catch (cause) {
@@ -45,25 +44,25 @@ export function guard<T>(core: Core, call: () => T): T {
   }
 }
 
-/** An instance, and the function that gives it back after work that has ended normally. */
-export function borrowCore(): [Core, () => void] {
-  const module = coreModule();
-  const instance = idle?.module === module ? idle : instantiate(module);
-  idle = undefined;
-  const giveBack = (): void => {
-    if (instance.memory.buffer.byteLength <= MOST_BYTES_KEPT) idle = instance;
-  };
-  return [instance.core, giveBack];
+function keepIdle(module: WebAssembly.Module, instance: Instance): void {
+  let room = MAX_IDLE_BYTES;
+  idle.delete(module);
+  for (const [key, { memory }] of [...idle.set(module, instance)].reverse()) {
+    if (memory.buffer.byteLength <= room) room -= memory.buffer.byteLength;
+    else idle.delete(key);
+  }
 }
 
-export function withCore<T>(call: (core: Core) => T): T {
-  const [core, giveBack] = borrowCore();
+/** An instance, and the function that gives it back after work that has ended normally. */
+export function borrowCore<Core extends Bindings>(compiled: CompiledCore<Core>): [Core, () => void] {
+  const instance = (idle.get(compiled.module) as Instance<Core> | undefined) ?? instantiate(compiled);
+  idle.delete(compiled.module);
+  return [instance.core, () => keepIdle(compiled.module, instance)];
+}
+
+export function withCore<Core extends Bindings, T>(family: { load(): CompiledCore<Core> }, call: (core: Core) => T): T {
+  const [core, giveBack] = borrowCore(family.load());
   const result = guard(core, () => call(core));
   giveBack();
   return result;
-}
-
-/** An instance for an object that keeps its state in the core. Its memory goes when the object lets go of it. */
-export function ownCore(): Core {
-  return instantiate(coreModule()).core;
 }

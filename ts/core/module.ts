@@ -1,11 +1,23 @@
-// Compiles the WebAssembly core, once.
-
-import createBindings from "../../core/bindings.js";
-import { refuse } from "../check.js";
+// The WebAssembly modules of the core. There is one for each family of functions, and each is compiled on first use.
 import { IsofrontError } from "../error.js";
-import { embeddedBytes } from "./embedded.js";
 
-let compiled: WebAssembly.Module | undefined;
+/** What the bindings of every module have. */
+export interface Bindings {
+  initSync(options: { module: WebAssembly.Module }): { memory: WebAssembly.Memory };
+  ranOutOfMemory(): boolean;
+}
+
+/** A compiled module, and the function that makes the bindings for one instance of it. */
+export interface CompiledCore<Core extends Bindings> {
+  module: WebAssembly.Module;
+  createBindings(): Core;
+}
+
+/** The module that `init` was given. It holds every family, and so takes the place of them all. */
+let whole: CompiledCore<Bindings> | undefined;
+
+/** The families that this bundle holds. */
+const families: Family<Bindings>[] = [];
 
 /** Says why the core could not be compiled. */
 function hostError(cause: unknown): IsofrontError {
@@ -21,50 +33,47 @@ function hostError(cause: unknown): IsofrontError {
   return new IsofrontError("NO_WEBASSEMBLY", `isofront cannot start its WebAssembly core. ${reason}`, { cause });
 }
 
-/** Takes the module of another copy of this file. */
-export function useModule(module: WebAssembly.Module): void {
-  compiled = module;
-}
+export class Family<Core extends Bindings> {
+  private module?: WebAssembly.Module;
 
-export function coreModule(): WebAssembly.Module {
-  try {
-    compiled ??= new WebAssembly.Module(embeddedBytes());
-    return compiled;
-  } catch (cause) {
-    throw hostError(cause);
+  constructor(
+    private readonly bytes: () => Uint8Array<ArrayBuffer>,
+    private readonly createBindings: () => Core,
+  ) {
+    families.push(this);
   }
-}
 
-/**
- * Optional: without it, the first call compiles the embedded core synchronously.
- *
- * With no argument, compiles the core in the background. Hosts that forbid compiling at run time can pass the module
- * compiled from `isofront/core.wasm`, which takes effect at once.
- */
-export async function init(module?: WebAssembly.Module): Promise<void> {
-  if (module === undefined) {
+  /** Whether the module that `init` was given is in use. */
+  get isWhole(): boolean {
+    return whole !== undefined;
+  }
+
+  /** Compiles the module now, unless that has been done. */
+  load(): CompiledCore<Core> {
+    if (whole) return whole as CompiledCore<Core>;
     try {
-      compiled ??= await WebAssembly.compile(embeddedBytes());
+      this.module ??= new WebAssembly.Module(this.bytes());
     } catch (cause) {
       throw hostError(cause);
     }
-    return;
+    return { module: this.module, createBindings: this.createBindings };
   }
-  try {
-    const bindings = createBindings();
-    bindings.initSync({ module });
-    bindings.ranOutOfMemory();
-  } catch {
-    refuse(
-      "INVALID_OPTION",
-      "module",
-      "the WebAssembly.Module compiled from this version's isofront/core.wasm",
-      module,
-    );
+
+  async compileInBackground(): Promise<void> {
+    if (whole || this.module) return;
+    try {
+      const module = await WebAssembly.compile(this.bytes());
+      this.module ??= module;
+    } catch (cause) {
+      throw hostError(cause);
+    }
   }
-  compiled = module;
 }
 
-/** Where `isofront/parallel` finds the module of the main entry point, whose exports are only the public ones. */
-export const MODULE_KEY = Symbol.for("isofront.module");
-Object.defineProperty(init, MODULE_KEY, { value: coreModule });
+export async function compileAllFamilies(): Promise<void> {
+  await Promise.all(families.map((family) => family.compileInBackground()));
+}
+
+export function useWholeModule(core: CompiledCore<Bindings>): void {
+  whole = core;
+}

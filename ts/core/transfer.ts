@@ -1,25 +1,10 @@
 // The objects through which the core reads and writes the caller's arrays, a few rows at a time.
-import type { Monitor, Reader, Writer } from "../../core/exports.js";
+import type { Monitor, Reader, Writer } from "../../core/whole/exports.js";
 import { refuse, show, typeName } from "../check.js";
 import { IsofrontError } from "../error.js";
 import type { Axis } from "../grid/axes.js";
 import { describeNode } from "../grid/field.js";
 import type { FloatArray } from "../grid/types.js";
-
-/** The layout that `decode_grid` in crates/wasm reads. */
-export function encodeGrid(axes: readonly Axis[]): Float64Array {
-  const parts = axes.flatMap(({ length, periodic, origin, spacing, coordinates }) => [
-    [length, Number(periodic), Number(coordinates !== undefined)],
-    coordinates ?? [origin, spacing],
-  ]);
-  const numbers = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    numbers.set(part, at);
-    at += part.length;
-  }
-  return numbers;
-}
 
 export function holdsBigInts(data: unknown): data is BigInt64Array | BigUint64Array {
   return typeName(data).startsWith("Big");

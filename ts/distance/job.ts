@@ -1,6 +1,6 @@
 // What all distance functions share: the options `band`, `out` and `onProgress`.
 import { checkCallback, refuse, typeName } from "../check.js";
-import { SHORTEST_LENGTH } from "../grid/axes.js";
+import { MIN_LENGTH } from "../grid/axes.js";
 import { allocateLike } from "../grid/field.js";
 import type { FloatArray } from "../grid/types.js";
 
@@ -13,6 +13,9 @@ export interface CommonOptions<Out> {
   onProgress?: (fraction: number) => void;
 }
 
+/** `onProgress` is called when the fraction has grown by this much, which is as fine as a progress bar shows. */
+export const PROGRESS_STEP = 0.01;
+
 export const COMMON_OPTIONS = ["band", "out", "onProgress"] as const;
 
 export interface Job {
@@ -24,7 +27,7 @@ export interface Job {
 }
 
 function checkBand(band: unknown = Infinity): number {
-  if (typeof band === "number" && band >= SHORTEST_LENGTH) return band;
+  if (typeof band === "number" && band >= MIN_LENGTH) return band;
   return refuse("INVALID_OPTION", "band", "a positive length in the grid's units (1e-30 or more)", band);
 }
 

@@ -21,14 +21,7 @@ export function checkLevel(level: unknown, data: unknown): number {
   return isFiniteNumber(level) ? level : refuse("INVALID_OPTION", "level", "a finite number", level);
 }
 
-interface LevelSet {
-  level: number;
-  above?: boolean;
-  band: number;
-  singlePrecision: boolean;
-}
-
-/** The layout that `decode_level_set` in crates/wasm reads. It ends with the smallest normal number of the result. */
-export function encodeLevelSet({ level, above = false, band, singlePrecision }: LevelSet): Float64Array {
-  return Float64Array.of(level, Number(above), band, singlePrecision ? 2 ** -126 : 2 ** -1022);
+/** The smallest normal number of a result. A node off the interface gets at least this, so that it keeps its sign. */
+export function smallestMagnitude(singlePrecision: boolean): number {
+  return singlePrecision ? 2 ** -126 : 2 ** -1022;
 }

@@ -1,13 +1,20 @@
-import type { Reader } from "../../core/exports.js";
+import type { MaskOptions, Reader } from "../../core/whole/exports.js";
 import { checkChoice, checkOptions, isFiniteNumber, refuse, typeName } from "../check.js";
+import { maskFamily } from "../core/families.js";
 import { withCore } from "../core/instance.js";
-import { encodeGrid, holdsBigInts, monitor, reader, writer } from "../core/transfer.js";
+import { holdsBigInts, monitor, reader, writer } from "../core/transfer.js";
 import { IsofrontError } from "../error.js";
 import type { Axis } from "../grid/axes.js";
 import { checkField, fieldLike } from "../grid/field.js";
 import type { Field, FieldData, FloatArray, ResultData } from "../grid/types.js";
 import { COMMON_OPTIONS, type CommonOptions, checkJob, type Job, runJob } from "./job.js";
 
+/**
+ * The options of `maskDistance`.
+ *
+ * @example
+ * const options: MaskDistanceOptions = { label: 3, to: "centers", band: 10 };
+ */
 export interface MaskDistanceOptions<Out = FloatArray> extends CommonOptions<Out> {
   /** The value of the inside voxels. By default all non-zero voxels are inside. */
   label?: number | bigint;
@@ -23,28 +30,28 @@ export interface MaskTask {
   kind: "mask";
   axes: Axis[];
   label?: number | bigint;
-  toCenters: boolean;
+  to: "faces" | "centers";
   band: number;
   singlePrecision: boolean;
 }
 
-/** @internal The reader of a mask, and the settings that `decode_mask` in crates/wasm reads. */
+/** @internal The reader of a mask, and the options for the core. */
 export function voxels(
   data: ArrayLike<unknown>,
-  { axes, label, toCenters, band, singlePrecision }: MaskTask,
-): [Reader, Float64Array] {
-  const settings = (asBytes: boolean, wanted: number): Float64Array =>
-    Float64Array.of(Number(asBytes), wanted, Number(toCenters), band, Number(singlePrecision));
+  { axes, label, to, band, singlePrecision }: MaskTask,
+): [Reader, MaskOptions] {
+  const settings = (asBytes: boolean, label?: number): MaskOptions => ({ asBytes, label, to, band, singlePrecision });
   if (holdsBigInts(data) && label !== undefined) {
     // 64-bit labels must be compared as they are: as numbers, neighbouring ones can be equal.
     const wanted = typeof label === "bigint" || Number.isInteger(label) ? BigInt(label) : undefined;
     const read: Reader["read"] = (start, into) => {
       for (let i = 0; i < into.length; i++) into[i] = data[start + i] === wanted ? 1 : 0;
     };
-    return [{ read }, settings(true, Number.NaN)];
+    return [{ read }, settings(true)];
   }
   const asStored = typeName(data) === "Float32Array" ? Math.fround : Number;
-  return [reader("mask.data", data, axes, true), settings(typeName(data).startsWith("Uint8"), asStored(Number(label)))];
+  const stored = label === undefined ? undefined : asStored(Number(label));
+  return [reader("mask.data", data, axes, true), settings(typeName(data).startsWith("Uint8"), stored)];
 }
 
 /** `more` names the caller's own options. */
@@ -63,14 +70,14 @@ export function checkMaskCall(
     );
   }
   const checked = checkOptions("maskDistance", given, ["label", "to", ...COMMON_OPTIONS, ...more]);
-  const toCenters = checkChoice("to", checked.to, ["faces", "centers"]) === "centers";
+  const to = checkChoice("to", checked.to, ["faces", "centers"]);
   const { label: wanted } = checked;
   if (wanted !== undefined && typeof wanted !== "bigint" && !isFiniteNumber(wanted)) {
     refuse("INVALID_OPTION", "label", "a finite number or a bigint", wanted);
   }
   const job = checkJob(mask.data, checked);
   return [
-    { kind: "mask", axes, label: wanted, toCenters, band: job.band, singlePrecision: job.singlePrecision },
+    { kind: "mask", axes, label: wanted, to, band: job.band, singlePrecision: job.singlePrecision },
     job,
     checked,
   ];
@@ -79,15 +86,21 @@ export function checkMaskCall(
 /**
  * The exact Euclidean signed distance of a mask: negative inside, in the grid's units. The edge of the array is no
  * boundary, so a mask with only one kind of voxel gives ±Infinity, or ±band.
+ *
+ * @example
+ * console.log(maskDistance({ data: [0, 0, 1, 1], shape: [4] }).data.join(" ")); // 1.5 0.5 -0.5 -1.5
+ *
+ * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument, and `UNSUPPORTED` for
+ * a stretched grid.
  */
 export function maskDistance<T extends FieldData | readonly boolean[], Out extends FloatArray | undefined = undefined>(
   mask: Field<T>,
   options?: MaskDistanceOptions<Out>,
 ): Field<ResultData<T, Out>> {
   const [task, job] = checkMaskCall(mask, options);
-  const [grid, watcher] = [encodeGrid(task.axes), monitor("mask", task.axes, job.onProgress)];
+  const callMonitor = monitor("mask", task.axes, job.onProgress);
   const distance = runJob(job, (input) =>
-    withCore((core) => core.maskDistance(grid, ...voxels(input, task), writer(job.out), watcher)),
+    withCore(maskFamily, (core) => core.maskDistance(task.axes, ...voxels(input, task), writer(job.out), callMonitor)),
   );
   return fieldLike(mask, distance as ResultData<T, Out>);
 }

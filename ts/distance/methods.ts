@@ -1,11 +1,15 @@
 // The methods of signedDistance, and the options that each takes.
+import type { MethodName } from "../../core/distance/exports.js";
 import { isFiniteNumber, refuse, show } from "../check.js";
 import { IsofrontError } from "../error.js";
 import type { Axis } from "../grid/axes.js";
 import type { FloatArray } from "../grid/types.js";
 import type { CommonOptions } from "./job.js";
 
-/** The orders of each method. The first method, and the first order of each, is the default. */
+/**
+ * The orders of each method. The first method, and the first order of each, is the default. The names are the core's: one
+ * too many or too few fails to compile.
+ */
 export const METHODS = {
   "closest-point": [2, 4],
   "fast-marching": [2, 1],
@@ -22,9 +26,15 @@ export const METHODS = {
   "nilsson-bai": [1, 2],
   frozen: [1, 2],
   "dupont-liu": [1],
-} as const;
+} as const satisfies Record<MethodName, readonly number[]>;
 
-export type Method = keyof typeof METHODS;
+/**
+ * The name of a method of `signedDistance`.
+ *
+ * @example
+ * const methods: SignedDistanceMethod[] = ["closest-point", "fast-marching", "cr2"];
+ */
+export type SignedDistanceMethod = keyof typeof METHODS;
 
 interface LevelSetOptions<Out> extends CommonOptions<Out> {
   /** The field's value at the interface. Default 0. */
@@ -37,7 +47,13 @@ interface LevelSetOptions<Out> extends CommonOptions<Out> {
 type Special = "iterations" | "tolerance" | "gradient";
 type Without<Names extends string> = { [Name in Names]?: never };
 
-export interface ClosestPointOptions<Out = FloatArray> extends LevelSetOptions<Out>, Without<Special> {
+/**
+ * The options of `closestPoints`, which are those of the default method of `signedDistance`.
+ *
+ * @example
+ * const options: ClosestPointsOptions = { order: 4, band: 6 };
+ */
+export interface ClosestPointsOptions<Out = FloatArray> extends LevelSetOptions<Out>, Without<Special> {
   method?: "closest-point";
   /** The order of accuracy on a smooth interface. Default 2, which is already fourth order within three cells of it. */
   order?: 2 | 4;
@@ -56,7 +72,7 @@ export interface SchwartzColellaOptions<Out> extends LevelSetOptions<Out>, Witho
   gradient?: boolean;
 }
 
-interface SchemeOptions<Name extends Method, Out> extends LevelSetOptions<Out>, Without<"gradient"> {
+interface SchemeOptions<Name extends SignedDistanceMethod, Out> extends LevelSetOptions<Out>, Without<"gradient"> {
   method: Name;
   /** The order of the differences. */
   order?: (typeof METHODS)[Name][number];
@@ -66,16 +82,21 @@ interface SchemeOptions<Name extends Method, Out> extends LevelSetOptions<Out>, 
   tolerance?: number;
 }
 
-type Scheme = Exclude<Method, "closest-point" | "fast-marching" | "schwartz-colella">;
+type Scheme = Exclude<SignedDistanceMethod, "closest-point" | "fast-marching" | "schwartz-colella">;
 
-/** The options of `signedDistance`: one member for each `method`. */
+/**
+ * The options of `signedDistance`: one member for each `method`.
+ *
+ * @example
+ * const options: SignedDistanceOptions = { method: "cr2", iterations: 10, band: 6 };
+ */
 export type SignedDistanceOptions<Out = FloatArray> =
-  | ClosestPointOptions<Out>
+  | ClosestPointsOptions<Out>
   | FastMarchingOptions<Out>
   | SchwartzColellaOptions<Out>
   | { [Name in Scheme]: SchemeOptions<Name, Out> }[Scheme];
 
-export function specialOptions(method: Method): Special[] {
+export function specialOptions(method: SignedDistanceMethod): Special[] {
   if (method === "closest-point" || method === "fast-marching") return [];
   return method === "schwartz-colella" ? ["gradient"] : ["iterations", "tolerance"];
 }
@@ -93,7 +114,10 @@ export function checkEqualCells(axes: readonly Axis[]): void {
   }
 }
 
-export function checkStopping({ iterations, tolerance }: Record<string, unknown>): [number?, number?] {
+export function checkStopping({ iterations, tolerance }: Record<string, unknown>): {
+  iterations?: number;
+  tolerance?: number;
+} {
   if (iterations !== undefined && !(isFiniteNumber(iterations) && iterations === iterations >>> 0)) {
     refuse("INVALID_OPTION", "iterations", "a whole number from 0 to 4294967295", iterations);
   }
@@ -103,5 +127,5 @@ export function checkStopping({ iterations, tolerance }: Record<string, unknown>
   if (iterations !== undefined && tolerance !== undefined) {
     throw new IsofrontError("INVALID_OPTION", "iterations and tolerance each say when to stop. Give one or the other.");
   }
-  return [iterations, tolerance];
+  return { iterations, tolerance };
 }

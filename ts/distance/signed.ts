@@ -1,19 +1,20 @@
-import type { Monitor, Reader, Writer } from "../../core/exports.js";
+import type { SignedOptions } from "../../core/whole/exports.js";
 import { checkChoice, checkOptions, isRecord, show } from "../check.js";
-import { type Core, withCore } from "../core/instance.js";
-import { encodeGrid, monitor, reader, writer } from "../core/transfer.js";
+import { distanceFamily } from "../core/families.js";
+import { withCore } from "../core/instance.js";
+import { monitor, reader, writer } from "../core/transfer.js";
 import type { Axis } from "../grid/axes.js";
 import { allocate, checkField, fieldLike, isDoublePrecision } from "../grid/field.js";
 import type { Field, FieldData, FloatArray, ResultData } from "../grid/types.js";
 import { COMMON_OPTIONS, checkJob, type Job, runJob } from "./job.js";
-import { checkLevel, encodeLevelSet } from "./level.js";
+import { checkLevel, smallestMagnitude } from "./level.js";
 import {
-  type ClosestPointOptions,
+  type ClosestPointsOptions,
   checkEqualCells,
   checkStopping,
   METHODS,
-  type Method,
   type SchwartzColellaOptions,
+  type SignedDistanceMethod,
   type SignedDistanceOptions,
   specialOptions,
 } from "./methods.js";
@@ -23,21 +24,17 @@ function keepsSignsInSingle(data: ArrayLike<unknown>, level: number): boolean {
   return !isDoublePrecision(data) && (level === 0 || (Math.abs(level) > 1e-20 && Math.abs(level) < 1e20));
 }
 
-/** A checked call, without its arrays. */
+/** @internal A checked call, without its arrays. */
 export interface SignedTask {
   kind: "signed";
   axes: Axis[];
-  method: Method;
-  order: number;
-  levelSet: Float64Array;
-  stopping: [iterations?: number, tolerance?: number];
+  options: SignedOptions;
   gradient: boolean;
-  /** Of the result, and of a PDE scheme's work. */
+  /** Whether the results are in single precision. */
   singlePrecision: boolean;
-  worksInSingle: boolean;
 }
 
-/** `more` names the caller's own options. */
+/** @internal `more` names the caller's own options. */
 export function checkSignedCall(
   caller: "signedDistance" | "closestPoints",
   field: Field,
@@ -45,52 +42,32 @@ export function checkSignedCall(
   more: string[] = [],
 ): [SignedTask, Job, Record<string, unknown>] {
   const axes = checkField("field", field);
-  const methods = caller === "closestPoints" ? (["closest-point"] as const) : (Object.keys(METHODS) as Method[]);
-  const method = checkChoice<Method>("method", isRecord(given) ? given.method : undefined, methods);
+  const methods =
+    caller === "closestPoints" ? (["closest-point"] as const) : (Object.keys(METHODS) as SignedDistanceMethod[]);
+  const method = checkChoice<SignedDistanceMethod>("method", isRecord(given) ? given.method : undefined, methods);
   const names = ["method", "order", "level", "inside", ...COMMON_OPTIONS, ...specialOptions(method), ...more];
   const options = checkOptions(`${caller} with the method ${show(method)}`, given, names);
   const order = checkChoice<number>(`With the method ${show(method)}, order`, options.order, METHODS[method]);
-  const above = checkChoice("inside", options.inside, ["below", "above"]) === "above";
+  const insideAbove = checkChoice("inside", options.inside, ["below", "above"]) === "above";
   const level = checkLevel(options.level, field.data);
-  const stopping = checkStopping(options);
+  const { iterations, tolerance } = checkStopping(options);
   const gradient = checkChoice("gradient", options.gradient, [false, true]);
   if (method === "schwartz-colella") checkEqualCells(axes);
   const job = checkJob(field.data, options);
   const { band, singlePrecision } = job;
-  const levelSet = encodeLevelSet({ level, above, band, singlePrecision });
+  const levelSet = { level, insideAbove, band, smallest: smallestMagnitude(singlePrecision) };
   const worksInSingle = singlePrecision && keepsSignsInSingle(field.data, level);
-  return [
-    { kind: "signed", axes, method, order, levelSet, stopping, gradient, singlePrecision, worksInSingle },
-    job,
-    options,
-  ];
+  const forCore = { levelSet, method: { method, order, iterations }, tolerance, worksInSingle };
+  return [{ kind: "signed", axes, options: forCore, gradient, singlePrecision }, job, options];
 }
 
-/** @internal After the sink for the distance comes one for the closest points, or one for each axis of the gradient. */
-export function computeSigned(
-  core: Core,
-  task: SignedTask,
-  source: Reader,
-  [sink, x, y, z]: Writer[],
-  watcher: Monitor,
-): void {
-  const { axes, method, order, stopping } = task;
-  const problem = [encodeGrid(axes), source, task.levelSet] as const;
-  if (method === "closest-point") core.closestPoint(...problem, order === 4, sink, x, watcher);
-  else if (method === "fast-marching") core.fastMarch(...problem, order === 2, sink, watcher);
-  else if (method === "schwartz-colella")
-    core.schwartzColella(...problem, undefined, false, new Uint32Array(), sink, x, y, z, watcher);
-  else core.relax(...problem, method, order, stopping[0], stopping[1], task.worksInSingle, sink, watcher);
-}
-
-/** Returns the distance, and further results of these lengths. */
-function compute(task: SignedTask, job: Job, lengths: number[]): FloatArray[] {
-  const outputs = [job.out, ...lengths.map((length) => allocate(!task.singlePrecision, length))];
-  const watcher = monitor("field", task.axes, job.onProgress);
-  runJob(job, (input) =>
-    withCore((core) => computeSigned(core, task, reader("field.data", input, task.axes), outputs.map(writer), watcher)),
-  );
-  return outputs;
+function compute({ axes, options }: SignedTask, job: Job, gradient: FloatArray[], points?: FloatArray): void {
+  const outputs = { distance: writer(job.out), points: points && writer(points), gradient: gradient.map(writer) };
+  const callMonitor = monitor("field", axes, job.onProgress);
+  runJob(job, (input) => {
+    const source = reader("field.data", input, axes);
+    withCore(distanceFamily, (core) => core.signedDistance(axes, source, options, outputs, callMonitor));
+  });
 }
 
 export function withGradient(
@@ -103,14 +80,31 @@ export function withGradient(
   };
 }
 
-/** The signed distance by the method of Schwartz and Colella, with its gradient as a field for each axis. */
+/**
+ * The signed distance by the method of Schwartz and Colella, with its gradient as a field for each axis.
+ *
+ * @example
+ * const line = { data: [-1, 1, 3], shape: [3] };
+ * const { gradient } = signedDistance(line, { method: "schwartz-colella", gradient: true });
+ * console.log(gradient[0].data.join(" ")); // 1 1 1
+ *
+ * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument, such as NaN in the
+ * field. `UNSUPPORTED` if the method cannot take the grid.
+ */
 export function signedDistance<T extends FieldData, Out extends FloatArray | undefined = undefined>(
   field: Field<T>,
   options: SchwartzColellaOptions<Out> & { gradient: true },
 ): Field<ResultData<T, Out>> & { gradient: Field<ResultData<T, Out>>[] };
 /**
- * The signed distance to the interface where a field equals `level`: negative inside, in the grid's units.
- * With no interface the result is ±Infinity, or ±band.
+ * The signed distance to the interface where a field equals `level`: negative inside, in the grid's units. With no
+ * interface the result is ±Infinity, or ±band.
+ *
+ * @example
+ * console.log(signedDistance({ data: [-1, 1, 3], shape: [3] }).data.join(" ")); // -0.5 0.5 1.5
+ *
+ * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument, such as NaN in the
+ * field. `UNSUPPORTED` if the method cannot take the grid, and `NOT_CONVERGED` if a PDE scheme does not reach its
+ * steady state.
  */
 export function signedDistance<T extends FieldData, Out extends FloatArray | undefined = undefined>(
   field: Field<T>,
@@ -121,18 +115,27 @@ export function signedDistance(
   options?: unknown,
 ): Field<FloatArray> & { gradient?: Field<FloatArray>[] } {
   const [task, job] = checkSignedCall("signedDistance", field, options);
-  return withGradient(field, compute(task, job, task.gradient ? task.axes.map(() => job.out.length) : []));
+  const gradient = task.gradient ? task.axes.map(() => allocate(!task.singlePrecision, job.out.length)) : [];
+  compute(task, job, gradient);
+  return withGradient(field, [job.out, ...gradient]);
 }
 
 /**
- * The signed distance, and the nearest point of the interface for every node, interleaved: `[x0, y0, x1, y1, …]`.
- * A node with no interface within the band has the coordinates Infinity.
+ * The signed distance, and the nearest point of the interface for every node, interleaved: `[x0, y0, x1, y1, …]`. A
+ * node with no interface within the band has the coordinates Infinity.
+ *
+ * @example
+ * console.log(closestPoints({ data: [-1, 3, 7], shape: [3] }).points.join(" ")); // 0.25 0.25 0.25
+ *
+ * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument, such as NaN in the
+ * field.
  */
 export function closestPoints<T extends FieldData, Out extends FloatArray | undefined = undefined>(
   field: Field<T>,
-  options?: ClosestPointOptions<Out>,
+  options?: ClosestPointsOptions<Out>,
 ): { distance: Field<ResultData<T, Out>>; points: ResultData<T, Out> } {
   const [task, job] = checkSignedCall("closestPoints", field, options);
-  const [distance, points] = compute(task, job, [job.out.length * task.axes.length]);
-  return { distance: fieldLike(field, distance as ResultData<T, Out>), points: points as ResultData<T, Out> };
+  const points = allocate(!task.singlePrecision, job.out.length * task.axes.length);
+  compute(task, job, [], points);
+  return { distance: fieldLike(field, job.out as ResultData<T, Out>), points: points as ResultData<T, Out> };
 }

@@ -2,6 +2,7 @@
 import { isRecord, refuse, show, typeName } from "../check.js";
 import { checksum } from "../checksum.js";
 import { IsofrontError } from "../error.js";
+import { decodeText, encodeText } from "../text.js";
 
 const MAGIC = "ISOFLOW\n";
 const VERSION = 1;
@@ -27,11 +28,11 @@ export function storable(meta: unknown): unknown {
 }
 
 export function encodeCheckpoint({ description, numbers }: Checkpoint): Uint8Array {
-  const text = new TextEncoder().encode(JSON.stringify(description));
+  const text = encodeText(JSON.stringify(description));
   const start = HEADER + text.length;
   const bytes = new Uint8Array(start + 8 * numbers.length + 4);
   const view = new DataView(bytes.buffer);
-  bytes.set(new TextEncoder().encode(MAGIC));
+  bytes.set(encodeText(MAGIC));
   view.setUint32(AT_VERSION, VERSION, true);
   view.setUint32(AT_TEXT_LENGTH, text.length, true);
   view.setUint32(AT_COUNT, numbers.length, true);
@@ -70,7 +71,7 @@ export function decodeCheckpoint(given: unknown): Checkpoint {
 
   let description: unknown;
   try {
-    description = JSON.parse(new TextDecoder().decode(bytes.subarray(HEADER, start)));
+    description = JSON.parse(decodeText(bytes.subarray(HEADER, start)));
   } catch (cause) {
     throw damaged("its description is not JSON", cause);
   }

@@ -1,26 +1,35 @@
 // What the core reports when it cannot take a step.
+import type { Fault } from "../../core/motion/exports.js";
 import { IsofrontError, type IsofrontErrorCode } from "../error.js";
 
-/** The one fault that a shorter step is sure to mend. */
-export const OVERRUN = 0;
-
-/** By the numbers of `encode_fault` in crates/wasm: the code, what happened, and the fix. */
-const FAULTS: [IsofrontErrorCode, string, string][] = [
-  ["UNSTABLE", "The flow sped up so much that its step was unstable", "Give a smaller dt or cfl"],
-  ["UNSTABLE", "The flow blew up", "Give a smaller cfl, a finer grid or more viscosity"],
-  ["NOT_CONVERGED", "The pressure did not converge", "Bring the densities closer together"],
-  [
-    "NOT_CONVERGED",
-    "The viscous stress did not converge",
-    "Give a smaller dt, or bring the viscosities closer together",
-  ],
-  ["NOT_CONVERGED", "Redistancing did not reach a steady state", "Give it a number of iterations, or use the default"],
-];
+const FAULTS: Record<Fault, { code: IsofrontErrorCode; what: string; fix: string }> = {
+  "cfl-exceeded": {
+    code: "UNSTABLE",
+    what: "The flow sped up so much that its step was unstable",
+    fix: "Give a smaller dt or cfl",
+  },
+  "blow-up": { code: "UNSTABLE", what: "The flow blew up", fix: "Give a smaller cfl, a finer grid or more viscosity" },
+  "pressure-not-converged": {
+    code: "NOT_CONVERGED",
+    what: "The pressure did not converge",
+    fix: "Bring the densities closer together",
+  },
+  "viscosity-not-converged": {
+    code: "NOT_CONVERGED",
+    what: "The viscous stress did not converge",
+    fix: "Give a smaller dt, or bring the viscosities closer together",
+  },
+  "redistancing-not-converged": {
+    code: "NOT_CONVERGED",
+    what: "Redistancing did not reach a steady state",
+    fix: "Give it a number of iterations, or use the default",
+  },
+};
 
 /** Without a `time`, the flow was being made. */
-export function throwOnFault(fault: number | undefined, time?: number): void {
+export function throwOnFault(fault: Fault | undefined, time?: number): void {
   if (fault === undefined) return;
-  const [code, what, fix] = FAULTS[fault];
+  const { code, what, fix } = FAULTS[fault];
   const when = time === undefined ? "at the start" : `at time ${time}, and the flow is left at that time`;
   throw new IsofrontError(code, `${what} ${when}. ${fix}.`);
 }

@@ -1,25 +1,27 @@
-import type { Flow as CoreFlow, Writer } from "../../core/exports.js";
+import type { Flow as CoreFlow, Fault, Writer } from "../../core/motion/exports.js";
 import { isFiniteNumber, isRecord, refuse } from "../check.js";
-import { guard, ownCore } from "../core/instance.js";
-import { encodeGrid, monitor, reader, writer } from "../core/transfer.js";
+import { distanceFamily, motionFamily } from "../core/families.js";
+import { guard, instantiate } from "../core/instance.js";
+import { monitor, reader, writer } from "../core/transfer.js";
 import { checkSigned, NOT_A_LEVEL_SET } from "../distance/level.js";
 import { IsofrontError } from "../error.js";
-import { type Goal, nextStop } from "../front/clock.js";
 import { checkVelocity } from "../front/motion.js";
+import { redistancerFor } from "../front/redistancer.js";
 import { Runner } from "../front/runner.js";
-import type { AdvanceOptions } from "../front/types.js";
+import { nextStop, type StepTarget } from "../front/step-controller.js";
+import type { RunOptions } from "../front/types.js";
 import { type Axis, cellRange, checkGrid, nodeCount } from "../grid/axes.js";
 import { allocate, checkField, fieldLike, isDoublePrecision } from "../grid/field.js";
 import type { Field, FieldData, ResultData } from "../grid/types.js";
 import { damaged, decodeCheckpoint, encodeCheckpoint, storable } from "./checkpoint.js";
-import { OVERRUN, throwOnFault } from "./faults.js";
-import { checkSettings, encodeSettings, type Settings } from "./options.js";
+import { throwOnFault } from "./faults.js";
+import { checkSettings, type Settings, setupOf } from "./options.js";
 import type { FlowOptions } from "./types.js";
 
 /** The largest stable Courant number. */
-const MOST_CFL = 1;
+const MAX_CFL = 1;
 /** How often an automatic step is halved when the flow speeds up within it. */
-const MOST_HALVINGS = 10;
+const MAX_HALVINGS = 10;
 
 /** What `restore` hands to the constructor in place of a field's values. */
 class Saved {
@@ -29,7 +31,24 @@ class Saved {
   ) {}
 }
 
-/** Two incompressible fluids, planar or axisymmetric. They meet where a field is zero, and its samples are cell centres. */
+/**
+ * Two incompressible fluids, planar or axisymmetric. They meet where a field is zero, and its samples are cell
+ * centres.
+ *
+ * @example
+ * const grid = cellGrid({ min: 0, max: 1, shape: [32, 32] });
+ * const flow = new TwoPhaseFlow(sample(grid, (x, y) => Math.hypot(x - 0.5, y - 0.4) - 0.2), {
+ *   inside: { density: 100, viscosity: 1 },
+ *   outside: { density: 1000, viscosity: 10 },
+ *   gravity: [0, -1],
+ * });
+ * flow.advanceTo(0.2);
+ * console.log((measure(flow.field()).centroid?.[1] ?? 0) > 0.4); // true
+ *
+ * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument, and `UNSUPPORTED` for
+ * a grid that is not 2D and evenly spaced. Its steps throw `UNSTABLE` or `NOT_CONVERGED`, `restore` throws
+ * `INVALID_FILE`, and its methods throw `INVALID_STATE` after `dispose`.
+ */
 export class TwoPhaseFlow<T extends FieldData = FieldData> {
   readonly #grid: Field<undefined>;
   readonly #axes: Axis[];
@@ -48,11 +67,18 @@ export class TwoPhaseFlow<T extends FieldData = FieldData> {
     this.#settings = settings;
     this.#doublePrecision = saved?.doublePrecision ?? isDoublePrecision(field.data);
 
-    const [core, values] = [ownCore(), saved ? undefined : reader("field.data", field.data, axes)];
+    const { core } = instantiate(motionFamily.load());
+    const values = saved ? undefined : reader("field.data", field.data, axes);
     const flow = guard(core, () =>
-      core.Flow.create(encodeGrid(axes), ...encodeSettings(settings, axes), values, monitor("field", axes)),
+      core.Flow.create(
+        axes,
+        values,
+        setupOf(settings, axes),
+        redistancerFor(core, distanceFamily),
+        monitor("field", axes),
+      ),
     );
-    this.#runner = new Runner("flow", core, flow, (goal) => this.#step(goal));
+    this.#runner = new Runner("flow", core, flow, (target) => this.#step(target));
     if (!saved) throwOnFault(this.#runner.call((flow) => flow.start(x, y)));
     else if (!this.#runner.call((flow) => flow.load(saved.numbers))) {
       throw new IsofrontError("INVALID_DATA", "Its numbers are not those of a flow on its grid.");
@@ -102,7 +128,7 @@ export class TwoPhaseFlow<T extends FieldData = FieldData> {
   }
 
   /** Steps until the time is exactly `time`. After an error, the flow is as its last whole step left it. */
-  advanceTo(time: number, options?: AdvanceOptions<TwoPhaseFlow<T>>): void {
+  advanceTo(time: number, options?: RunOptions<TwoPhaseFlow<T>>): void {
     this.#runner.advanceTo(this, time, options);
   }
 
@@ -128,29 +154,28 @@ export class TwoPhaseFlow<T extends FieldData = FieldData> {
   #read(write: (flow: CoreFlow, out: Writer) => unknown): Field<ResultData<T>> {
     const data = allocate(this.#doublePrecision, nodeCount(this.#grid.shape));
     const fault = this.#runner.call((flow) => write(flow, writer(data)));
-    if (typeof fault === "number") throwOnFault(fault, this.time);
+    throwOnFault(fault as Fault | undefined, this.time);
     return fieldLike(this.#grid, data as ResultData<T>);
   }
 
-  #step({ end, cfl }: Goal): void {
-    const [now, [stablePace, pace]] = [this.time, this.#runner.call((flow) => flow.paces())];
-    if (cfl !== undefined && cfl > MOST_CFL) refuse("INVALID_OPTION", "cfl", `at most ${MOST_CFL} for a flow`, cfl);
-    if (cfl === undefined && (end - now) * stablePace > 1) {
+  #step({ end, cfl }: StepTarget): void {
+    const now = this.time;
+    const [stabilityRate, accuracyRate] = this.#runner.call((flow) => [flow.stabilityRate(), flow.accuracyRate()]);
+    if (cfl !== undefined && cfl > MAX_CFL) refuse("INVALID_OPTION", "cfl", `at most ${MAX_CFL} for a flow`, cfl);
+    if (cfl === undefined && (end - now) * stabilityRate > 1) {
       const message =
         `A step of ${end - now} from time ${now} would blow up, and the flow is left at that time. ` +
-        `Give a dt below ${(1 / stablePace).toPrecision(3)}, or none.`;
+        `Give a dt below ${(1 / stabilityRate).toPrecision(3)}, or none.`;
       throw new IsofrontError("UNSTABLE", message);
     }
     // With no end, a flow at rest sets no scale, and takes the step of a unit speed.
-    const scale = end === Infinity && pace === 0 ? 1 / cellRange(this.#axes)[0] : pace;
-    for (
-      let longest = cfl === undefined ? Infinity : Math.min(cfl / scale, 1 / stablePace), halvings = 0;
-      ;
-      halvings++
-    ) {
+    const scale = end === Infinity && accuracyRate === 0 ? 1 / cellRange(this.#axes)[0] : accuracyRate;
+    let longest = cfl === undefined ? Infinity : Math.min(cfl / scale, 1 / stabilityRate);
+    for (let halvings = 0; ; halvings++) {
       const stop = nextStop(now, end, longest);
       const fault = this.#runner.call((flow) => flow.step(stop - now));
-      if (fault !== OVERRUN || cfl === undefined || halvings === MOST_HALVINGS) {
+      // That is the one fault which a shorter step is sure to mend.
+      if (fault !== "cfl-exceeded" || cfl === undefined || halvings === MAX_HALVINGS) {
         throwOnFault(fault, now);
         this.#runner.time = stop;
         return;

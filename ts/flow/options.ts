@@ -1,4 +1,5 @@
 // The checks of a flow's grid and options.
+import type { FlowSetup } from "../../core/motion/exports.js";
 import { checkChoice, checkOptions, isList, isRecord, refuse, show } from "../check.js";
 import { IsofrontError } from "../error.js";
 import { checkRedistance, type Redistancing } from "../front/options.js";
@@ -18,11 +19,11 @@ const OPTIONS = [
   "keepVolume",
 ];
 
-const MOST_CELLS = 2 ** 23;
-const GREATEST_ASPECT = 16;
-/** The share of each fluid in a cell is in single precision. */
-const GREATEST_RATIO = 1e6;
-const LARGEST = 1e30;
+const MAX_CELLS = 2 ** 23;
+const MAX_ASPECT = 16;
+/** The fraction of each fluid in a cell is in single precision. */
+const MAX_RATIO = 1e6;
+const MAX_MAGNITUDE = 1e30;
 
 /** The options with their defaults. They are valid options again, and a checkpoint stores them. */
 export interface Settings {
@@ -46,27 +47,27 @@ function checkCells(axes: readonly Axis[]): void {
     unsupported("a grid of two axes, with two or more cells each", found);
   }
   if (axes.some((axis) => axis.coordinates)) unsupported("evenly spaced cells", "the grid is stretched");
-  if (largest > GREATEST_ASPECT * smallest * (1 + 1e-9)) {
+  if (largest > MAX_ASPECT * smallest * (1 + 1e-9)) {
     const spacing = axes.map((axis) => axis.spacing);
-    unsupported(`cells at most ${GREATEST_ASPECT} times as long as they are wide`, `spacing is ${show(spacing)}`);
+    unsupported(`cells at most ${MAX_ASPECT} times as long as they are wide`, `spacing is ${show(spacing)}`);
   }
-  if (nodeCount(shape) > MOST_CELLS) {
-    const message = `shape ${show(shape)} has ${nodeCount(shape)} cells, and the limit for a flow is ${MOST_CELLS} (2048 × 4096).`;
+  if (nodeCount(shape) > MAX_CELLS) {
+    const message = `shape ${show(shape)} has ${nodeCount(shape)} cells, and the limit for a flow is ${MAX_CELLS} (2048 × 4096).`;
     throw new IsofrontError("TOO_LARGE", message);
   }
 }
 
 /** Adding zero turns -0, which JSON cannot hold, into 0. */
 function checkNumber(name: string, value: unknown, lowest: number): number {
-  if (typeof value === "number" && value >= lowest && value <= LARGEST) return value + 0;
-  return refuse("INVALID_OPTION", name, `a number from ${lowest} to ${LARGEST}`, value);
+  if (typeof value === "number" && value >= lowest && value <= MAX_MAGNITUDE) return value + 0;
+  return refuse("INVALID_OPTION", name, `a number from ${lowest} to ${MAX_MAGNITUDE}`, value);
 }
 
 function checkFluid(name: string, given: unknown): Fluid {
   if (!isRecord(given)) refuse("INVALID_OPTION", name, "a fluid, such as { density: 1000, viscosity: 0.001 }", given);
   const { density, viscosity } = checkOptions(name, given, ["density", "viscosity"]);
   return {
-    density: checkNumber(`${name}.density`, density, 1 / LARGEST),
+    density: checkNumber(`${name}.density`, density, 1 / MAX_MAGNITUDE),
     viscosity: checkNumber(`${name}.viscosity`, viscosity, 0),
   };
 }
@@ -75,7 +76,7 @@ function checkGravity(given: unknown = [0, 0]): number[] {
   if (!isList(given) || given.length !== 2) {
     refuse("INVALID_OPTION", "gravity", "a list of 2 accelerations, one for each axis, such as [0, -9.81]", given);
   }
-  return Array.from(given, (component, axis) => checkNumber(`gravity[${axis}]`, component, -LARGEST));
+  return Array.from(given, (component, axis) => checkNumber(`gravity[${axis}]`, component, -MAX_MAGNITUDE));
 }
 
 function checkBoundaries(given: unknown): Boundary[][] {
@@ -134,30 +135,19 @@ export function checkSettings(given: unknown, axes: readonly Axis[]): [Settings,
   };
   checkFarField(settings, axes);
   const densities = [settings.inside.density, settings.outside.density];
-  if (Math.max(...densities) > GREATEST_RATIO * Math.min(...densities) * (1 + 1e-9)) {
-    refuse("INVALID_OPTION", "The density inside and outside", `within a ratio of ${GREATEST_RATIO}`, densities);
+  if (Math.max(...densities) > MAX_RATIO * Math.min(...densities) * (1 + 1e-9)) {
+    refuse("INVALID_OPTION", "The density inside and outside", `within a ratio of ${MAX_RATIO}`, densities);
   }
   if (settings.axisymmetric) checkAxis(axes, settings.gravity);
   return [settings, options.velocity];
 }
 
-/** The arguments that `Flow::create` in crates/wasm takes after the grid. */
-export function encodeSettings(
-  settings: Settings,
-  axes: readonly Axis[],
-): [Float64Array, string, number, number | undefined] {
-  const { inside, outside, axisymmetric } = settings;
-  const { method, order = 0, iterations, every = 0 }: Partial<Redistancing> = settings.redistance || {};
-  const sides = settings.boundaries.flatMap((sides, axis) =>
-    sides.map((side) => (axes[axis].periodic ? BOUNDARIES.length : BOUNDARIES.indexOf(side))),
-  );
-  if (axisymmetric) sides[0] = BOUNDARIES.indexOf("slip");
-  const pairs = [
-    [inside.density, outside.density],
-    [inside.viscosity, outside.viscosity],
-    settings.gravity,
-    [settings.surfaceTension, every],
-    [Number(axisymmetric), Number(settings.keepVolume)],
-  ];
-  return [Float64Array.from([...sides, ...pairs.flat()]), method ?? "", order, iterations];
+/** The core takes a periodic axis and the axis of rotation as boundaries too. */
+export function setupOf(settings: Settings, axes: readonly Axis[]): FlowSetup {
+  const boundaries = settings.boundaries.map(([low, high], axis): FlowSetup["boundaries"][number] => {
+    if (axes[axis].periodic) return { low: "periodic", high: "periodic" };
+    return { low: axis === 0 && settings.axisymmetric ? "slip" : low, high };
+  });
+  const redistance = settings.redistance || undefined;
+  return { ...settings, boundaries, redistance, redistanceEvery: redistance?.every };
 }

@@ -2,16 +2,37 @@
 import type { FrontOptions } from "../front/types.js";
 import type { Field, FieldData } from "../grid/types.js";
 
-/** A wall without friction or with it, or a side through which fluid passes to a far field at rest. */
+/**
+ * A wall without friction or with it, or a side through which fluid passes to a far field at rest.
+ *
+ * @example
+ * const floorAndTop: [Boundary, Boundary] = ["no-slip", "open"];
+ */
 export type Boundary = "slip" | "no-slip" | "open";
 
+/**
+ * One of the two fluids of a flow.
+ *
+ * @example
+ * const water: Fluid = { density: 1000, viscosity: 0.001 };
+ */
 export interface Fluid {
   density: number;
   /** The dynamic viscosity, which may be 0. */
   viscosity: number;
 }
 
-/** In any consistent units. */
+/**
+ * The options of a `TwoPhaseFlow`, in any consistent units.
+ *
+ * @example
+ * const options: FlowOptions = {
+ *   inside: { density: 1.2, viscosity: 1.8e-5 },
+ *   outside: { density: 1000, viscosity: 0.001 },
+ *   surfaceTension: 0.072,
+ *   gravity: [0, -9.81],
+ * };
+ */
 export interface FlowOptions {
   /** The fluid where the field is negative. */
   inside: Fluid;

@@ -1,42 +1,50 @@
-import type { Front as CoreFront } from "../../core/exports.js";
+import type { Front as CoreFront } from "../../core/motion/exports.js";
 import { checkOptions } from "../check.js";
-import { guard, ownCore } from "../core/instance.js";
-import { encodeGrid, monitor, reader, writer } from "../core/transfer.js";
+import { distanceFamily, motionFamily } from "../core/families.js";
+import { guard, instantiate } from "../core/instance.js";
+import { monitor, reader, writer } from "../core/transfer.js";
 import { checkSigned, NOT_A_LEVEL_SET } from "../distance/level.js";
 import { IsofrontError } from "../error.js";
 import { type Axis, cellRange, nodeCount } from "../grid/axes.js";
 import { allocate, checkField, fieldLike, isDoublePrecision } from "../grid/field.js";
 import type { Field, FieldData, ResultData } from "../grid/types.js";
-import { Clock, type Goal, nextStop, OVERRUN, stabilityLimit } from "./clock.js";
 import { type Callback, type CheckedMotion, checkMotion, MOTION_OPTIONS } from "./motion.js";
 import { checkSettings, type Settings } from "./options.js";
+import { redistancerFor } from "./redistancer.js";
 import { Runner } from "./runner.js";
-import type { AdvanceOptions, FrontOptions, Motion } from "./types.js";
+import { MAX_CFL_EXCESS, nextStop, StepController, type StepTarget } from "./step-controller.js";
+import type { FrontOptions, Motion, RunOptions } from "./types.js";
 
-/** For each stage: its time as a fraction of the step, and the share of the change so far that it keeps. */
-const STAGES = {
-  euler: [[0, 1]],
-  rk2: [
-    [0, 1],
-    [1, 1 / 2],
-  ],
-  rk3: [
-    [0, 1],
-    [1, 1 / 4],
-    [1 / 2, 2 / 3],
-  ],
-} as const;
+/**
+ * The options of `advanceTo`. `Moving` is the class of what `onStep` is given.
+ *
+ * @example
+ * const options: AdvanceOptions = { cfl: 0.3, onStep: (front) => console.log(front.time) };
+ */
+export interface AdvanceOptions<Moving = Front> extends RunOptions<Moving> {}
 
-/** An interface that moves with a velocity, a normal speed and its curvature. It is where a field is zero. */
+/**
+ * An interface that moves with a velocity, a normal speed and its curvature. It is where a field is zero.
+ *
+ * @example
+ * const front = new Front(sample({ shape: [40] }, (x) => x - 10), { normalSpeed: 2 });
+ * front.advanceTo(5);
+ * console.log(measure(front.field()).volume.toFixed(1)); // 20.0
+ *
+ * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument. Its steps throw
+ * `UNSTABLE` if it blows up and `NOT_CONVERGED` if redistancing fails, and its methods throw `INVALID_STATE` after
+ * `dispose`.
+ */
 export class Front<T extends FieldData = FieldData> {
   readonly #grid: Field<undefined>;
   readonly #axes: Axis[];
   readonly #settings: Settings;
   readonly #doublePrecision: boolean;
   readonly #runner: Runner<CoreFront>;
+  /** For each stage of a step, its time as a fraction of the step. */
+  readonly #stageTimes: Float64Array;
   #callbacks: Callback[] = [];
-  #clock = new Clock(false, 1, 0);
-  #stabilityLimit = 1;
+  #stepController = new StepController(false, 1, 0);
   #steps = 0;
 
   constructor(field: Field<T>, options?: FrontOptions) {
@@ -49,12 +57,18 @@ export class Front<T extends FieldData = FieldData> {
     this.#settings = settings;
     this.#doublePrecision = isDoublePrecision(field.data);
 
-    const core = ownCore();
-    const problem = [encodeGrid(axes), reader("field.data", field.data, axes), settings.band] as const;
-    const front = guard(core, () =>
-      core.Front.create(...problem, settings.redistance !== undefined, !this.#doublePrecision, monitor("field", axes)),
-    );
-    this.#runner = new Runner("front", core, front, (goal) => this.#step(goal));
+    const { core } = instantiate(motionFamily.load());
+    const setup = {
+      band: settings.band,
+      integrator: settings.integrator,
+      mayRedistance: settings.redistance !== undefined,
+      singlePrecision: !this.#doublePrecision,
+      redistancer: redistancerFor(core, distanceFamily),
+    };
+    const source = reader("field.data", field.data, axes);
+    const front = guard(core, () => core.Front.create(axes, source, setup, monitor("field", axes)));
+    this.#runner = new Runner("front", core, front, (target) => this.#step(target));
+    this.#stageTimes = this.#runner.call((front) => front.stageTimes());
     this.#use(motion);
   }
 
@@ -63,9 +77,9 @@ export class Front<T extends FieldData = FieldData> {
     return this.#runner.time;
   }
 
-  /** A copy of the level set. Near the interface it is roughly a distance, and beyond the band it is ±band. */
+  /** A copy of the level set. Near the interface it is roughly a distance, and beyond the band it is clamped. */
   field(): Field<ResultData<T>> {
-    this.#runner.checkFree("field", "step");
+    this.#runner.checkIdle("field", "step");
     const data = allocate(this.#doublePrecision, nodeCount(this.#grid.shape));
     this.#runner.call((front) => front.write(writer(data)));
     return fieldLike(this.#grid, data as ResultData<T>);
@@ -73,7 +87,7 @@ export class Front<T extends FieldData = FieldData> {
 
   /** Replaces the whole motion: what is left out stops. Arrays are copied. */
   setMotion(motion: Motion): void {
-    this.#runner.checkFree("setMotion", "step");
+    this.#runner.checkIdle("setMotion", "step");
     this.#use(checkMotion(checkOptions("setMotion", motion, MOTION_OPTIONS), this.#axes));
   }
 
@@ -93,75 +107,69 @@ export class Front<T extends FieldData = FieldData> {
     this.#callbacks = [];
   }
 
-  #use({ callbacks, forCore, carried, curved }: CheckedMotion): void {
+  #use({ callbacks, forCore, isAdvectionOnly }: CheckedMotion): void {
     // UC5 smears least, but its ripples grow under a normal speed, and under the weaker integrators.
-    const { integrator, scheme = carried && integrator === "rk3" ? "uc5" : "weno5" } = this.#settings;
-    this.#runner.call((front) => front.setMotion(scheme, ...forCore));
+    const { integrator, scheme = isAdvectionOnly && integrator === "rk3" ? "uc5" : "weno5" } = this.#settings;
+    this.#runner.call((front) => front.setMotion(forCore, scheme));
     this.#callbacks = callbacks;
-    this.#stabilityLimit = stabilityLimit(scheme, integrator, curved);
-    this.#clock = new Clock(callbacks.length > 0, cellRange(this.#axes)[0], this.#runner.time);
+    this.#stepController = new StepController(callbacks.length > 0, cellRange(this.#axes)[0], this.#runner.time);
   }
 
   /** Gets the motion for a stage, and returns the Courant number of a unit step. */
   #prepare(time: number): number {
     this.#runner.call((front) => front.prepare());
     for (const callback of this.#callbacks) {
-      this.#runner.call((front) => callback.ask(front));
+      this.#runner.call((front) => callback.fetchPoints(front));
       callback.evaluate(time);
-      this.#runner.call((front) => callback.answer(front));
+      this.#runner.call((front) => callback.sendValues(front));
     }
-    return this.#runner.call((front) => front.pace());
+    return this.#runner.call((front) => front.cflRate());
   }
 
-  #step(goal: Goal): void {
+  #step(target: StepTarget): void {
     try {
-      this.#runner.time = this.#integrate(goal);
+      this.#runner.time = this.#integrate(target);
     } finally {
       if (this.#runner.isAlive) this.#runner.call((front) => front.undo());
     }
     this.#steps++;
     const { redistance } = this.#settings;
-    if (
-      redistance &&
-      (redistance.every ? this.#steps % redistance.every === 0 : this.#runner.call((front) => front.isWorn()))
-    ) {
-      const change = this.#runner.call((front) =>
-        front.redistance(redistance.method, redistance.order, redistance.iterations),
-      );
-      if (change !== undefined) {
-        const message = `Redistancing by "${redistance.method}" did not reach a steady state at time ${this.#runner.time}. Give it a number of iterations, or use the default.`;
-        throw new IsofrontError("NOT_CONVERGED", message);
-      }
+    if (!redistance) return;
+    const { every, method } = redistance;
+    const isDue = every ? this.#steps % every === 0 : this.#runner.call((front) => front.needsRedistancing());
+    if (isDue && !this.#runner.call((front) => front.redistance(redistance))) {
+      const message = `Redistancing by "${method}" did not reach a steady state at time ${this.#runner.time}. Give it a number of iterations, or use the default.`;
+      throw new IsofrontError("NOT_CONVERGED", message);
     }
   }
 
   /** Takes a step towards a goal, and returns the time that it reached. */
-  #integrate(goal: Goal): number {
-    const [now, stages] = [this.#runner.time, STAGES[this.#settings.integrator]];
-    let pace = this.#prepare(now);
-    let longest = goal.cfl === undefined ? Infinity : this.#clock.propose(pace, goal.cfl, goal.end);
+  #integrate(target: StepTarget): number {
+    const now = this.#runner.time;
+    let cflRate = this.#prepare(now);
+    let longest = target.cfl === undefined ? Infinity : this.#stepController.propose(cflRate, target.cfl, target.end);
     for (;;) {
-      const end = nextStop(now, goal.end, longest);
+      const end = nextStop(now, target.end, longest);
       const dt = end - now;
-      const overruns = (): boolean => goal.cfl !== undefined && pace * dt > OVERRUN * goal.cfl;
-      for (const [fraction, share] of stages) {
-        if (fraction > 0) pace = Math.max(pace, this.#prepare(fraction === 1 ? end : now + fraction * dt));
-        if (overruns()) break;
-        this.#runner.call((front) => front.advance(dt, share));
+      const exceedsCfl = (): boolean => target.cfl !== undefined && cflRate * dt > MAX_CFL_EXCESS * target.cfl;
+      for (const [stage, fraction] of this.#stageTimes.entries()) {
+        if (fraction > 0) cflRate = Math.max(cflRate, this.#prepare(fraction === 1 ? end : now + fraction * dt));
+        if (exceedsCfl()) break;
+        this.#runner.call((front) => front.advance(dt, stage));
       }
-      if (goal.cfl === undefined || !overruns()) {
-        this.#accept(dt, pace * dt);
+      if (target.cfl === undefined || !exceedsCfl()) {
+        this.#accept(dt, cflRate * dt);
         return end;
       }
-      longest = this.#clock.shorten(dt, pace, goal.cfl);
+      longest = this.#stepController.shorten(dt, cflRate, target.cfl);
       this.#runner.call((front) => front.undo());
-      pace = this.#prepare(now);
+      cflRate = this.#prepare(now);
     }
   }
 
   #accept(dt: number, courant: number): void {
-    const limit = this.#stabilityLimit;
-    if (this.#runner.call((front) => front.accept(courant, courant > 1, courant > limit))) return;
+    if (this.#runner.call((front) => front.accept(courant))) return;
+    const limit = this.#runner.call((front) => front.stabilityLimit());
     throw new IsofrontError(
       "UNSTABLE",
       `The front blew up in a step of ${dt} (Courant number ${courant.toPrecision(3)}) from time ${this.#runner.time}, ` +

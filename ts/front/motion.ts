@@ -1,5 +1,5 @@
 // What moves a front: its checks, and the calls to the caller's functions.
-import type { Front as CoreFront } from "../../core/exports.js";
+import type { Front as CoreFront, Motion as CoreMotion, MotionKind, MotionTerm } from "../../core/motion/exports.js";
 import { isFiniteNumber, isList, refuse, show } from "../check.js";
 import { checkedReader } from "../core/transfer.js";
 import { IsofrontError } from "../error.js";
@@ -9,18 +9,18 @@ import type { MotionFunction } from "./types.js";
 
 export const MOTION_OPTIONS = ["velocity", "normalSpeed", "curvature"] as const;
 
-const FASTEST = 1e30;
+const MAX_SPEED = 1e30;
 const A_SPEED = "a number within ±1e30";
-const NONE = new Float64Array();
+const NONE = /* @__PURE__ */ new Float64Array();
 
 /** One value, or one for each node. */
 function checkValues(name: string, given: unknown, axes: readonly Axis[]): Float64Array {
   if (typeof given === "number") {
-    return Math.abs(given) <= FASTEST ? Float64Array.of(given) : refuse("INVALID_DATA", name, A_SPEED, given);
+    return Math.abs(given) <= MAX_SPEED ? Float64Array.of(given) : refuse("INVALID_DATA", name, A_SPEED, given);
   }
   const data = checkPerNode(name, given, axes, "a number, ");
   const values = new Float64Array(data.length);
-  checkedReader(name, data, axes, [-FASTEST, FASTEST], A_SPEED).read(0, values);
+  checkedReader(name, data, axes, [-MAX_SPEED, MAX_SPEED], A_SPEED).read(0, values);
   return values;
 }
 
@@ -39,14 +39,14 @@ export class Callback {
   private out = NONE;
 
   constructor(
-    private readonly name: "velocity" | "normalSpeed",
+    private readonly name: MotionKind,
     private readonly call: MotionFunction,
     private readonly axes: number,
   ) {}
 
   /** Takes the points at which the core needs it. */
-  ask(core: CoreFront): void {
-    core.ask(this.name === "normalSpeed", {
+  fetchPoints(core: CoreFront): void {
+    core.queryPoints(this.name, {
       write: (_, points) => {
         if (this.buffers.some((buffer) => buffer.length < points.length)) {
           this.buffers = this.buffers.map(() => new Float64Array(Math.ceil(1.25 * points.length)));
@@ -68,40 +68,43 @@ export class Callback {
       throw new IsofrontError("INVALID_DATA", message);
     }
     for (let i = 0; i < length; i++) {
-      if (Math.abs(out[i]) <= FASTEST) continue;
+      if (Math.abs(out[i]) <= MAX_SPEED) continue;
       const first = name === "velocity" ? i - (i % axes) : i * axes;
       const where = `the point ${show([...points.subarray(first, first + axes)])} and time ${time}`;
       refuse("INVALID_DATA", `${name} at ${where}`, A_SPEED, out[i]);
     }
   }
 
-  answer(core: CoreFront): void {
-    core.answer(this.name === "normalSpeed", { read: (_, into) => into.set(this.out) });
+  sendValues(core: CoreFront): void {
+    core.setValues(this.name, { read: (_, into) => into.set(this.out) });
   }
 }
 
 export interface CheckedMotion {
   callbacks: Callback[];
   /** Whether a velocity is all there is. */
-  carried: boolean;
-  curved: boolean;
-  forCore: Parameters<CoreFront["setMotion"]> extends [string, ...infer Rest] ? Rest : never;
+  isAdvectionOnly: boolean;
+  forCore: CoreMotion;
 }
 
 export function checkMotion(
   { velocity, normalSpeed, curvature = 0 }: Record<string, unknown>,
   axes: readonly Axis[],
 ): CheckedMotion {
-  if (!isFiniteNumber(curvature) || curvature < 0 || curvature > FASTEST) {
+  if (!isFiniteNumber(curvature) || curvature < 0 || curvature > MAX_SPEED) {
     refuse("INVALID_OPTION", "curvature", "a number from 0 to 1e30 (a negative one has no stable motion)", curvature);
   }
   const callbacks: Callback[] = [];
-  const isAsked = (name: "velocity" | "normalSpeed", given: unknown): boolean =>
+  const isCallback = (name: MotionKind, given: unknown): boolean =>
     typeof given === "function" && callbacks.push(new Callback(name, given as MotionFunction, axes.length)) > 0;
-  const [velocityAsked, speedAsked] = [isAsked("velocity", velocity), isAsked("normalSpeed", normalSpeed)];
-  const [x = NONE, y = NONE, z = NONE] =
-    velocity === undefined || velocityAsked ? [] : checkVelocity(velocity, axes, "a function, or ");
-  const speed = normalSpeed === undefined || speedAsked ? NONE : checkValues("normalSpeed", normalSpeed, axes);
-  const carried = (normalSpeed === undefined || normalSpeed === 0) && curvature === 0;
-  return { callbacks, carried, curved: curvature > 0, forCore: [x, y, z, velocityAsked, speed, speedAsked, curvature] };
+  const components: MotionTerm[] = isCallback("velocity", velocity)
+    ? axes.map(() => ({}))
+    : velocity === undefined
+      ? axes.map(() => ({ values: [0] }))
+      : checkVelocity(velocity, axes, "a function, or ").map((values) => ({ values }));
+  const speed: MotionTerm = isCallback("normalSpeed", normalSpeed)
+    ? {}
+    : { values: normalSpeed === undefined ? [0] : checkValues("normalSpeed", normalSpeed, axes) };
+  const isAdvectionOnly = (normalSpeed === undefined || normalSpeed === 0) && curvature === 0;
+  return { callbacks, isAdvectionOnly, forCore: { velocity: components, normalSpeed: speed, curvature } };
 }

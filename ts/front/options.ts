@@ -1,29 +1,37 @@
 // The options of a front, apart from its motion.
+import type { Integrator, SchemeName } from "../../core/motion/exports.js";
 import { checkCallback, checkChoice, checkOptions, isFiniteNumber, isRecord, refuse, show } from "../check.js";
-import { checkEqualCells, checkStopping, METHODS, type Method, specialOptions } from "../distance/methods.js";
+import {
+  checkEqualCells,
+  checkStopping,
+  METHODS,
+  type SignedDistanceMethod,
+  specialOptions,
+} from "../distance/methods.js";
 import { IsofrontError } from "../error.js";
 import { type Axis, cellRange } from "../grid/axes.js";
 import { MOTION_OPTIONS } from "./motion.js";
-import type { AdvanceOptions, FrontOptions } from "./types.js";
+import { INTEGRATORS, type RunOptions, SCHEMES } from "./types.js";
 
 export const FRONT_OPTIONS = [...MOTION_OPTIONS, "scheme", "integrator", "redistance", "band"];
-const SCHEMES = ["upwind", "eno2", "eno3", "eno5", "uc3", "uc5", "weno5"] as const;
-const INTEGRATORS = ["rk3", "euler", "rk2"] as const;
+
+/** Each of our lists must have every name that the core has. A name that the core lacks fails where it is passed in. */
+type Listed<CoreName extends Name, Name> = Name | CoreName;
 
 /** The band's half-width in largest cells: by default, and at least. */
-const USUAL_BAND = 8;
-const NARROWEST_BAND = 3;
+const DEFAULT_BAND = 8;
+const MIN_BAND = 3;
 
 export interface Redistancing {
-  method: Method;
+  method: SignedDistanceMethod;
   order: number;
   iterations?: number;
   every?: number;
 }
 
 export interface Settings {
-  scheme?: FrontOptions["scheme"];
-  integrator: (typeof INTEGRATORS)[number];
+  scheme?: Listed<SchemeName, (typeof SCHEMES)[number]>;
+  integrator: Listed<Integrator, (typeof INTEGRATORS)[number]>;
   redistance?: Redistancing;
   band: number;
 }
@@ -33,7 +41,7 @@ export function checkRedistance(given: unknown, axes: readonly Axis[]): Redistan
   if (given !== undefined && !isRecord(given)) {
     refuse("INVALID_OPTION", "redistance", 'false or an object, such as { method: "cr2", every: 1 }', given);
   }
-  const method = checkChoice("redistance.method", given?.method, Object.keys(METHODS) as Method[]);
+  const method = checkChoice("redistance.method", given?.method, Object.keys(METHODS) as SignedDistanceMethod[]);
   const names = ["method", "order", "every", ...specialOptions(method).filter((name) => name === "iterations")];
   const options = checkOptions(`redistance with the method ${show(method)}`, given, names);
   const orders = method === "closest-point" ? [4, 2] : METHODS[method];
@@ -43,14 +51,14 @@ export function checkRedistance(given: unknown, axes: readonly Axis[]): Redistan
     refuse("INVALID_OPTION", "redistance.every", "a whole number of steps, 1 or more", every);
   }
   if (method === "schwartz-colella") checkEqualCells(axes);
-  return { method, order, iterations: checkStopping(options)[0], every };
+  return { method, order, iterations: checkStopping(options).iterations, every };
 }
 
 function checkBand(band: unknown, axes: readonly Axis[]): number {
   const [, largest] = cellRange(axes);
-  if (band === undefined || band === false) return band === false ? Infinity : USUAL_BAND * largest;
-  if (typeof band === "number" && band >= NARROWEST_BAND * largest * (1 - 1e-9)) return band;
-  const expected = `false, or a length of at least ${NARROWEST_BAND} cells (${NARROWEST_BAND * largest} in the grid's units)`;
+  if (band === undefined || band === false) return band === false ? Infinity : DEFAULT_BAND * largest;
+  if (typeof band === "number" && band >= MIN_BAND * largest * (1 - 1e-9)) return band;
+  const expected = `false, or a length of at least ${MIN_BAND} cells (${MIN_BAND * largest} in the grid's units)`;
   return refuse("INVALID_OPTION", "band", expected, band);
 }
 
@@ -70,12 +78,12 @@ export function checkPositive(name: string, value: unknown): number | undefined 
   return refuse("INVALID_OPTION", name, "a positive number", value);
 }
 
-export function checkAdvance(given: unknown): AdvanceOptions<unknown> {
+export function checkAdvance(given: unknown): RunOptions<unknown> {
   const options = checkOptions("advanceTo", given, ["dt", "cfl", "onStep", "onProgress"]);
   const [dt, cfl] = [checkPositive("dt", options.dt), checkPositive("cfl", options.cfl)];
   if (dt !== undefined && cfl !== undefined) {
     throw new IsofrontError("INVALID_OPTION", "dt and cfl each set the length of a step. Give one or the other.");
   }
-  const onStep = checkCallback<AdvanceOptions<unknown>["onStep"]>("onStep", options.onStep);
+  const onStep = checkCallback<RunOptions<unknown>["onStep"]>("onStep", options.onStep);
   return { dt, cfl, onStep, onProgress: checkCallback("onProgress", options.onProgress) };
 }

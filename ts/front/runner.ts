@@ -1,24 +1,26 @@
 // What a front and a flow share: an instance of the core that holds their state, and the loop of their steps.
 import { isFiniteNumber, refuse } from "../check.js";
-import { type Core, guard } from "../core/instance.js";
+import { guard } from "../core/instance.js";
+import type { Bindings } from "../core/module.js";
+import { PROGRESS_STEP } from "../distance/job.js";
 import { IsofrontError } from "../error.js";
-import { type Goal, USUAL_CFL } from "./clock.js";
 import { checkAdvance, checkPositive } from "./options.js";
+import { DEFAULT_CFL, type StepTarget } from "./step-controller.js";
 
 /** Within a step the state is that of a stage, and between the steps of a run it is whole. */
 type Activity = "step" | "run";
 
 export class Runner<State> {
   time = 0;
-  private held?: { core: Core; state: State };
+  private held?: { core: Bindings; state: State };
   private activity?: Activity;
 
   /** `take` takes one step, and sets the time. */
   constructor(
     private readonly noun: "front" | "flow",
-    core: Core,
+    core: Bindings,
     state: State | undefined,
-    private readonly take: (goal: Goal) => void,
+    private readonly take: (target: StepTarget) => void,
   ) {
     this.held = state && { core, state };
   }
@@ -40,7 +42,7 @@ export class Runner<State> {
     return result;
   }
 
-  checkFree(caller: string, ...busy: Activity[]): void {
+  checkIdle(caller: string, ...busy: Activity[]): void {
     this.call(() => {});
     if (this.activity && busy.includes(this.activity)) {
       const fix = this.activity === "step" ? "of its motion. Use onStep" : "of advanceTo. Wait for that to return";
@@ -49,19 +51,19 @@ export class Runner<State> {
   }
 
   step(dt: unknown): void {
-    this.checkFree("step", "step", "run");
+    this.checkIdle("step", "step", "run");
     const length = checkPositive("dt", dt);
-    const goal = length === undefined ? { end: Infinity, cfl: USUAL_CFL } : { end: this.time + length };
-    this.during("step", () => this.take(goal));
+    const target = length === undefined ? { end: Infinity, cfl: DEFAULT_CFL } : { end: this.time + length };
+    this.during("step", () => this.take(target));
   }
 
   /** `owner` is what `onStep` is given. */
   advanceTo(owner: unknown, time: unknown, options: unknown): void {
-    this.checkFree("advanceTo", "step", "run");
+    this.checkIdle("advanceTo", "step", "run");
     if (!isFiniteNumber(time) || time < this.time) {
       refuse("INVALID_OPTION", "time", `a finite number from the ${this.noun}'s time, ${this.time}, on`, time);
     }
-    const { dt, cfl = USUAL_CFL, onStep, onProgress } = checkAdvance(options);
+    const { dt, cfl = DEFAULT_CFL, onStep, onProgress } = checkAdvance(options);
     const [start, span] = [this.time, time - this.time];
     this.during("run", () => {
       for (let count = 1, reported = 0; this.time < time; count++) {
@@ -70,7 +72,7 @@ export class Runner<State> {
         this.during("step", () => this.take(dt === undefined ? { end, cfl } : { end }));
         onStep?.(owner);
         const fraction = (this.time - start) / span;
-        if (fraction >= reported + 0.01 && fraction < 1) {
+        if (fraction >= reported + PROGRESS_STEP && fraction < 1) {
           reported = fraction;
           onProgress?.(fraction);
         }
@@ -80,7 +82,7 @@ export class Runner<State> {
   }
 
   dispose(): void {
-    if (this.activity === "step") this.checkFree("dispose", "step");
+    if (this.activity === "step") this.checkIdle("dispose", "step");
     this.held = undefined;
   }
 

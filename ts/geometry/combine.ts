@@ -61,17 +61,41 @@ function combine<A extends FieldData, B extends FieldData>(
   return fieldLike(a, out) as Combined<A, B>;
 }
 
-/** Inside where either is. Of two distances, the result is a distance only outside. */
+/**
+ * Inside where either is. Of two distances, the result is a distance only outside.
+ *
+ * @example
+ * const [a, b] = [{ data: [-1, -1, 2], shape: [3] }, { data: [3, -2, -2], shape: [3] }];
+ * console.log(union(a, b).data.join(" ")); // -1 -2 -2
+ *
+ * @throws {IsofrontError} `INVALID_GRID` if the two grids differ, and `INVALID_DATA` for NaN or for unsigned data.
+ */
 export function union<A extends FieldData, B extends FieldData>(a: Field<A>, b: Field<B>): Combined<A, B> {
   return combine(a, b, [-1, -1]);
 }
 
-/** Inside where both are. Of two distances, the result is a distance only inside. */
+/**
+ * Inside where both are. Of two distances, the result is a distance only inside.
+ *
+ * @example
+ * const [a, b] = [{ data: [-1, -1, 2], shape: [3] }, { data: [3, -2, -2], shape: [3] }];
+ * console.log(intersection(a, b).data.join(" ")); // 3 -1 2
+ *
+ * @throws {IsofrontError} `INVALID_GRID` if the two grids differ, and `INVALID_DATA` for NaN or for unsigned data.
+ */
 export function intersection<A extends FieldData, B extends FieldData>(a: Field<A>, b: Field<B>): Combined<A, B> {
   return combine(a, b, [1, 1]);
 }
 
-/** Inside where `a` is and `b` is not. Of two distances, the result is a distance only inside. */
+/**
+ * Inside where `a` is and `b` is not. Of two distances, the result is a distance only inside.
+ *
+ * @example
+ * const [a, b] = [{ data: [-1, -1, 2], shape: [3] }, { data: [3, -2, -2], shape: [3] }];
+ * console.log(difference(a, b).data.join(" ")); // -1 2 2
+ *
+ * @throws {IsofrontError} `INVALID_GRID` if the two grids differ, and `INVALID_DATA` for NaN or for unsigned data.
+ */
 export function difference<A extends FieldData, B extends FieldData>(a: Field<A>, b: Field<B>): Combined<A, B> {
   return combine(a, b, [1, -1]);
 }

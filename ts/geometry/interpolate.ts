@@ -23,6 +23,12 @@ function locate({ length, periodic, origin, spacing, coordinates }: Axis, x: num
 /**
  * The values of a field at interleaved points, by linear interpolation along each axis. A point off the grid takes the
  * value at the nearest edge, or wraps if the axis is periodic.
+ *
+ * @example
+ * console.log(interpolate({ data: [0, 10, 30], shape: [3] }, [0.5, 1.5]).join(" ")); // 5 20
+ *
+ * @throws {IsofrontError} `INVALID_GRID` for a bad grid, and `INVALID_DATA` for a point that is not finite or that
+ * lies beside a NaN.
  */
 export function interpolate<T extends FieldData>(field: Field<T>, points: ArrayLike<number>): ResultData<T> {
   const axes = checkField("field", field);
@@ -38,10 +44,10 @@ export function interpolate<T extends FieldData>(field: Field<T>, points: ArrayL
     }
     const { length } = axes[axis];
     const node = Math.floor(places[axis]);
-    const share = places[axis] - node;
+    const fraction = places[axis] - node;
     const low = blend(axis + 1, index * length + node);
-    const high = share === 0 ? low : blend(axis + 1, index * length + ((node + 1) % length));
-    return low === high ? low : (1 - share) * low + share * high;
+    const high = fraction === 0 ? low : blend(axis + 1, index * length + ((node + 1) % length));
+    return low === high ? low : (1 - fraction) * low + fraction * high;
   };
 
   const values = allocateLike(field.data, points.length / axes.length);

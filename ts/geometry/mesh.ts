@@ -1,32 +1,68 @@
 import { checkOptions, show } from "../check.js";
+import { geometryFamily } from "../core/families.js";
 import { withCore } from "../core/instance.js";
-import { encodeGrid, monitor, reader } from "../core/transfer.js";
+import { monitor, reader } from "../core/transfer.js";
 import { checkLevel } from "../distance/level.js";
 import { IsofrontError } from "../error.js";
 import { checkField } from "../grid/field.js";
 import type { Field } from "../grid/types.js";
 
-interface MeshOptions {
+/**
+ * The options of `contour`.
+ *
+ * @example
+ * const options: ContourOptions = { level: 127.5 };
+ */
+export interface ContourOptions {
   /** The field's value at the interface. Default 0. */
   level?: number;
 }
 
-interface Mesh {
-  /** Interleaved points. */
-  positions: Float64Array;
-  /** Three points for each triangle, anticlockwise as seen from outside. */
-  indices: Uint32Array;
+/**
+ * The options of `isosurface`.
+ *
+ * @example
+ * const options: IsosurfaceOptions = { level: 300 };
+ */
+export interface IsosurfaceOptions extends ContourOptions {}
+
+/**
+ * A surface of triangles, such as `isosurface` returns.
+ *
+ * @example
+ * const triangle: Mesh = { positions: [0, 0, 0, 1, 0, 0, 0, 1, 0], indices: [0, 1, 2] };
+ */
+export interface Mesh {
+  /** The vertices, interleaved: `[x0, y0, z0, x1, …]`. */
+  positions: ArrayLike<number>;
+  /** Three vertices for each triangle, anticlockwise as seen from outside. Without it, each three in turn make one. */
+  indices?: ArrayLike<number>;
 }
 
-interface Polyline {
+/**
+ * A line through points in 2D, such as `contour` returns.
+ *
+ * @example
+ * const square: Polyline = { points: [0, 0, 1, 0, 1, 1, 0, 1], closed: true };
+ */
+export interface Polyline {
   /** Interleaved. A closed line does not repeat its first point. */
-  points: Float64Array;
-  /** False for a line that ends at the edge of the grid or at a periodic seam. */
+  points: ArrayLike<number>;
+  /** Whether the last point joins the first. A contour that ends at the edge of the grid or at a periodic seam is open. */
   closed: boolean;
 }
 
+interface IndexedMesh extends Mesh {
+  positions: Float64Array;
+  indices: Uint32Array;
+}
+
+interface Contour extends Polyline {
+  points: Float64Array;
+}
+
 /** Segments in 2D, and triangles in 3D. */
-function extract(caller: string, dimensions: number, field: Field, options: unknown): Mesh {
+function extract(caller: string, dimensions: number, field: Field, options: unknown): IndexedMesh {
   const axes = checkField("field", field);
   const level = checkLevel(checkOptions(caller, options, ["level"]).level, field.data);
   if (axes.length !== dimensions) {
@@ -41,25 +77,43 @@ function extract(caller: string, dimensions: number, field: Field, options: unkn
       positions = new Float64Array(values);
     },
   };
-  const indices = withCore((core) =>
-    core.mesh(encodeGrid(axes), reader("field.data", field.data, axes), level, keep, monitor("field", axes)),
+  const indices = withCore(geometryFamily, (core) =>
+    core.mesh(axes, reader("field.data", field.data, axes), level, keep, monitor("field", axes)),
   );
   return { positions, indices };
 }
 
-/** The surface where a 3D field equals `level`: a mesh that faces outward, shares its vertices and has no cracks. */
-export function isosurface(field: Field, options?: MeshOptions): Mesh {
+/**
+ * The surface where a 3D field equals `level`: a mesh that faces outward, shares its vertices and has no cracks.
+ *
+ * @example
+ * const { positions, indices } = isosurface(sample({ shape: [2, 2, 2] }, (x) => x - 0.5));
+ * console.log(positions.length / 3, indices.length / 3); // 4 2
+ *
+ * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument, such as a field that
+ * does not have three axes.
+ */
+export function isosurface(field: Field, options?: IsosurfaceOptions): IndexedMesh {
   return extract("isosurface", 3, field, options);
 }
 
-/** The lines where a 2D field equals `level`. Each has the inside on its left, with the first axis as x. */
-export function contour(field: Field, options?: MeshOptions): Polyline[] {
+/**
+ * The lines where a 2D field equals `level`. Each has the inside on its left, with the first axis as x.
+ *
+ * @example
+ * const [line] = contour(sample({ shape: [2, 2] }, (x) => x - 0.5));
+ * console.log(line.points.join(" "), line.closed); // 0.5 0 0.5 1 false
+ *
+ * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument, such as a field that
+ * does not have two axes.
+ */
+export function contour(field: Field, options?: ContourOptions): Contour[] {
   const { positions, indices } = extract("contour", 2, field, options);
   const count = positions.length / 2;
   const [next, entered] = [new Int32Array(count).fill(-1), new Uint8Array(count)];
   for (let i = 0; i < indices.length; i += 2) [next[indices[i]], entered[indices[i + 1]]] = [indices[i + 1], 1];
 
-  const lines: Polyline[] = [];
+  const lines: Contour[] = [];
   // Once the open lines are taken, from their starts, all that is left is loops.
   for (const closed of [false, true]) {
     for (let start = 0; start < count; start++) {

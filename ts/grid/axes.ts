@@ -12,11 +12,11 @@ export interface Axis {
   coordinates?: Float64Array;
 }
 
-const MOST_NODES = 2 ** 30;
+const MAX_NODES = 2 ** 30;
 /** Lengths stay well inside what a Float32Array result can hold. */
-export const SHORTEST_LENGTH = 1e-30;
-const LONGEST_LENGTH = 1e30;
-const GREATEST_ASPECT = 1e12;
+export const MIN_LENGTH = 1e-30;
+const MAX_LENGTH = 1e30;
+const MAX_ASPECT = 1e12;
 
 export function nodeCount(shape: readonly number[]): number {
   return shape.reduce((count, length) => count * length, 1);
@@ -38,10 +38,10 @@ export function checkShape(shape: unknown): number[] {
   if (lengths.length === 0 || !lengths.every(isLength)) {
     refuse("INVALID_GRID", "shape", "a list of one to three positive integers", shape);
   }
-  if (nodeCount(lengths) > MOST_NODES) {
+  if (nodeCount(lengths) > MAX_NODES) {
     throw new IsofrontError(
       "TOO_LARGE",
-      `shape ${show(lengths)} has ${nodeCount(lengths)} nodes, and the limit is ${MOST_NODES} (1024³). ` +
+      `shape ${show(lengths)} has ${nodeCount(lengths)} nodes, and the limit is ${MAX_NODES} (1024³). ` +
         "Store it as a Zarr array, and let isofront/zarr do it in chunks.",
     );
   }
@@ -62,7 +62,7 @@ export function perAxis<T>(
 }
 
 function isSpacing(value: unknown): value is number {
-  return isFiniteNumber(value) && value >= SHORTEST_LENGTH && value <= LONGEST_LENGTH;
+  return isFiniteNumber(value) && value >= MIN_LENGTH && value <= MAX_LENGTH;
 }
 
 function isBoolean(value: unknown): value is boolean {
@@ -109,7 +109,7 @@ export function cellRange(axes: readonly Axis[]): [number, number] {
 
 function checkAspect(axes: Axis[]): Axis[] {
   const [smallest, largest] = cellRange(axes);
-  if (largest > GREATEST_ASPECT * smallest) {
+  if (largest > MAX_ASPECT * smallest) {
     throw new IsofrontError(
       "INVALID_GRID",
       `The spacing ranges from ${smallest} to ${largest}, and the limit is a ratio of 1e12. Use one unit on all axes.`,

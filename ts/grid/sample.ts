@@ -4,13 +4,34 @@ import { checkGrid, checkShape, nodeCount, perAxis } from "./axes.js";
 import { allocate, describeNode, fieldLike } from "./field.js";
 import type { Field, Grid } from "./types.js";
 
-/** The grid of the centres of `shape` equal cells that fill the box from `min` to `max`. */
-export function cellGrid(box: {
+/**
+ * The box that `cellGrid` fills with cells.
+ *
+ * @example
+ * const tank: CellGridOptions = { min: [0, 0], max: [1, 2], shape: [64, 128] };
+ */
+export interface CellGridOptions {
+  /** The low corner of the box: one number for all axes, or one for each. */
   min: number | number[];
+  /** Its high corner. */
   max: number | number[];
+  /** The number of cells along each axis. */
   shape: number[];
+  /** Which axes wrap around. */
   periodic?: boolean | boolean[];
-}): Grid & { spacing: number[]; origin: number[] } {
+}
+
+/**
+ * The grid of the centres of `shape` equal cells that fill the box from `min` to `max`.
+ *
+ * @example
+ * const { origin, spacing } = cellGrid({ min: 0, max: 1, shape: [4] });
+ * console.log(origin[0], spacing[0]); // 0.125 0.25
+ *
+ * @throws {IsofrontError} `INVALID_GRID` if the box is empty or the shape is bad, and `INVALID_OPTION` for an unknown
+ * option.
+ */
+export function cellGrid(box: CellGridOptions): Grid & { spacing: number[]; origin: number[] } {
   const given = checkOptions("cellGrid", box, ["min", "max", "shape", "periodic"]);
   const shape = checkShape(given.shape);
   const min = perAxis("min", given.min, shape.length, "a finite number", isFiniteNumber);
@@ -22,7 +43,15 @@ export function cellGrid(box: {
   return given.periodic === undefined ? grid : { ...grid, periodic: axes.map((axis) => axis.periodic) };
 }
 
-/** Evaluates a function at every node of a grid. `x` is along the first axis; missing axes are at 0. */
+/**
+ * Evaluates a function at every node of a grid. `x` is along the first axis; missing axes are at 0.
+ *
+ * @example
+ * console.log(sample({ shape: [2, 2] }, (x, y) => 10 * x + y).data.join(" ")); // 0 1 10 11
+ *
+ * @throws {IsofrontError} `INVALID_GRID` for a bad grid, `INVALID_OPTION` if `value` is not a function, and
+ * `INVALID_DATA` if it returns NaN or something that is not a number.
+ */
 export function sample(grid: Grid, value: (x: number, y: number, z: number) => number): Field<Float64Array> {
   const axes = checkGrid("grid", grid);
   if (typeof value !== "function") refuse("INVALID_OPTION", "The second argument of sample", "a function", value);

@@ -1,6 +1,9 @@
 /**
  * Where the samples of a field are. The last axis varies fastest, as in NumPy, and every per-axis list is in the order
  * of `shape`.
+ *
+ * @example
+ * const scan: Grid = { shape: [40, 256, 256], spacing: [3, 0.8, 0.8] };
  */
 export interface Grid {
   /** The number of samples along each of one to three axes. */
@@ -15,10 +18,20 @@ export interface Grid {
   periodic?: boolean | boolean[];
 }
 
-/** Any plain or typed array of numbers. */
+/**
+ * Any plain or typed array of numbers.
+ *
+ * @example
+ * const labels: FieldData = new Uint16Array(100);
+ */
 export type FieldData = ArrayLike<number> | BigInt64Array | BigUint64Array;
 
-/** Values on a grid. */
+/**
+ * Values on a grid.
+ *
+ * @example
+ * const image: Field<Uint8Array> = { data: new Uint8Array(480 * 640), shape: [480, 640] };
+ */
 export interface Field<T = FieldData> extends Grid {
   data: T;
   /** What a file said about the field besides its grid. Results carry their input's. */

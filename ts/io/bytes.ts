@@ -1,8 +1,9 @@
 // The bytes of a file, and what can be wrong with them.
 import { IsofrontError } from "../error.js";
+import { encodeText } from "../text.js";
 
 /** The most data that a file may hold. */
-export const MOST_BYTES = 2 ** 32;
+export const MAX_BYTES = 2 ** 32;
 
 export function damaged(format: string, reason: string, cause?: unknown): IsofrontError {
   const detail = cause instanceof Error ? ` (${cause.message})` : "";
@@ -36,8 +37,7 @@ export function startsWith(bytes: Uint8Array, magic: string): boolean {
 
 /** Text is written as UTF-8. */
 export function join(parts: Iterable<string | ArrayBufferView>): Uint8Array {
-  const encoder = new TextEncoder();
-  const pieces = Array.from(parts, (part) => (typeof part === "string" ? encoder.encode(part) : bytesOf(part)));
+  const pieces = Array.from(parts, (part) => (typeof part === "string" ? encodeText(part) : bytesOf(part)));
   const whole = allocateBytes(pieces.reduce((sum, piece) => sum + piece.length, 0));
   let at = 0;
   for (const piece of pieces) {

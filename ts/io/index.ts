@@ -14,7 +14,7 @@ import { checkSamples, type Samples } from "./samples.js";
 import { GZIP_MAGIC, Source } from "./source.js";
 
 /** A PNG or NRRD file within a gzip file is inflated before its header is read, up to this size. */
-const LARGEST_WRAPPED = 2 ** 28;
+const MAX_WRAPPED = 2 ** 28;
 
 /** What people may bring, with where its magic is. */
 const OTHER_FORMATS = [
@@ -25,6 +25,17 @@ const OTHER_FORMATS = [
   ["DICOM", 128, "DICM"],
 ] as const;
 
+/**
+ * The options of `readField`.
+ *
+ * @example
+ * const options: ReadFieldOptions = { volume: 2 };
+ */
+export interface ReadFieldOptions {
+  /** Picks one of the times, layers or channels of a file that has several, counting from 0. */
+  volume?: number;
+}
+
 function asBytes(file: unknown): Uint8Array {
   if (ArrayBuffer.isView(file)) return bytesOf(file);
   if (typeName(file).endsWith("ArrayBuffer")) return new Uint8Array(file as ArrayBuffer);
@@ -32,18 +43,24 @@ function asBytes(file: unknown): Uint8Array {
 }
 
 function unwrap(source: Source): Uint8Array {
-  const file = source.peek(LARGEST_WRAPPED);
-  if (file.length < LARGEST_WRAPPED) return file;
+  const file = source.peek(MAX_WRAPPED);
+  if (file.length < MAX_WRAPPED) return file;
   throw new IsofrontError("TOO_LARGE", "A PNG or NRRD file within a gzip file is limited to 256 MiB. Unzip it first.");
 }
 
 /**
- * Reads a .npy, NIfTI, NRRD or PNG file, gzipped or not. The format is known by the content. `volume` picks one of the
- * times, layers or channels of a file that has several, counting from 0.
+ * Reads a .npy, NIfTI, NRRD or PNG file, gzipped or not. The format is known by the content.
+ *
+ * @example
+ * const bytes = writeField({ data: [1, 2, 3, 4], shape: [2, 2] }, "npy");
+ * console.log(readField(bytes).data.join(" ")); // 1 2 3 4
+ *
+ * @throws {IsofrontError} `INVALID_FILE` for a damaged file, `UNSUPPORTED` for another format or a feature that it
+ * lacks, `TOO_LARGE` past 4 GiB, and `INVALID_OPTION` for a volume that is not there.
  */
-export function readField(bytes: Uint8Array | ArrayBuffer, options?: { volume?: number }): Field<Samples> {
+export function readField(bytes: Uint8Array | ArrayBuffer, options?: ReadFieldOptions): Field<Samples> {
   const stored = asBytes(bytes);
-  const { volume } = checkOptions("readField", options, ["volume"]) as { volume?: number };
+  const { volume } = checkOptions("readField", options, ["volume"]) as ReadFieldOptions;
   if (volume !== undefined && !(Number.isInteger(volume) && volume >= 0)) {
     refuse("INVALID_OPTION", "volume", "a whole number, 0 or more", volume);
   }
@@ -63,7 +80,24 @@ export function readField(bytes: Uint8Array | ArrayBuffer, options?: { volume?: 
   throw unsupported(`The file is ${what}. Give a .npy, NIfTI, NRRD or PNG file.`);
 }
 
-interface OutlineOptions {
+/**
+ * The options of `writeField` for a picture.
+ *
+ * @example
+ * const options: PngOptions = { range: [-8, 8] };
+ */
+export interface PngOptions {
+  /** The values of black and white. Without it, 8- and 16-bit unsigned values are kept. */
+  range?: [number, number];
+}
+
+/**
+ * The options of `writeField` for contours and surfaces.
+ *
+ * @example
+ * const options: OutlineOptions = { level: 127.5, inside: "above" };
+ */
+export interface OutlineOptions {
   /** The value at the interface. Default 0. */
   level?: number;
   /** The side of the level that is inside. Default "below". */
@@ -72,11 +106,38 @@ interface OutlineOptions {
   open?: boolean;
 }
 
-/** The bytes of a file that holds a field. All but .npy keep its spacing, origin and orientation. */
+/**
+ * The bytes of a file that holds a field. All but .npy keep its spacing, origin and orientation.
+ *
+ * @example
+ * const bytes = writeField({ data: [1, 2], shape: [2], spacing: 3 }, "nrrd");
+ * console.log(readField(bytes).spacing?.toString()); // 3
+ *
+ * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument, such as a format that
+ * does not suit the number of axes.
+ */
 export function writeField(field: Field, format: "npy" | "nii" | "nii.gz" | "nifti" | "nrrd" | "vti"): Uint8Array;
-/** A grey picture. `range` has the values of black and white. Without it, 8- and 16-bit unsigned values are kept. */
-export function writeField(field: Field, format: "png", options?: { range?: [number, number] }): Uint8Array;
-/** The contours of a 2D field, or the surface of a 3D one. */
+/**
+ * The bytes of a grey picture.
+ *
+ * @example
+ * const bytes = writeField({ data: [-1, 1], shape: [1, 2] }, "png", { range: [-1, 1] });
+ * console.log(readField(bytes).data.join(" ")); // 0 255
+ *
+ * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument, such as a format that
+ * does not suit the number of axes.
+ */
+export function writeField(field: Field, format: "png", options?: PngOptions): Uint8Array;
+/**
+ * The contours of a 2D field, or the surface of a 3D one.
+ *
+ * @example
+ * const bytes = writeField(sample({ shape: [9, 9] }, (x, y) => Math.hypot(x - 4, y - 4) - 3), "geojson");
+ * console.log(JSON.parse(new TextDecoder().decode(bytes)).type); // FeatureCollection
+ *
+ * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument, such as a format that
+ * does not suit the number of axes.
+ */
 export function writeField(
   field: Field,
   format: "svg" | "geojson" | "stl" | "obj",

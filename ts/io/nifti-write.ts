@@ -8,7 +8,7 @@ import { type Samples, typeOf } from "./samples.js";
 import { checkAffine, isMirrored, norm, type Placement, scale, toAffine, turned } from "./world.js";
 
 /** The scanner's coordinates, for the qform and the sform. */
-const USUAL_CODES = [1, 1];
+const DEFAULT_CODES = [1, 1];
 
 export function writeNifti({ data, shape, meta }: Field<Samples>, placement: Placement): Uint8Array {
   // ITK, and so 3D Slicer, takes a PNG or NRRD file that names no space as LPS.
@@ -31,7 +31,7 @@ export function writeNifti({ data, shape, meta }: Field<Samples>, placement: Pla
   header.set("offset", [header.bytes.length + 4]);
   header.set("scaling", [1, 0]);
   header.set("units", [Math.max(0, UNITS.indexOf(meta?.unit as string))]);
-  header.set("formCodes", isList(meta?.codes) ? [meta.codes[0], meta.codes[1]].map(Number) : USUAL_CODES);
+  header.set("formCodes", isList(meta?.codes) ? [meta.codes[0], meta.codes[1]].map(Number) : DEFAULT_CODES);
   header.set("quaternion", [...toQuaternion(rotation), ...qform.origin]);
   header.set("sform", toAffine(sform).flat().slice(0, 12));
   return join([header.bytes, new Uint8Array(4), data]);

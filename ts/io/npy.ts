@@ -1,6 +1,8 @@
 // NumPy's .npy format.
+
 import { show } from "../check.js";
 import type { Field } from "../grid/types.js";
+import { decodeText } from "../text.js";
 import { damaged, join, unsupported, viewOf } from "./bytes.js";
 import { isSampleType, type Samples, typeOf } from "./samples.js";
 import type { Source } from "./source.js";
@@ -8,7 +10,7 @@ import { Volume } from "./volume.js";
 
 export const NPY_MAGIC = "\x93NUMPY";
 
-const LONGEST_HEADER = 2 ** 16;
+const MAX_HEADER = 2 ** 16;
 
 /** The file does not say which axes are space. Those at the ends are dropped, the shorter first, until three are left. */
 function spatialAxes(lengths: number[]): number[] {
@@ -27,8 +29,8 @@ export function readNpy(source: Source, index?: number): Field<Samples> {
   if (version < 1 || version > 3) throw unsupported(`The .npy file has version ${version}, and isofront reads 1 to 3.`);
   const stored = viewOf(source.read(version === 1 ? 2 : 4, "header"));
   const length = version === 1 ? stored.getUint16(0, true) : stored.getUint32(0, true);
-  if (length > LONGEST_HEADER) throw damaged(".npy", `it claims a header of ${length} bytes`);
-  const header = new TextDecoder().decode(source.read(length, "header"));
+  if (length > MAX_HEADER) throw damaged(".npy", `it claims a header of ${length} bytes`);
+  const header = decodeText(source.read(length, "header"));
 
   const descr = /['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[)/.exec(header);
   const order = /['"]fortran_order['"]\s*:\s*(True|False)/.exec(header);

@@ -1,11 +1,13 @@
 // The grammar of a NRRD header. Names and the words of its values are the same in any case.
+
 import { show } from "../check.js";
+import { decodeText } from "../text.js";
 import { damaged, unsupported } from "./bytes.js";
 import type { SampleType } from "./samples.js";
 import type { Vector } from "./world.js";
 
-const LONGEST_HEADER = 2 ** 24;
-const MOST_AXES = 16;
+const MAX_HEADER = 2 ** 24;
+const MAX_AXES = 16;
 
 /** Without their spaces, which are optional. */
 const NAMES = `dimension type blocksize encoding endian content min max oldmin oldmax datafile lineskip byteskip number
@@ -51,12 +53,12 @@ export class Header {
   private readonly fields = new Map<string, string>();
 
   constructor(file: Uint8Array) {
-    const [bytes, decoder] = [file.subarray(0, LONGEST_HEADER), new TextDecoder()];
+    const bytes = file.subarray(0, MAX_HEADER);
     let at = 0;
     const nextLine = (): string => {
       const end = bytes.indexOf(10, at);
       if (end < 0) throw damaged("NRRD", "it ends within its header, or that is over 16 MiB");
-      const line = decoder.decode(bytes.subarray(at, bytes[end - 1] === 13 ? end - 1 : end));
+      const line = decodeText(bytes.subarray(at, bytes[end - 1] === 13 ? end - 1 : end));
       at = end + 1;
       return line;
     };
@@ -67,7 +69,7 @@ export class Header {
     for (let line = nextLine(); line.trim() !== ""; line = nextLine()) if (!line.startsWith("#")) this.add(line);
     this.end = at;
     this.dimension = this.integer("dimension", 1) ?? this.missing("dimension");
-    if (this.dimension > MOST_AXES) throw this.bad("dimension");
+    if (this.dimension > MAX_AXES) throw this.bad("dimension");
   }
 
   private add(line: string): void {
@@ -129,7 +131,7 @@ export class Header {
     const items = this.word(name)?.match(/\([^()]*\)|[^ ]+/g);
     if (items && (items.length !== count || !items.every((item) => /^none$|^\(.*\)$/.test(item)))) throw this.bad(name);
     return items?.map((item) => {
-      const words = item === "none" ? [] : item.slice(1, -1).split(",", MOST_AXES);
+      const words = item === "none" ? [] : item.slice(1, -1).split(",", MAX_AXES);
       const vector = words.map((word) => this.number(name, word.trim()));
       return vector.every(Number.isNaN) ? undefined : vector;
     });

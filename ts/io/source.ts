@@ -3,7 +3,7 @@
 import { Gunzip, Unzlib } from "fflate";
 import { checksum } from "../checksum.js";
 import { IsofrontError } from "../error.js";
-import { allocateBytes, damaged, join, MOST_BYTES, viewOf } from "./bytes.js";
+import { allocateBytes, damaged, join, MAX_BYTES, viewOf } from "./bytes.js";
 
 export const GZIP_MAGIC = "\x1f\x8b";
 
@@ -12,7 +12,7 @@ const BEST_RATIO = 1032;
 /** The compressed bytes that are inflated at a time. */
 const STEP = 2 ** 13;
 /** How much a compressed stream may hold past the data that its header describes. */
-const MOST_SURPLUS = 2 ** 24;
+const MAX_SURPLUS = 2 ** 24;
 
 export class Source {
   /** For messages. */
@@ -54,7 +54,7 @@ export class Source {
 
   /** Refuses at once a size that the file cannot have. */
   expect(count: number, what: string): void {
-    if (count > MOST_BYTES) {
+    if (count > MAX_BYTES) {
       const message = `The ${this.format} file claims ${count} bytes of ${what}, and the limit is 4 GiB.`;
       throw new IsofrontError("TOO_LARGE", message);
     }
@@ -84,7 +84,7 @@ export class Source {
 
   /** Goes on to the end of a compressed stream, where its checksum is. */
   finish(): void {
-    if (this.isCompressed && this.peek(MOST_SURPLUS).length === MOST_SURPLUS) {
+    if (this.isCompressed && this.peek(MAX_SURPLUS).length === MAX_SURPLUS) {
       throw damaged(this.format, "it inflates to far more than its header describes");
     }
   }

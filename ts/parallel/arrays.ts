@@ -5,7 +5,7 @@ import { IsofrontError } from "../error.js";
 import type { Task, Values } from "./protocol.js";
 
 /** The values that are copied at a time. */
-const STRETCH = 2 ** 18;
+const COPY_LENGTH = 2 ** 18;
 
 const TYPES = {
   Int8Array,
@@ -22,7 +22,7 @@ const TYPES = {
 };
 
 /** Awaited between stretches of work. It throws if the call has been stopped. */
-export type Breath = () => Promise<void>;
+export type Yield = () => Promise<void>;
 
 export function isShared(data: unknown): data is Values {
   return ArrayBuffer.isView(data) && typeName(data.buffer) === "SharedArrayBuffer";
@@ -46,10 +46,10 @@ export function allocateAs<T extends Values>(like: T | ArrayLike<unknown>, lengt
 }
 
 /** Both are typed arrays of one type. */
-export async function copyInto(target: Values, at: number, source: Values, breathe: Breath): Promise<void> {
-  for (let done = 0; done < source.length; done += STRETCH) {
-    (target as Float64Array).set((source as Float64Array).subarray(done, done + STRETCH), at + done);
-    await breathe();
+export async function copyInto(target: Values, at: number, source: Values, yieldIfDue: Yield): Promise<void> {
+  for (let done = 0; done < source.length; done += COPY_LENGTH) {
+    (target as Float64Array).set((source as Float64Array).subarray(done, done + COPY_LENGTH), at + done);
+    await yieldIfDue();
   }
 }
 
@@ -58,14 +58,14 @@ export async function copyInput(
   { data, task }: { data: ArrayLike<unknown>; task: Task },
   from: number,
   copy: Float64Array,
-  breathe: Breath,
+  yieldIfDue: Yield,
 ): Promise<void> {
   const isMask = task.kind === "mask";
   const source = reader(isMask ? "mask.data" : "field.data", data, task.axes, isMask);
-  for (let done = 0; done < copy.length; done += STRETCH) {
-    const part = copy.subarray(done, done + STRETCH);
+  for (let done = 0; done < copy.length; done += COPY_LENGTH) {
+    const part = copy.subarray(done, done + COPY_LENGTH);
     if (holdsBigInts(data)) part.set(data.subarray(from + done, from + done + part.length) as Values as Float64Array);
     else source.read(from + done, part);
-    await breathe();
+    await yieldIfDue();
   }
 }

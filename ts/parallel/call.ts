@@ -1,47 +1,20 @@
-// The calling thread's side of one call: it cuts the grid, deals out the input, and relays the workers' messages.
-import { withCore } from "../core/instance.js";
-import { encodeGrid, writer } from "../core/transfer.js";
+// The calling thread's side of one call: it deals out the input, and relays the workers' messages.
+import { writer } from "../core/transfer.js";
+import { PROGRESS_STEP } from "../distance/job.js";
 import { IsofrontError } from "../error.js";
-import { nodeCount } from "../grid/axes.js";
 import type { FloatArray } from "../grid/types.js";
 import { allocateAs, copyInput, copyInto, isShared } from "./arrays.js";
 import { type Channel, EMPTIED, FILLED, SLOTS } from "./channel.js";
-import type { Member } from "./crew.js";
 import type { Host, Report, Task } from "./protocol.js";
+import type { PartRanges } from "./split.js";
+import type { PoolWorker } from "./worker-set.js";
 
 /** The calling thread works for this many milliseconds before it lets other events run. */
-const TURN = 5;
-
-/** What one worker reads and writes, as ranges of flat indices. */
-export interface Share {
-  cut?: number[];
-  reads: number[];
-  writes: number[];
-}
-
-/** Cuts the grid across its first axis of more than one node. A grid with only one such axis is one slice. */
-export function split(task: Task, workers: number): Share[] {
-  const long = task.axes.map((axis) => axis.length).filter((length) => length > 1);
-  const [nodes, slices] = [nodeCount(long), long.length > 1 ? long[0] : 1];
-  let halo = 0;
-  if (task.kind === "signed") {
-    const isSplit = workers > 1 && (task.method === "closest-point" || task.method === "schwartz-colella");
-    if (!isSplit) return [{ reads: [0, nodes], writes: [0, nodes] }];
-    const isLocal = task.method === "closest-point";
-    halo = isLocal ? withCore((core) => core.closestPointHalo(encodeGrid(task.axes))) : slices;
-  }
-  const thickness = Math.ceil(slices / workers);
-  const flat = (...ends: number[]): number[] =>
-    ends.map((end) => Math.max(0, Math.min(end, slices)) * (nodes / slices));
-  return Array.from({ length: Math.ceil(slices / thickness) }, (_, part) => {
-    const [first, end] = [part * thickness, Math.min((part + 1) * thickness, slices)];
-    return { cut: [first, end, thickness], reads: flat(first - halo, end + halo), writes: flat(first, end) };
-  });
-}
+const TIME_SLICE = 5;
 
 export interface Work {
   task: Task;
-  shares: Share[];
+  parts: PartRanges[];
   data: ArrayLike<unknown>;
   outputs: FloatArray[];
   signal?: AbortSignal;
@@ -54,14 +27,14 @@ export class Call {
   private reported = 0;
   private failure?: { error: unknown };
   private wake = (): void => {};
-  private turnEnds = performance.now() + TURN;
+  private sliceEnds = performance.now() + TIME_SLICE;
 
   constructor(
     private readonly host: Host,
-    private readonly members: Member[],
+    private readonly workers: PoolWorker[],
     private readonly work: Work,
   ) {
-    this.fractions = members.map(() => 0);
+    this.fractions = workers.map(() => 0);
   }
 
   async run(): Promise<void> {
@@ -70,13 +43,13 @@ export class Call {
       this.failure ??= { error };
       this.wake();
     };
-    for (const [part, member] of this.members.entries()) {
-      const hear = (report: Report): void => {
+    for (const [part, worker] of this.workers.entries()) {
+      const onReport = (report: Report): void => {
         if (report.kind === "error") fail(new IsofrontError(report.code, report.message));
         else this.inbox.push([part, report]);
         this.wake();
       };
-      member.listener = { hear, fail };
+      worker.listener = { onReport, fail };
     }
     const abort = (): void => fail(signal?.reason);
     signal?.throwIfAborted();
@@ -90,27 +63,27 @@ export class Call {
     }
   }
 
-  private readonly breathe = async (): Promise<void> => {
-    if (performance.now() > this.turnEnds) {
+  private readonly yieldIfDue = async (): Promise<void> => {
+    if (performance.now() > this.sliceEnds) {
       await this.host.pause();
-      this.turnEnds = performance.now() + TURN;
+      this.sliceEnds = performance.now() + TIME_SLICE;
     }
     if (this.failure) throw this.failure.error;
   };
 
   private async start(): Promise<void> {
-    const { task, shares, data, outputs, onProgress } = this.work;
-    for (const [part, { cut, reads, writes }] of shares.entries()) {
-      const { thread, channel } = this.members[part];
+    const { task, parts, data, outputs, onProgress } = this.work;
+    for (const [part, { slices, reads, writes }] of parts.entries()) {
+      const { thread, channel } = this.workers[part];
       const direct = outputs.map((output) => (isShared(output) ? output.subarray(writes[0], writes[1]) : undefined));
-      const settings = { task, reads, cut, reportsProgress: onProgress !== undefined };
+      const settings = { task, reads, slices, reportsProgress: onProgress !== undefined };
       const order = { kind: "start", ...settings, channel: channel?.memory, outputs: direct } as const;
       channel?.counters.fill(0);
       if (isShared(data)) thread.post({ ...order, input: data, offset: 0 });
       else if (channel) thread.post({ ...order, input: channel.slots(FILLED, data) });
       else {
         const input = allocateAs<Float64Array<ArrayBuffer>>(data, reads[1] - reads[0]);
-        await copyInput(this.work, reads[0], input, this.breathe);
+        await copyInput(this.work, reads[0], input, this.yieldIfDue);
         thread.post({ ...order, input, offset: reads[0] }, [input.buffer]);
       }
     }
@@ -120,7 +93,7 @@ export class Call {
     const slots = channel.slots<Float64Array>(FILLED, this.work.data);
     const size = slots.length / SLOTS;
     const [at, count] = [(block % SLOTS) * size, Math.min(size, this.work.data.length - block * size)];
-    await copyInput(this.work, block * size, slots.subarray(at, at + count), this.breathe);
+    await copyInput(this.work, block * size, slots.subarray(at, at + count), this.yieldIfDue);
     Atomics.add(channel.counters, FILLED, 1);
     Atomics.notify(channel.counters, FILLED);
   }
@@ -128,8 +101,8 @@ export class Call {
   /** Waits for every worker to end its round, and returns their messages: none after the last. */
   private async gather(): Promise<BigUint64Array[]> {
     const messages: BigUint64Array[] = [];
-    for (let left = this.members.length; left > 0; ) {
-      await this.breathe();
+    for (let left = this.workers.length; left > 0; ) {
+      await this.yieldIfDue();
       const next = this.inbox.shift();
       if (!next) {
         if (this.failure) continue;
@@ -139,11 +112,11 @@ export class Call {
         continue;
       }
       const [part, report] = next;
-      const { channel } = this.members[part];
+      const { channel } = this.workers[part];
       if (report.kind === "progress") this.advance(part, report.fraction);
       else if (report.kind === "want" && channel) await this.fill(channel, report.block);
       else if (report.kind === "block") {
-        writer(this.work.outputs[report.output]).write(this.work.shares[part].writes[0] + report.start, report.values);
+        writer(this.work.outputs[report.output]).write(this.work.parts[part].writes[0] + report.start, report.values);
         if (channel && isShared(report.values)) Atomics.add(channel.counters, EMPTIED, 1);
       } else if (report.kind === "round") {
         if (report.message) messages[part] = report.message;
@@ -156,11 +129,11 @@ export class Call {
   private async relay(messages: BigUint64Array[]): Promise<void> {
     const { task } = this.work;
     // The default method keeps its own message, so two workers can swap theirs with no copy.
-    const othersOnly = task.kind === "signed" && task.method === "closest-point";
-    for (const [part, { thread }] of this.members.entries()) {
-      const parts = messages.filter((_, other) => !othersOnly || other !== part);
-      const heard = othersOnly && parts.length === 1 ? parts[0] : await this.join(parts);
-      thread.post({ kind: "round", heard }, [heard.buffer as ArrayBuffer]);
+    const othersOnly = task.kind === "signed" && task.options.method.method === "closest-point";
+    for (const [part, { thread }] of this.workers.entries()) {
+      const wanted = messages.filter((_, other) => !othersOnly || other !== part);
+      const received = othersOnly && wanted.length === 1 ? wanted[0] : await this.join(wanted);
+      thread.post({ kind: "round", received }, [received.buffer as ArrayBuffer]);
     }
   }
 
@@ -168,7 +141,7 @@ export class Call {
     const length = messages.reduce((sum, message) => sum + message.length, 0);
     let [joined, at] = [allocateAs(new BigUint64Array(), length), 0];
     for (const message of messages) {
-      await copyInto(joined, at, message, this.breathe);
+      await copyInto(joined, at, message, this.yieldIfDue);
       at += message.length;
     }
     return joined;
@@ -177,7 +150,7 @@ export class Call {
   private advance(part: number, fraction: number): void {
     this.fractions[part] = fraction;
     const mean = this.fractions.reduce((sum, each) => sum + each) / this.fractions.length;
-    if (mean < this.reported + 0.01) return;
+    if (mean < this.reported + PROGRESS_STEP) return;
     this.reported = mean;
     this.work.onProgress?.(mean);
   }

@@ -1,27 +1,28 @@
 // A pool on any host: the checks of its calls, and their arrays.
 import { checkOptions, checkSignal, isFiniteNumber, refuse } from "../check.js";
-import { MODULE_KEY, useModule } from "../core/module.js";
+import { familyOf } from "../core/sharing.js";
 import { type Job, overlap } from "../distance/job.js";
 import { checkMaskCall } from "../distance/mask.js";
 import { checkSignedCall, withGradient } from "../distance/signed.js";
 import { IsofrontError } from "../error.js";
 import { fieldLike } from "../grid/field.js";
 import type { Field, FloatArray } from "../grid/types.js";
-import { init } from "../index.js";
+import { maskDistance, signedDistance } from "../index.js";
 import { allocateAs, copyInto, isShared } from "./arrays.js";
-import { Call, split } from "./call.js";
-import { Crew } from "./crew.js";
+import { Call } from "./call.js";
 import type { Host, Task } from "./protocol.js";
+import { split } from "./split.js";
 import type { Pool } from "./types.js";
+import { WorkerSet } from "./worker-set.js";
 
-const MOST_WORKERS = 256;
+const MAX_WORKERS = 256;
 
 export function poolOn(host: Host, given: unknown): Pool {
-  const { workers = Math.min(host.cores, MOST_WORKERS) } = checkOptions("createPool", given, ["workers"]);
-  if (!isFiniteNumber(workers) || !Number.isInteger(workers) || workers < 1 || workers > MOST_WORKERS) {
-    refuse("INVALID_OPTION", "workers", `a whole number from 1 to ${MOST_WORKERS}`, workers);
+  const { workers = Math.min(host.cores, MAX_WORKERS) } = checkOptions("createPool", given, ["workers"]);
+  if (!isFiniteNumber(workers) || !Number.isInteger(workers) || workers < 1 || workers > MAX_WORKERS) {
+    refuse("INVALID_OPTION", "workers", `a whole number from 1 to ${MAX_WORKERS}`, workers);
   }
-  const crew = new Crew(host, workers);
+  const workerSet = new WorkerSet(host, workers);
   let closing: Promise<void> | undefined;
 
   /** Returns the distance, and any components of the gradient. */
@@ -33,7 +34,8 @@ export function poolOn(host: Host, given: unknown): Pool {
     if (closing) throw new IsofrontError("INVALID_STATE", "This pool is closed. Make a new one.");
     const signal = checkSignal(options.signal);
     // This bundle does not carry the core a second time.
-    useModule((init as unknown as Record<symbol, () => WebAssembly.Module>)[MODULE_KEY]());
+    const family = familyOf(task.kind === "mask" ? maskDistance : signedDistance);
+    const order = { kind: "module", task: task.kind, module: family.load().module, isWhole: family.isWhole } as const;
     // Workers read what others may have finished, and a call that is stopped must leave its input whole.
     const inPlace = ArrayBuffer.isView(data) && overlap(data, out);
     const fresh = (): FloatArray => allocateAs(out, out.length, isShared(data));
@@ -42,10 +44,11 @@ export function poolOn(host: Host, given: unknown): Pool {
       keepsOut ? out : fresh(),
       ...(task.kind === "signed" && task.gradient ? task.axes.map(fresh) : []),
     ];
-    const shares = split(task, crew.size);
-    await crew.lend(shares.length, signal, (members) =>
-      new Call(host, members, { task, shares, data, outputs, signal, onProgress }).run(),
-    );
+    const parts = split(task, workerSet.size);
+    await workerSet.lend(parts.length, signal, (workers) => {
+      for (const worker of workers) worker.supply(order);
+      return new Call(host, workers, { task, parts, data, outputs, signal, onProgress }).run();
+    });
     onProgress?.(1);
     if (inPlace) await copyInto(out, 0, outputs.splice(0, 1, out)[0], host.pause);
     return outputs;
@@ -63,7 +66,7 @@ export function poolOn(host: Host, given: unknown): Pool {
       return fieldLike(grid, (await run(...call))[0]);
     },
     close(): Promise<void> {
-      closing ??= crew.close();
+      closing ??= workerSet.close();
       return closing;
     },
   };

@@ -1,4 +1,5 @@
 // What a pool and its workers say to each other, and what it needs of its host.
+import type { Slices } from "../../core/whole/exports.js";
 import type { MaskTask } from "../distance/mask.js";
 import type { SignedTask } from "../distance/signed.js";
 import type { IsofrontErrorCode } from "../error.js";
@@ -20,13 +21,22 @@ export interface Start {
   channel?: SharedArrayBuffer;
   /** Each report wakes the calling thread, which takes time from a worker, so they are sent only if wanted. */
   reportsProgress: boolean;
-  /** The worker's first slice, the one after its last, and the slices of each part. Without it, the call is whole. */
-  cut?: number[];
+  /** The slices that the worker computes. Without them, it takes the whole call. */
+  slices?: Slices;
   /** For each result: the worker's part of it if that is in shared memory, and else nothing, so that it sends blocks. */
   outputs: (FloatArray | undefined)[];
 }
 
-export type Order = { kind: "module"; module: WebAssembly.Module } | Start | { kind: "round"; heard: BigUint64Array };
+/** The module for the tasks of one kind, from now on. */
+export interface ModuleOrder {
+  kind: "module";
+  task: Task["kind"];
+  module: WebAssembly.Module;
+  /** Whether it is the module of all families, which has bindings of its own. */
+  isWhole: boolean;
+}
+
+export type Order = ModuleOrder | Start | { kind: "round"; received: BigUint64Array };
 
 export type Report =
   | { kind: "progress"; fraction: number }
@@ -46,7 +56,7 @@ export interface Thread {
 export interface Host {
   cores: number;
   /** `source` is a script that defines `isofrontWorker.serve(port)`. */
-  spawn(source: string, hear: (report: Report) => void, die: (cause: unknown) => void): Thread;
+  spawn(source: string, onReport: (report: Report) => void, onFailure: (cause: unknown) => void): Thread;
   /** Lets other events run. */
   pause(): Promise<void>;
 }

@@ -1,5 +1,5 @@
 // How a worker gets its input, and hands over its results.
-import type { Reader, Writer } from "../../core/exports.js";
+import type { Reader, Writer } from "../../core/whole/exports.js";
 import { allocate } from "../grid/field.js";
 import type { FloatArray } from "../grid/types.js";
 import { type Channel, EMPTIED, FILLED, SLOTS } from "./channel.js";

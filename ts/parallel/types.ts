@@ -3,6 +3,12 @@ import type { MaskDistanceOptions } from "../distance/mask.js";
 import type { SchwartzColellaOptions, SignedDistanceOptions } from "../distance/methods.js";
 import type { Field, FieldData, FloatArray, ResultData } from "../grid/types.js";
 
+/**
+ * The options of `createPool`.
+ *
+ * @example
+ * const options: PoolOptions = { workers: 4 };
+ */
 export interface PoolOptions {
   /** Default: one for each core. */
   workers?: number;
@@ -14,8 +20,11 @@ interface Abortable {
 }
 
 /**
- * Runs the distance functions on workers, with the same options and the same results to the bit. A call reads its input
- * until it has settled, so do not change that before.
+ * Runs the distance functions on workers, with the same options and the same results to the bit. A call reads its
+ * input until it has settled, so do not change that before.
+ *
+ * @example
+ * const margin = (pool: Pool, mask: Field) => pool.maskDistance(mask, { band: 8 });
  */
 export interface Pool {
   signedDistance<T extends FieldData, Out extends FloatArray | undefined = undefined>(

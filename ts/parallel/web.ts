@@ -5,14 +5,17 @@ import type { Pool, PoolOptions } from "./types.js";
 
 export type { Pool, PoolOptions };
 
-const spawn: Host["spawn"] = (source, hear, die) => {
+const spawn: Host["spawn"] = (source, onReport, onFailure) => {
+  if (typeof Worker === "undefined") {
+    throw new Error("This host has no Web Workers. In Jest, start the test file with /** @jest-environment node */");
+  }
   const url = URL.createObjectURL(new Blob([`${source}\nisofrontWorker.serve(self);`], { type: "text/javascript" }));
   try {
     const worker = new Worker(url);
-    worker.onmessage = ({ data }) => hear(data);
-    worker.onmessageerror = die;
+    worker.onmessage = ({ data }) => onReport(data);
+    worker.onmessageerror = onFailure;
     worker.onerror = ({ message }) =>
-      die(new Error(message ?? "A content security policy must allow worker-src blob:"));
+      onFailure(new Error(message ?? "A content security policy must allow worker-src blob:"));
     return {
       post: (order, transfer = []) => worker.postMessage(order, transfer),
       hold() {},
@@ -32,7 +35,18 @@ function pause(): Promise<void> {
   });
 }
 
-/** Workers start when they are first needed. */
+/**
+ * Makes a pool of workers. They start when they are first needed.
+ *
+ * @example
+ * const pool = createPool({ workers: 2 });
+ * const { data } = await pool.signedDistance({ data: [-1, 1, 3], shape: [3] });
+ * console.log(data.join(" ")); // -0.5 0.5 1.5
+ * await pool.close();
+ *
+ * @throws {IsofrontError} `INVALID_OPTION` for a bad number of workers. Its calls reject with the errors of the plain
+ * functions, with `WORKER_FAILED` if a worker dies, and with `INVALID_STATE` after `close`.
+ */
 export function createPool(options?: PoolOptions): Pool {
   return poolOn({ cores: globalThis.navigator?.hardwareConcurrency ?? 1, spawn, pause }, options);
 }

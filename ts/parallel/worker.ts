@@ -1,14 +1,16 @@
 // A worker's side of a call. The build turns this file into a script that the pool carries as text.
-import type { Part, Reader } from "../../core/exports.js";
-import { borrowCore, type Core, guard } from "../core/instance.js";
-import { useModule } from "../core/module.js";
-import { encodeGrid, monitor, reader, writer } from "../core/transfer.js";
+import distanceBindings from "../../core/distance/bindings.js";
+import maskBindings from "../../core/mask/bindings.js";
+import wholeBindings from "../../core/whole/bindings.js";
+import type { Part, Reader } from "../../core/whole/exports.js";
+import { borrowCore, guard } from "../core/instance.js";
+import type { Bindings } from "../core/module.js";
+import { monitor, reader, writer } from "../core/transfer.js";
 import { voxels } from "../distance/mask.js";
-import { computeSigned } from "../distance/signed.js";
 import { IsofrontError } from "../error.js";
 import { allocate } from "../grid/field.js";
 import { Channel, SLOTS } from "./channel.js";
-import type { Order, Report, Start } from "./protocol.js";
+import type { ModuleOrder, Order, Report, Start } from "./protocol.js";
 import { fetcher, type Post, sender, shifted } from "./streams.js";
 
 interface Port {
@@ -17,8 +19,12 @@ interface Port {
 }
 
 /** Returns the function that takes each round, and gives its message. */
-function begin(post: Post, start: Start): (heard: BigUint64Array) => BigUint64Array | undefined {
-  const { task, reads, input, offset, cut, outputs } = start;
+function begin(
+  post: Post,
+  start: Start,
+  { module, isWhole }: ModuleOrder,
+): (received: BigUint64Array) => BigUint64Array | undefined {
+  const { task, reads, input, offset, slices, outputs } = start;
   const channel = start.channel && new Channel(start.channel);
   const like = allocate(!task.singlePrecision, 0);
   const senders = outputs.map((_, output) => sender(post, output, like, output === 0 ? channel : undefined));
@@ -28,46 +34,52 @@ function begin(post: Post, start: Start): (heard: BigUint64Array) => BigUint64Ar
       ? shifted(fetcher(post, channel, piece, input.length / SLOTS, reads[1]), 0, reads)
       : shifted(piece, offset ?? 0, reads);
   const progress = (fraction: number): void => post({ kind: "progress", fraction });
-  const [grid, watcher] = [
-    encodeGrid(task.axes),
-    monitor(task.kind === "mask" ? "mask" : "field", task.axes, start.reportsProgress ? progress : undefined),
-  ];
-  const field = (): Reader => whole(reader("field.data", input, task.axes));
+  const { axes } = task;
+  const callMonitor = monitor(
+    task.kind === "mask" ? "mask" : "field",
+    axes,
+    start.reportsProgress ? progress : undefined,
+  );
 
-  const makePart = ({ Part }: Core, slices: Uint32Array): Part => {
-    if (task.kind === "mask") {
-      const [source, settings] = voxels(input, task);
-      return Part.maskDistance(grid, whole(source), settings, sinks[0], slices);
-    }
-    return task.method === "schwartz-colella"
-      ? Part.schwartzColella(grid, field(), task.levelSet, sinks, slices)
-      : Part.closestPoint(grid, field(), task.levelSet, task.order === 4, sinks[0], slices);
+  /** `open` returns a part, or else does the whole call. */
+  const rounds = <Core extends Bindings>(createBindings: () => Core, open: (core: Core) => Part | undefined) => {
+    const [core, giveBack] = borrowCore({ module, createBindings });
+    const part = guard(core, () => open(core));
+    return (received: BigUint64Array): BigUint64Array | undefined => {
+      const message = guard(core, () => part?.round(received, callMonitor));
+      if (message) return message;
+      for (const { flush } of senders) flush();
+      part?.free();
+      giveBack();
+      return undefined;
+    };
   };
-  const [core, giveBack] = borrowCore();
-  let part: Part | undefined;
-  const round = (heard: BigUint64Array): BigUint64Array | undefined => {
-    if (!cut && task.kind === "signed") return void computeSigned(core, task, field(), sinks, watcher);
-    part ??= makePart(core, Uint32Array.from(cut ?? []));
-    return part.round(heard, watcher);
-  };
-  return (heard) => {
-    const message = guard(core, () => round(heard));
-    if (message) return message;
-    for (const { flush } of senders) flush();
-    part?.free();
-    giveBack();
-    return undefined;
-  };
+  if (task.kind === "mask") {
+    const [source, options] = voxels(input, task);
+    return rounds<ReturnType<typeof maskBindings>>(isWhole ? wholeBindings : maskBindings, (core) => {
+      if (slices) return core.maskDistancePart(axes, whole(source), options, sinks[0], slices);
+      return void core.maskDistance(axes, whole(source), options, sinks[0], callMonitor);
+    });
+  }
+  const [field, results] = [whole(reader("field.data", input, axes)), { distance: sinks[0], gradient: sinks.slice(1) }];
+  return rounds<ReturnType<typeof distanceBindings>>(isWhole ? wholeBindings : distanceBindings, (core) => {
+    if (slices) return core.signedDistancePart(axes, field, task.options, results, slices);
+    return void core.signedDistance(axes, field, task.options, results, callMonitor);
+  });
 }
 
 export function serve(port: Port): void {
   const post: Post = (report, transfer = []) => port.postMessage(report, transfer);
+  const modules = {} as Record<ModuleOrder["task"], ModuleOrder>;
   let round: ReturnType<typeof begin> | undefined;
   port.addEventListener("message", ({ data: order }) => {
-    if (order.kind === "module") return useModule(order.module);
+    if (order.kind === "module") {
+      modules[order.task] = order;
+      return;
+    }
     try {
-      if (order.kind === "start") round = begin(post, order);
-      const message = round?.(order.kind === "round" ? order.heard : new BigUint64Array());
+      if (order.kind === "start") round = begin(post, order, modules[order.task.kind]);
+      const message = round?.(order.kind === "round" ? order.received : new BigUint64Array());
       if (!message) round = undefined;
       post({ kind: "round", message }, message ? [message.buffer] : []);
     } catch (error) {

@@ -88,6 +88,12 @@ async function finishChunk(source: Source, target: Target, index: number, run: Z
 /**
  * Makes the target, or checks that it was begun with the same source and options. Returns how many chunks it has, and
  * the indices of those that are not done.
+ *
+ * @example
+ * const { pending } = await prepareZarrDistance("mask.zarr", "distance.zarr", { mask: true, band: 8 });
+ *
+ * @throws {IsofrontError} `INVALID_FILE` if a folder cannot be read or written, `UNSUPPORTED` for a codec or type that
+ * it lacks, and `INVALID_OPTION` for a bad option or a target that was begun in another way.
  */
 export async function prepareZarrDistance(
   source: string,
@@ -101,6 +107,13 @@ export async function prepareZarrDistance(
 /**
  * Computes one chunk of a prepared target, unless it is done: then it returns false. Any number of processes may call
  * it, for the same chunk too, and may be killed at any time.
+ *
+ * @example
+ * const { pending } = await prepareZarrDistance("mask.zarr", "distance.zarr", { mask: true, band: 8 });
+ * for (const index of pending) await zarrDistanceChunk("mask.zarr", "distance.zarr", index);
+ *
+ * @throws {IsofrontError} `INVALID_FILE` if the target was not prepared or a folder cannot be read or written,
+ * `INVALID_OPTION` for an index out of range or a source that has changed, and `INVALID_DATA` for NaN in the source.
  */
 export async function zarrDistanceChunk(
   source: string,
@@ -117,7 +130,15 @@ export async function zarrDistanceChunk(
   return finishChunk(from, to, index, run);
 }
 
-/** Writes the banded signed distance of a Zarr array to another. Called again after a stop, it does what is left. */
+/**
+ * Writes the banded signed distance of a Zarr array to another. Called again after a stop, it does what is left.
+ *
+ * @example
+ * await zarrDistance("mask.zarr", "distance.zarr", { mask: true, band: 8 });
+ *
+ * @throws {IsofrontError} `INVALID_FILE` if a folder cannot be read or written, `UNSUPPORTED` for a codec or type that
+ * it lacks, and `INVALID_OPTION` for a bad option or a target that was begun in another way.
+ */
 export async function zarrDistance(
   source: string,
   target: string,

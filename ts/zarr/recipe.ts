@@ -11,8 +11,10 @@ export const VERSION = 1;
 
 /** The cells past the band that the default method reads. */
 const STENCIL = 10;
+/** A site this many of the largest cells past the band can still reach into it with its disc. */
+const DISC_CELLS = 4;
 /** The most nodes in a chunk, and in one with its halo. */
-const [LARGEST_CHUNK, LARGEST_BLOCK] = [2 ** 26, 2 ** 29];
+const [MAX_CHUNK, MAX_BLOCK] = [2 ** 26, 2 ** 29];
 
 /** The options with their defaults, as JSON can hold them. */
 export interface Recipe {
@@ -32,7 +34,7 @@ export interface Recipe {
 export function haloOf({ band, spacing, mask }: Recipe, shape: number[]): number[] {
   const largest = Math.max(0, ...spacing.filter((_, axis) => shape[axis] > 1));
   return spacing.map((width) =>
-    mask ? Math.ceil(band / width) + 1 : Math.ceil((band + 4 * largest) / width) + STENCIL,
+    mask ? Math.ceil(band / width) + 1 : Math.ceil((band + DISC_CELLS * largest) / width) + STENCIL,
   );
 }
 
@@ -72,10 +74,10 @@ function checkChunks(given: unknown, shape: number[]): number[] {
 
 function checkSize(recipe: Recipe, shape: number[]): void {
   const block = haloOf(recipe, shape).map((halo, axis) => Math.min(shape[axis], recipe.chunks[axis] + 2 * halo));
-  if (nodeCount(recipe.chunks) > LARGEST_CHUNK || nodeCount(block) > LARGEST_BLOCK) {
+  if (nodeCount(recipe.chunks) > MAX_CHUNK || nodeCount(block) > MAX_BLOCK) {
     const message =
       `A chunk of ${show(recipe.chunks)} is ${show(block)} with the halo for its band, and the limits are ` +
-      `${LARGEST_CHUNK} and ${LARGEST_BLOCK} nodes. Give a narrower band, or smaller chunks.`;
+      `${MAX_CHUNK} and ${MAX_BLOCK} nodes. Give a narrower band, or smaller chunks.`;
     throw new IsofrontError("TOO_LARGE", message);
   }
 }

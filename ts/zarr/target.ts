@@ -42,13 +42,13 @@ async function realPath(path: string): Promise<string> {
   return (await unlessMissing(realpath(path))) ?? join(await realPath(dirname(resolve(path))), basename(path));
 }
 
-async function readStamp(folder: Folder, version: 2 | 3): Promise<Record<string, unknown> | undefined> {
+async function readRecord(folder: Folder, version: 2 | 3): Promise<Record<string, unknown> | undefined> {
   const bytes = await folder.get(version === 3 ? "zarr.json" : ".zattrs");
   const document = bytes && JSON.parse(new TextDecoder().decode(bytes));
-  const stamp: unknown = (version === 3 ? document?.attributes : document)?.isofront;
-  if (!isRecord(stamp)) return undefined;
-  if (stamp.version === VERSION) return stamp;
-  const message = `${folder.path} has version ${show(stamp.version)}, and this isofront reads up to ${VERSION}. Upgrade isofront.`;
+  const record: unknown = (version === 3 ? document?.attributes : document)?.isofront;
+  if (!isRecord(record)) return undefined;
+  if (record.version === VERSION) return record;
+  const message = `${folder.path} has version ${show(record.version)}, and this isofront reads up to ${VERSION}. Upgrade isofront.`;
   throw new IsofrontError("UNSUPPORTED", message);
 }
 
@@ -115,40 +115,40 @@ export async function createTarget(path: string, source: Source, recipe: Recipe)
     throw new IsofrontError("INVALID_OPTION", `The target ${path} is the source, or in it. Choose another folder.`);
   }
   const folder = new Folder(path);
-  const stamp = {
+  const record = {
     version: VERSION,
     options: recipe,
     source: { ...describe(source), content: await contentOf(source) },
   };
-  const [name, document] = metadata(source, recipe, { isofront: stamp });
+  const [name, document] = metadata(source, recipe, { isofront: record });
   const isEmpty = ((await unlessMissing(readdir(path))) ?? []).every((entry) => entry === PARTIAL);
   if (isEmpty)
     await (source.version === 3
       ? folder.add(name, JSON.stringify(document, null, 2))
-      : folder.add(".zattrs", JSON.stringify({ isofront: stamp }, null, 2)));
-  const stored = (await readStamp(folder, 3)) ?? (await readStamp(folder, 2));
+      : folder.add(".zattrs", JSON.stringify({ isofront: record }, null, 2)));
+  const stored = (await readRecord(folder, 3)) ?? (await readRecord(folder, 2));
   if (!stored) {
     throw new IsofrontError(
       "INVALID_OPTION",
       `The target ${path} holds something that isofront did not begin. Choose another folder.`,
     );
   }
-  refuseChanges(path, "another source", stored.source, stamp.source);
+  refuseChanges(path, "another source", stored.source, record.source);
   refuseChanges(path, "other options", stored.options, recipe);
   if (!(await folder.has(name))) await folder.add(name, JSON.stringify(document, null, 2));
 }
 
 export async function openTarget(path: string, source: Source): Promise<Target> {
   const folder = new Folder(path);
-  const stamp = await readStamp(folder, source.version);
-  if (!stamp)
+  const record = await readRecord(folder, source.version);
+  if (!record)
     throw new IsofrontError("INVALID_FILE", `${path} is not a target for this source. Call prepareZarrDistance first.`);
-  refuseChanges(path, "another source", { ...Object(stamp.source), content: undefined }, describe(source));
-  const { content } = Object(stamp.source);
+  refuseChanges(path, "another source", { ...Object(record.source), content: undefined }, describe(source));
+  const { content } = Object(record.source);
   if (seen?.path !== resolve(source.folder.path) || seen.content !== content) {
     refuseChanges(path, "another source", { content }, { content: await contentOf(source) });
   }
-  const { label, ...options } = Object(stamp.options);
+  const { label, ...options } = Object(record.options);
   const recipe = { ...(await checkRecipe(path, options, source, [])), label };
   const array = await (source.version === 3 ? zarr.open.v3 : zarr.open.v2)(folder, { kind: "array" });
   refuseChanges(

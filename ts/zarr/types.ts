@@ -25,10 +25,20 @@ interface OfLevelSet extends Common {
   order?: 2 | 4;
 }
 
-/** What is computed. The target keeps them, and a run with others is refused. */
+/**
+ * What is computed. The target keeps them, and a run with others is refused.
+ *
+ * @example
+ * const options: ZarrOptions = { mask: true, label: 3, band: 8 };
+ */
 export type ZarrOptions = OfMask | OfLevelSet;
 
-/** How it is computed, which does not change the result. */
+/**
+ * How it is computed, which does not change the result.
+ *
+ * @example
+ * const options: ZarrRunOptions = { signal: AbortSignal.timeout(60_000) };
+ */
 export interface ZarrRunOptions {
   /** Splits each chunk between its workers. */
   pool?: Pool;

@@ -17,6 +17,8 @@ pub mod flow;
 pub mod front;
 pub mod geometry;
 pub mod grid;
+#[cfg(test)]
+mod random;
 pub mod simd;
 pub mod stencil;
 

@@ -33,28 +33,28 @@ pub trait Vector<T>: Arithmetic + bytemuck::Pod {
     fn splat(value: T) -> Self;
     /// `0, 1, 2, …`
     fn lane_numbers() -> Self;
-    fn least(self, other: Self) -> Self;
-    fn most(self, other: Self) -> Self;
-    fn root(self) -> Self;
+    fn fast_min(self, other: Self) -> Self;
+    fn fast_max(self, other: Self) -> Self;
+    fn sqrt(self) -> Self;
     /// All bits set in the lanes where `self < other`.
-    fn below(self, other: Self) -> Self;
+    fn simd_lt(self, other: Self) -> Self;
     fn and(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
     fn xor(self, other: Self) -> Self;
-    fn magnitude(self) -> Self;
+    fn abs(self) -> Self;
     /// For a comparison: `yes` where it holds, and `no` elsewhere.
-    fn choose(self, yes: Self, no: Self) -> Self;
+    fn select(self, yes: Self, no: Self) -> Self;
     /// One bit per lane of a comparison.
-    fn bits(self) -> u32;
+    fn to_bitmask(self) -> u32;
     /// The smallest lane, in every lane.
-    fn least_lane(self) -> Self;
+    fn min_lane(self) -> Self;
     fn first(self) -> T;
     /// Transposes the square made of the first `Real::LANES` rows.
     fn transposed(rows: [Self; 4]) -> [Self; 4];
 }
 
 macro_rules! real {
-    ($scalar:ty, $vector:ty, $lanes:expr, $safe:expr, $least_lane:expr, $transposed:expr) => {
+    ($scalar:ty, $vector:ty, $lanes:expr, $safe:expr, $min_lane:expr, $transposed:expr) => {
         impl Real for $scalar {
             type Vector = $vector;
             const LANES: usize = $lanes;
@@ -78,16 +78,16 @@ macro_rules! real {
             fn lane_numbers() -> Self {
                 Self::from_array(std::array::from_fn(|lane| lane as $scalar))
             }
-            fn least(self, other: Self) -> Self {
+            fn fast_min(self, other: Self) -> Self {
                 self.fast_min(other)
             }
-            fn most(self, other: Self) -> Self {
+            fn fast_max(self, other: Self) -> Self {
                 self.fast_max(other)
             }
-            fn root(self) -> Self {
+            fn sqrt(self) -> Self {
                 self.sqrt()
             }
-            fn below(self, other: Self) -> Self {
+            fn simd_lt(self, other: Self) -> Self {
                 self.simd_lt(other)
             }
             fn and(self, other: Self) -> Self {
@@ -99,17 +99,17 @@ macro_rules! real {
             fn xor(self, other: Self) -> Self {
                 self ^ other
             }
-            fn magnitude(self) -> Self {
+            fn abs(self) -> Self {
                 self.abs()
             }
-            fn choose(self, yes: Self, no: Self) -> Self {
+            fn select(self, yes: Self, no: Self) -> Self {
                 self.select(yes, no)
             }
-            fn bits(self) -> u32 {
+            fn to_bitmask(self) -> u32 {
                 self.to_bitmask()
             }
-            fn least_lane(self) -> Self {
-                $least_lane(self)
+            fn min_lane(self) -> Self {
+                $min_lane(self)
             }
             fn first(self) -> $scalar {
                 self.to_array()[0]
@@ -226,13 +226,13 @@ pub fn hoisted<T: Real>(value: T) -> T::Vector {
 
 /// The smaller value. Unlike `f64::min`, this needs no NaN handling, which is slow in WebAssembly.
 #[inline(always)]
-pub fn least(a: f64, b: f64) -> f64 {
+pub fn fast_min(a: f64, b: f64) -> f64 {
     if b < a { b } else { a }
 }
 
-/// The larger value; see [`least`].
+/// The larger value; see [`fast_min`].
 #[inline(always)]
-pub fn most(a: f64, b: f64) -> f64 {
+pub fn fast_max(a: f64, b: f64) -> f64 {
     if a < b { b } else { a }
 }
 
@@ -262,4 +262,30 @@ pub fn each<T: Copy, const D: usize>(mut entry: impl FnMut(usize) -> T) -> [T; D
         array[index] = entry(index);
     }
     array
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_agrees_with_the_standard_library() {
+        for value in [-2e9, -2.5, -0.5, -0.49, 0.0, 0.5, 1.5, 7.51, 2e9] {
+            assert_eq!(f64::from(nearest_integer(value)), f64::round_ties_even(value), "{value}");
+        }
+    }
+
+    #[test]
+    fn the_smallest_lane_is_found_in_any_position() {
+        for lane in 0..4 {
+            assert_eq!(
+                f32x4::from_array(each(|i| if i == lane { -1.0 } else { i as f32 })).min_lane().to_array(),
+                [-1.0; 4]
+            );
+            assert_eq!(
+                f64x2::from_array(each(|i| if i == lane % 2 { -1.0 } else { 3.0 })).min_lane().to_array(),
+                [-1.0; 2]
+            );
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! The distance kernels against brute force. Natively, integer overflow is checked too, which it is not in the module.
 
 use isofront_core::distance::marching::{fast, schwartz_colella};
+use isofront_core::distance::pde::schemes::SchemeName;
 use isofront_core::distance::{LevelSetOptions, closest_point, mask, pde};
 use isofront_core::grid::{Axis, Grid, Progress};
 
@@ -89,18 +90,17 @@ fn smooth_and_rough_fields_keep_their_signs() {
 #[test]
 fn every_scheme_gives_numbers_on_any_grid() {
     let mut random = Random(3);
-    for (case, scheme) in pde::schemes::SCHEMES.iter().cycle().take(360).enumerate() {
+    for (case, &name) in SchemeName::ALL.iter().cycle().take(360).enumerate() {
         let (grid, band, values) = random.case();
         let values: Vec<f64> = values.iter().map(|one| one * (random.next() - 0.05)).collect();
         let (order, iterations) =
-            (if scheme.name == "dupont-liu" { 1 } else { random.pick(&[1, 2]) }, random.pick(&[None, Some(5)]));
-        let options = pde::Options { common: common(band), scheme, order, iterations, tolerance: None };
+            (if name == SchemeName::DupontLiu { 1 } else { random.pick(&[1, 2]) }, random.pick(&[None, Some(5)]));
+        let options = pde::Options { common: common(band), scheme: name.scheme(), order, iterations, tolerance: None };
         let mut found = vec![f64::NAN; values.len()];
         let result = pde::signed_distance(&grid, &values, options, &mut found, &mut Progress::new(&|_| {}));
         assert!(
             result.is_ok() && found.iter().all(|distance| distance.abs() <= band),
-            "case {case}, {}: {result:?}",
-            scheme.name
+            "case {case}, {name:?}: {result:?}"
         );
     }
 }
@@ -116,7 +116,7 @@ fn both_marches_keep_signs_on_any_grid() {
         fast::march(&grid, &values, None, options, &mut found[0], progress).unwrap();
 
         let axes = grid.axes.iter().map(|axis| Axis::uniform(axis.len, 0.0, 1.0, axis.periodic)).collect();
-        let start = schwartz_colella::Start::USUAL;
+        let start = schwartz_colella::Start::DEFAULT;
         let options = schwartz_colella::Options { common: common(band), start, patch_shape: &[7, 5, 9] };
         schwartz_colella::signed_distance(&Grid { axes }, &values, options, &mut found[1], &mut [], progress).unwrap();
         for found in found {

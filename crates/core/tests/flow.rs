@@ -1,6 +1,6 @@
 //! What the public API cannot show of a flow: its iterations, and the faults that its checks keep users from.
 
-use isofront_core::distance::Method;
+use isofront_core::distance::{DirectRedistancer, Method};
 use isofront_core::flow::{Boundary, Fault, Flow, Setup};
 use isofront_core::grid::{Axis, Grid};
 
@@ -17,11 +17,12 @@ fn bubble([rows, columns]: [usize; 2], boundaries: [[Boundary; 2]; 2], ratio: f6
         surface_tension: 0.002,
         gravity: [0.0, -1.0],
         keep_volume: true,
-        redistance: Some((Method::ClosestPoint { fourth_order: true }, None)),
+        redistance: Some((Method::closest_point(4), None)),
     };
     let distance = |cell: usize| ((cell / columns) as f64 * h - 0.47).hypot((cell % columns) as f64 * h - 0.5) - 0.25;
     let field: Vec<f64> = (0..rows * columns).map(distance).collect();
-    let (mut flow, rest) = (Flow::new(setup, Some(&field)).unwrap(), vec![0.0; field.len()]);
+    let (mut flow, rest) =
+        (Flow::new(setup, Some(&field), Box::new(DirectRedistancer)).unwrap(), vec![0.0; field.len()]);
     flow.start([&rest, &rest]).unwrap();
     flow
 }
@@ -42,11 +43,11 @@ fn a_fault_leaves_the_last_good_state() {
         let (mut flow, mut courant) = (bubble([16, 32], [[Boundary::Slip; 2]; 2], ratio, 0.01), 0.5);
         let faults = (0..2000).filter_map(|_| {
             let before = flow.save();
-            let fault = flow.step(courant / flow.paces()[1]).err();
+            let fault = flow.step(courant / flow.cfl_rates().accuracy).err();
             courant = if fault.is_some() { 0.5 * courant } else { 0.5 };
             assert!(before.iter().all(|value| value.is_finite()) && (fault.is_none() || flow.save() == before));
             fault
         });
-        assert_eq!(faults.into_iter().find(|&fault| fault != Fault::Overrun), Some(expected));
+        assert_eq!(faults.into_iter().find(|&fault| fault != Fault::CflExceeded), Some(expected));
     }
 }

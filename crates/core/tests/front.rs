@@ -1,7 +1,7 @@
 //! Fronts and geometry on awkward grids. Natively, integer overflow is checked, which it is not in the module.
 
-use isofront_core::distance::Method;
-use isofront_core::front::{self, Given, Motion, Question};
+use isofront_core::distance::{DirectRedistancer, Method};
+use isofront_core::front::{self, Given, Integrator, Motion, MotionKind, SchemeName};
 use isofront_core::geometry;
 use isofront_core::grid::{Axis, Grid};
 
@@ -15,19 +15,20 @@ fn a_front_that_goes_once_around_a_periodic_axis_keeps_its_volume() {
         let mut values: Vec<f64> = (0..shape.iter().product()).map(slab).collect();
         let before = geometry::measure(&grid, &values, 0.0, false).unwrap().volume;
 
-        let mut front = front::new::<f32>(&grid, &values, front::Options { band: 6.0, may_redistance: true }).unwrap();
+        let options = front::Options { band: 6.0, may_redistance: true, integrator: Integrator::Rk2 };
+        let mut front = front::new::<f32>(&grid, &values, options, Box::new(DirectRedistancer)).unwrap();
         let velocity = std::array::from_fn(|axis| if axis == long { Given::Constant(-1.0) } else { Given::Nothing });
-        front.set_motion(Motion { velocity, normal_speed: Given::Asked, curvature: 0.01 }, "eno5");
+        front.set_motion(Motion { velocity, normal_speed: Given::Callback, curvature: 0.01 }, SchemeName::Eno5);
         for step in 0..2 * shape[long] {
-            for share in [1.0, 0.5] {
+            for stage in 0..2 {
                 front.prepare();
-                let points = front.ask(Question::NormalSpeed).len() / shape.len();
-                front.answer(Question::NormalSpeed, &vec![0.0; points]);
-                front.advance(0.5, share);
+                let points = front.query_points(MotionKind::NormalSpeed).len() / shape.len();
+                front.set_values(MotionKind::NormalSpeed, &vec![0.0; points]);
+                front.advance(0.5, stage);
             }
-            assert!(front.accept(0.5, front::Risk::None));
+            assert!(front.accept(0.5));
             if step % 10 == 0 {
-                front.redistance(Method::ClosestPoint { fourth_order: true }).unwrap();
+                front.redistance(Method::closest_point(4)).unwrap();
             }
         }
         front.write(&mut values);

@@ -1,126 +1,158 @@
-//! The bindings of `isofront_core::distance`.
+//! The bindings of `isofront_core::distance`, for level sets.
 
-use crate::host::{Monitor, Reader, Writer, decode_grid};
+use crate::host::{Axis, Monitor, Reader, Writer, grid_of, sinks_of};
+use crate::method::Method;
+use crate::part::{Part, Slices};
 use isofront_core::distance::marching::schwartz_colella::Start;
 use isofront_core::distance::marching::{fast, schwartz_colella};
-use isofront_core::distance::{LevelSetOptions, closest_point, extend, mask, pde};
-use isofront_core::grid::Grid;
+use isofront_core::distance::{self, DirectRedistancer, MethodName, Redistancer, closest_point, extend, pde};
 use wasm_bindgen::prelude::*;
 
-/// The level, whether the inside is above it, the band, and the smallest result.
-pub fn decode_level_set(numbers: &[f64]) -> LevelSetOptions {
-    LevelSetOptions { level: numbers[0], inside_above: numbers[1] != 0.0, band: numbers[2], smallest: numbers[3] }
+record! {
+    /// See [`distance::LevelSetOptions`].
+    LevelSet = "LevelSet" {
+        level: f64,
+        inside_above as insideAbove: bool,
+        band: f64,
+        smallest: f64,
+    }
 }
 
-#[wasm_bindgen]
-#[expect(clippy::too_many_arguments, reason = "flat arguments cross the boundary without glue objects")]
-pub fn relax(
-    grid: &[f64],
-    field: &Reader,
-    level_set: &[f64],
-    scheme: &str,
-    order: usize,
-    iterations: Option<u32>,
-    tolerance: Option<f64>,
-    single_precision: bool,
-    mut distance: Writer,
-    monitor: &Monitor,
-) {
-    let scheme =
-        pde::schemes::SCHEMES.iter().find(|known| known.name == scheme).expect("the façade lists the same schemes");
-    let (grid, options) =
-        (decode_grid(grid), pde::Options { common: decode_level_set(level_set), scheme, order, iterations, tolerance });
-    monitor.watch(|progress| {
-        if single_precision && pde::fits_single_precision(&grid) {
-            pde::signed_distance::<f32>(&grid, field, options, &mut distance, progress)
-        } else {
-            pde::signed_distance::<f64>(&grid, field, options, &mut distance, progress)
+impl From<&LevelSet> for distance::LevelSetOptions {
+    fn from(given: &LevelSet) -> Self {
+        Self {
+            level: given.level(),
+            inside_above: given.inside_above(),
+            band: given.band(),
+            smallest: given.smallest(),
+        }
+    }
+}
+
+record! {
+    SignedOptions = "SignedOptions" {
+        level_set as levelSet: LevelSet,
+        method: Method,
+        /// For a PDE scheme: the change that counts as steady, and whether it may work in single precision.
+        tolerance: Option<f64>,
+        works_in_single as worksInSingle: bool,
+    }
+}
+
+record! {
+    Outputs = "Outputs" {
+        distance: Writer,
+        /// Only the default method writes closest points.
+        points: Option<Writer>,
+        /// Only Schwartz and Colella's method writes a gradient. This is empty, or has a writer for each axis.
+        gradient: Vec<Writer>,
+    }
+}
+
+fn closest_point_options(options: &SignedOptions) -> closest_point::Options {
+    let fourth_order = options.method().order() == 4;
+    closest_point::Options { common: (&options.level_set()).into(), fourth_order, slivers: true }
+}
+
+#[wasm_bindgen(js_name = signedDistance)]
+pub fn signed_distance(axes: Vec<Axis>, field: &Reader, options: &SignedOptions, outputs: &Outputs, monitor: &Monitor) {
+    let distance::Method { name, order, iterations } = (&options.method()).into();
+    let (grid, common, distance) = (&grid_of(axes), (&options.level_set()).into(), &mut outputs.distance());
+    monitor.watch(|progress| match name {
+        MethodName::ClosestPoint => {
+            let mut points = outputs.points();
+            let outputs = closest_point::Outputs { distance, points: points.as_mut().map(|writer| writer as _) };
+            closest_point::signed_distance(grid, field, closest_point_options(options), outputs, progress)
+        }
+        MethodName::FastMarching => {
+            fast::march(grid, field, None, fast::Options { common, second_order: order == 2 }, distance, progress)
+        }
+        MethodName::SchwartzColella => {
+            let options = schwartz_colella::Options { common, start: Start::DEFAULT, patch_shape: &[] };
+            let gradient = &mut outputs.gradient();
+            schwartz_colella::signed_distance(grid, field, options, distance, &mut sinks_of(gradient), progress)
+                .map(drop)
+        }
+        MethodName::Pde(name) => {
+            let pde = pde::Options { common, scheme: name.scheme(), order, iterations, tolerance: options.tolerance() };
+            if options.works_in_single() && pde::fits_single_precision(grid) {
+                pde::signed_distance::<f32>(grid, field, pde, distance, progress)
+            } else {
+                pde::signed_distance::<f64>(grid, field, pde, distance, progress)
+            }
         }
     });
 }
 
-#[wasm_bindgen(js_name = closestPoint)]
-pub fn closest_point(
-    grid: &[f64],
+/// Does the redistancing that a front or a flow has asked for.
+#[wasm_bindgen]
+pub fn redistance(
+    axes: Vec<Axis>,
     field: &Reader,
-    level_set: &[f64],
-    fourth_order: bool,
+    level_set: &LevelSet,
+    method: &Method,
     mut distance: Writer,
-    mut points: Option<Writer>,
     monitor: &Monitor,
 ) {
-    let options = closest_point::Options { common: decode_level_set(level_set), fourth_order, slivers: true };
-    let outputs = closest_point::Outputs { distance: &mut distance, points: points.as_mut().map(|writer| writer as _) };
-    monitor.watch(|progress| closest_point::signed_distance(&decode_grid(grid), field, options, outputs, progress));
+    let grid = &grid_of(axes);
+    monitor.watch(|_| DirectRedistancer.redistance(method.into(), grid, field, level_set.into(), &mut distance));
 }
 
-/// With no speed, this gives the signed distance.
-#[wasm_bindgen(js_name = fastMarch)]
-#[expect(clippy::too_many_arguments, reason = "flat arguments cross the boundary without glue objects")]
-pub fn fast_march(
-    grid: &[f64],
-    field: &Reader,
-    level_set: &[f64],
-    second_order: bool,
-    mut result: Writer,
-    monitor: &Monitor,
-    speed: Option<f64>,
-    speeds: Option<Reader>,
-    obstacles: Option<Reader>,
-) {
-    let speed = speed.map(fast::Speed::Constant).or(speeds.as_ref().map(|speeds| fast::Speed::PerNode(speeds)));
-    let medium = speed.map(|speed| fast::Medium { speed, obstacles: obstacles.as_ref().map(|reader| reader as _) });
-    let options = fast::Options { common: decode_level_set(level_set), second_order };
-    monitor.watch(|progress| fast::march(&decode_grid(grid), field, medium, options, &mut result, progress));
+record! {
+    /// The band of the level set is the latest time.
+    TravelOptions = "TravelOptions" {
+        level_set as levelSet: LevelSet,
+        order: usize,
+        /// The speed everywhere, unless there are `speeds` for each node.
+        speed: f64,
+        speeds: Option<Reader>,
+        obstacles: Option<Reader>,
+    }
 }
 
-/// Returns how many nodes got a first value, how many were accepted after that, and how many estimates were made.
-#[wasm_bindgen(js_name = schwartzColella)]
-#[expect(clippy::too_many_arguments, reason = "flat arguments cross the boundary without glue objects")]
-pub fn schwartz_colella(
-    grid: &[f64],
-    field: &Reader,
-    level_set: &[f64],
-    start_width: Option<f64>,
-    start_as_given: bool,
-    patch_shape: &[u32],
-    mut distance: Writer,
-    first_axis: Option<Writer>,
-    second_axis: Option<Writer>,
-    third_axis: Option<Writer>,
-    monitor: &Monitor,
-) -> Vec<usize> {
-    let start = start_width.map_or(Start::USUAL, |width| Start { width, as_given: start_as_given });
-    let options = schwartz_colella::Options { common: decode_level_set(level_set), start, patch_shape };
-    let (grid, mut writers) = (decode_grid(grid), [first_axis, second_axis, third_axis]);
-    let mut gradient: Vec<_> = writers.iter_mut().flatten().map(|writer| writer as _).collect();
-    let work = monitor.watch(|progress| {
-        schwartz_colella::signed_distance(&grid, field, options, &mut distance, &mut gradient, progress)
-    });
-    work.map_or_else(Vec::new, |work| vec![work.started, work.accepted, work.estimates])
+#[wasm_bindgen(js_name = travelTime)]
+pub fn travel_time(axes: Vec<Axis>, field: &Reader, given: &TravelOptions, mut times: Writer, monitor: &Monitor) {
+    let (speeds, obstacles) = (given.speeds(), given.obstacles());
+    let speed = speeds.as_ref().map_or(fast::Speed::Constant(given.speed()), |speeds| fast::Speed::PerNode(speeds));
+    let medium = fast::Medium { speed, obstacles: obstacles.as_ref().map(|reader| reader as _) };
+    let options = fast::Options { common: (&given.level_set()).into(), second_order: given.order() == 2 };
+    monitor.watch(|progress| fast::march(&grid_of(axes), field, Some(medium), options, &mut times, progress));
 }
 
 #[wasm_bindgen]
-pub fn extend(grid: &[f64], field: &Reader, level_set: &[f64], values: &Reader, mut result: Writer, monitor: &Monitor) {
-    let options = decode_level_set(level_set);
-    monitor.watch(|progress| extend::extend(&decode_grid(grid), field, values, options, &mut result, progress));
+pub fn extend(
+    axes: Vec<Axis>,
+    field: &Reader,
+    level_set: &LevelSet,
+    values: &Reader,
+    mut result: Writer,
+    monitor: &Monitor,
+) {
+    monitor.watch(|progress| extend::extend(&grid_of(axes), field, values, level_set.into(), &mut result, progress));
 }
 
-/// `settings` are whether the voxels are bytes, the label or NaN, whether to measure to centres, the band, and whether the
-/// result is in single precision. Also returns whether the work can be.
-pub fn decode_mask<'a>(grid: &Grid, voxels: &'a Reader, settings: &[f64]) -> (mask::Voxels<'a>, mask::Options, bool) {
-    let voxels = if settings[0] != 0.0 { mask::Voxels::Bytes(voxels) } else { mask::Voxels::Numbers(voxels) };
-    let target = if settings[2] != 0.0 { mask::Target::Centers } else { mask::Target::Faces };
-    let options = mask::Options { label: Some(settings[1]).filter(|label| !label.is_nan()), target, band: settings[3] };
-    (voxels, options, settings[4] != 0.0 && mask::fits_single_precision(grid))
+/// How many slices past its own a part of the default method reads on either side.
+#[wasm_bindgen(js_name = closestPointHalo)]
+pub fn closest_point_halo(axes: Vec<Axis>) -> usize {
+    closest_point::halo(&grid_of(axes))
 }
 
-#[wasm_bindgen(js_name = maskDistance)]
-pub fn mask_distance(grid: &[f64], voxels: &Reader, settings: &[f64], mut distance: Writer, monitor: &Monitor) {
-    let grid = decode_grid(grid);
-    let (voxels, options, single_precision) = decode_mask(&grid, voxels, settings);
-    monitor.watch(|progress| match single_precision {
-        true => mask::mask_distance::<f32>(&grid, voxels, options, &mut distance, progress),
-        false => mask::mask_distance::<f64>(&grid, voxels, options, &mut distance, progress),
-    });
+/// A part of the default method, or of Schwartz and Colella's. No other method can be split.
+#[wasm_bindgen(js_name = signedDistancePart)]
+pub fn signed_distance_part(
+    axes: Vec<Axis>,
+    field: Reader,
+    options: &SignedOptions,
+    outputs: &Outputs,
+    slices: &Slices,
+) -> Part {
+    let (grid, mut distance) = (grid_of(axes), outputs.distance());
+    if MethodName::from(options.method().method()) == MethodName::ClosestPoint {
+        let mut part = closest_point::Part::new(grid, closest_point_options(options), slices.range());
+        return Part::new(move |received, progress| part.round(&field, received, &mut distance, progress));
+    }
+    let mut part = schwartz_colella::Part::new(grid, (&options.level_set()).into(), slices.range(), slices.thickness());
+    let mut writers = outputs.gradient();
+    writers.insert(0, distance);
+    Part::new(move |received, progress| part.round(&field, received, &mut sinks_of(&mut writers), progress))
 }

@@ -2,73 +2,112 @@
 //!
 //! A flow outlives a call, so no exception may pass through its methods: they return what went wrong.
 
-use crate::host::{Monitor, Reader, Writer, decode_grid};
-use isofront_core::distance::Method;
-use isofront_core::flow::{self, Boundary, Fault, Setup};
+use crate::boundary::Numbers;
+use crate::host::{Axis, Monitor, Reader, Writer, grid_of};
+use crate::method::Method;
+use crate::redistancer::Redistancer;
+use isofront_core::flow;
 use wasm_bindgen::prelude::*;
 
-#[wasm_bindgen]
-pub struct Flow(flow::Flow);
+string_enum!(Boundary mirrors flow::Boundary {
+    Slip = "slip",
+    NoSlip = "no-slip",
+    Open = "open",
+    Periodic = "periodic",
+});
 
-/// In the order of `FAULTS` in `ts/flow/faults.ts`.
-fn encode_fault(fault: Fault) -> u8 {
-    match fault {
-        Fault::Overrun => 0,
-        Fault::BlowUp => 1,
-        Fault::PressureNotConverged => 2,
-        Fault::ViscosityNotConverged => 3,
-        Fault::RedistancingNotConverged => 4,
+string_enum!(Fault mirrors flow::Fault {
+    CflExceeded = "cfl-exceeded",
+    BlowUp = "blow-up",
+    PressureNotConverged = "pressure-not-converged",
+    ViscosityNotConverged = "viscosity-not-converged",
+    RedistancingNotConverged = "redistancing-not-converged",
+});
+
+record! {
+    Fluid = "Fluid" {
+        density: f64,
+        viscosity: f64,
+    }
+}
+
+record! {
+    /// The two boundaries of an axis.
+    Sides = "Sides" {
+        low: Boundary,
+        high: Boundary,
+    }
+}
+
+record! {
+    /// See [`flow::Setup`]. Its lists have an entry for each axis.
+    FlowSetup = "FlowSetup" {
+        inside: Fluid,
+        outside: Fluid,
+        surface_tension as surfaceTension: f64,
+        gravity: Numbers,
+        boundaries: Vec<Sides>,
+        axisymmetric: bool,
+        keep_volume as keepVolume: bool,
+        redistance: Option<Method>,
+        redistance_every as redistanceEvery: Option<f64>,
     }
 }
 
 #[wasm_bindgen]
+pub struct Flow(flow::Flow);
+
+#[wasm_bindgen]
 impl Flow {
-    /// `numbers` is laid out by `encodeSettings` in `ts/flow/options.ts`. An empty `method` stands for no redistancing.
     /// Without a field, the flow is to be loaded.
     pub fn create(
-        grid: &[f64],
-        numbers: &[f64],
-        method: &str,
-        order: usize,
-        iterations: Option<u32>,
+        axes: Vec<Axis>,
         field: Option<Reader>,
+        given: &FlowSetup,
+        redistancer: Redistancer,
         monitor: &Monitor,
     ) -> Option<Flow> {
-        let (pairs, grid) = (numbers.as_chunks::<2>().0, decode_grid(grid));
-        let ([surface_tension, every], [axisymmetric, keep_volume]) = (pairs[5], pairs[6].map(|flag| flag != 0.0));
-        let kinds = [Boundary::Slip, Boundary::NoSlip, Boundary::Open, Boundary::Periodic];
-        let setup = Setup {
-            grid,
-            boundaries: [pairs[0], pairs[1]].map(|sides| sides.map(|kind| kinds[kind as usize])),
-            densities: pairs[2],
-            viscosities: pairs[3],
-            gravity: pairs[4],
-            surface_tension,
-            axisymmetric,
-            keep_volume,
-            redistance: Method::named(method, order, iterations)
-                .map(|method| (method, (every > 0.0).then_some(every as u32))),
+        let (fluids, gravity, sides) = ([given.inside(), given.outside()], given.gravity(), given.boundaries());
+        let every = given.redistance_every().map(|steps| steps as u32);
+        let setup = flow::Setup {
+            grid: grid_of(axes),
+            boundaries: [0, 1].map(|axis| [sides[axis].low().into(), sides[axis].high().into()]),
+            densities: fluids.each_ref().map(Fluid::density),
+            viscosities: fluids.each_ref().map(Fluid::viscosity),
+            gravity: [gravity[0], gravity[1]],
+            surface_tension: given.surface_tension(),
+            axisymmetric: given.axisymmetric(),
+            keep_volume: given.keep_volume(),
+            redistance: given.redistance().map(|method| ((&method).into(), every)),
         };
-        monitor.watch(|_| flow::Flow::new(setup, field.as_ref().map(|field| field as _))).map(Self)
+        let field = field.as_ref().map(|field| field as _);
+        monitor.watch(|_| flow::Flow::new(setup, field, Box::new(redistancer))).map(Self)
     }
 
     /// Each component of the velocity is one value, or one for each cell.
-    pub fn start(&mut self, x: &[f64], y: &[f64]) -> Option<u8> {
+    pub fn start(&mut self, x: &[f64], y: &[f64]) -> Option<Fault> {
         let [x, y] = [x, y].map(|values| {
             move |start: usize, into: &mut [f64]| match values {
                 &[value] => into.fill(value),
                 _ => into.copy_from_slice(&values[start..][..into.len()]),
             }
         });
-        self.0.start([&x, &y]).err().map(encode_fault)
+        self.0.start([&x, &y]).err().map(Fault::from)
     }
 
-    pub fn paces(&self) -> Vec<f64> {
-        self.0.paces().to_vec()
+    /// See [`flow::CflRates`].
+    #[wasm_bindgen(js_name = stabilityRate)]
+    pub fn stability_rate(&self) -> f64 {
+        self.0.cfl_rates().stability
     }
 
-    pub fn step(&mut self, dt: f64) -> Option<u8> {
-        self.0.step(dt).err().map(encode_fault)
+    #[wasm_bindgen(js_name = accuracyRate)]
+    pub fn accuracy_rate(&self) -> f64 {
+        self.0.cfl_rates().accuracy
+    }
+
+    pub fn step(&mut self, dt: f64) -> Option<Fault> {
+        self.0.step(dt).err().map(Fault::from)
     }
 
     pub fn save(&mut self) -> Vec<f64> {
@@ -79,9 +118,16 @@ impl Flow {
         self.0.load(numbers)
     }
 
-    /// For the benchmarks.
-    pub fn iterations(&self) -> Vec<f64> {
-        self.0.iterations().to_vec()
+    /// The iterations of all pressure solves so far, for the benchmarks.
+    #[wasm_bindgen(js_name = pressureIterations)]
+    pub fn pressure_iterations(&self) -> f64 {
+        self.0.iterations()[0]
+    }
+
+    /// The same for the viscous solves.
+    #[wasm_bindgen(js_name = viscousIterations)]
+    pub fn viscous_iterations(&self) -> f64 {
+        self.0.iterations()[1]
     }
 
     pub fn field(&self, mut field: Writer) {
@@ -92,7 +138,7 @@ impl Flow {
         self.0.write_velocity(axis, &mut component);
     }
 
-    pub fn pressure(&mut self, mut pressure: Writer) -> Option<u8> {
-        self.0.write_pressure(&mut pressure).err().map(encode_fault)
+    pub fn pressure(&mut self, mut pressure: Writer) -> Option<Fault> {
+        self.0.write_pressure(&mut pressure).err().map(Fault::from)
     }
 }

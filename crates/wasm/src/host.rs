@@ -1,7 +1,8 @@
-//! The objects and encodings through which the façade passes grids, arrays and errors.
+//! The objects through which the façade passes grids, arrays and errors.
 
+use crate::boundary::Numbers;
 use isofront_core::Error;
-use isofront_core::grid::{Axis, Grid, Progress, Sink, Source};
+use isofront_core::grid::{self, Grid, Progress, Sink, Source};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(typescript_custom_section)]
@@ -83,15 +84,25 @@ impl Monitor {
     }
 }
 
-/// Each axis is its length, whether it is periodic and whether it is stretched, followed by its coordinates if it is
-/// stretched and by its origin and spacing if not.
-pub fn decode_grid(mut numbers: &[f64]) -> Grid {
-    let mut axes = Vec::new();
-    while let [len, periodic, stretched, rest @ ..] = numbers {
-        let (len, stretched) = (*len as usize, *stretched != 0.0);
-        let (own, others) = rest.split_at(if stretched { len } else { 2 });
-        axes.push(if stretched { Axis::stretched(own) } else { Axis::uniform(len, own[0], own[1], *periodic != 0.0) });
-        numbers = others;
+record! {
+    Axis = "Axis" {
+        length: usize,
+        periodic: bool,
+        origin: f64,
+        spacing: f64,
+        /// The positions of the nodes of a stretched axis. They take the place of the origin and the spacing.
+        coordinates: Option<Numbers>,
     }
-    Grid { axes }
+}
+
+pub fn grid_of(axes: Vec<Axis>) -> Grid {
+    let convert = |axis: &Axis| match axis.coordinates() {
+        Some(coordinates) => grid::Axis::stretched(&coordinates),
+        None => grid::Axis::uniform(axis.length(), axis.origin(), axis.spacing(), axis.periodic()),
+    };
+    Grid { axes: axes.iter().map(convert).collect() }
+}
+
+pub fn sinks_of(writers: &mut [Writer]) -> Vec<&mut dyn Sink<f64>> {
+    writers.iter_mut().map(|writer| writer as _).collect()
 }

@@ -1,9 +1,31 @@
 //! The WebAssembly bindings: argument passing only. The TypeScript façade is the sole caller, and validates first.
+//!
+//! Each feature of this crate is a family of functions. The build makes one module of each, so that a bundler can drop
+//! those that a page does not use, and one module of all.
+
+// The modules of a single family leave some of the shared helpers unused. The module of all uses every one.
+#![cfg_attr(not(feature = "whole"), allow(dead_code, unused_macros))]
+
+#[macro_use]
+mod boundary;
 
 mod allocator;
+#[cfg(feature = "distance")]
 mod distance;
+#[cfg(feature = "motion")]
 mod flow;
+#[cfg(feature = "motion")]
 mod front;
+#[cfg(feature = "geometry")]
 mod geometry;
 mod host;
+#[cfg(feature = "whole")]
+mod march_study;
+#[cfg(feature = "mask")]
+mod mask;
+#[cfg(any(feature = "distance", feature = "motion"))]
+mod method;
+#[cfg(any(feature = "distance", feature = "mask"))]
 mod part;
+#[cfg(feature = "motion")]
+mod redistancer;

@@ -21,7 +21,7 @@ pub fn extend(
     sink: &mut dyn Sink<f64>,
     progress: &mut Progress,
 ) -> Result<(), Error> {
-    let run = if grid.is_solid() { run::<3> } else { run::<2> };
+    let run = if grid.is_3d() { run::<3> } else { run::<2> };
     run(grid, field, values, options, sink, progress)
 }
 

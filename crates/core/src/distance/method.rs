@@ -1,60 +1,75 @@
+//! Any method for the signed distance of a level set, as plain data.
+
 use super::marching::{fast, schwartz_colella};
+use super::pde::schemes::SchemeName;
 use super::{LevelSetOptions, closest_point, pde};
 use crate::Error;
 use crate::grid::{Grid, Progress, Sink, Source};
 
-/// Any method for the signed distance of a level set, for callers that redistance as part of other work.
-#[derive(Clone, Copy)]
-pub enum Method {
-    ClosestPoint { fourth_order: bool },
-    FastMarching { second_order: bool },
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum MethodName {
+    ClosestPoint,
+    FastMarching,
     SchwartzColella,
-    Pde { scheme: &'static pde::schemes::Scheme, order: usize, iterations: Option<u32> },
+    Pde(SchemeName),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Method {
+    pub name: MethodName,
+    pub order: usize,
+    /// The number of pseudo-time steps of a PDE scheme. Without it, the scheme runs to its steady state.
+    pub iterations: Option<u32>,
 }
 
 impl Method {
-    pub fn named(name: &str, order: usize, iterations: Option<u32>) -> Option<Self> {
-        Some(match name {
-            "closest-point" => Self::ClosestPoint { fourth_order: order == 4 },
-            "fast-marching" => Self::FastMarching { second_order: order == 2 },
-            "schwartz-colella" => Self::SchwartzColella,
-            _ => {
-                Self::Pde { scheme: pde::schemes::SCHEMES.iter().find(|known| known.name == name)?, order, iterations }
-            }
-        })
+    pub const fn closest_point(order: usize) -> Self {
+        Self { name: MethodName::ClosestPoint, order, iterations: None }
     }
+}
 
-    /// Writes the signed distance to the zero level, up to `band`, with no magnitude between zero and `smallest`.
-    pub fn run(
-        self,
+/// Redistances the level set of a front or a flow. They call the methods only through this, so that their WebAssembly
+/// module need not hold a second copy of them.
+pub trait Redistancer {
+    fn redistance(
+        &self,
+        method: Method,
         grid: &Grid,
         field: &dyn Source<f64>,
-        [smallest, band]: [f64; 2],
+        common: LevelSetOptions,
+        sink: &mut dyn Sink<f64>,
+    ) -> Result<(), Error>;
+}
+
+/// The redistancer that calls the methods of this crate.
+pub struct DirectRedistancer;
+
+impl Redistancer for DirectRedistancer {
+    fn redistance(
+        &self,
+        Method { name, order, iterations }: Method,
+        grid: &Grid,
+        field: &dyn Source<f64>,
+        common: LevelSetOptions,
         sink: &mut dyn Sink<f64>,
     ) -> Result<(), Error> {
-        let common = LevelSetOptions { level: 0.0, inside_above: false, band, smallest };
         let progress = &mut Progress::new(&|_| {});
-        match self {
-            Self::ClosestPoint { fourth_order } => {
+        match name {
+            MethodName::ClosestPoint => {
+                let options = closest_point::Options { common, fourth_order: order == 4, slivers: false };
                 let outputs = closest_point::Outputs { distance: sink, points: None };
-                closest_point::signed_distance(
-                    grid,
-                    field,
-                    closest_point::Options { common, fourth_order, slivers: false },
-                    outputs,
-                    progress,
-                )
+                closest_point::signed_distance(grid, field, options, outputs, progress)
             }
-            Self::FastMarching { second_order } => {
-                fast::march(grid, field, None, fast::Options { common, second_order }, sink, progress)
+            MethodName::FastMarching => {
+                fast::march(grid, field, None, fast::Options { common, second_order: order == 2 }, sink, progress)
             }
-            Self::SchwartzColella => {
+            MethodName::SchwartzColella => {
                 let options =
-                    schwartz_colella::Options { common, start: schwartz_colella::Start::USUAL, patch_shape: &[] };
+                    schwartz_colella::Options { common, start: schwartz_colella::Start::DEFAULT, patch_shape: &[] };
                 schwartz_colella::signed_distance(grid, field, options, sink, &mut [], progress).map(drop)
             }
-            Self::Pde { scheme, order, iterations } => {
-                let options = pde::Options { common, scheme, order, iterations, tolerance: None };
+            MethodName::Pde(name) => {
+                let options = pde::Options { common, scheme: name.scheme(), order, iterations, tolerance: None };
                 pde::signed_distance::<f64>(grid, field, options, sink, progress)
             }
         }

@@ -2,7 +2,7 @@
 //!
 //! Volumes and areas are over the volume of a plane cell. In an axisymmetric flow they are also times the radius.
 
-use super::mesh::{Ghosts, Mesh};
+use super::mesh::{Ghosts, StaggeredMesh};
 use super::{Boundary, Setup};
 use crate::simd::Real;
 
@@ -10,7 +10,7 @@ use crate::simd::Real;
 pub const GHOSTS: i32 = 3;
 
 pub struct Domain {
-    pub mesh: Mesh,
+    pub mesh: StaggeredMesh,
     pub boundaries: [[Boundary; 2]; 2],
     pub periodic: [bool; 2],
     pub axisymmetric: bool,
@@ -39,7 +39,7 @@ impl Domain {
         let [a, b] = axes.map(|axis| axis.smallest_cell());
         let (length, density) = (a.min(b), setup.densities[0].max(setup.densities[1]));
         let mut domain = Self {
-            mesh: Mesh::new(axes.map(|axis| axis.len), GHOSTS as usize),
+            mesh: StaggeredMesh::new(axes.map(|axis| axis.len), GHOSTS as usize),
             boundaries: setup.boundaries,
             periodic: axes.map(|axis| axis.periodic),
             axisymmetric: setup.axisymmetric,
@@ -61,13 +61,14 @@ impl Domain {
             let mut extra = [0, 0];
             extra[axis] = 1;
             let radius = |row: usize| domain.radius(row as f64 + 0.5 * axis as f64);
-            let over_width = |share: f64, value: f64| if share > 0.0 { value / domain.spacing[axis] } else { 0.0 };
-            let share = |index: [usize; 2]| domain.share(axis, index[axis]);
+            let over_width =
+                |fraction: f64, value: f64| if fraction > 0.0 { value / domain.spacing[axis] } else { 0.0 };
+            let fraction = |index: [usize; 2]| domain.fraction(axis, index[axis]);
             let repeats = |index: [usize; 2]| domain.periodic[axis] && index[axis] == mesh.shape[axis];
             [domain.volumes[axis], domain.areas[axis], domain.slopes[axis]] = [
-                mesh.tabulate(extra, &|index| if repeats(index) { 0.0 } else { share(index) * radius(index[0]) }),
-                mesh.tabulate(extra, &|index| over_width(share(index), radius(index[0]))),
-                mesh.tabulate(extra, &|index| over_width(share(index), 1.0 / share(index))),
+                mesh.tabulate(extra, &|index| if repeats(index) { 0.0 } else { fraction(index) * radius(index[0]) }),
+                mesh.tabulate(extra, &|index| over_width(fraction(index), radius(index[0]))),
+                mesh.tabulate(extra, &|index| over_width(fraction(index), 1.0 / fraction(index))),
             ];
         }
         domain
@@ -85,7 +86,7 @@ impl Domain {
     }
 
     /// How much of a cell moves with a face.
-    fn share(&self, axis: usize, face: usize) -> f64 {
+    fn fraction(&self, axis: usize, face: usize) -> f64 {
         match self.side(axis, face) {
             None | Some(Boundary::Periodic) => 1.0,
             Some(Boundary::Open) => 0.5,
@@ -127,7 +128,7 @@ impl Domain {
 
     /// The cell that an index past the sides stands for.
     #[inline(always)]
-    pub fn image(&self, axis: usize, index: i32) -> i32 {
+    pub fn mirrored(&self, axis: usize, index: i32) -> i32 {
         let len = self.mesh.shape[axis] as i32;
         match index {
             _ if (0..len).contains(&index) => index,

@@ -31,7 +31,7 @@ fn column(domain: &Domain, mixture: &Mixture, axis: usize, side: usize) -> Colum
             };
         if count < len {
             pressures[face - usize::from(gravity < 0.0)] = pressure;
-            variation += f64::from((mixture.shares[place(count + 1)] - mixture.shares[place(count)]).abs());
+            variation += f64::from((mixture.heaviside[place(count + 1)] - mixture.heaviside[place(count)]).abs());
         }
     }
     Column { pressures, weight: pressure, variation }
@@ -44,7 +44,8 @@ pub fn set_pressure(domain: &Domain, mixture: &Mixture, pressure: &mut [f64]) {
     let open = domain.boundaries.map(|sides| sides.map(|side| side == Boundary::Open));
     for (axis, side) in [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().filter(|&(axis, side)| open[axis][side]) {
         let ([low, high], other) = (&columns[axis], 1 - axis);
-        // The floor bears what stands on it at the open sides. Between walls, a side that cuts no body is the far one.
+        // An open floor has the weight of the columns at the open sides. Between two walls, it takes the column that
+        // crosses fewer interfaces, since that one stands for the undisturbed fluid.
         let weights = match open[other] {
             _ if (side == 0) != (domain.gravity[axis] < 0.0) => [0.0; 2],
             [true, true] => [low.weight, high.weight],
@@ -54,9 +55,9 @@ pub fn set_pressure(domain: &Domain, mixture: &Mixture, pressure: &mut [f64]) {
         };
         let ghost = if side == 0 { -1 } else { mesh.shape[axis] as i32 };
         for (cell, own) in columns[other][side].pressures.iter().enumerate() {
-            let (mut index, share) = ([cell as i32; 2], (cell as f64 + 0.5) / mesh.shape[other] as f64);
+            let (mut index, fraction) = ([cell as i32; 2], (cell as f64 + 0.5) / mesh.shape[other] as f64);
             index[axis] = ghost;
-            pressure[mesh.place(index)] = own + weights[0] + share * (weights[1] - weights[0]);
+            pressure[mesh.place(index)] = own + weights[0] + fraction * (weights[1] - weights[0]);
         }
     }
 }

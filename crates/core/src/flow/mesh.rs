@@ -8,7 +8,7 @@ use crate::simd::{Real, at, at_mut, span, span_mut};
 use wide::{f32x4, f64x4};
 
 #[derive(Clone, Copy)]
-pub struct Mesh {
+pub struct StaggeredMesh {
     pub shape: [usize; 2],
     pub stride: usize,
     /// The place of the first cell.
@@ -25,7 +25,7 @@ pub enum Ghosts {
     Constant,
 }
 
-impl Mesh {
+impl StaggeredMesh {
     pub fn new(shape: [usize; 2], ghosts: usize) -> Self {
         let stride = (shape[1] + 1 + 2 * ghosts).next_multiple_of(8);
         Self { shape, stride, first: (ghosts + 1) * stride }
@@ -203,5 +203,24 @@ pub fn add_scaled(sum: &mut [f64], first: &[f64], factor: f64, second: &[f64]) {
     for ((sum, &first), &second) in sum.as_chunks_mut().0.iter_mut().zip(first.as_chunks().0).zip(second.as_chunks().0)
     {
         *sum = (double(first) + double(second) * factor).to_array();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ghosts_mirror_about_a_wall_and_wrap_around_a_seam() {
+        let mesh = StaggeredMesh::new([3, 4], 2);
+        let column = |rule: Ghosts, faces: Option<usize>| -> Vec<f32> {
+            let mut values = mesh.tabulate([1, 0], &|[row, _]| 1.0 + row as f64);
+            mesh.fill(&mut values, [[rule; 2], [Ghosts::Untouched; 2]], faces, [2, 0]);
+            (-2..5).map(|row| values[mesh.place([row, 1])]).collect()
+        };
+        assert_eq!(column(Ghosts::Even, None), [2.0, 1.0, 1.0, 2.0, 3.0, 3.0, 2.0]);
+        assert_eq!(column(Ghosts::Wrapped, None), [2.0, 3.0, 1.0, 2.0, 3.0, 1.0, 2.0]);
+        // The faces 0 and 3 lie on the walls.
+        assert_eq!(column(Ghosts::Odd, Some(0)), [-3.0, -2.0, 0.0, 2.0, 3.0, 0.0, -3.0]);
     }
 }

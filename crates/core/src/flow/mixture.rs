@@ -4,19 +4,19 @@
 //! the same mass wherever that lies between the nodes. A face takes the mean of its two cells.
 
 use super::domain::Domain;
-use super::interface::Interface;
+use super::level_set::LevelSet;
 use super::mesh::{double, narrow, quads, quads_mut, single};
 use wide::{f32x4, f64x4};
 
 /// A property of the mixture. This form is exact in either fluid, however small its value.
 #[inline(always)]
-pub fn blend([inner, outer]: [f32; 2], share: f32x4) -> f32x4 {
-    (f32x4::ONE - share) * inner + share * outer
+pub fn blend([inner, outer]: [f32; 2], fraction: f32x4) -> f32x4 {
+    (f32x4::ONE - fraction) * inner + fraction * outer
 }
 
 pub struct Mixture {
-    /// The share of the outer fluid in each cell, and in a layer of ghosts.
-    pub shares: Vec<f32>,
+    /// The smoothed Heaviside function, which is the fraction of the outer fluid, in each cell and in a layer of ghosts.
+    pub heaviside: Vec<f32>,
     /// For each face, the acceleration that a unit drop in pressure across it gives.
     pub mobilities: [Vec<f32>; 2],
 }
@@ -24,32 +24,33 @@ pub struct Mixture {
 impl Mixture {
     pub fn new(domain: &Domain) -> Self {
         let zeros = || vec![0.0; domain.mesh.size()];
-        Self { shares: zeros(), mobilities: [zeros(), zeros()] }
+        Self { heaviside: zeros(), mobilities: [zeros(), zeros()] }
     }
 
     /// For these values of the interface's field.
     #[inline(never)]
-    pub fn set_shares(&mut self, domain: &Domain, interface: &Interface, values: &[f64]) {
+    pub fn set_heaviside(&mut self, domain: &Domain, level_set: &LevelSet, values: &[f64]) {
         let (mesh, scale) = (&domain.mesh, domain.largest_cell().recip());
         let count = mesh.shape[1].div_ceil(4);
         for row in 0..mesh.shape[0] as i32 {
-            let distances = quads(values, interface.mesh.place([row, 0]), count);
-            for (share, &distance) in quads_mut(&mut self.shares, mesh.place([row, 0]), count).iter_mut().zip(distances)
+            let distances = quads(values, level_set.mesh.place([row, 0]), count);
+            for (fraction, &distance) in
+                quads_mut(&mut self.heaviside, mesh.place([row, 0]), count).iter_mut().zip(distances)
             {
                 let x = (double(distance) * scale).fast_max(-f64x4::ONE).fast_min(f64x4::ONE);
-                *share = narrow(x + (f64x4::ONE - x * x.abs()) * 0.5).to_array();
+                *fraction = narrow(x + (f64x4::ONE - x * x.abs()) * 0.5).to_array();
             }
         }
-        mesh.fill(&mut self.shares, domain.ghosts(None), None, [1; 2]);
+        mesh.fill(&mut self.heaviside, domain.ghosts(None), None, [1; 2]);
     }
 
     #[inline(never)]
-    pub fn update(&mut self, domain: &Domain, interface: &Interface) {
-        self.set_shares(domain, interface, interface.values());
+    pub fn update(&mut self, domain: &Domain, level_set: &LevelSet) {
+        self.set_heaviside(domain, level_set, level_set.values());
         let mesh = &domain.mesh;
         let densities = domain.densities.map(|density| density as f32);
         for axis in 0..2 {
-            let (before, after) = (mesh.view(&self.shares, -mesh.step(axis)), mesh.view(&self.shares, 0));
+            let (before, after) = (mesh.view(&self.heaviside, -mesh.step(axis)), mesh.view(&self.heaviside, 0));
             let (slopes, mobilities) = (mesh.view(&domain.slopes[axis], 0), mesh.view_mut(&mut self.mobilities[axis]));
             for k in 0..mesh.quads() {
                 let density = blend(densities, (single(before[k]) + single(after[k])) * 0.5);
@@ -59,6 +60,6 @@ impl Mixture {
     }
 
     pub fn density(&self, domain: &Domain, place: usize) -> f64 {
-        blend(domain.densities.map(|density| density as f32), f32x4::splat(self.shares[place])).to_array()[0].into()
+        blend(domain.densities.map(|density| density as f32), f32x4::splat(self.heaviside[place])).to_array()[0].into()
     }
 }

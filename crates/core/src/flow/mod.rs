@@ -7,7 +7,7 @@
 //! The paper solves for a stream function at the corners of the cells. We keep the velocity on the faces of a staggered
 //! [`mesh`] and solve for the pressure. A step of the [`solver`] is second order:
 //!
-//! 1. The [`interface`] moves half a step, and sets the [`mixture`] and the [`tension`].
+//! 1. The [`level_set`] moves half a step, and sets the [`mixture`] and the [`tension`].
 //! 2. The [`momentum`] takes a whole step: [`convection`], [`viscosity`], and a [`projection`].
 //! 3. The interface takes the whole step from its start, with the mean velocity, and keeps its [`volume`].
 //!
@@ -16,12 +16,12 @@
 //! Inside, lengths are in units of the smallest cell and densities in units of the larger one. What accumulates is in
 //! double precision. Convection and the iterations find only changes, and do so in single precision.
 
-mod conjugate;
+mod conjugate_gradient;
+mod consistent_transport;
 mod convection;
 mod domain;
 mod far_field;
-mod interface;
-mod layer;
+mod level_set;
 mod mesh;
 mod mixture;
 mod momentum;
@@ -36,7 +36,7 @@ mod volume;
 use crate::distance::Method;
 use crate::grid::Grid;
 
-pub use solver::Flow;
+pub use solver::{CflRates, Flow};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Boundary {
@@ -69,7 +69,7 @@ pub struct Setup {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fault {
     /// The flow sped up within the step, until that was too long for it.
-    Overrun,
+    CflExceeded,
     /// The speed is beyond any that the forces can account for.
     BlowUp,
     PressureNotConverged,

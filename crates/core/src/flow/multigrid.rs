@@ -6,17 +6,21 @@
 //! ratio of the densities. The smoother is two Jacobi sweeps with Chebyshev's weights: it needs no colouring, and so
 //! fills the vectors, keeps symmetry, and suits a periodic axis of odd length.
 
-use super::conjugate::System;
+use super::conjugate_gradient::System;
 use super::domain::Domain;
-use super::mesh::{Mesh, quads, quads_mut, single, within};
+use super::mesh::{StaggeredMesh, quads, quads_mut, single, within};
 use crate::simd::{at, at_mut};
 use wide::f32x4;
 
 /// The reciprocals of Chebyshev's two roots on the eigenvalues that a coarser level cannot see, 1/2 to 2.
 const WEIGHTS: [f32; 2] = [0.5617, 1.3895];
 
+/// An axis whose cells are this many times the other's is not coarsened. It is just above √2, past which halving only
+/// the other axis brings the cells closer to squares.
+const MAX_COARSENED_ASPECT: f64 = 1.42;
+
 struct Matrix {
-    mesh: Mesh,
+    mesh: StaggeredMesh,
     periodic: [bool; 2],
     conductances: [Vec<f32>; 2],
     /// Zero outside the cells.
@@ -53,7 +57,9 @@ impl Multigrid {
         let (mesh, periodic, mut levels) = (domain.mesh, domain.periodic, Vec::new());
         let mut widths = [0, 1].map(|axis| vec![domain.spacing[axis]; mesh.shape[axis]]);
         while widths[0].len() * widths[1].len() > 1 {
-            let waits = |axis: usize| widths[1 - axis].len() > 1 && widths[axis][0] > 1.42 * widths[1 - axis][0];
+            let waits = |axis: usize| {
+                widths[1 - axis].len() > 1 && widths[axis][0] > MAX_COARSENED_ASPECT * widths[1 - axis][0]
+            };
             let shifts = [0, 1].map(|axis| usize::from(widths[axis].len() > 1 && !waits(axis)));
             let mut ratios: [Vec<f32>; 2] = Default::default();
             for axis in 0..2 {
@@ -66,7 +72,7 @@ impl Multigrid {
                     ratios[axis].push(if wraps && coarse.len() == 1 { 0.0 } else { ratio as f32 });
                 }
             }
-            let matrix = Matrix::new(Mesh::new([widths[0].len(), widths[1].len()], 1), periodic);
+            let matrix = Matrix::new(StaggeredMesh::new([widths[0].len(), widths[1].len()], 1), periodic);
             let [rhs, solution, scratch] = [(); 3].map(|()| vec![0.0; matrix.mesh.size()]);
             levels.push(Level { matrix, shifts, ratios, rhs, solution, scratch });
         }
@@ -120,7 +126,7 @@ fn cycle(matrix: &Matrix, rhs: &[f32], solution: &mut [f32], scratch: &mut [f32]
 }
 
 impl Matrix {
-    fn new(mesh: Mesh, periodic: [bool; 2]) -> Self {
+    fn new(mesh: StaggeredMesh, periodic: [bool; 2]) -> Self {
         let zeros = || vec![0.0; mesh.size()];
         Self { mesh, periodic, conductances: [zeros(), zeros()], inverse_diagonal: zeros() }
     }
@@ -211,7 +217,7 @@ impl Level {
 
     /// Sums the residual of the finer level, which is zero outside its cells.
     #[inline(never)]
-    fn restrict(&mut self, fine: &Mesh, residual: &[f32]) {
+    fn restrict(&mut self, fine: &StaggeredMesh, residual: &[f32]) {
         let (mesh, [down, along]) = (self.matrix.mesh, self.shifts);
         let (count, second) = (mesh.shape[1].div_ceil(4), down as f32);
         for row in 0..mesh.shape[0] {

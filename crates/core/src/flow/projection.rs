@@ -2,26 +2,35 @@
 //!
 //! The residual is taken in double precision, and solved for in single, for as many rounds as the tolerance needs.
 
-use super::conjugate::{Conjugate, Goal, System};
+use super::conjugate_gradient::{ConjugateGradient, StoppingRule, System};
 use super::domain::Domain;
 use super::mesh::{double, narrow, widen};
 use super::mixture::Mixture;
 use super::multigrid::Multigrid;
 use wide::f64x4;
 
-/// How far one round can lower the residual.
-const ROUND: f64 = 1e-5;
-const MOST_ROUNDS: u32 = 12;
-const MOST_ITERATIONS: u32 = 50;
+/// How far one round can lower the residual in single precision.
+const ROUND_REDUCTION: f64 = 1e-5;
+/// Three rounds reach the rounding of double precision. The others are for those that stall at a large ratio of densities.
+const MAX_ROUNDS: u32 = 12;
+/// Multigrid needs about ten iterations, so a round that takes this many has stalled.
+const MAX_ITERATIONS: u32 = 50;
 
 /// The residual that rounding leaves, over the largest term of an acceleration.
 const ROUNDING: f64 = 2e-14;
 
+/// A round aims this far below the tolerance, so that its rounding does not call for one more.
+const SAFETY: f64 = 0.9;
+
+/// Reducing a small first residual tightens the tolerance by at most this factor. Beyond it lies only the rounding of
+/// the velocity.
+const MAX_TIGHTENING: f64 = 1e-9;
+
 pub struct Projection {
     multigrid: Multigrid,
-    pub conjugate: Conjugate,
-    /// For each cell, the volume that it gains.
-    gains: Vec<f64>,
+    pub conjugate_gradient: ConjugateGradient,
+    /// For each cell, the net inflow: minus the divergence, times its volume.
+    inflows: Vec<f64>,
 }
 
 /// What is to have no divergence: `given − mobility · Δp + rate · velocity`.
@@ -29,7 +38,7 @@ pub struct Problem<'a> {
     pub given: &'a [f64],
     pub velocity: &'a [f64],
     pub rate: f64,
-    /// The most divergence to leave, and the largest share of that at the start. A smooth residual stands for a large
+    /// The most divergence to leave, and the largest fraction of that at the start. A smooth residual stands for a large
     /// error, and so a small one must be reduced too, unless it is as small as the rounding of the velocity.
     pub tolerance: f64,
     pub reduction: f64,
@@ -38,8 +47,8 @@ pub struct Problem<'a> {
 impl Projection {
     pub fn new(domain: &Domain) -> Self {
         let size = domain.mesh.size();
-        let conjugate = Conjugate::new(size, domain.mesh.first);
-        Self { multigrid: Multigrid::new(domain), conjugate, gains: vec![0.0; size] }
+        let conjugate_gradient = ConjugateGradient::new(size, domain.mesh.first);
+        Self { multigrid: Multigrid::new(domain), conjugate_gradient, inflows: vec![0.0; size] }
     }
 
     /// Must follow a change of the mixture.
@@ -57,31 +66,34 @@ impl Projection {
         acceleration: &mut [f64],
     ) -> bool {
         let mut tolerance = problem.tolerance;
-        for round in 0..MOST_ROUNDS {
+        for round in 0..MAX_ROUNDS {
             domain.mesh.wrap(pressure, domain.periodic);
             let floor = ROUNDING * accelerate(domain, mixture, problem.given, pressure, acceleration);
-            let [residual, total] = self.find_gains(domain, problem, acceleration);
+            let [residual, total] = self.find_inflows(domain, problem, acceleration);
             if round == 0 {
                 // `clamp` would link the formatting of floats, for its panic.
-                tolerance = (problem.reduction * residual).max(1e-9 * tolerance).min(tolerance);
+                tolerance = (problem.reduction * residual).max(MAX_TIGHTENING * tolerance).min(tolerance);
             }
             tolerance = tolerance.max(floor);
             if !total.is_finite() || residual <= tolerance {
                 return total.is_finite();
             }
             self.load(domain, total, residual);
-            let goal = Goal { tolerance: ROUND.max(0.9 * tolerance / residual), most_iterations: MOST_ITERATIONS };
+            let stopping = StoppingRule {
+                tolerance: ROUND_REDUCTION.max(SAFETY * tolerance / residual),
+                max_iterations: MAX_ITERATIONS,
+            };
             // If rounding stalls a round, the next starts afresh from the true residual.
-            self.conjugate.solve(&mut self.multigrid, pressure, residual, goal);
+            self.conjugate_gradient.solve(&mut self.multigrid, pressure, residual, stopping);
         }
         false
     }
 
-    /// Returns the largest gain over its cell's volume, and the sum of the gains.
+    /// Returns the largest divergence, and the sum of the net inflows.
     #[inline(never)]
-    fn find_gains(&mut self, domain: &Domain, problem: &Problem, acceleration: &[f64]) -> [f64; 2] {
+    fn find_inflows(&mut self, domain: &Domain, problem: &Problem, acceleration: &[f64]) -> [f64; 2] {
         let (mesh, rate) = (&domain.mesh, problem.rate);
-        let (gains, weights) = (mesh.view_mut(&mut self.gains), mesh.view(self.multigrid.weights(), 0));
+        let (inflows, weights) = (mesh.view_mut(&mut self.inflows), mesh.view(self.multigrid.weights(), 0));
         let (mut largest, mut total) = (f64x4::ZERO, f64x4::ZERO);
         for axis in 0..2 {
             let (start, step) = ((axis * mesh.size()) as isize, mesh.step(axis));
@@ -92,27 +104,27 @@ impl Projection {
             };
             let (before, after) = (face(0), face(step));
             for k in 0..mesh.quads() {
-                let mut gain = before(k) - after(k);
+                let mut inflow = before(k) - after(k);
                 if axis == 1 {
                     let weight = widen(weights[k]);
-                    gain = (gain + double(gains[k])) & weight.simd_gt(f64x4::ZERO);
-                    (largest, total) = (largest.fast_max((gain * weight).abs()), total + gain);
+                    inflow = (inflow + double(inflows[k])) & weight.simd_gt(f64x4::ZERO);
+                    (largest, total) = (largest.fast_max((inflow * weight).abs()), total + inflow);
                 }
-                gains[k] = gain.to_array();
+                inflows[k] = inflow.to_array();
             }
         }
         [largest.fast_reduce_max(), total.reduce_add()]
     }
 
-    /// Sets the residual to the gains over `scale`. In a closed box they must sum to zero, rounding included.
+    /// Sets the residual to the net inflows over `scale`. In a closed box they must sum to zero, rounding included.
     #[inline(never)]
     fn load(&mut self, domain: &Domain, total: f64, scale: f64) {
         let (mesh, [rows, columns]) = (&domain.mesh, domain.mesh.shape.map(|len| len as f64));
         let mean = if domain.is_closed() { total / (rows * columns * domain.radius(0.5 * rows)) } else { 0.0 };
-        let (gains, cells, factor) = (mesh.view(&self.gains, 0), mesh.view(&domain.cells, 0), 1.0 / scale);
-        let residual = mesh.view_mut(&mut self.conjugate.residual);
+        let (inflows, cells, factor) = (mesh.view(&self.inflows, 0), mesh.view(&domain.cells, 0), 1.0 / scale);
+        let residual = mesh.view_mut(&mut self.conjugate_gradient.residual);
         for k in 0..mesh.quads() {
-            residual[k] = narrow((double(gains[k]) - widen(cells[k]) * mean) * factor).to_array();
+            residual[k] = narrow((double(inflows[k]) - widen(cells[k]) * mean) * factor).to_array();
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::Fault;
 use super::domain::GHOSTS;
-use super::mesh::Mesh;
-use super::momentum::pace;
+use super::mesh::StaggeredMesh;
+use super::momentum::cfl_rate;
 use super::solver::Flow;
 use crate::grid::{RowWriter, Sink, Source};
 
@@ -27,7 +27,7 @@ impl Flow {
     }
 
     pub fn write_field(&self, sink: &mut dyn Sink<f64>) {
-        write(sink, &self.interface.mesh, self.interface.values(), 0, [0.0, self.domain.length]);
+        write(sink, &self.level_set.mesh, self.level_set.values(), 0, [0.0, self.domain.length]);
     }
 
     pub fn write_velocity(&self, axis: usize, sink: &mut dyn Sink<f64>) {
@@ -43,7 +43,7 @@ impl Flow {
 
     /// The pressure of this moment, which takes a solve. In a closed box its mean is zero.
     pub fn write_pressure(&mut self, sink: &mut dyn Sink<f64>) -> Result<(), Fault> {
-        self.look_ahead()?;
+        self.solve_pressure()?;
         let (domain, pressure, mut sums) = (&self.domain, &self.next.pressure, [0.0; 2]);
         for (&volume, pressure) in domain.cells.iter().zip(pressure) {
             sums = [sums[0] + f64::from(volume) * pressure, sums[1] + f64::from(volume)];
@@ -61,14 +61,14 @@ impl Flow {
         for number in [first_speed, time, steps, travel, &mut state.acceleration, &mut state.decay] {
             visit(std::slice::from_mut(number));
         }
-        let mut rows = |mesh: Mesh, values: &mut [f64], extra: [usize; 2]| {
+        let mut rows = |mesh: StaggeredMesh, values: &mut [f64], extra: [usize; 2]| {
             for row in 0..mesh.shape[0] + extra[0] {
                 visit(&mut values[mesh.place([row as i32, 0])..][..mesh.shape[1] + extra[1]]);
             }
         };
-        rows(self.interface.mesh, self.interface.values_mut(), [0, 0]);
+        rows(self.level_set.mesh, self.level_set.values_mut(), [0, 0]);
         rows(mesh, &mut state.pressure, [0, 0]);
-        for vector in [&mut state.velocity, &mut state.pushed, &mut state.dragged] {
+        for vector in [&mut state.velocity, &mut state.pressure_acceleration, &mut state.viscous_acceleration] {
             rows(mesh, vector, [1, 0]);
             rows(mesh, &mut vector[mesh.size()..], [0, 1]);
         }
@@ -91,15 +91,15 @@ impl Flow {
             return false;
         }
         self.domain.fill_vector(&mut self.state.velocity, GHOSTS);
-        self.state.pace = pace(&self.domain, &self.state.velocity);
-        self.interface.settle(&self.domain);
+        self.state.cfl_rate = cfl_rate(&self.domain, &self.state.velocity);
+        self.level_set.commit(&self.domain);
         true
     }
 }
 
 /// Writes the mean of each cell's value and that `step` further, less `offset` and times `unit`.
 #[inline(never)]
-fn write(sink: &mut dyn Sink<f64>, mesh: &Mesh, values: &[f64], step: usize, [offset, unit]: [f64; 2]) {
+fn write(sink: &mut dyn Sink<f64>, mesh: &StaggeredMesh, values: &[f64], step: usize, [offset, unit]: [f64; 2]) {
     let mut writer = RowWriter::new(sink, mesh.shape[1]);
     for row in (0..mesh.shape[0] as i32).map(|row| &values[mesh.place([row, 0])..]) {
         for ((slot, before), after) in writer.next_row().iter_mut().zip(&row[..mesh.shape[1]]).zip(&row[step..]) {

@@ -2,20 +2,26 @@
 //!
 //! Normal stresses are in the cells and shear is at the corners, which makes the matrix symmetric. At 1000:1 the gas beside
 //! the liquid is far stiffer than either fluid, and an explicit step would be tens of times shorter than any other limit.
-//! A mild step is Crank and Nicolson's. A stiff one would ring in that, and takes Alexander's two L-stable stages
+//! A step that is not stiff is Crank and Nicolson's. A stiff one would ring in that, and takes Alexander's two L-stable stages
 //! (SIAM J. Numer. Anal. 14, 1977). Both are second order. An open side bears no viscous stress.
 
 use super::Boundary;
-use super::conjugate::{Conjugate, Goal, System};
+use super::conjugate_gradient::{ConjugateGradient, StoppingRule, System};
 use super::domain::Domain;
 use super::mesh::{Largest, double, narrow, quads, quads_mut, single, widen, within};
 use super::mixture::{Mixture, blend};
 use wide::f32x4;
 
-/// The largest product of the step and a rate of decay in a mild step. One that is longer than usual is nearer to the
-/// limit of capillary waves, and bears less.
-const MILD: f64 = 6.0;
+/// The largest product of the step and a rate of decay in a step that is not stiff. One that is longer than usual is nearer to the
+/// limit of capillary waves, so the bound falls in proportion.
+const MAX_CRANK_NICOLSON_STIFFNESS: f64 = 6.0;
+/// The diagonal coefficient of Alexander's method.
 const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
+
+/// With a diagonal preconditioner the iterations grow with the cells across the grid. A solve fails only far beyond
+/// that: after this many, and so many more for each cell along the two axes.
+const BASE_ITERATIONS: u32 = 200;
+const ITERATIONS_PER_CELL: u32 = 50;
 
 /// Viscosities are over the larger one.
 struct Stresses {
@@ -38,7 +44,7 @@ struct Stresses {
 
 pub struct Viscosity {
     stresses: Stresses,
-    pub conjugate: Conjugate,
+    pub conjugate_gradient: ConjugateGradient,
     /// The velocity at which the force is taken.
     velocity: Vec<f32>,
     is_stiff: bool,
@@ -76,7 +82,7 @@ impl Viscosity {
                 stresses,
                 factors,
             },
-            conjugate: Conjugate::new(2 * size, mesh.first),
+            conjugate_gradient: ConjugateGradient::new(2 * size, mesh.first),
             velocity,
             is_stiff: false,
         }
@@ -90,27 +96,29 @@ impl Viscosity {
     pub fn prepare(&mut self, domain: &Domain, mixture: &Mixture, [dt, usual]: [f64; 2]) -> bool {
         let viscosity = domain.largest_viscosity();
         self.stresses.set_viscosities(domain, mixture, domain.viscosities.map(|own| (own / viscosity) as f32));
-        self.is_stiff = 2.0 * dt * viscosity * self.stresses.set_faces(domain, mixture) > MILD * (usual / dt).min(1.0);
-        let diffusion = self.implicit_share() * dt * viscosity;
+        self.is_stiff = 2.0 * dt * viscosity * self.stresses.set_faces(domain, mixture)
+            > MAX_CRANK_NICOLSON_STIFFNESS * (usual / dt).min(1.0);
+        let diffusion = self.implicit_weight() * dt * viscosity;
         self.stresses.set_factors([1.0, diffusion].map(|factor| (factor / (1.0 + diffusion)) as f32));
         self.is_stiff
     }
 
     /// Of the step, in each stage.
-    fn implicit_share(&self) -> f64 {
+    fn implicit_weight(&self) -> f64 {
         if self.is_stiff { GAMMA } else { 0.5 }
     }
 
     /// Improves `mean`, a guess at the mean viscous acceleration over the step.
     pub fn solve(&mut self, domain: &Domain, problem: &Problem, mean: &mut [f64]) -> bool {
-        let (implicit, force) = (self.implicit_share(), domain.largest_viscosity() * problem.speed);
-        let most_iterations = 200 + 50 * (domain.mesh.shape[0] + domain.mesh.shape[1]) as u32;
-        let goal = Goal { tolerance: problem.tolerance / force, most_iterations };
+        let (implicit, force) = (self.implicit_weight(), domain.largest_viscosity() * problem.speed);
+        let max_iterations =
+            BASE_ITERATIONS + ITERATIONS_PER_CELL * (domain.mesh.shape[0] + domain.mesh.shape[1]) as u32;
+        let stopping = StoppingRule { tolerance: problem.tolerance / force, max_iterations };
         // Each stage's time, and its weight in the mean. The second starts from the result of the first.
         for (time, weight) in [(implicit, 1.0), (1.0, GAMMA)].into_iter().take(1 + usize::from(self.is_stiff)) {
             self.load(domain, problem, mean, time * problem.dt, force.recip());
             let scale = weight * force / (1.0 + implicit * problem.dt * domain.largest_viscosity());
-            if !self.conjugate.solve(&mut Operator(domain, &mut self.stresses), mean, scale, goal) {
+            if !self.conjugate_gradient.solve(&mut Operator(domain, &mut self.stresses), mean, scale, stopping) {
                 return false;
             }
         }
@@ -128,9 +136,9 @@ impl Viscosity {
             velocity[k] =
                 narrow((double(start[k]) + (double(others[k]) + double(guess[k])) * time) * factor).to_array();
         }
-        self.stresses.apply(domain, &mut self.velocity, &mut self.conjugate.residual, [0.0, -1.0]);
+        self.stresses.apply(domain, &mut self.velocity, &mut self.conjugate_gradient.residual, [0.0, -1.0]);
         let (masses, residual) =
-            (quads(&self.stresses.masses, 0, count), quads_mut(&mut self.conjugate.residual, 0, count));
+            (quads(&self.stresses.masses, 0, count), quads_mut(&mut self.conjugate_gradient.residual, 0, count));
         for k in 0..count {
             residual[k] = (single(residual[k]) - narrow(widen(masses[k]) * double(guess[k]) * of_guess)).to_array();
         }
@@ -140,8 +148,8 @@ impl Viscosity {
 struct Operator<'a>(&'a Domain, &'a mut Stresses);
 
 impl System for Operator<'_> {
-    fn apply(&mut self, vector: &mut [f32], image: &mut [f32]) {
-        self.1.apply(self.0, vector, image, self.1.factors);
+    fn apply(&mut self, vector: &mut [f32], product: &mut [f32]) {
+        self.1.apply(self.0, vector, product, self.1.factors);
     }
 
     fn precondition(&mut self, residual: &[f32], correction: &mut [f32]) {
@@ -158,14 +166,18 @@ impl System for Operator<'_> {
 impl Stresses {
     #[inline(never)]
     fn set_viscosities(&mut self, domain: &Domain, mixture: &Mixture, viscosities: [f32; 2]) {
-        let (mesh, shares, back) = (&domain.mesh, &mixture.shares, -domain.mesh.step(0));
-        let [a, b, c, d] =
-            [mesh.view(shares, 0), mesh.view(shares, -1), mesh.view(shares, back), mesh.view(shares, back - 1)];
+        let (mesh, heaviside, back) = (&domain.mesh, &mixture.heaviside, -domain.mesh.step(0));
+        let [a, b, c, d] = [
+            mesh.view(heaviside, 0),
+            mesh.view(heaviside, -1),
+            mesh.view(heaviside, back),
+            mesh.view(heaviside, back - 1),
+        ];
         let (cells, corners) = (mesh.view(&domain.cells, 0), mesh.view(&self.corners, 0));
         let (normal, shear) = (mesh.view_mut(&mut self.normal), mesh.view_mut(&mut self.shear));
         for k in 0..mesh.quads() {
             // Shear goes through the four cells in series. An inviscid one has an infinite fluidity.
-            let fluidity = |shares: &[[f32; 4]]| f32x4::ONE / blend(viscosities, single(shares[k]));
+            let fluidity = |heaviside: &[[f32; 4]]| f32x4::ONE / blend(viscosities, single(heaviside[k]));
             let sum = (fluidity(a) + fluidity(b)) + (fluidity(c) + fluidity(d));
             normal[k] = (blend(viscosities, single(a[k])) * single(cells[k]) * 2.0).to_array();
             shear[k] = (single(corners[k]) * 4.0 / sum).to_array();
@@ -175,7 +187,7 @@ impl Stresses {
             for row in 1..=mesh.shape[0] {
                 let (start, squared) = (mesh.first + row * mesh.stride, domain.radius(row as f64).powi(2) as f32);
                 let count = mesh.stride / 4;
-                let (before, after) = (quads(shares, start - mesh.stride, count), quads(shares, start, count));
+                let (before, after) = (quads(heaviside, start - mesh.stride, count), quads(heaviside, start, count));
                 let (volumes, hoop) =
                     (quads(&domain.volumes[0], start, count), quads_mut(&mut self.hoop, start, count));
                 for k in 0..count {
@@ -195,7 +207,7 @@ impl Stresses {
             let [along, across] = [axis, 1 - axis].map(|axis| domain.spacing[axis].powi(-2) as f32);
             let (a, b) = (mesh.view(&self.normal, 0), mesh.view(&self.normal, back));
             let (c, d) = (mesh.view(&self.shear, 0), mesh.view(&self.shear, mesh.step(1 - axis)));
-            let (before, after) = (mesh.view(&mixture.shares, back), mesh.view(&mixture.shares, 0));
+            let (before, after) = (mesh.view(&mixture.heaviside, back), mesh.view(&mixture.heaviside, 0));
             let (volumes, hoop) = (mesh.view(&domain.volumes[axis], 0), mesh.view(&self.hoop[start..], 0));
             let (masses, diagonal) =
                 (mesh.view_mut(&mut self.masses[start..]), mesh.view_mut(&mut self.diagonal[start..]));
@@ -225,7 +237,7 @@ impl Stresses {
     }
 
     #[inline(never)]
-    fn apply(&mut self, domain: &Domain, vector: &mut [f32], image: &mut [f32], [of_mass, of_force]: [f32; 2]) {
+    fn apply(&mut self, domain: &Domain, vector: &mut [f32], product: &mut [f32], [of_mass, of_force]: [f32; 2]) {
         domain.fill_vector(vector, 1);
         self.set_stresses(domain, vector);
         let mesh = &domain.mesh;
@@ -237,12 +249,12 @@ impl Stresses {
                 (mesh.view(&self.stresses[axis], -mesh.step(axis)), mesh.view(&self.stresses[axis], 0));
             let (left, right) = (mesh.view(&self.stresses[2], 0), mesh.view(&self.stresses[2], mesh.step(1 - axis)));
             let (masses, hoop) = (mesh.view(&self.masses[start..], 0), mesh.view(&self.hoop[start..], 0));
-            let (own, image) = (mesh.view(&vector[start..], 0), mesh.view_mut(&mut image[start..]));
+            let (own, product) = (mesh.view(&vector[start..], 0), mesh.view_mut(&mut product[start..]));
             for k in 0..mesh.quads() {
                 let force =
                     (single(after[k]) - single(before[k])) * along + (single(right[k]) - single(left[k])) * across;
                 let resistance = single(masses[k]) * of_mass + single(hoop[k]) * of_force;
-                image[k] = within(masses[k], resistance * single(own[k]) - force).to_array();
+                product[k] = within(masses[k], resistance * single(own[k]) - force).to_array();
             }
         }
     }

@@ -6,7 +6,7 @@
 //!
 //! Sets of quads are kept as bits, and only the words in use are visited, so no work follows the size of the grid.
 
-use super::schemes::REACH;
+use super::scheme::REACH;
 use crate::grid::{Layout, nodes_in, ones, sort_places};
 
 /// The width of the rim in nodes. The band must be renewed before the front has moved that far.

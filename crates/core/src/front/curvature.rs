@@ -26,37 +26,41 @@ fn subtract_in<T: Real, const D: usize>(
     let zero = T::Vector::splat(T::ZERO);
     for (quad, lane, first) in vectors::<T>(quads) {
         let place = quad.place as usize + lane;
-        let (own, mut gradient, mut seconds) = (load(values, place), [zero; 3], [zero; 3]);
-        let (mut rises, mut inverses) = ([[zero; 2]; 3], [[zero; 2]; 3]);
+        let (own, mut gradient, mut second_derivatives) = (load(values, place), [zero; 3], [zero; 3]);
+        let (mut differences, mut inverses) = ([[zero; 2]; 3], [[zero; 2]; 3]);
         let (mut laplacian, mut along, mut squared, mut norm) = (zero, zero, zero, zero);
         for a in 3 - D..3 {
             let (next, [before, after]) = (
                 [place - metrics.strides[a], place + metrics.strides[a]],
                 metrics.inverse_widths_around(a, quad, lane),
             );
-            (rises[a], inverses[a]) = ([load(values, next[0]) - own, load(values, next[1]) - own], [before, after]);
-            let (slopes, share) = ([-rises[a][0] * before, rises[a][1] * after], before / (before + after));
-            gradient[a] = slopes[1] + share * (slopes[0] - slopes[1]);
-            seconds[a] = (slopes[1] - slopes[0]) * share * (after + after);
-            (laplacian, norm) = (laplacian + seconds[a], norm + seconds[a] * seconds[a]);
-            (along, squared) = (along + seconds[a] * gradient[a] * gradient[a], squared + gradient[a] * gradient[a]);
+            (differences[a], inverses[a]) =
+                ([load(values, next[0]) - own, load(values, next[1]) - own], [before, after]);
+            let (slopes, fraction) =
+                ([-differences[a][0] * before, differences[a][1] * after], before / (before + after));
+            gradient[a] = slopes[1] + fraction * (slopes[0] - slopes[1]);
+            second_derivatives[a] = (slopes[1] - slopes[0]) * fraction * (after + after);
+            (laplacian, norm) =
+                (laplacian + second_derivatives[a], norm + second_derivatives[a] * second_derivatives[a]);
+            (along, squared) =
+                (along + second_derivatives[a] * gradient[a] * gradient[a], squared + gradient[a] * gradient[a]);
             for b in 3 - D..a {
                 let quadrant = |i: usize, j: usize| {
                     let corner = load(values, [next[i] - metrics.strides[b], next[i] + metrics.strides[b]][j]);
-                    (corner - own - rises[a][i] - rises[b][j]) * inverses[a][i] * inverses[b][j]
+                    (corner - own - differences[a][i] - differences[b][j]) * inverses[a][i] * inverses[b][j]
                 };
                 // Each is twice the derivative. On a ridge, the Hessian shows which way the level set runs.
                 let (rising, falling) = (quadrant(0, 0) + quadrant(1, 1), -(quadrant(0, 1) + quadrant(1, 0)));
                 let product = gradient[a] * gradient[b];
-                let mixed = (product + tiny * (rising + falling) * (seconds[a] + seconds[b]))
-                    .below(zero)
-                    .choose(rising, falling);
+                let mixed = (product + tiny * (rising + falling) * (second_derivatives[a] + second_derivatives[b]))
+                    .simd_lt(zero)
+                    .select(rising, falling);
                 along = along + mixed * product;
                 norm = norm + mixed * mixed * T::Vector::splat(T::from_f64(0.5));
             }
         }
         // With no gradient, `n·Hn` is taken as `|H|² / Δφ`. A ridge then stays, and the last node of a ball goes.
-        let flat = laplacian * norm / (laplacian * laplacian).most(norm).most(tiny);
+        let flat = laplacian * norm / (laplacian * laplacian).fast_max(norm).fast_max(tiny);
         let across = laplacian - (along + flat * tiny) / (squared + tiny);
         store(rates, first, load(rates, first) - coefficient * across);
     }

@@ -1,15 +1,16 @@
 //! The level set of a front: loading it, keeping its band, and redistancing it. Values are in the lattice's unit.
 
 use super::band::{Band, CHUNK, push_ghosts};
+use super::comparison::DistanceComparison;
 use super::metrics::Metrics;
 use super::regions::{Region, Regions};
-use super::schemes::REACH;
-use super::survey::Survey;
+use super::scheme::REACH;
+use super::slope_stats::SlopeStats;
 use super::transport::Chunk;
 use crate::Error;
-use crate::distance::Method;
+use crate::distance::{LevelSetOptions, Method, Redistancer};
 use crate::grid::{Grid, Lattice, Layout, Node, RowWriter, Sink, Source};
-use crate::simd::{Real, Vector, least, load, most};
+use crate::simd::{Real, Vector, fast_max, fast_min, load};
 
 /// A value this near to the clamp, in cells, counts as clamped. The tail of a smeared kink would otherwise never end.
 const SETTLED: f64 = 0.02;
@@ -37,22 +38,28 @@ impl<T: Real> Field<T> {
     pub fn blank(grid: &Grid, band: f64) -> Self {
         let layout = Layout::new(Lattice::new(grid), REACH);
         let (unit, width) = (layout.lattice.unit, band / layout.lattice.unit);
-        let reach = least(width, layout.lattice.axes.iter().map(|axis| 2.0 * axis.period()).sum());
+        let reach = fast_min(width, layout.lattice.axes.iter().map(|axis| 2.0 * axis.period()).sum());
         let (metrics, values) = (Metrics::new(&layout), vec![T::ZERO; layout.len]);
         Self { band: Band::new(&layout), layout, metrics, values, width, reach, bound: 0.0, scale: unit }
     }
 
     /// The input is kept if it is a distance already. If not, it is redistanced, or else only scaled to a slope near 1.
-    pub fn new(grid: &Grid, source: &dyn Source<f64>, band: f64, may_redistance: bool) -> Result<Self, Error> {
+    pub fn new(
+        grid: &Grid,
+        source: &dyn Source<f64>,
+        band: f64,
+        may_redistance: bool,
+        redistancer: &dyn Redistancer,
+    ) -> Result<Self, Error> {
         let mut field = Self::blank(grid, band);
         let (unit, width) = (field.layout.lattice.unit, field.width);
         let (cell, row_len) = (field.layout.lattice.largest_cell(), field.layout.lattice.row_len());
         let reach = if may_redistance { field.reach } else { 2.0 * cell };
-        let (mut given, mut likeness) = (Vec::new(), Likeness::default());
+        let (mut given, mut comparison) = (Vec::new(), DistanceComparison::default());
         let mut compare = |start: usize, distances: &[f64]| {
             given.resize(distances.len(), 0.0);
             source.read(start, &mut given);
-            likeness.add(&given, distances, unit, cell, reach);
+            comparison.add(&given, distances, unit, cell, reach);
             field.store_rows(start / row_len, distances, 1.0, reach);
             // An input that is only scaled can be clamped on both sides of its interface.
             for (index, _) in (start..).zip(distances).filter(|(_, distance)| !may_redistance && distance.abs() < cell)
@@ -61,15 +68,11 @@ impl<T: Real> Field<T> {
             }
         };
         let lattice = Lattice::<3>::new(grid);
-        Method::ClosestPoint { fourth_order: may_redistance }.run(
-            &lattice.as_grid(),
-            source,
-            [SMALLEST, reach],
-            &mut compare,
-        )?;
+        let method = Method::closest_point(if may_redistance { 4 } else { 2 });
+        redistancer.redistance(method, &lattice.as_grid(), source, within(reach), &mut compare)?;
 
-        if !may_redistance || likeness.is_distance(cell) {
-            let slope = if may_redistance { unit } else { likeness.slope(unit) };
+        if !may_redistance || comparison.is_distance(cell) {
+            let slope = if may_redistance { unit } else { comparison.slope(unit) };
             given.resize(row_len, 0.0);
             for row in 0..field.layout.rows() {
                 source.read(row * row_len, &mut given);
@@ -84,10 +87,11 @@ impl<T: Real> Field<T> {
     /// Stores whole rows over `divisor`. An infinite value becomes ±`far`.
     #[inline(never)]
     fn store_rows(&mut self, first: usize, given: &[f64], divisor: f64, far: f64) {
-        let (row_len, limit) = (self.layout.lattice.row_len(), least(self.width, T::SAFE[1]));
+        let (row_len, limit) = (self.layout.lattice.row_len(), fast_min(self.width, T::SAFE[1]));
         for (row, given) in (first..).zip(given.chunks(row_len)) {
             for (value, &given) in self.values[self.layout.row_start(row).place..].iter_mut().zip(given) {
-                let size = if given.is_infinite() { far } else { least(most(given.abs() / divisor, SMALLEST), limit) };
+                let size =
+                    if given.is_infinite() { far } else { fast_min(fast_max(given.abs() / divisor, SMALLEST), limit) };
                 *value = T::from_f64(if given == 0.0 { 0.0 } else { size.copysign(given) });
             }
         }
@@ -108,7 +112,7 @@ impl<T: Real> Field<T> {
         for column in 0..axes[2].len {
             let (index, size) =
                 ([start.index[0], start.index[1], column], self.values[start.place + column].to_f64().abs());
-            self.bound = most(self.bound, size);
+            self.bound = fast_max(self.bound, size);
             if size < settled {
                 self.band.mark(layout, index);
             }
@@ -153,8 +157,8 @@ impl<T: Real> Field<T> {
 
     #[inline(always)]
     fn mark_unless_clamped(&mut self, place: usize, index: [usize; 3]) {
-        let sizes = [0, 4 - T::LANES].map(|lane| load(&self.values, place + lane).magnitude());
-        if sizes[0].least(sizes[1]).below(T::Vector::splat(T::from_f64(self.settled()))).bits() != 0 {
+        let sizes = [0, 4 - T::LANES].map(|lane| load(&self.values, place + lane).abs());
+        if sizes[0].fast_min(sizes[1]).simd_lt(T::Vector::splat(T::from_f64(self.settled()))).to_bitmask() != 0 {
             self.band.mark(&self.layout, index);
         }
     }
@@ -164,18 +168,18 @@ impl<T: Real> Field<T> {
         Chunk { metrics: &self.metrics, values: &self.values, quads, marks: self.band.chunks[number] }
     }
 
-    pub fn survey(&self) -> Survey {
-        Survey::of(&self.metrics, &self.values, &self.band.quads, &mut |_| {})
+    pub fn slope_stats(&self) -> SlopeStats {
+        SlopeStats::of(&self.metrics, &self.values, &self.band.quads, &mut |_| {})
     }
 
     /// Nothing changes on an error.
-    pub fn redistance(&mut self, method: Method) -> Result<(), Error> {
+    pub fn redistance(&mut self, method: Method, redistancer: &dyn Redistancer) -> Result<(), Error> {
         let reach = self.reach;
         let mut regions = Regions::new(&self.layout.lattice, reach);
-        Survey::of(&self.metrics, &self.values, &self.band.quads, &mut |quad| regions.cover(quad));
+        SlopeStats::of(&self.metrics, &self.values, &self.band.quads, &mut |quad| regions.cover(quad));
         let mut results = Vec::new();
         for region in regions.finish() {
-            self.redistance_region(method, &region, &mut results).map_err(|error| match error {
+            self.redistance_region(method, redistancer, &region, &mut results).map_err(|error| match error {
                 Error::NotConverged(change) => Error::NotConverged(change * self.layout.lattice.unit),
                 other => other,
             })?;
@@ -204,6 +208,7 @@ impl<T: Real> Field<T> {
     fn redistance_region(
         &self,
         method: Method,
+        redistancer: &dyn Redistancer,
         [inner, outer]: &[Region; 2],
         results: &mut Vec<([u32; 3], T)>,
     ) -> Result<(), Error> {
@@ -241,7 +246,7 @@ impl<T: Real> Field<T> {
                 done += distances.len();
             }
         };
-        method.run(&grid, &read, [SMALLEST, reach], &mut write)
+        redistancer.redistance(method, &grid, &read, within(reach), &mut write)
     }
 
     /// Writes the field in the caller's units.
@@ -256,44 +261,7 @@ impl<T: Real> Field<T> {
     }
 }
 
-/// How an input compares with its distance.
-#[derive(Default)]
-struct Likeness {
-    /// Next to the interface: the number of nodes, and the sums of the input's and the distance's magnitudes.
-    near: f64,
-    given: f64,
-    distance: f64,
-    /// In cells of the smallest size: the sum of the differences there, and the largest one anywhere.
-    difference: f64,
-    largest_difference: f64,
-    largest_value: f64,
-}
-
-impl Likeness {
-    #[inline(never)]
-    fn add(&mut self, given: &[f64], distances: &[f64], unit: f64, cell: f64, reach: f64) {
-        for (given, distance) in given.iter().zip(distances).map(|(a, b)| (a.abs(), b.abs())) {
-            let difference = (least(given / unit, reach) - distance).abs();
-            self.largest_difference = most(self.largest_difference, difference);
-            if given.is_finite() {
-                self.largest_value = most(self.largest_value, given);
-            }
-            if distance < 1.5 * cell && given.is_finite() {
-                // The sums must not overflow.
-                (self.given, self.distance) = (self.given + given * 1e-10, self.distance + distance * 1e-10);
-                (self.near, self.difference) = (self.near + 1.0, self.difference + difference);
-            }
-        }
-    }
-
-    /// The default method is itself off by up to 0.75 of a cell at a corner.
-    fn is_distance(&self, cell: f64) -> bool {
-        self.largest_difference < 0.75 * cell && self.difference <= 0.02 * cell * self.near
-    }
-
-    /// The input's typical rise over the unit of length.
-    fn slope(&self, unit: f64) -> f64 {
-        let slope = [self.given / self.distance, self.largest_value].into_iter().find(|slope| slope.is_normal());
-        slope.filter(|slope| !(0.8..1.25).contains(&(slope / unit))).unwrap_or(unit)
-    }
+/// The options of a redistancing up to the distance `band`.
+fn within(band: f64) -> LevelSetOptions {
+    LevelSetOptions { level: 0.0, inside_above: false, band, smallest: SMALLEST }
 }

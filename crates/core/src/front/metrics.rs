@@ -1,7 +1,7 @@
 //! The sizes of the cells, laid out for vectors of nodes.
 
 use super::band::Quad;
-use super::schemes::REACH;
+use super::scheme::REACH;
 use crate::grid::Layout;
 use crate::simd::{Real, Vector, at, load};
 use std::ops::Range;

@@ -6,31 +6,39 @@
 //!
 //! The caller drives the stages of a step, so that it can supply the motion between them and take a step back:
 //!
-//! 1. For each stage: [`Moving::prepare`]; [`Moving::ask`] and [`Moving::answer`] as needed; [`Moving::advance`].
-//! 2. [`Moving::accept`], or [`Moving::undo`].
-//! 3. [`Moving::redistance`], if it is due.
+//! 1. For each stage of the [`Integrator`]: [`AnyFront::prepare`]; [`AnyFront::query_points`] and
+//!    [`AnyFront::set_values`] for each callback; [`AnyFront::advance`].
+//! 2. [`AnyFront::accept`], or [`AnyFront::undo`].
+//! 3. [`AnyFront::redistance`], if it is due.
 
 pub(crate) mod band;
+mod blow_up;
+mod comparison;
 mod curvature;
 pub(crate) mod field;
+pub(crate) mod integrator;
 pub(crate) mod metrics;
 pub(crate) mod motion;
 mod normal;
 mod points;
 mod regions;
+mod scheme;
 pub(crate) mod schemes;
+mod slope_stats;
 mod sources;
 mod stepper;
-mod survey;
 pub(crate) mod transport;
 pub(crate) mod update;
 
 use crate::Error;
-use crate::distance::Method;
-use crate::grid::{Grid, Lattice, Sink, Source};
+use crate::distance::Redistancer;
+use crate::grid::{Grid, Lattice, Source};
 use crate::simd::Real;
 
-pub use motion::{Given, Motion};
+pub use integrator::Integrator;
+pub use motion::{Given, Motion, MotionKind};
+pub use schemes::SchemeName;
+pub use stepper::AnyFront;
 
 #[derive(Clone, Copy)]
 pub struct Options {
@@ -38,58 +46,24 @@ pub struct Options {
     pub band: f64,
     /// Whether an input that is not a distance may be replaced by its distance.
     pub may_redistance: bool,
+    pub integrator: Integrator,
 }
 
-/// The motions that can be asked for.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Question {
-    Velocity,
-    NormalSpeed,
-}
+/// On cells that are longer than this many of the smallest, the eighth powers in WENO would overflow single precision.
+const MAX_SINGLE_PRECISION_ASPECT: f64 = 32.0;
 
-/// How closely to look for a blow-up after a step.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Risk {
-    None,
-    /// The step is not monotone.
-    Some,
-    /// Some ripples grow in it.
-    Unstable,
-}
-
-/// A front of either precision. Lengths, times and points are the caller's.
-pub trait Moving {
-    fn set_motion(&mut self, motion: Motion, scheme: &str);
-
-    /// Gets ready for a stage.
-    fn prepare(&mut self);
-    /// The points at which a motion is needed, interleaved.
-    fn ask(&mut self, question: Question) -> &[f64];
-    /// Takes its values there, with a component for each axis if it is the velocity.
-    fn answer(&mut self, question: Question, values: &dyn Source<f64>);
-    /// The Courant number of a step of unit length, in the present stage.
-    fn pace(&mut self) -> f64;
-    /// Takes an Euler step, and keeps a `share` of the whole change since the step began.
-    fn advance(&mut self, dt: f64, share: f64);
-
-    /// Ends a step of this Courant number, unless it has blown up.
-    fn accept(&mut self, courant: f64, risk: Risk) -> bool;
-    /// Returns to the start of the step.
-    fn undo(&mut self);
-
-    /// Whether the field has strayed too far from a distance. This looks only once in a few cells of travel.
-    fn is_worn(&mut self) -> bool;
-    fn redistance(&mut self, method: Method) -> Result<(), Error>;
-    fn write(&self, sink: &mut dyn Sink<f64>);
-}
-
-/// Whether the loops for `f32` serve a grid. On long cells, the eighth powers in WENO would overflow.
+/// Whether the loops for `f32` serve a grid.
 pub fn fits_single_precision(grid: &Grid) -> bool {
     let lattice = Lattice::<3>::new(grid);
-    !lattice.is_stretched() && lattice.largest_cell() <= 32.0
+    !lattice.is_stretched() && lattice.largest_cell() <= MAX_SINGLE_PRECISION_ASPECT
 }
 
-pub fn new<T: Real>(grid: &Grid, field: &dyn Source<f64>, options: Options) -> Result<Box<dyn Moving>, Error> {
-    let field = field::Field::<T>::new(grid, field, options.band, options.may_redistance)?;
-    Ok(Box::new(stepper::Stepper::new(grid.clone(), field)))
+pub fn new<T: Real>(
+    grid: &Grid,
+    field: &dyn Source<f64>,
+    options: Options,
+    redistancer: Box<dyn Redistancer>,
+) -> Result<Box<dyn AnyFront>, Error> {
+    let field = field::Field::<T>::new(grid, field, options.band, options.may_redistance, &*redistancer)?;
+    Ok(Box::new(stepper::Stepper::new(grid.clone(), field, options.integrator, redistancer)))
 }

@@ -2,8 +2,9 @@
 
 use super::band::{Band, CHUNK};
 use super::metrics::{Metrics, vectors};
+use super::schemes::kernels_for;
 use super::sources;
-use super::transport::{Chunk, Kernel, Wind, parts, sides};
+use super::transport::{AdvectingVelocity, Chunk, Kernel, sides};
 use crate::grid::Layout;
 use crate::simd::{Real, Vector, at, at_mut, dot, each, hoisted, load};
 
@@ -15,8 +16,8 @@ pub enum Given {
     Constant(f64),
     /// In C order.
     PerNode(Vec<f64>),
-    /// The caller answers for it in every stage.
-    Asked,
+    /// The caller gives its values in every stage.
+    Callback,
 }
 
 /// In the caller's units.
@@ -28,12 +29,19 @@ pub struct Motion {
     pub curvature: f64,
 }
 
+/// The parts of a motion that a callback can give.
+#[derive(Clone, Copy, PartialEq)]
+pub enum MotionKind {
+    Velocity,
+    NormalSpeed,
+}
+
 /// A quantity with its values on the band: none, one chunk that serves them all, or an entry for each quad.
 #[derive(Default)]
 pub struct Term<T> {
     pub given: Given,
     pub values: Vec<[T; 4]>,
-    /// For each chunk, which ways it blows.
+    /// For each chunk, which ways it points.
     sides: Vec<[u64; 2]>,
     /// For each chunk, a bit for each quad beside a sharp source. Empty unless [`Self::find_sources`] was called.
     pub sources: Vec<u64>,
@@ -50,7 +58,7 @@ impl<T: Real> Term<T> {
     }
 
     pub fn varies(&self) -> bool {
-        matches!(self.given, Given::PerNode(_) | Given::Asked)
+        matches!(self.given, Given::PerNode(_) | Given::Callback)
     }
 
     /// The values for a chunk, and perhaps more.
@@ -58,18 +66,18 @@ impl<T: Real> Term<T> {
         if self.varies() { &self.values[chunk * CHUNK..] } else { &self.values }
     }
 
-    /// The same as a wind, for the `wanted` quads.
-    pub fn wind(&self, chunk: usize, wanted: u64) -> Wind<'_, T> {
-        Wind {
+    /// The same as a velocity, for the `wanted` quads.
+    pub fn advecting(&self, chunk: usize, wanted: u64) -> AdvectingVelocity<'_, T> {
+        AdvectingVelocity {
             values: self.part(chunk),
             sides: self.sides[if self.varies() { chunk } else { 0 }].map(|side| side & wanted),
         }
     }
 
-    /// Adds the term that it makes as the wind along an axis, to the rates of the chunk with this number.
+    /// Adds the term that it makes as the velocity along an axis, to the rates of the chunk with this number.
     pub fn add_transport(&self, number: usize, chunk: &Chunk<T>, axis: usize, kernel: Kernel<T>, rates: &mut [[T; 4]]) {
-        for (kernel, wanted) in parts(chunk, kernel, *self.sources.get(number).unwrap_or(&0)) {
-            (0..2).for_each(|side| kernel(chunk, axis, side, self.wind(number, wanted), rates));
+        for (kernel, wanted) in kernels_for(chunk, kernel, *self.sources.get(number).unwrap_or(&0)) {
+            (0..2).for_each(|side| kernel(chunk, axis, side, self.advecting(number, wanted), rates));
         }
     }
 
@@ -80,9 +88,9 @@ impl<T: Real> Term<T> {
         self.sides.extend(self.values.chunks(CHUNK).map(sides));
     }
 
-    /// Notes its sharp sources, as the wind along an axis.
+    /// Notes its sharp sources, as the velocity along an axis.
     pub fn find_sources(&mut self, layout: &Layout, band: &Band, axis: usize) {
-        // A callback may not have answered for this band yet.
+        // A callback may not have given values for this band yet.
         if self.varies() && self.values.len() == band.quads.len() {
             self.sources = sources::find(layout, band, axis, &self.values, &self.sides);
         }
@@ -124,10 +132,16 @@ impl<T: Real> Term<T> {
 
 /// The largest `Σ |u| / h + |F| √(Σ 1/h²) + 2 b Σ 1/h²` on the band. Euler's step is monotone up to its reciprocal.
 #[inline(never)]
-pub fn pace<T: Real>(metrics: &Metrics<T>, band: &Band, velocity: &[Term<T>; 3], speed: &Term<T>, curvature: T) -> f64 {
+pub fn cfl_rate<T: Real>(
+    metrics: &Metrics<T>,
+    band: &Band,
+    velocity: &[Term<T>; 3],
+    speed: &Term<T>,
+    curvature: T,
+) -> f64 {
     let (zero, diffusion) = (T::Vector::splat(T::ZERO), hoisted(curvature + curvature));
     let (stretched, mut largest) = (metrics.stretched.contains(&true), zero);
-    let (mut inverses, mut normal, mut bending) = ([zero; 3], zero, zero);
+    let (mut inverses, mut normal, mut diffusive_rate) = ([zero; 3], zero, zero);
     let terms = [&velocity[0], &velocity[1], &velocity[2], speed];
     let uneven = stretched || terms.iter().any(|term| term.varies());
     let nothing = [[T::ZERO; 4]];
@@ -138,15 +152,15 @@ pub fn pace<T: Real>(metrics: &Metrics<T>, band: &Band, velocity: &[Term<T>; 3],
         if stretched || first == 0 {
             for axis in metrics.axes.clone() {
                 let [before, after] = metrics.inverse_widths_around(axis, quad, lane);
-                inverses[axis] = before.most(after);
+                inverses[axis] = before.fast_max(after);
             }
-            (normal, bending) = (dot(inverses, inverses).root(), diffusion * dot(inverses, inverses));
+            (normal, diffusive_rate) = (dot(inverses, inverses).sqrt(), diffusion * dot(inverses, inverses));
         }
         let [x, y, z, speed] = each(|term| {
             let value = load(at::<[T; 4]>(tables[term].0, (first / 4) & tables[term].1), lane & 2);
-            value.most(zero - value)
+            value.fast_max(zero - value)
         });
-        largest = largest.most(dot([x, y, z], inverses) + (speed * normal + bending));
+        largest = largest.fast_max(dot([x, y, z], inverses) + (speed * normal + diffusive_rate));
     }
-    -(-largest).least_lane().first().to_f64()
+    -(-largest).min_lane().first().to_f64()
 }

@@ -1,11 +1,21 @@
 //! The boxes that a redistancing works on, so that any method serves a band at a cost that follows the band.
 //!
-//! The grid is cut into large blocks. Each block near the interface gets a box around its share of the new band, and the
+//! The grid is cut into large blocks. Each block near the interface gets a box around its part of the new band, and the
 //! method runs on that box and a halo. If the boxes fill much of their common hull, one box is cheaper.
 
 use super::band::Quad;
 use crate::grid::{Axis, Lattice, nodes_in};
 use std::ops::Range;
+
+/// A block is this many half-widths of the band across, so that its halo is a small part of its work.
+const BLOCK_WIDTHS: f64 = 10.0;
+
+/// It is also at least this many nodes across, to outweigh the fixed cost of a call.
+const MIN_BLOCK_SIDE: f64 = 64.0;
+
+/// One box is cheaper than many while it has fewer than this many times their nodes, because a method spends little on
+/// nodes outside the band.
+const MAX_HULL_RATIO: f64 = 3.0;
 
 pub type Region = [Range<i32>; 3];
 
@@ -47,7 +57,7 @@ fn hull(a: &Region, b: &Region) -> Region {
 
 impl<'a> Regions<'a> {
     pub fn new(lattice: &'a Lattice<3>, width: f64) -> Self {
-        let side = (width / lattice.largest_cell() * 10.0).clamp(64.0, 1e9) as i32;
+        let side = (width / lattice.largest_cell() * BLOCK_WIDTHS).clamp(MIN_BLOCK_SIDE, 1e9) as i32;
         let counts = lattice.axes.each_ref().map(|axis| axis.last() / side + 1);
         Self { lattice, width, side, counts, boxes: vec![None; counts.iter().product::<i32>() as usize] }
     }
@@ -69,12 +79,12 @@ impl<'a> Regions<'a> {
             for block in
                 nodes_in(stored.each_ref().map(|nodes| nodes.start / self.side..(nodes.end - 1) / self.side + 1))
             {
-                let share: Region = std::array::from_fn(|a| {
+                let part: Region = std::array::from_fn(|a| {
                     stored[a].start.max(block[a] * self.side)..stored[a].end.min((block[a] + 1) * self.side)
                 });
                 let entry =
                     &mut self.boxes[((block[0] * self.counts[1] + block[1]) * self.counts[2] + block[2]) as usize];
-                *entry = Some(entry.as_ref().map_or(share.clone(), |old| hull(old, &share)));
+                *entry = Some(entry.as_ref().map_or(part.clone(), |old| hull(old, &part)));
             }
         }
     }
@@ -90,6 +100,6 @@ impl<'a> Regions<'a> {
         let all = [all.clone(), std::array::from_fn(|a| grow(&axes[a], &all[a], 0.0, STENCIL))];
         let parts: Vec<_> = boxes.into_iter().map(with_halo).collect();
         let volume = |[_, outer]: &[Region; 2]| outer.iter().map(|nodes| nodes.len() as f64).product::<f64>();
-        if volume(&all) < 3.0 * parts.iter().map(volume).sum::<f64>() { vec![all] } else { parts }
+        if volume(&all) < MAX_HULL_RATIO * parts.iter().map(volume).sum::<f64>() { vec![all] } else { parts }
     }
 }

@@ -1,11 +1,11 @@
 //! The term `u ∂φ/∂x` along one axis, with the slope from the upwind side.
 //!
-//! A loop takes a run of consecutive nodes and the wind from one side only, so that it has no choice to make. A quad in
-//! which the wind changes sign is in the runs of both sides.
+//! A loop takes a run of consecutive nodes and the velocity from one side only, so that it has no choice to make. A quad in
+//! which the velocity changes sign is in the runs of both sides.
 
 use super::band::{CHUNK, Marks, Quad};
 use super::metrics::Metrics;
-use super::schemes::{REACH, Scheme, first_order};
+use super::scheme::{REACH, Scheme};
 use crate::simd::{Real, Vector, at, hoisted, load, span, span_mut};
 
 /// Part of the band, and the field.
@@ -18,38 +18,39 @@ pub struct Chunk<'a, T> {
 
 /// One component of the velocity on a chunk.
 #[derive(Clone, Copy)]
-pub struct Wind<'a, T> {
+pub struct AdvectingVelocity<'a, T> {
     pub values: &'a [[T; 4]],
-    /// A bit for each quad in which it blows towards higher indices somewhere, and the same for lower ones.
+    /// A bit for each quad in which it points towards higher indices somewhere, and the same for lower ones.
     pub sides: [u64; 2],
 }
 
-/// The [`Wind::sides`] of a chunk.
+/// The [`AdvectingVelocity::sides`] of a chunk.
 #[inline(never)]
 pub fn sides<T: Real>(values: &[[T; 4]]) -> [u64; 2] {
     let (mut sides, zero) = ([0; 2], T::Vector::splat(T::ZERO));
-    for wind in values.iter().take(CHUNK).rev() {
-        let [a, b] = [0, 4 - T::LANES].map(|lane| load(wind, lane));
-        sides[0] = sides[0] << 1 | u64::from(zero.below(a.most(b)).bits() != 0);
-        sides[1] = sides[1] << 1 | u64::from(a.least(b).below(zero).bits() != 0);
+    for advecting in values.iter().take(CHUNK).rev() {
+        let [a, b] = [0, 4 - T::LANES].map(|lane| load(advecting, lane));
+        sides[0] = sides[0] << 1 | u64::from(zero.simd_lt(a.fast_max(b)).to_bitmask() != 0);
+        sides[1] = sides[1] << 1 | u64::from(a.fast_min(b).simd_lt(zero).to_bitmask() != 0);
     }
     sides
 }
 
-/// A scheme's loop. For the quads that have a bit for one side, it adds the wind from there times the slope to `sums`.
-pub type Kernel<T> = fn(&Chunk<T>, axis: usize, side: usize, Wind<T>, sums: &mut [[T; 4]]);
+/// A scheme's loop. For the quads that have a bit for one side, it adds the velocity from there times the slope to `sums`.
+pub type Kernel<T> = fn(&Chunk<T>, axis: usize, side: usize, AdvectingVelocity<T>, sums: &mut [[T; 4]]);
 
-/// The kernels for the core and the rim of a chunk, each with the bits of its quads. Sources count as rim.
-pub fn parts<T: Real>(chunk: &Chunk<T>, kernel: Kernel<T>, sources: u64) -> [(Kernel<T>, u64); 2] {
-    [(kernel, chunk.marks.core & !sources), (first_order::<T>(), chunk.marks.rim | sources)]
-}
-
-pub fn kernel<T: Real, S: Scheme<T>>(chunk: &Chunk<T>, axis: usize, side: usize, wind: Wind<T>, sums: &mut [[T; 4]]) {
+pub fn kernel<T: Real, S: Scheme<T>>(
+    chunk: &Chunk<T>,
+    axis: usize,
+    side: usize,
+    advecting: AdvectingVelocity<T>,
+    sums: &mut [[T; 4]],
+) {
     // Leaving single precision out of the stretched loops keeps the module small.
     assert!(!chunk.metrics.stretched[axis] || T::LANES == 2);
     let run = if T::LANES == 2 && chunk.metrics.stretched[axis] { runs::<T, S, true> } else { runs::<T, S, false> };
-    if wind.sides[side] != 0 {
-        run(chunk, axis, side, wind, sums);
+    if advecting.sides[side] != 0 {
+        run(chunk, axis, side, advecting, sums);
     }
 }
 
@@ -58,7 +59,7 @@ fn runs<T: Real, S: Scheme<T>, const STRETCHED: bool>(
     chunk: &Chunk<T>,
     axis: usize,
     side: usize,
-    wind: Wind<T>,
+    advecting: AdvectingVelocity<T>,
     sums: &mut [[T; 4]],
 ) {
     let (metrics, direction) = (chunk.metrics, 1 - 2 * side as isize);
@@ -66,14 +67,15 @@ fn runs<T: Real, S: Scheme<T>, const STRETCHED: bool>(
         * if STRETCHED { T::from_f64(1.0) } else { metrics.inverse_widths[axis][0] };
     let (scheme, scale, zero) = (S::new(), hoisted(scale), T::Vector::splat(T::ZERO));
     let step = direction * metrics.strides[axis] as isize;
-    let mut left = wind.sides[side];
+    let mut left = advecting.sides[side];
     while left != 0 {
         let first = left.trailing_zeros() as usize;
         let count = 1 + ((left & chunk.marks.follows) >> first >> 1).trailing_ones() as usize;
         left &= u64::MAX << (first + count - 1) << 1;
 
         let quad = at(chunk.quads, first);
-        let arrays = (span(wind.values, first, count).as_flattened(), span_mut(sums, first, count).as_flattened_mut());
+        let arrays =
+            (span(advecting.values, first, count).as_flattened(), span_mut(sums, first, count).as_flattened_mut());
         let mut cursor = Cursor::new(chunk.values, quad.place as usize, S::REACH * step.unsigned_abs(), arrays);
         for column in (0..4 * count).step_by(T::LANES) {
             // SAFETY: the cursor has passed `column` nodes, fewer than it has, and no offset exceeds `S::REACH` steps.
@@ -87,15 +89,17 @@ fn runs<T: Real, S: Scheme<T>, const STRETCHED: bool>(
                 }
             }
             // SAFETY: as above.
-            unsafe { cursor.add_and_advance(|sum, wind| scheme.add_to(sum, (wind * scale).most(zero), cells)) };
+            unsafe {
+                cursor.add_and_advance(|sum, advecting| scheme.add_to(sum, (advecting * scale).fast_max(zero), cells))
+            };
         }
     }
 }
 
-/// Unchecked access to the field, the wind and the sums along a run, after one check of the whole run.
+/// Unchecked access to the field, the velocity and the sums along a run, after one check of the whole run.
 struct Cursor<'a, T> {
     values: *const T,
-    wind: *const T,
+    advecting: *const T,
     sums: *mut T,
     borrow: std::marker::PhantomData<&'a mut T>,
 }
@@ -104,11 +108,11 @@ struct Cursor<'a, T> {
 impl<'a, T: Real> Cursor<'a, T> {
     /// The run has as many nodes as `sums`, from `place` on. The field must have `reach` more on either side.
     #[inline(always)]
-    fn new(values: &'a [T], place: usize, reach: usize, (wind, sums): (&'a [T], &'a mut [T])) -> Self {
+    fn new(values: &'a [T], place: usize, reach: usize, (advecting, sums): (&'a [T], &'a mut [T])) -> Self {
         let values = span(values, place.wrapping_sub(reach), 2 * reach + sums.len()).as_ptr().wrapping_add(reach);
         Self {
             values,
-            wind: span(wind, 0, sums.len()).as_ptr(),
+            advecting: span(advecting, 0, sums.len()).as_ptr(),
             sums: sums.as_mut_ptr(),
             borrow: std::marker::PhantomData,
         }
@@ -123,10 +127,10 @@ impl<'a, T: Real> Cursor<'a, T> {
 
     #[inline(always)]
     unsafe fn add_and_advance(&mut self, add: impl FnOnce(T::Vector, T::Vector) -> T::Vector) {
-        let (wind, sums) = (self.wind.cast::<T::Vector>(), self.sums.cast::<T::Vector>());
+        let (advecting, sums) = (self.advecting.cast::<T::Vector>(), self.sums.cast::<T::Vector>());
         // SAFETY: as in `value`; the cursor borrows the sums mutably.
-        unsafe { sums.write_unaligned(add(sums.read_unaligned(), wind.read_unaligned())) };
-        [self.values, self.wind] = [self.values, self.wind].map(|pointer| pointer.wrapping_add(T::LANES));
+        unsafe { sums.write_unaligned(add(sums.read_unaligned(), advecting.read_unaligned())) };
+        [self.values, self.advecting] = [self.values, self.advecting].map(|pointer| pointer.wrapping_add(T::LANES));
         self.sums = self.sums.wrapping_add(T::LANES);
     }
 }

@@ -5,7 +5,7 @@
 
 use super::band::{CHUNK, Quad};
 use super::field::Field;
-use super::schemes::REACH;
+use super::scheme::REACH;
 use super::transport::Chunk;
 use crate::grid::ones;
 use crate::simd::{Real, Vector, hoisted, load, span_mut, store};
@@ -29,17 +29,17 @@ impl<T: Real> Update<T> {
         Self { start: Vec::new(), begun: false, waiting: vec![[[T::ZERO; 4]; CHUNK]], largest: 0.0 }
     }
 
-    /// Takes an Euler step, and keeps a `share` of the change since the start. `add_rates` is given each chunk's number.
+    /// Takes an Euler step, and gives it this `weight` in the blend with the start. `add_rates` is given each chunk's number.
     pub fn stage(
         &mut self,
         field: &mut Field<T>,
         dt: f64,
-        share: f64,
+        weight: f64,
         add_rates: impl Fn(usize, &Chunk<T>, &mut Rates<T>),
     ) {
         let first = !std::mem::replace(&mut self.begun, true);
         let factors =
-            [(dt / field.layout.lattice.unit).min(T::SAFE[1] * T::SAFE[1]), share, field.width].map(T::from_f64);
+            [(dt / field.layout.lattice.unit).min(T::SAFE[1] * T::SAFE[1]), weight, field.width].map(T::from_f64);
         let (chunks, reach) = (field.band.chunks.len(), REACH * field.layout.strides.iter().sum::<usize>() + 4);
         self.start.resize(field.band.quads.len(), [T::ZERO; 4]);
         self.largest = 0.0;
@@ -107,7 +107,7 @@ fn write<T: Real>(
     first: bool,
     factors: [T; 3],
 ) -> f64 {
-    let ([step, share, high], low, zero) = (factors.map(hoisted), hoisted(-factors[2]), T::Vector::splat(T::ZERO));
+    let ([step, weight, high], low, zero) = (factors.map(hoisted), hoisted(-factors[2]), T::Vector::splat(T::ZERO));
     // As integers, magnitudes keep their order, and NaN is above them all. Half of an `f64` is close enough.
     let (mut largest, magnitude) = (u32x4::ZERO, std::hint::black_box(u32x4::splat(u32::MAX >> 1)));
     for ((quad, rates), start) in quads.iter().zip(rates).zip(start) {
@@ -117,9 +117,9 @@ fn write<T: Real>(
         }
         for lane in (0..4).step_by(T::LANES) {
             let origin = load(start, lane);
-            let next = origin + share * ((load(values, lane) - origin) - step * load(rates, lane));
+            let next = origin + weight * ((load(values, lane) - origin) - step * load(rates, lane));
             largest = largest.max(bytemuck::cast::<_, u32x4>(next) & magnitude);
-            store(values, lane, next.least(high).most(low));
+            store(values, lane, next.fast_min(high).fast_max(low));
             store(rates, lane, zero);
         }
     }

@@ -34,8 +34,8 @@ impl Cell {
 /// The point between two of opposite signs at which a linear function is zero.
 #[inline(always)]
 pub fn crossing((from, a): ([f64; 3], f64), (to, b): ([f64; 3], f64)) -> [f64; 3] {
-    let share = a / (a - b);
-    each(|axis| from[axis] + share * (to[axis] - from[axis]))
+    let fraction = a / (a - b);
+    each(|axis| from[axis] + fraction * (to[axis] - from[axis]))
 }
 
 impl Samples {

@@ -6,7 +6,7 @@
 use super::cells::Samples;
 use crate::Error;
 use crate::grid::{Axis, Grid, RowWriter, Sink, Source};
-use crate::simd::{at, dot, each, most};
+use crate::simd::{at, dot, each, fast_max};
 use crate::stencil::Cubic;
 
 /// Three nodes along an axis, as offsets in the flat index, and their weights for the first and second derivative.
@@ -48,7 +48,7 @@ impl Node<'_> {
     fn normal(&self) -> Option<([f64; 3], f64)> {
         let gradient: [f64; 3] =
             each(|a| if a < self.first_axis { 0.0 } else { self.along(a, 0, self.weights[a].first) });
-        let size = gradient.iter().fold(0.0, |size, slope| most(size, slope.abs()));
+        let size = gradient.iter().fold(0.0, |size, slope| fast_max(size, slope.abs()));
         let scaled = gradient.map(|slope| slope / size);
         let length = dot(scaled, scaled).sqrt();
         length.is_finite().then(|| (scaled.map(|slope| slope / length), size * length))
@@ -56,7 +56,7 @@ impl Node<'_> {
 
     #[inline(always)]
     fn curvature(&self) -> Option<f64> {
-        let ((normal, steepness), mut sum) = (self.normal()?, 0.0);
+        let ((normal, gradient_norm), mut sum) = (self.normal()?, 0.0);
         for a in self.first_axis..3 {
             sum += self.along(a, 0, self.weights[a].second) * (1.0 - normal[a] * normal[a]);
             for b in self.first_axis..a {
@@ -64,7 +64,7 @@ impl Node<'_> {
                 sum -= 2.0 * dot(self.weights[b].first, slopes) * normal[a] * normal[b];
             }
         }
-        Some(sum / steepness)
+        Some(sum / gradient_norm)
     }
 }
 

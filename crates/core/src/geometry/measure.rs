@@ -104,10 +104,10 @@ impl Sums {
         let vertices = &all[..=self.dimensions];
         let Some(inner) = vertices.iter().position(|vertex| vertex.1 < 0.0) else { return 0.0 };
         if let Some(outer) = vertices.iter().position(|vertex| vertex.1 > 0.0) {
-            let (mut halves, share) = ([all; 2], all[inner].1 / (all[inner].1 - all[outer].1));
+            let (mut halves, fraction) = ([all; 2], all[inner].1 / (all[inner].1 - all[outer].1));
             halves[0][outer] = (crossing(all[inner], all[outer]), 0.0);
             halves[1][inner] = halves[0][outer];
-            return self.add_simplex(halves[0], size * share) + self.add_simplex(halves[1], size * (1.0 - share));
+            return self.add_simplex(halves[0], size * fraction) + self.add_simplex(halves[1], size * (1.0 - fraction));
         }
 
         let weight = |point: &[f64; 3]| self.weight[0] + self.weight[1] * point[1];
@@ -139,5 +139,21 @@ impl Sums {
             layers.iter().position(|&layer| layer <= least * (1.0 + 1e-9)).filter(|_| along.periodic).unwrap_or(0);
         let moved = centre + along.period() * layers[..cut].iter().sum::<f64>() / volume;
         if cut > 0 && moved >= along.period() { moved - along.period() } else { moved }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::Axis;
+
+    #[test]
+    fn a_corner_cut_off_by_a_plane_is_measured_exactly() {
+        let grid = Grid { axes: vec![Axis::uniform(6, 0.0, 0.5, false); 3] };
+        let values: Vec<f64> = (0..216).map(|i| 0.5 * f64::from(i / 36 + i / 6 % 6 + i % 6)).collect();
+        let (side, found) = (1.7f64, measure(&grid, &values, 1.7, false).unwrap());
+        assert!((found.volume - side.powi(3) / 6.0).abs() < 1e-13);
+        assert!((found.surface - side * side * 0.75f64.sqrt()).abs() < 1e-13);
+        assert!(found.centroid.iter().all(|x| (x - side / 4.0).abs() < 1e-13));
     }
 }

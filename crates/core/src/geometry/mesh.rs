@@ -17,7 +17,7 @@ pub struct Mesh {
     pub indices: Vec<u32>,
 }
 
-/// The corners of each face, anticlockwise as seen from outside the cube. The first is also the cell of a flat grid,
+/// The corners of each face, anticlockwise as seen from outside the cube. The first is also the cell of a 2D grid,
 /// which is then seen from the other side.
 const FACES: [[usize; 4]; 6] = [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]];
 
@@ -33,7 +33,7 @@ struct Builder<'a> {
     samples: &'a Samples,
     mesh: Mesh,
     /// For two layers in turn, and each node's three edges: 1 more than the number of its vertex. A layer is a slice of
-    /// a solid grid, or a row of a flat one.
+    /// a 3D grid, or a row of a 2D one.
     vertices: [Vec<[u32; 3]>; 2],
     /// Entries up to these are from an earlier use of their layer.
     stale: [u32; 2],
@@ -42,13 +42,13 @@ struct Builder<'a> {
 /// Every axis of the grid, of which there are two or three, must have more than one node.
 pub fn mesh(grid: &Grid, field: &dyn Source<f64>, level: f64) -> Result<Mesh, Error> {
     let samples = &Samples::read(grid, field, level)?;
-    let solid = samples.first_axis == 0;
-    let rows = if solid { samples.cells(1) } else { 1 };
+    let is_3d = samples.first_axis == 0;
+    let rows = if is_3d { samples.cells(1) } else { 1 };
     let vertices = [(); 2].map(|()| vec![[0; 3]; (rows + 1) * (samples.cells(2) + 1)]);
     let mut builder = Builder { grid, samples, mesh: Mesh::default(), vertices, stale: [0; 2] };
     for layer in 0..samples.cells(samples.first_axis) {
         builder.stale[(layer + 1) % 2] = builder.count();
-        (0..rows).for_each(|row| builder.add_row(if solid { [layer, row] } else { [0, layer] }));
+        (0..rows).for_each(|row| builder.add_row(if is_3d { [layer, row] } else { [0, layer] }));
     }
     Ok(builder.mesh)
 }
@@ -140,5 +140,23 @@ impl Builder<'_> {
             };
             self.mesh.indices.extend(spokes.flat_map(|i| [hub, ring[i], ring[(i + 1) % len]]));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::Axis;
+    use std::collections::HashSet;
+
+    #[test]
+    fn the_surface_of_noise_inside_a_box_is_closed_and_consistently_oriented() {
+        let (grid, mut random) = (Grid { axes: vec![Axis::uniform(9, 0.0, 1.0, false); 3] }, crate::random::uniform(5));
+        let is_inner = |i: usize| [i / 81, i / 9 % 9, i % 9].iter().all(|index| (1..8).contains(index));
+        let values: Vec<f64> = (0..729).map(|i| if is_inner(i) { random() - 0.5 } else { 1.0 }).collect();
+        let indices = mesh(&grid, &values, 0.0).unwrap().indices;
+        let edges: HashSet<_> = indices.chunks(3).flat_map(|t| [(t[0], t[1]), (t[1], t[2]), (t[2], t[0])]).collect();
+        assert!(indices.len() > 1000 && edges.len() == indices.len());
+        assert!(edges.iter().all(|&(from, to)| edges.contains(&(to, from))));
     }
 }

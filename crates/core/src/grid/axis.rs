@@ -1,4 +1,4 @@
-use crate::simd::{least, most, nearest_integer};
+use crate::simd::{fast_max, fast_min, nearest_integer};
 
 /// The nodes along one axis. Cell `i` lies between nodes `i` and `i + 1`.
 ///
@@ -46,6 +46,11 @@ impl Axis {
     #[inline(always)]
     pub fn spacing(&self) -> Option<f64> {
         self.positions.is_empty().then_some(self.spacing)
+    }
+
+    /// The positions of the nodes of a stretched axis, from the first. It is empty for a uniform one.
+    pub fn positions(&self) -> &[f64] {
+        &self.positions
     }
 
     /// The reciprocal of the spacing, or of its mean on a stretched axis.
@@ -105,7 +110,7 @@ impl Axis {
     #[inline(always)]
     pub fn nodes_before(&self, x: f64) -> usize {
         if self.positions.is_empty() {
-            nearest_integer(least(most(0.0, x * self.inverse_spacing + 0.5), self.len as f64)) as usize
+            nearest_integer(fast_min(fast_max(0.0, x * self.inverse_spacing + 0.5), self.len as f64)) as usize
         } else {
             self.positions.partition_point(|&position| position < x)
         }
@@ -127,7 +132,7 @@ impl Axis {
         if self.periodic {
             x - self.period() * ((x + 0.5 * self.spacing) / self.period()).floor()
         } else {
-            least(most(x, 0.0), self.position(self.last()))
+            fast_min(fast_max(x, 0.0), self.position(self.last()))
         }
     }
 
@@ -139,5 +144,25 @@ impl Axis {
         }
         let cell = self.cell_at(x);
         cell + i32::from(x - self.position(cell) > self.position(cell + 1) - x)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_periodic_axis_wraps_and_a_bounded_one_clamps() {
+        let [periodic, bounded] = [true, false].map(|wraps| Axis::uniform(5, 9.0, 2.0, wraps));
+        assert_eq!([-6, -1, 4, 5].map(|node| periodic.stored(node)), [4, 4, 4, 0]);
+        assert_eq!([-6, -1, 4, 5].map(|node| bounded.stored(node)), [0, 0, 4, 4]);
+        assert_eq!([periodic.confine(23.0), bounded.confine(23.0)], [3.0, 8.0]);
+    }
+
+    #[test]
+    fn a_stretched_axis_finds_cells_and_nodes_from_its_first_node() {
+        let axis = Axis::stretched(&[10.0, 11.0, 14.0, 14.5]);
+        assert_eq!([-1.0, 0.5, 2.4, 4.2, 9.0].map(|x| axis.cell_at(x)), [0, 0, 1, 2, 2]);
+        assert_eq!([2.4, 2.6, 9.0].map(|x| axis.nearest_node(x)), [1, 2, 3]);
     }
 }

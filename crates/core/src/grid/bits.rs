@@ -105,3 +105,17 @@ pub fn span_words(Range { start, end }: Range<usize>) -> impl Iterator<Item = (u
 pub fn set_span(row: &mut [u64], columns: Range<usize>) {
     span_words(columns).for_each(|(word, bits)| row[word] |= bits);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn runs_give_back_the_spans_that_were_set_across_words() {
+        let (spans, mut row) = ([0..1, 5..64, 65..129, 190..256], [0; 4]);
+        spans.iter().for_each(|span| set_span(&mut row, span.clone()));
+        assert_eq!(runs(&row).collect::<Vec<_>>(), spans);
+        let columns = row.iter().enumerate().flat_map(|(word, &bits)| ones(word, bits));
+        assert!(columns.eq(spans.into_iter().flatten()));
+    }
+}

@@ -1,7 +1,7 @@
 //! Where each node is stored: in one array, with ghost nodes around it so that vector stencils need no special cases.
 
 use super::{Lattice, padded};
-use crate::simd::{least, most};
+use crate::simd::{fast_max, fast_min};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug)]
@@ -115,6 +115,6 @@ impl Layout {
     pub fn cell_range(&self, node: Node) -> [f64; 2] {
         let widths =
             self.long_axes().flat_map(|a| [-1, 0].map(|cell| self.lattice.axes[a].width(node.index[a] as i32 + cell)));
-        widths.fold([f64::INFINITY, 0.0], |[narrow, wide], width| [least(narrow, width), most(wide, width)])
+        widths.fold([f64::INFINITY, 0.0], |[narrow, wide], width| [fast_min(narrow, width), fast_max(wide, width)])
     }
 }

@@ -32,7 +32,7 @@ impl Grid {
     }
 
     /// Whether kernels should see this grid as a `Lattice<3>` rather than a `Lattice<2>`.
-    pub fn is_solid(&self) -> bool {
+    pub fn is_3d(&self) -> bool {
         self.long_axes().len() == 3
     }
 }

@@ -67,3 +67,30 @@ fn signs(values: &[f64]) -> (u64, u64) {
     }
     (negative, positive)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn classifies_whole_words_and_tails_and_names_a_nan() {
+        let mut values: Vec<f64> = (0..199)
+            .map(|i| {
+                if i < 64 {
+                    -1.0
+                } else if i < 128 {
+                    5e-324
+                } else {
+                    [-2.0, 0.0, -0.0, 3.0][i % 4]
+                }
+            })
+            .collect();
+        let mut signs = Signs::new(2, values.len());
+        signs.classify(0, &values).unwrap();
+        for (column, &value) in values.iter().enumerate() {
+            assert_eq!(signs.row(0).map(|bits| Bits::get(bits, column)), [value < 0.0, value == 0.0], "{column}");
+        }
+        values[70] = f64::NAN;
+        assert_eq!(signs.classify(1, &values), Err(Error::NotANumber(199 + 70)));
+    }
+}

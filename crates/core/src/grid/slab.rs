@@ -51,7 +51,7 @@ impl<'a, const D: usize> Slab<'a, D> {
         self.loaded = slice / self.batch * self.batch;
     }
 
-    /// The share of one axis in a node's place in [`Self::values`].
+    /// What one axis adds to a node's place in [`Self::values`].
     #[inline(always)]
     pub fn offset(&self, axis: usize, index: usize) -> usize {
         match axis {

@@ -15,3 +15,20 @@ pub fn sort_places(places: &mut Vec<u32>, scratch: &mut Vec<u32>) {
         std::mem::swap(places, scratch);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sorts_as_the_standard_library_does_at_every_width() {
+        let mut random = crate::random::uniform(1);
+        for largest in [1.0, 300.0, 7e4, 4e9] {
+            let mut places: Vec<u32> = (0..500).map(|_| (random() * largest) as u32).collect();
+            let mut expected = places.clone();
+            expected.sort_unstable();
+            sort_places(&mut places, &mut Vec::new());
+            assert_eq!(places, expected);
+        }
+    }
+}

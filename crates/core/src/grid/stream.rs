@@ -1,6 +1,9 @@
 //! Fields stay in the caller's memory and pass through the core a few rows at a time. So the core's memory follows
 //! the size of a slice, and the rows it works on are already in the cache.
 
+/// Progress is reported in steps of at least this, since each report is a call to the host.
+const PROGRESS_STEP: f64 = 0.01;
+
 /// Values in C order, read on demand.
 pub trait Source<T> {
     fn read(&self, start: usize, into: &mut [T]);
@@ -88,7 +91,7 @@ impl<'a> Progress<'a> {
 
     /// This fraction of the whole job is complete.
     pub fn reach(&mut self, fraction: f64) {
-        if fraction >= self.reported + 0.01 {
+        if fraction >= self.reported + PROGRESS_STEP {
             self.reported = fraction;
             (self.report)(fraction);
         }

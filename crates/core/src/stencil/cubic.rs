@@ -1,5 +1,11 @@
 use crate::grid::Axis;
-use crate::simd::{each, least, most};
+use crate::simd::{each, fast_max, fast_min};
+
+/// Even pure bisection finds a root to double precision in this many steps.
+pub const MAX_ROOT_ITERATIONS: usize = 60;
+
+/// Convergence is quadratic, so the step after one this short would be lost in rounding.
+const LAST_NEWTON_STEP: f64 = 1e-8;
 
 /// A polynomial of degree three or less, by rising powers.
 #[derive(Clone, Copy, Debug)]
@@ -56,12 +62,11 @@ impl Cubic {
     #[inline(always)]
     pub fn root(&self, guess: f64, rising: bool) -> f64 {
         let (mut low, mut high, mut t) = (0.0, 1.0, guess);
-        for _ in 0..60 {
+        for _ in 0..MAX_ROOT_ITERATIONS {
             let value = self.value(t);
             let step = value / self.slope(t);
-            // Convergence is quadratic, so the step after this one would be lost in rounding.
-            if step.abs() < 1e-8 {
-                return least(most(t - step, low), high);
+            if step.abs() < LAST_NEWTON_STEP {
+                return fast_min(fast_max(t - step, low), high);
             }
             if (value < 0.0) == rising {
                 low = t;

@@ -51,11 +51,11 @@ pub fn slopes<T: Real, const ORDER: usize>(values: &[T::Vector; 7], spans: &impl
     }
 
     // Ties are broken alike on both sides, so that mirroring the field mirrors the slopes.
-    let from_behind = second[1].magnitude().below(second[2].magnitude()).choose(
+    let from_behind = second[1].abs().simd_lt(second[2].abs()).select(
         second[1] + smoother::<T>(third[1], third[0]) * (behind + spans.width(-2)),
         second[2] - smoother::<T>(third[1], third[2]) * ahead,
     );
-    let from_ahead = second[3].magnitude().below(second[2].magnitude()).choose(
+    let from_ahead = second[3].abs().simd_lt(second[2].abs()).select(
         second[3] - smoother::<T>(third[2], third[3]) * (ahead + spans.width(1)),
         second[2] + smoother::<T>(third[2], third[1]) * behind,
     );
@@ -65,12 +65,12 @@ pub fn slopes<T: Real, const ORDER: usize>(values: &[T::Vector; 7], spans: &impl
 /// The one of smaller magnitude, and `usual` in a tie.
 #[inline(always)]
 fn smoother<T: Real>(usual: T::Vector, other: T::Vector) -> T::Vector {
-    other.magnitude().below(usual.magnitude()).choose(other, usual)
+    other.abs().simd_lt(usual.abs()).select(other, usual)
 }
 
 #[inline(always)]
 fn minmod<T: Real>(a: T::Vector, b: T::Vector) -> T::Vector {
-    a.least(b).most(a.most(b).least(T::Vector::splat(T::ZERO)))
+    a.fast_min(b).fast_max(a.fast_max(b).fast_min(T::Vector::splat(T::ZERO)))
 }
 
 #[cfg(test)]

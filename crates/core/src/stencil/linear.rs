@@ -1,16 +1,16 @@
 use crate::grid::Lattice;
-use crate::simd::{at, each, least, most, nearest_integer};
+use crate::simd::{at, each, fast_max, fast_min, nearest_integer};
 use wide::f64x2;
 
 /// Bilinear or trilinear interpolation: second order, within the range of the cell's corners, and exact for a constant.
 /// A point off a bounded axis takes the value at its end.
 #[inline(always)]
 pub fn multilinear<const D: usize>(lattice: &Lattice<D>, point: [f64; D], value: impl Fn([usize; D]) -> f64) -> f64 {
-    let (mut ends, mut shares) = ([[0; 2]; D], [0.0; D]);
+    let (mut ends, mut fractions) = ([[0; 2]; D], [0.0; D]);
     for (a, axis) in lattice.axes.iter().enumerate() {
         let cell = axis.cell_at(point[a]);
         ends[a] = [axis.stored(cell), axis.stored(cell + 1)];
-        shares[a] = least(most((point[a] - axis.position(cell)) / axis.width(cell), 0.0), 1.0);
+        fractions[a] = fast_min(fast_max((point[a] - axis.position(cell)) / axis.width(cell), 0.0), 1.0);
     }
     let mut corners = [0.0; 8];
     for corner in 0..1 << D {
@@ -20,8 +20,11 @@ pub fn multilinear<const D: usize>(lattice: &Lattice<D>, point: [f64; D], value:
         for corner in 0..1 << a {
             let (low, high) = (corners[corner], corners[corner + (1 << a)]);
             // Starting from the nearer end keeps a small value there from being lost beside a large one.
-            corners[corner] =
-                if shares[a] < 0.5 { low + shares[a] * (high - low) } else { high - (1.0 - shares[a]) * (high - low) };
+            corners[corner] = if fractions[a] < 0.5 {
+                low + fractions[a] * (high - low)
+            } else {
+                high - (1.0 - fractions[a]) * (high - low)
+            };
         }
     }
     corners[0]
@@ -52,12 +55,12 @@ impl<'a, const D: usize> PlainSampler<'a, D> {
     pub fn at(&self, points: [f64x2; D]) -> f64x2 {
         let integers = |vector: f64x2| -> [i32; 2] { each(|lane| nearest_integer(vector.to_array()[lane])) };
         // Each axis starts from the nearer end of its cell, and so may step backwards.
-        let (mut nearest, mut steps, mut shares) = (f64x2::ZERO, [[0; 2]; D], points);
+        let (mut nearest, mut steps, mut fractions) = (f64x2::ZERO, [[0; 2]; D], points);
         for axis in 0..D {
             let x = (points[axis] / self.spacings[axis]).fast_max(f64x2::ZERO).fast_min(self.last_cells[axis] + 1.0);
             let node = x.round_ties_even();
             let backwards = x.simd_lt(node) | node.simd_gt(self.last_cells[axis]);
-            (nearest, shares[axis]) = (nearest + node * self.strides[axis], (x - node).abs());
+            (nearest, fractions[axis]) = (nearest + node * self.strides[axis], (x - node).abs());
             steps[axis] = integers(backwards.select(-self.strides[axis], self.strides[axis]));
         }
         let nearest = integers(nearest);
@@ -70,9 +73,36 @@ impl<'a, const D: usize> PlainSampler<'a, D> {
         }
         for axis in (0..D).rev() {
             for corner in 0..1 << axis {
-                corners[corner] += shares[axis] * (corners[corner + (1 << axis)] - corners[corner]);
+                corners[corner] += fractions[axis] * (corners[corner + (1 << axis)] - corners[corner]);
             }
         }
         corners[0]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::{Axis, Grid};
+
+    #[test]
+    fn both_samplers_are_exact_for_a_trilinear_function() {
+        let axes = vec![
+            Axis::uniform(4, 0.0, 1.0, false),
+            Axis::uniform(3, 0.0, 2.5, false),
+            Axis::uniform(5, 0.0, 1.5, false),
+        ];
+        let (lattice, mut random) = (Lattice::<3>::new(&Grid { axes }), crate::random::uniform(2));
+        let exact = |[x, y, z]: [f64; 3]| 1.0 + 2.0 * x - y * z + 0.5 * x * y * z;
+        let values: Vec<f64> = (0..lattice.nodes()).map(|i| exact(lattice.position(lattice.node_at(i)))).collect();
+        let sampler = PlainSampler::new(&lattice, &values).unwrap();
+        for _ in 0..100 {
+            let point = [3.0, 5.0, 6.0].map(|length| length * random());
+            let found = [
+                multilinear(&lattice, point, |node| values[lattice.flat_index(node)]),
+                sampler.at(point.map(f64x2::splat)).to_array()[1],
+            ];
+            assert!(found.iter().all(|value| (value - exact(point)).abs() < 1e-12), "{point:?}");
+        }
     }
 }

@@ -6,7 +6,7 @@
 
 use super::Cubic;
 use crate::grid::Axis;
-use crate::simd::{each, most};
+use crate::simd::{each, fast_max};
 use wide::f64x2;
 
 /// The weights of a node and of the cell that follows it. Those that multiply values take them less the node's own.
@@ -14,8 +14,9 @@ use wide::f64x2;
 pub struct Weights {
     /// The first and second derivative of the central parabola, from the near neighbours.
     pub central: [[f64x2; 2]; 2],
-    /// How much the second derivative of each other parabola exceeds the central one, from all four neighbours.
-    pub changes: [[f64x2; 4]; 2],
+    /// How much the second derivative of each other parabola exceeds the central one, from all four neighbours. On equal
+    /// cells these are the third differences.
+    pub third_differences: [[f64x2; 4]; 2],
     /// What the two changes add to the first, second and third derivative, to give those of the quartic.
     pub quartic: [[f64x2; 2]; 3],
     /// What each change adds to the slope, to give that of its own parabola. Zero if that misses the node.
@@ -28,7 +29,7 @@ pub struct Weights {
     pub cell: f64x2,
     /// The cubic across that cell is the straight line plus `t (t − 1) (q₀ + q₁ t)`. These give `q₀` and `q₁` from the
     /// next node and the cell's two outer nodes.
-    pub bulge: [[f64x2; 3]; 2],
+    pub cubic_correction: [[f64x2; 3]; 2],
 }
 
 impl Weights {
@@ -41,13 +42,13 @@ impl Weights {
         let [width, cell] = mix([self.width, self.cell], [other.width, other.cell]);
         Self {
             central: each(|i| mix(self.central[i], other.central[i])),
-            changes: each(|i| mix(self.changes[i], other.changes[i])),
+            third_differences: each(|i| mix(self.third_differences[i], other.third_differences[i])),
             quartic: each(|i| mix(self.quartic[i], other.quartic[i])),
             one_sided: mix(self.one_sided, other.one_sided),
             near: mix(self.near, other.near),
             width,
             cell,
-            bulge: each(|i| mix(self.bulge[i], other.bulge[i])),
+            cubic_correction: each(|i| mix(self.cubic_correction[i], other.cubic_correction[i])),
         }
     }
 }
@@ -121,19 +122,19 @@ fn weights(axis: &Axis, node: i32) -> Weights {
         (true, false) => [[2, 1, 4], [3, 2, 1]],
         _ => [[2, 1, 0], [3, 2, 1]],
     };
-    let (mut changes, mut one_sided) = ([[0.0; 4]; 2], [0.0; 2]);
+    let (mut third_differences, mut one_sided) = ([[0.0; 4]; 2], [0.0; 2]);
     for (side, triple) in triples.into_iter().enumerate().take(count.saturating_sub(2)) {
         let at = triple.map(|neighbour| x.get(neighbour).map_or(0.0, |&x| x));
         for i in (0..3).filter(|&i| triple[i] < 4) {
-            changes[side][triple[i]] = 2.0 / ((at[i] - at[(i + 1) % 3]) * (at[i] - at[(i + 2) % 3]));
+            third_differences[side][triple[i]] = 2.0 / ((at[i] - at[(i + 1) % 3]) * (at[i] - at[(i + 2) % 3]));
         }
-        (0..2).for_each(|near| changes[side][near] -= central[1][near]);
+        (0..2).for_each(|near| third_differences[side][near] -= central[1][near]);
         one_sided[side] = if triple[2] == 4 { -0.5 * at[1] } else { 0.0 };
     }
 
     // The quartic is the central parabola plus (a + b x) ω(x), where ω = x³ − sum x² + product x is zero at its nodes.
     let change_of = |side: usize, power: i32| -> f64 {
-        (2..4).map(|far| changes[side][far] * x[far].powi(power) * (x[far] - x[0]) * (x[far] - x[1])).sum()
+        (2..4).map(|far| third_differences[side][far] * x[far].powi(power) * (x[far] - x[0]) * (x[far] - x[1])).sum()
     };
     let [[p, q], [r, s]]: [[f64; 2]; 2] = each(|side| [change_of(side, 1), change_of(side, 2)]);
     let [a, b] = match count {
@@ -147,17 +148,17 @@ fn weights(axis: &Axis, node: i32) -> Weights {
     let splat = |pair: [f64; 2]| pair.map(f64x2::splat);
     Weights {
         central: central.map(splat),
-        changes: changes.map(|weights| weights.map(f64x2::splat)),
+        third_differences: third_differences.map(|weights| weights.map(f64x2::splat)),
         quartic: quartic.map(splat),
         one_sided: splat(one_sided),
         near: splat([x[0], x[1]]),
-        width: f64x2::splat(most(axis.width(node - 1), axis.width(node))),
+        width: f64x2::splat(fast_max(axis.width(node - 1), axis.width(node))),
         cell: f64x2::splat(axis.width(node)),
-        bulge: bulge(axis, node, offset).map(|weights| weights.map(f64x2::splat)),
+        cubic_correction: cubic_correction(axis, node, offset).map(|weights| weights.map(f64x2::splat)),
     }
 }
 
-fn bulge(axis: &Axis, cell: i32, offset: impl Fn(i32) -> f64) -> [[f64; 3]; 2] {
+fn cubic_correction(axis: &Axis, cell: i32, offset: impl Fn(i32) -> f64) -> [[f64; 3]; 2] {
     if !axis.has(cell + 1) {
         return [[0.0; 3]; 2];
     }
@@ -188,10 +189,13 @@ mod tests {
             for node in 0..=axis.last() {
                 let (weights, x) = (&table.kinds[table.kind(node as usize)], axis.position(node));
                 let values = AxisWeights::neighbours(&axis, node).map(|other| axis.position(other).powi(4) - x.powi(4));
-                let changes = weights.changes.map(|change| weighted(change, values));
+                let third_differences = weights.third_differences.map(|change| weighted(change, values));
                 for (order, exact) in [4.0 * x * x * x, 12.0 * x * x, 24.0 * x].into_iter().enumerate() {
                     let central = weights.central.get(order).map_or(0.0, |&w| weighted(w, [values[0], values[1]]));
-                    assert!((central + weighted(weights.quartic[order], changes) - exact).abs() < 1e-9, "node {node}");
+                    assert!(
+                        (central + weighted(weights.quartic[order], third_differences) - exact).abs() < 1e-9,
+                        "node {node}"
+                    );
                 }
             }
         }
@@ -204,7 +208,7 @@ mod tests {
             for cell in 0..axis.last() {
                 let [a, b] = AxisWeights::outer_nodes(&axis, cell);
                 let values = [cell + 1, a, b].map(|node| axis.position(node).powi(3) - axis.position(cell).powi(3));
-                let [q0, q1] = table.kinds[table.kind(cell as usize)].bulge.map(|w| weighted(w, values));
+                let [q0, q1] = table.kinds[table.kind(cell as usize)].cubic_correction.map(|w| weighted(w, values));
                 let (t, x) = (0.3, axis.position(cell));
                 let exact = (x + t * axis.width(cell)).powi(3) - x.powi(3);
                 assert!((t * values[0] + t * (t - 1.0) * (q0 + q1 * t) - exact).abs() < 1e-10, "cell {cell}");

@@ -6,11 +6,11 @@
 
 use super::site::Site;
 use crate::grid::Lattice;
-use crate::simd::{at, dot, each, grow, hoisted, most, span_mut, transpose_words};
+use crate::simd::{at, dot, each, fast_max, grow, hoisted, span_mut, transpose_words};
 use wide::{f32x4, i32x4, u8x16, u32x4};
 
 /// A box is cut in two along every axis but the first, which gives at most this many parts.
-pub const MOST_PARTS: usize = 4;
+pub const MAX_PARTS: usize = 4;
 
 /// Where [`Site::NONE`] is put, which pads every list to a multiple of four. Its squared distance is still finite.
 const NOWHERE: f32 = 1e18;
@@ -48,7 +48,7 @@ struct Quad<const D: usize> {
     sites: u32x4,
     position: [f32x4; D],
     /// The squared distances to the centre of each part.
-    squares: [f32x4; MOST_PARTS],
+    squares: [f32x4; MAX_PARTS],
 }
 
 pub struct Filter<const D: usize> {
@@ -61,19 +61,19 @@ pub struct Filter<const D: usize> {
     /// The two halves of the current box along each axis.
     halves: [[Interval; 2]; D],
     /// For each part, the place in the list of a site that is nearest to its centre, or nearly so.
-    references: [usize; MOST_PARTS],
+    references: [usize; MAX_PARTS],
 }
 
 impl<const D: usize> Filter<D> {
     pub const PARTS: usize = 1 << (D - 1);
 
     pub fn new(lattice: &Lattice<D>, sites: &[Site<D>]) -> Self {
-        let longest = lattice.axes.iter().map(|axis| axis.period()).fold(1.0, most);
+        let longest = lattice.axes.iter().map(|axis| axis.period()).fold(1.0, fast_max);
         let scale = 1.0 / power_of_two_above(longest);
         let scaled = |site: &Site<D>| each(|axis| site.position.get(axis).map_or(0.0, |x| (x * scale) as f32));
         let points = std::iter::once([NOWHERE; 4]).chain(sites[1..].iter().map(scaled)).collect();
         let halves = [[Interval { centre: 0.0, half_width: 0.0 }; 2]; D];
-        Self { points, scale, quads: Vec::new(), count: 0, halves, references: [0; MOST_PARTS] }
+        Self { points, scale, quads: Vec::new(), count: 0, halves, references: [0; MAX_PARTS] }
     }
 
     /// Which half of the box a part takes along an axis.
@@ -90,7 +90,7 @@ impl<const D: usize> Filter<D> {
             grow(
                 &mut self.quads,
                 list.len(),
-                Quad { sites: u32x4::ZERO, position: [zero; D], squares: [zero; MOST_PARTS] },
+                Quad { sites: u32x4::ZERO, position: [zero; D], squares: [zero; MAX_PARTS] },
             );
         }
         (self.count, self.halves) = (list.len(), halves);
@@ -100,7 +100,7 @@ impl<const D: usize> Filter<D> {
         // The low bits of each square give way to the number of its quad, so that a minimum also says where it was.
         let number_bits = list.len().next_power_of_two() as i32 - 1;
         let (square_bits, one) = std::hint::black_box((i32x4::splat(!number_bits), i32x4::ONE));
-        let (mut lowest, mut number) = ([i32x4::splat(i32::MAX); MOST_PARTS], i32x4::ZERO);
+        let (mut lowest, mut number) = ([i32x4::splat(i32::MAX); MAX_PARTS], i32x4::ZERO);
         let points = &self.points[..];
         let quads = span_mut(&mut self.quads, 0, list.len());
         for index in 0..list.len() {
@@ -148,7 +148,7 @@ impl<const D: usize> Filter<D> {
     /// `kept` must have room for four more than were loaded, and is padded with zeros.
     #[inline(never)]
     pub fn keep(&self, part: usize, [furthest, reach]: [f64; 2], kept: &mut [u32]) -> usize {
-        let (quads, part) = (&self.quads[..self.count], part % MOST_PARTS);
+        let (quads, part) = (&self.quads[..self.count], part % MAX_PARTS);
         let (quad, lane) = (at(quads, self.references[part] / 4), self.references[part] % 4);
         let reference: [f32x4; D] = each(|axis| f32x4::splat(quad.position[axis].as_array()[lane]));
         let widths: [f32x4; D] =

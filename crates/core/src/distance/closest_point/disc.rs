@@ -13,13 +13,17 @@ use wide::f64x2;
 /// Keeps a quotient of zeros finite. It is far below the square of any length on a lattice.
 pub const TINY: f64 = 1e-50;
 
+/// Along any axis, a disc reaches at most this many of that axis's cells. Among long cells it would otherwise overhang
+/// a corner by many short ones.
+const MAX_RADIUS: f64 = 1.5;
+
 /// The radii of discs among cells of these widths.
 #[inline(always)]
 pub fn radii<const D: usize>(widths: [f64x2; D]) -> [f64x2; D] {
     // Every point of a plane is within half a cell's diagonal of a crossing on one of that cell's edges. The radii are
     // stored in single precision, and must not round to less.
     let half_diagonal = dot(widths, widths).sqrt() * (0.5 + 5e-7);
-    each(|axis| half_diagonal.fast_min(widths[axis] * 1.5))
+    each(|axis| half_diagonal.fast_min(widths[axis] * MAX_RADIUS))
 }
 
 pub fn largest_radius<const D: usize>(lattice: &Lattice<D>) -> f64 {
@@ -33,7 +37,7 @@ pub fn all_round<const D: usize>(lattice: &Lattice<D>) -> bool {
     !lattice.is_stretched() && radii.iter().all(|&radius| radius == radii[0])
 }
 
-/// The squared share of an offset along the disc that the disc covers. It is above 1 for an offset within the disc.
+/// The squared fraction of an offset along the disc that the disc covers. It is above 1 for an offset within the disc.
 #[inline(always)]
 pub fn coverage<const D: usize, const ROUND: bool>(sites: Pair<D>, offset: [f64x2; D], squared_length: f64x2) -> f64x2 {
     if ROUND {
@@ -78,7 +82,26 @@ impl<const D: usize> View<D> {
     #[inline(always)]
     pub fn foot<const ROUND: bool>(&self, sites: Pair<D>) -> [f64x2; D] {
         let (sideways, aside) = self.sideways();
-        let share = coverage::<D, ROUND>(sites, sideways, aside).fast_min(f64x2::ONE).sqrt();
-        each(|axis| sideways[axis] * share)
+        let fraction = coverage::<D, ROUND>(sites, sideways, aside).fast_min(f64x2::ONE).sqrt();
+        each(|axis| sideways[axis] * fraction)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::distance::closest_point::site::Site;
+
+    #[test]
+    fn the_distance_is_the_height_over_the_disc_and_grows_past_its_rim() {
+        let sites = [Site { position: [1.0, 1.0], normal: [0.6, 0.8], radii: [0.5; 3], patch: 0 }];
+        let pair = Pair::new(&sites, [0, 0]);
+        // Both nodes are 2 above the plane. One is 0.3 aside from the site, and the other 1.3.
+        let aside = f64x2::from_array([0.3, 1.3]);
+        let view = View::new([aside * 0.8 + 2.2, aside * -0.6 + 2.6], pair);
+        let expected = f64x2::from_array([4.0, 4.0 + 1.3 * 1.3 - 0.25]);
+        for found in [view.squared_to_disc::<true>(pair), view.squared_to_disc::<false>(pair)] {
+            assert!((found - expected).abs().simd_lt(f64x2::splat(1e-12)).all(), "{found:?}");
+        }
     }
 }

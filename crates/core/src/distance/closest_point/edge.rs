@@ -10,20 +10,23 @@ use crate::grid::{Lattice, Slab};
 use crate::simd::{dot, each};
 use wide::f64x2;
 
-/// The field is smooth where its [roughness] is less than this share of its gradient.
-const STEADY: f64 = 0.5;
+/// The field is smooth where its [roughness] is less than this fraction of its gradient.
+const MAX_ROUGHNESS: f64 = 0.5;
 
 /// A field whose gradient is this many times its values on an edge is rough, whatever its differences say.
-const STEEPEST: f64 = 1e30;
+const MAX_GRADIENT: f64 = 1e30;
 
-/// The interface is nearly flat where the field's slope changes by less than this share of the gradient in a cell.
-const GENTLE_BEND: f64 = 0.17;
+/// The interface is nearly flat where the field's slope changes by less than this fraction of the gradient in a cell.
+const MAX_FLAT_CURVATURE: f64 = 0.17;
 
-/// The field is convex where its slope grows by more than this share of the gradient in a cell.
-const CONVEX: f64 = 0.3;
+/// The field is convex where its slope grows by more than this fraction of the gradient in a cell.
+const MIN_CONVEXITY: f64 = 0.3;
 
-/// An edge keeps its site if the field rises along it by this share of the most that it rises along any axis.
-const SQUARE_ENOUGH: f64 = 0.96;
+/// An edge keeps its site if the field rises along it by this fraction of the most that it rises along any axis.
+const MIN_ALIGNMENT: f64 = 0.96;
+
+/// Cells count as cubes up to this ratio of their sides, which allows for spacings that were rounded in a file.
+const MAX_CUBIC_ASPECT: f64 = 1.01;
 
 /// Two edges along the same axis.
 pub struct Edges<'a, const D: usize> {
@@ -53,7 +56,7 @@ pub struct SiteFinder<'a, const D: usize> {
 
 impl<'a, const D: usize> SiteFinder<'a, D> {
     pub fn new(lattice: &'a Lattice<D>, stencils: &'a [Stencils; D]) -> Self {
-        Self { lattice, stencils, sparse: !lattice.is_stretched() && lattice.largest_cell() < 1.01 }
+        Self { lattice, stencils, sparse: !lattice.is_stretched() && lattice.largest_cell() < MAX_CUBIC_ASPECT }
     }
 
     /// Runs `work` on the edges that lead from two nodes to the next along `axis`.
@@ -87,11 +90,13 @@ impl<'a, const D: usize> SiteFinder<'a, D> {
         self.with_edges(slab, nodes, axis % D, |edges| {
             let t = edges.linear_root();
             let gradient = edges.blend(t, |star| star.slope);
-            let steepness = dot(gradient, gradient).sqrt();
+            let gradient_norm = dot(gradient, gradient).sqrt();
             if self.sparse {
-                wanted &= !edges.is_oblique(gradient, steepness).to_bitmask();
+                wanted &= !edges.is_oblique(gradient, gradient_norm).to_bitmask();
             }
-            let smooth = (edges.is_smooth(steepness * STEADY) & steepness.simd_lt(f64x2::splat(STEEPEST))).to_bitmask();
+            let smooth = (edges.is_smooth(gradient_norm * MAX_ROUGHNESS)
+                & gradient_norm.simd_lt(f64x2::splat(MAX_GRADIENT)))
+            .to_bitmask();
             let fit = |lanes: u32, fit: &dyn Fn() -> Crossings<D>| (wanted & lanes != 0).then(fit);
             let found = [fit(!smooth, &|| rough::cross(edges)), fit(smooth, &|| smooth::cross(edges, t))];
             for lane in (0..2).filter(|lane| wanted >> lane & 1 == 1) {
@@ -101,7 +106,7 @@ impl<'a, const D: usize> SiteFinder<'a, D> {
                 }
             }
             let rough = wanted & !smooth;
-            if rough == 0 { 0 } else { rough & edges.may_hide_more(steepness).to_bitmask() }
+            if rough == 0 { 0 } else { rough & edges.may_hide_more(gradient_norm).to_bitmask() }
         })
     }
 
@@ -119,7 +124,7 @@ impl<'a, const D: usize> SiteFinder<'a, D> {
         // Keep the site off both nodes by a rounding error, so that only a zero node is at distance zero.
         let gap = 2.0 * f64::EPSILON * (site.position[axis] + width);
         site.position[axis] +=
-            crate::simd::least(crate::simd::most(found.t.as_array()[lane] * width, gap), width - gap);
+            crate::simd::fast_min(crate::simd::fast_max(found.t.as_array()[lane] * width, gap), width - gap);
         add_site(site, (found, widths), (lane, axis), smooth, sites);
     }
 
@@ -135,14 +140,15 @@ impl<'a, const D: usize> SiteFinder<'a, D> {
             return sites.list.extend((below || above).then_some(site));
         }
         let size = self.lattice.steps(node).map(|step| slab.values()[slab.place(step.to)].abs());
-        let scale = f64x2::splat(1.0 / size.filter(|size| size.is_finite()).fold(1e-300, crate::simd::most));
+        let scale = f64x2::splat(1.0 / size.filter(|size| size.is_finite()).fold(1e-300, crate::simd::fast_max));
         let spares = &mut [None; 3];
         let lines = Stencils::through(self.stencils, [node; 2], 0, spares);
         let probe = Probe { scale, ..Probe::at(slab, &lines) };
         let mut star = Star::ZERO;
         star.measure(probe, &lines);
-        let steepness = dot(star.slope, star.slope).sqrt();
-        let smooth = roughness(&star, &lines).simd_lt(steepness * STEADY).all() && steepness.as_array()[0] < STEEPEST;
+        let gradient_norm = dot(star.slope, star.slope).sqrt();
+        let smooth = roughness(&star, &lines).simd_lt(gradient_norm * MAX_ROUGHNESS).all()
+            && gradient_norm.as_array()[0] < MAX_GRADIENT;
         let found = match smooth {
             true => smooth::describe(f64x2::ZERO, &smooth::jet_at_node(probe, &star, &lines)),
             false => rough::at_node(&star, &lines),
@@ -186,7 +192,7 @@ fn add_site<const D: usize>(
 fn roughness<const D: usize>(star: &Star<D>, lines: &[Lines; D]) -> f64x2 {
     let (mut most, mut sum) = (f64x2::ZERO, f64x2::ZERO);
     for axis in 0..D {
-        let [before, after] = star.changes[axis];
+        let [before, after] = star.third_differences[axis];
         most = most.fast_max(before.abs().fast_max(after.abs()) * lines[axis].weights.width);
         sum += before + after;
     }
@@ -221,37 +227,41 @@ impl<const D: usize> Edges<'_, D> {
     /// Whether the field's magnitude is convex at an end or next to one, as it is opposite a tip or across a sliver. The
     /// ridge inside a thin part is concave.
     #[inline(always)]
-    fn may_hide_more(&self, steepness: f64x2) -> f64x2 {
+    fn may_hide_more(&self, gradient_norm: f64x2) -> f64x2 {
         let (mut most, sign) = (f64x2::ZERO, f64x2::splat(-0.0));
         for (star, lines) in self.stars.iter().zip(&self.lines) {
             for axis in 0..D {
-                let mut bend = star.second[axis] ^ (star.value & sign);
+                let mut second_difference = star.second[axis] ^ (star.value & sign);
                 for side in 0..2 {
-                    let (value, second) =
-                        (star.value + star.rises[axis][side], star.second[axis] + star.changes[axis][side]);
-                    bend = bend.fast_max(second ^ (value & sign));
+                    let (value, second) = (
+                        star.value + star.differences[axis][side],
+                        star.second[axis] + star.third_differences[axis][side],
+                    );
+                    second_difference = second_difference.fast_max(second ^ (value & sign));
                 }
-                most = most.fast_max(bend * lines[axis].weights.width);
+                most = most.fast_max(second_difference * lines[axis].weights.width);
             }
         }
-        most.simd_gt(steepness * CONVEX)
+        most.simd_gt(gradient_norm * MIN_CONVEXITY)
     }
 
     /// Whether the edges along another axis meet the interface more squarely, here and at the sites all around.
     #[inline(always)]
-    fn is_oblique(&self, gradient: [f64x2; D], steepness: f64x2) -> f64x2 {
-        let (mut steepest, mut bend, mut plain) = (f64x2::ZERO, f64x2::ZERO, f64x2::ZERO.simd_eq(f64x2::ZERO));
+    fn is_oblique(&self, gradient: [f64x2; D], gradient_norm: f64x2) -> f64x2 {
+        let (mut steepest, mut second_difference, mut plain) =
+            (f64x2::ZERO, f64x2::ZERO, f64x2::ZERO.simd_eq(f64x2::ZERO));
         for axis in 0..D {
             let width = self.lines[0][axis].weights.width;
-            let bends: [f64x2; 2] = each(|end| self.stars[end].second[axis].abs() * width);
+            let second_differences: [f64x2; 2] = each(|end| self.stars[end].second[axis].abs() * width);
             steepest = steepest.fast_max(gradient[axis].abs() * width);
-            bend = bend.fast_max((bends[0] + bends[1]) * width);
+            second_difference = second_difference.fast_max((second_differences[0] + second_differences[1]) * width);
             for end in 0..2 {
                 // At the end of an axis, both near neighbours are on one side, and the squarer edge may be missing.
                 let [before, after] = self.lines[end][axis].weights.near;
-                plain &= bends[end].simd_lt(steepness * GENTLE_BEND) & (before * after).simd_lt(f64x2::ZERO);
+                plain &= second_differences[end].simd_lt(gradient_norm * MAX_FLAT_CURVATURE)
+                    & (before * after).simd_lt(f64x2::ZERO);
             }
         }
-        plain & (gradient[0].abs() * self.cell() + bend * 0.5).simd_lt(steepest * SQUARE_ENOUGH)
+        plain & (gradient[0].abs() * self.cell() + second_difference * 0.5).simd_lt(steepest * MIN_ALIGNMENT)
     }
 }

@@ -14,10 +14,10 @@ pub const fn side(axes: usize) -> usize {
     if axes == 3 { 4 } else { 8 }
 }
 
-const MOST_PAIRS: usize = side(2) / 2;
+const MAX_PAIRS: usize = side(2) / 2;
 
 /// A number for each node along each axis of a block.
-type Lines<const D: usize> = [[[f64; 2]; MOST_PAIRS]; D];
+type Lines<const D: usize> = [[[f64; 2]; MAX_PAIRS]; D];
 
 #[derive(Default)]
 pub struct Leaf<const D: usize> {
@@ -55,9 +55,9 @@ impl<const D: usize> Leaf<D> {
     #[inline(never)]
     fn measure(&mut self, sites: &[Site<D>], candidates: &[u32], nodes: [&[f64]; D], range: f64, number_bits: u32) {
         if self.terms.len() < candidates.len() {
-            grow(&mut self.terms, candidates.len(), [[[0.0; 2]; MOST_PAIRS]; D]);
+            grow(&mut self.terms, candidates.len(), [[[0.0; 2]; MAX_PAIRS]; D]);
         }
-        let mut positions = [[f64x2::ZERO; MOST_PAIRS]; D];
+        let mut positions = [[f64x2::ZERO; MAX_PAIRS]; D];
         for axis in 0..D {
             for pair in 0..Self::SIDE / 2 {
                 positions[axis][pair] = crate::simd::load(nodes[axis], 2 * pair);

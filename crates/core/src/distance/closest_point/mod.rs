@@ -38,7 +38,7 @@ use crate::grid::{Grid, Lattice, Progress, Sink, Source};
 use nearest::Nearest;
 use output::Output;
 use rows::RowMeasurer;
-use scan::Interface;
+use scan::InterfaceSites;
 use slope::Limiter;
 use std::ops::Range;
 use straddle::Straddles;
@@ -70,7 +70,7 @@ pub fn signed_distance(
     outputs: Outputs,
     progress: &mut Progress,
 ) -> Result<(), Error> {
-    if grid.is_solid() {
+    if grid.is_3d() {
         run::<3>(grid, field, options, outputs, progress)
     } else {
         run::<2>(grid, field, options, outputs, progress)
@@ -99,14 +99,14 @@ fn margin<const D: usize>(lattice: &Lattice<D>) -> usize {
 #[inline(never)]
 fn finish<const D: usize>(
     grid: &Grid,
-    (lattice, mut interface): (&Lattice<D>, Interface<D>),
+    (lattice, mut interface): (&Lattice<D>, InterfaceSites<D>),
     slices: Range<usize>,
     options: Options,
     outputs: Outputs,
     progress: &mut Progress,
 ) {
     // A node within the band can owe its distance to a site that is outside it by the most that a node gains.
-    let largest_gain = (2.0 * slope::LARGEST_GAIN * slope::zone(options.fourth_order)).sqrt() * lattice.largest_cell();
+    let largest_gain = (2.0 * slope::MAX_GAIN * slope::zone(options.fourth_order)).sqrt() * lattice.largest_cell();
     // Both ends of a diagonal that straddles the interface must be measured, however narrow the band is.
     let reach = (options.common.band / lattice.unit).max(2.0 * disc::largest_radius(lattice)) + largest_gain;
     interface.add_periodic_images(lattice, reach);
@@ -141,7 +141,7 @@ fn finish<const D: usize>(
         }
         if oldest >= wanted.start {
             output.write(&mut window, oldest as usize);
-            progress.update([scan::SHARE, 1.0], (oldest + 1 - wanted.start) as usize, wanted.len());
+            progress.update([scan::PROGRESS, 1.0], (oldest + 1 - wanted.start) as usize, wanted.len());
         } else if oldest >= first {
             window.clear(oldest);
         }

@@ -142,3 +142,40 @@ impl<'a, const D: usize> Nearest<'a, D> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::{Axis, Grid};
+    use crate::simd::dot;
+
+    fn check<const D: usize>(axes: Vec<Axis>, count: usize) {
+        let (lattice, mut random) = (Lattice::<D>::new(&Grid { axes }), crate::random::uniform(count as u64));
+        let mut sites = vec![Site::NONE];
+        sites.extend(
+            (0..count).map(|_| Site::point(each(|a| random() * lattice.axes[a].position(lattice.axes[a].last())))),
+        );
+        let mut nearest = Nearest::new(&lattice, &sites, f64::INFINITY);
+        for index in 0..lattice.nodes() {
+            let node = lattice.node_at(index);
+            nearest.move_to(node[0]);
+            let distance = |site: &Site<D>| {
+                let offset: [f64; D] = each(|axis| lattice.position(node)[axis] - site.position[axis]);
+                dot(offset, offset).sqrt()
+            };
+            let found = nearest.row(node[0], if D == 3 { node[1] } else { 0 }).sites[node[D - 1]];
+            let least = sites.iter().map(distance).fold(f64::INFINITY, f64::min);
+            assert!(distance(&sites[found as usize]) < least + 1e-9, "{count} sites, node {node:?}");
+        }
+    }
+
+    #[test]
+    fn every_node_gets_the_site_that_brute_force_finds() {
+        let uniform = |len, spacing| Axis::uniform(len, 0.0, spacing, false);
+        let stretched = Axis::stretched(&(0..19).map(|i| f64::from(i * (i + 9))).collect::<Vec<_>>());
+        for count in [1, 7, 300] {
+            check::<2>(vec![uniform(37, 1.0), uniform(50, 1.0)], count);
+            check::<3>(vec![uniform(9, 30.0), stretched.clone(), uniform(22, 10.0)], count);
+        }
+    }
+}

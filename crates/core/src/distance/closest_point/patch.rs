@@ -16,10 +16,10 @@ use wide::f64x2;
 
 /// A patch is trusted out to this many times the radius of its disc, squared. A curved interface needs the margin,
 /// because discs are sized to cover a plane.
-const TRUSTED: f64 = 1.5;
+const MAX_SQUARED_REACH: f64 = 1.5;
 
 /// Beyond that, a patch still points the way to the closest point while it has turned by less than this angle.
-const GENTLE_TURN: f64 = 0.35;
+const MAX_TURN: f64 = 0.35;
 
 /// The derivatives of the field at two points.
 #[derive(Clone, Copy)]
@@ -91,7 +91,7 @@ impl<const D: usize> Patch<D> {
 
     /// The level set through the points of a jet, given its unit normal and the reciprocal of its gradient's length.
     #[inline(always)]
-    pub fn fit(jet: &Jet<D>, normal: [f64x2; D], inverse_steepness: f64x2) -> Self {
+    pub fn fit(jet: &Jet<D>, normal: [f64x2; D], inverse_norm: f64x2) -> Self {
         let tangent =
             if D == 3 { principal_direction(jet, normal) } else { each(|axis| [-normal[1], normal[0]][axis]) };
         let mut patch = Self { tangent, ..Self::FLAT };
@@ -100,13 +100,13 @@ impl<const D: usize> Patch<D> {
         let mut steepening = [f64x2::ZERO; 2];
         for i in 0..D - 1 {
             let turn = jet.hessian_times(directions[i]);
-            patch.curvatures[i] = dot(turn, directions[i]) * inverse_steepness;
-            steepening[i] = dot(turn, normal) * inverse_steepness;
+            patch.curvatures[i] = dot(turn, directions[i]) * inverse_norm;
+            steepening[i] = dot(turn, normal) * inverse_norm;
         }
         for i in 0..D - 1 {
             let third = jet.third_along(directions[i]);
             for j in 0..D - 1 {
-                let own = dot(third, directions[j]) * inverse_steepness * if i == j { 1.0 / 6.0 } else { 0.5 };
+                let own = dot(third, directions[j]) * inverse_norm * if i == j { 1.0 / 6.0 } else { 0.5 };
                 patch.cubic[2 * i + j] = own - patch.curvatures[i] * steepening[j] * 0.5;
             }
         }
@@ -161,8 +161,9 @@ fn principal_direction<const D: usize>(jet: &Jet<D>, normal: [f64x2; D]) -> [f64
     // Any tangent will do to start from. This one is the image of the second axis under the reflection that takes the
     // first axis to the normal.
     let pivot = normal[0] + f64x2::ONE.copysign(normal[0]);
-    let share = normal[1] / pivot.abs();
-    let first: [f64x2; D] = each(|axis| [-share * pivot, f64x2::ONE - share * normal[1], -share * normal[2 % D]][axis]);
+    let fraction = normal[1] / pivot.abs();
+    let first: [f64x2; D] =
+        each(|axis| [-fraction * pivot, f64x2::ONE - fraction * normal[1], -fraction * normal[2 % D]][axis]);
     let second = cross(normal, first);
     let turn = jet.hessian_times(first);
     let (half_gap, mixed) = ((dot(turn, first) - dot(jet.hessian_times(second), second)) * 0.5, dot(turn, second));
@@ -209,13 +210,13 @@ pub fn project<const D: usize, const ROUND: bool>(
         + planar::<D>(residual, each(|i| residual[i] - step[i]));
 
     // Past its rim, a patch is treated like a disc.
-    let coverage = disc::coverage::<D, ROUND>(sites, along(guess), planar::<D>(guess, guess)) * TRUSTED;
+    let coverage = disc::coverage::<D, ROUND>(sites, along(guess), planar::<D>(guess, guess)) * MAX_SQUARED_REACH;
     let (within, to_rim) = (coverage.simd_gt(f64x2::ONE), view.squared_to_site - planar::<D>(guess, aside) * coverage);
-    let share = coverage.fast_min(f64x2::ONE).sqrt();
-    let foot = along(each(|i| guess[i] * share + (step[i] & within)));
+    let fraction = coverage.fast_min(f64x2::ONE).sqrt();
+    let foot = along(each(|i| guess[i] * fraction + (step[i] & within)));
     let stray_foot = each(|axis| along(guess)[axis] - depth * view.normal[axis]);
-    let gentle = planar::<D>(slope, slope).simd_lt(f64x2::splat(GENTLE_TURN * GENTLE_TURN));
-    let depth = depth * share * share + (planar::<D>(step, slope) & within);
+    let gentle = planar::<D>(slope, slope).simd_lt(f64x2::splat(MAX_TURN * MAX_TURN));
+    let depth = depth * fraction * fraction + (planar::<D>(step, slope) & within);
     Projection {
         squared_distance: within.select(squared_distance, to_rim).fast_min(view.squared_to_site),
         foot: each(|axis| foot[axis] - depth * view.normal[axis]),

@@ -6,15 +6,15 @@ use super::star::{Lines, Star};
 use crate::simd::{dot, each};
 use wide::f64x2;
 
-/// One side of a node counts as straight if it bends less than this share of the bend at the node.
+/// One side of a node counts as straight if its second difference is less than this fraction of that at the node.
 const STRAIGHT: f64 = 0.29;
 
 /// A difference that is this many times the values on the edge is treated as infinite, since its square may overflow.
 const LARGEST: f64 = 1e100;
 
-/// The smaller of two values of one sign, times its share of the larger. Otherwise zero.
+/// The smaller of two values of one sign, times its ratio to the larger. Otherwise zero.
 #[inline(always)]
-fn agreed(a: f64x2, b: f64x2) -> f64x2 {
+fn limited_mean(a: f64x2, b: f64x2) -> f64x2 {
     let (smaller, larger) = (a.abs().fast_min(b.abs()), a.abs().fast_max(b.abs()));
     (smaller * smaller / larger).copysign(a)
         & (a * b).simd_gt(f64x2::ZERO)
@@ -26,14 +26,17 @@ fn agreed(a: f64x2, b: f64x2) -> f64x2 {
 fn gradient<const D: usize>(star: &Star<D>, lines: &[Lines; D]) -> [f64x2; D] {
     let mut gradient = star.slope;
     for axis in 0..D {
-        let (weights, second, changes) = (lines[axis].weights, star.second[axis], star.changes[axis]);
-        let straight: [f64x2; 2] = each(|side| (second + changes[side]).abs().simd_lt(second.abs() * STRAIGHT));
+        let (weights, second, third_differences) =
+            (lines[axis].weights, star.second[axis], star.third_differences[axis]);
+        let straight: [f64x2; 2] =
+            each(|side| (second + third_differences[side]).abs().simd_lt(second.abs() * STRAIGHT));
         for side in 0..2 {
-            gradient[axis] += (weights.one_sided[side] * changes[side]) & straight[side] & !straight[1 - side];
+            gradient[axis] +=
+                (weights.one_sided[side] * third_differences[side]) & straight[side] & !straight[1 - side];
         }
         let finite = gradient[axis].abs().simd_lt(f64x2::splat(LARGEST));
         if !finite.all() {
-            let secants: [f64x2; 2] = each(|side| star.rises[axis][side] / weights.near[side]);
+            let secants: [f64x2; 2] = each(|side| star.differences[axis][side] / weights.near[side]);
             let usable: [f64x2; 2] = each(|side| secants[side].abs().simd_lt(f64x2::splat(LARGEST)));
             gradient[axis] = finite.select(gradient[axis], usable[0].select(secants[0], secants[1] & usable[1]));
         }
@@ -63,10 +66,10 @@ fn speck_size<const D: usize>(star: &Star<D>, lines: &[Lines; D]) -> f64x2 {
     let (mut size, mut alone) = (f64x2::ZERO, f64x2::ZERO.simd_eq(f64x2::ZERO));
     for axis in 0..D {
         for side in 0..2 {
-            let (share, offset) = (-star.value / star.rises[axis][side], lines[axis].weights.near[side].abs());
-            let crossed = share.simd_ge(f64x2::ZERO) & share.simd_lt(f64x2::ONE);
+            let (fraction, offset) = (-star.value / star.differences[axis][side], lines[axis].weights.near[side].abs());
+            let crossed = fraction.simd_ge(f64x2::ZERO) & fraction.simd_lt(f64x2::ONE);
             alone &= crossed | offset.simd_eq(f64x2::ZERO);
-            size = size.fast_max((share * offset) & crossed);
+            size = size.fast_max((fraction * offset) & crossed);
         }
         if !alone.any() {
             break;
@@ -80,13 +83,18 @@ pub fn cross<const D: usize>(edges: &Edges<D>) -> Crossings<D> {
     let ([from, to], cell) = (&edges.stars, edges.cell());
     // The field is taken to bend along the edge only as far as both ends agree that it does. Discs are flat, so a root
     // that trusted one end would push a thin feature outward in every call.
-    let bend = agreed(from.second[0] * cell * cell, to.second[0] * cell * cell) * 0.5;
-    let rise = to.value - from.value;
-    let slope = ((rise - bend) * (rise - bend) - bend * from.value * 4.0).abs().sqrt().copysign(rise);
-    let half_sum = (rise - bend + slope) * -0.5;
-    let t = ((rise - bend) * rise)
-        .simd_gt(f64x2::ZERO)
-        .select(from.value / half_sum, (slope - rise + bend) / (bend + bend));
+    let second_difference = limited_mean(from.second[0] * cell * cell, to.second[0] * cell * cell) * 0.5;
+    let difference = to.value - from.value;
+    let slope = ((difference - second_difference) * (difference - second_difference)
+        - second_difference * from.value * 4.0)
+        .abs()
+        .sqrt()
+        .copysign(difference);
+    let half_sum = (difference - second_difference + slope) * -0.5;
+    let t = ((difference - second_difference) * difference).simd_gt(f64x2::ZERO).select(
+        from.value / half_sum,
+        (slope - difference + second_difference) / (second_difference + second_difference),
+    );
     let ends = [gradient(from, &edges.lines[0]), gradient(to, &edges.lines[1])];
     let mut gradient: [f64x2; D] = each(|axis| ends[0][axis] + t * (ends[1][axis] - ends[0][axis]));
     gradient[0] = slope / cell;

@@ -15,14 +15,17 @@ use wide::f64x2;
 const NEAR_CELLS: f64 = 3.0;
 
 /// A plane meets one of the grid lines through a node within √D times its distance, and would have a site there. So a
-/// disc that comes much closer than that is an artefact of rough data. This is the share of that bound, squared, that holds.
+/// disc that comes much closer than that is an artefact of rough data. This is the fraction of that bound, squared, that holds.
 const ROUGH_FLOOR: f64 = 0.9;
 
-/// A patch may come closer than that, because it can curve towards the node. This is the share that holds for it.
+/// A patch may come closer than that, because it can curve towards the node. This is the fraction that holds for it.
 const PATCH_FLOOR: f64 = 0.75;
 
 /// A long row is measured in parts, so that those that are far from the interface need no second look.
 const PAIRS_AT_ONCE: usize = 64;
+
+/// A closest point is sought within this many radii of a disc from its site. Further out, the cubic says nothing.
+const MAX_PATCH_RADII: f64 = 5.0;
 
 pub struct RowMeasurer<'a, const D: usize> {
     lattice: &'a Lattice<D>,
@@ -53,7 +56,7 @@ impl<'a, const D: usize> RowMeasurer<'a, D> {
             positions,
             round_discs: disc::all_round(lattice),
             fourth_order,
-            inverse_furthest: 0.2 / disc::largest_radius(lattice),
+            inverse_furthest: (1.0 / MAX_PATCH_RADII) / disc::largest_radius(lattice),
             largest_cell: lattice.largest_cell(),
             buckets: OnceCell::new(),
         }
@@ -143,7 +146,7 @@ impl<'a, const D: usize> RowMeasurer<'a, D> {
         let mut nodes: [f64x2; D] = each(|axis| hoisted(node[axis]));
         let zone = hoisted(if self.fourth_order { 1e200 } else { NEAR_CELLS * NEAR_CELLS });
         let (inverse_furthest, floor) = (hoisted(self.inverse_furthest), hoisted(ROUGH_FLOOR / D as f64));
-        let largest_gain = hoisted(slope::LARGEST_GAIN * self.largest_cell);
+        let largest_gain = hoisted(slope::MAX_GAIN * self.largest_cell);
         let limited = hoisted(slope::zone(self.fourth_order) * self.largest_cell);
         for pair in self.near_pairs[..count].iter().map(|&pair| pair as usize) {
             nodes[D - 1] = f64x2::from_array(*at(&self.positions, pair));

@@ -10,8 +10,8 @@ use crate::grid::signs::{Signs, next_columns};
 use crate::grid::{Lattice, Progress, Slab, Source, ones};
 use std::ops::Range;
 
-/// The scan's share of the progress of a call.
-pub const SHARE: f64 = 0.2;
+/// The scan's fraction of the progress of a call.
+pub const PROGRESS: f64 = 0.2;
 
 /// How many slices to either side of an edge's first node its stencil reaches. That is furthest at the end of an axis.
 const STENCIL_REACH: usize = 4;
@@ -19,7 +19,7 @@ const STENCIL_REACH: usize = 4;
 /// How many slices to either side of a slice its sites depend on.
 pub const REACH: usize = STENCIL_REACH + tips::SLICES_BEFORE;
 
-pub struct Interface<const D: usize> {
+pub struct InterfaceSites<const D: usize> {
     pub sites: Sites<D>,
     pub signs: Signs,
 }
@@ -31,7 +31,7 @@ pub fn scan<const D: usize>(
     (field, options): (&dyn Source<f64>, Options),
     (own, halo): (Range<usize>, usize),
     progress: &mut Progress,
-) -> Result<Interface<D>, Error> {
+) -> Result<InterfaceSites<D>, Error> {
     let (axis, rows) = (&lattice.axes[0], lattice.rows_per_slice());
     let read = if axis.periodic { 0..axis.len } else { own.start.saturating_sub(halo)..axis.len.min(own.end + halo) };
     let mut slab = Slab::new(lattice, field, options.common.level, STENCIL_REACH);
@@ -79,10 +79,10 @@ pub fn scan<const D: usize>(
         if !axis.has(step + 1) {
             tips.add(&slab, slice, &mut sites.list);
         }
-        progress.update([0.0, SHARE], slice + 1 - own.start, own.len());
+        progress.update([0.0, PROGRESS], slice + 1 - own.start, own.len());
     }
     read_up_to(read.end, &mut slab, &mut signs)?;
-    Ok(Interface { sites, signs })
+    Ok(InterfaceSites { sites, signs })
 }
 
 /// Where the interface meets the grid in one slice.
@@ -132,7 +132,7 @@ impl<const D: usize> Found<D> {
     }
 }
 
-impl<const D: usize> Interface<D> {
+impl<const D: usize> InterfaceSites<D> {
     /// Copies sites across each periodic seam, as far as a node can be from its nearest one. The search can then treat
     /// the grid as bounded.
     pub fn add_periodic_images(&mut self, lattice: &Lattice<D>, reach: f64) {

@@ -4,6 +4,9 @@ use crate::simd::{at, each};
 use bytemuck::{Pod, Zeroable};
 use wide::f64x2;
 
+/// The lists reserve this many times the length that the slices so far predict, so that they rarely move twice.
+const RESERVE_MARGIN: f64 = 1.1;
+
 /// In 3D this is one cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
@@ -58,19 +61,19 @@ impl<const D: usize> Default for Sites<D> {
 }
 
 impl<const D: usize> Sites<D> {
-    /// Makes room for `more` sites, when a `share` of the grid has been scanned. A long list grows at once to the length
+    /// Makes room for `more` sites, when a `fraction` of the grid has been scanned. A long list grows at once to the length
     /// that this foretells, because doubling would run out of addresses while half of them were still free.
     #[inline(never)]
-    pub fn make_room(&mut self, more: usize, share: f64) {
-        fn reserve<T>(items: &mut Vec<T>, more: usize, share: f64) {
+    pub fn make_room(&mut self, more: usize, fraction: f64) {
+        fn reserve<T>(items: &mut Vec<T>, more: usize, fraction: f64) {
             if items.capacity() - items.len() < more && items.len() > 1 << 20 {
-                let foretold = (items.len() as f64 * (1.1 / share - 1.0)) as usize;
+                let predicted = (items.len() as f64 * (RESERVE_MARGIN / fraction - 1.0)) as usize;
                 // If that is too much, the list grows in the usual way.
-                let _ = items.try_reserve_exact(foretold.min(8 * items.len()) + more);
+                let _ = items.try_reserve_exact(predicted.min(8 * items.len()) + more);
             }
         }
-        reserve(&mut self.list, more, share);
-        reserve(&mut self.patches, more, share);
+        reserve(&mut self.list, more, fraction);
+        reserve(&mut self.patches, more, fraction);
     }
 }
 

@@ -6,26 +6,30 @@
 
 use super::site::Site;
 use crate::grid::{Lattice, Slab, ones};
-use crate::simd::{at, each, most};
+use crate::simd::{at, each, fast_max};
 use wide::f64x2;
 
-/// An arm is straight if its slope changes by less than this share from one step to the next, along an axis.
+/// An arm is straight if its slope changes by less than this fraction from one step to the next, along an axis.
 /// The steps along a diagonal are longer, which would let a rounded feature pass for a sharp one, so they get less.
 const STRAIGHT: [f64; 2] = [0.35, 0.12];
 
-/// A root stays this share of a step away from either node, so that only a zero node is at distance zero. It is also the
+/// A root stays this fraction of a step away from either node, so that only a zero node is at distance zero. It is also the
 /// slack that keeps rounding from deciding the case of a corner that lies exactly between two nodes.
 const GAP: f64 = 1e-6;
 
 /// The root of the nearer end is within half a step, so that end's value triples in one step along its arm.
 const TRIPLED: f64 = 3.0 - GAP;
 
+/// In one step along its arm, the nearer end of a sliver grows by at least twice its own value. This leaves a tenth
+/// for distortion.
+const MIN_ARM_GROWTH: f64 = 1.8;
+
 /// Which of two nodes may be the nearer end of a sliver, given their neighbours along each axis as multiples of their own
 /// values.
 #[inline(always)]
 pub fn suspects<const D: usize>(neighbours: [[f64x2; 2]; D]) -> f64x2 {
-    let rise = neighbours.iter().fold(f64x2::ZERO, |sum, &[a, b]| sum + a.fast_max(b).fast_max(f64x2::ONE) - 1.0);
-    rise.simd_gt(f64x2::splat(1.8))
+    let difference = neighbours.iter().fold(f64x2::ZERO, |sum, &[a, b]| sum + a.fast_max(b).fast_max(f64x2::ONE) - 1.0);
+    difference.simd_gt(f64x2::splat(MIN_ARM_GROWTH))
 }
 
 /// Adds both sides of each sliver of which `node` is the nearer end.
@@ -80,19 +84,20 @@ fn along<const D: usize>(
     let value = |count: i32| slab.values()[slab.place(lattice.stored(nth(count)))];
     let position = |axis: usize, count: i32| axes[axis].position(nth(count)[axis]);
     let length = |from: i32, to: i32| (position(leading, to) - position(leading, from)).abs();
-    // The share of the step from an end to the root of its arm, whose other nodes lie in the direction `away`.
+    // The fraction of the step from an end to the root of its arm, whose other nodes lie in the direction `away`.
     let root = |end: i32, away: i32| {
         let [near, far] = [1, 2].map(|steps| length(end, end + steps * away) / length(0, 1));
         let [at_near, at_far] = [1, 2].map(|steps| value(end + steps * away) / value(end));
         let (slope, outer_slope) = ((at_near - 1.0) / near, (at_far - at_near) / (far - near));
         // An arm that flattens towards the sliver has its root further on than the straight line has.
-        let (share, flattening) = (1.0 / slope, most(outer_slope - slope, 0.0) / far);
+        let (fraction, flattening) = (1.0 / slope, fast_max(outer_slope - slope, 0.0) / far);
         let straight = (outer_slope - slope).abs() < STRAIGHT[usize::from(diagonal)] * slope;
-        straight.then_some(share * (1.0 + flattening * share * (share + near)))
+        straight.then_some(fraction * (1.0 + flattening * fraction * (fraction + near)))
     };
     let far = root(1, 1).filter(|&far| far < 1.0)?;
     let near = root(0, -1)?;
-    let point =
-        |share: f64| Site::point(each(|axis| position(axis, 0) + share * (position(axis, 1) - position(axis, 0))));
+    let point = |fraction: f64| {
+        Site::point(each(|axis| position(axis, 0) + fraction * (position(axis, 1) - position(axis, 0))))
+    };
     (GAP < near && near < far + GAP && near + far < 1.0 + GAP).then(|| [point(near), point(1.0 - far)])
 }

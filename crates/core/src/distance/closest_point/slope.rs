@@ -3,7 +3,7 @@
 //! A node measures to the disc or patch of its nearest site, and so *gains* a little on the distance to the site itself.
 //! The gain differs between neighbours: it fades past the rim of a disc, and it jumps where the nearest site changes to
 //! one that faces another way. A disc's gain is at most `radius² / 2d` at the distance `d`, so this matters only within a
-//! few cells of the interface. There, no node may exceed a neighbour by more than [`STEEPEST`] times their separation, and
+//! few cells of the interface. There, no node may exceed a neighbour by more than [`MAX_SLOPE`] times their separation, and
 //! one that does is lowered, which may lower others in turn.
 //!
 //! The outcome is the largest field below the input that obeys the rule. It is unique, so it does not depend on the order
@@ -12,41 +12,46 @@
 use super::suspects::{self, Allowances};
 use super::window::Window;
 use crate::grid::{Axis, Lattice, runs};
-use crate::simd::{each, least, most};
+use crate::simd::{each, fast_max, fast_min};
 use std::collections::VecDeque;
 use std::ops::Range;
 use wide::f64x2;
 
 /// This leaves alone the errors of a smooth interface, whose slope is within a few hundredths of 1.
-pub const STEEPEST: f64 = 1.08;
+pub const MAX_SLOPE: f64 = 1.08;
 
 /// Beyond the zone no node gains more than this many cells, so the slope there stays below 1.1.
-pub const LARGEST_GAIN: f64 = 0.095;
+pub const MAX_GAIN: f64 = 0.095;
 
-/// No step between neighbours counts as shorter than this share of the widest cell. That bounds how many slices one node
+/// No step between neighbours counts as shorter than this fraction of the widest cell. That bounds how many slices one node
 /// can affect, where cells are very unequal.
 const SHORTEST_STEP: f64 = 0.125;
 
 /// No node is lowered to more than this many cells. The lowering that spreads from one node has died out by then.
-const FURTHEST: f64 = 8.0;
+const MAX_LOWERED_DISTANCE: f64 = 8.0;
 
 /// Only nodes within this many cells of the interface are searched for a fault. At second order, that is where the gain of a disc in
-/// 3D falls below [`LARGEST_GAIN`]. The patches of fourth order gain more where the interface is convex.
+/// 3D falls below [`MAX_GAIN`]. The patches of fourth order gain more where the interface is convex.
 pub const fn zone(fourth_order: bool) -> f64 {
-    if fourth_order { FURTHEST } else { 5.0 }
+    if fourth_order { MAX_LOWERED_DISTANCE } else { SECOND_ORDER_ZONE }
 }
+
+/// At second order the limiter works within this many cells of the interface. Further out, a disc gains less than
+/// [`MAX_GAIN`].
+const SECOND_ORDER_ZONE: f64 = 5.0;
 
 /// How many slices away a node can lower another.
 pub fn reach<const D: usize>(lattice: &Lattice<D>) -> usize {
     let (axis, cell) = (&lattice.axes[0], lattice.largest_cell());
-    ((FURTHEST * cell / (STEEPEST * most(axis.smallest_cell(), SHORTEST_STEP * cell))) as usize).min(axis.len)
+    ((MAX_LOWERED_DISTANCE * cell / (MAX_SLOPE * fast_max(axis.smallest_cell(), SHORTEST_STEP * cell))) as usize)
+        .min(axis.len)
 }
 
 /// A node and its two neighbours along one axis. At an end, the node stands in for the one that is missing.
 #[derive(Clone, Copy)]
 struct Line {
     indices: [i32; 3],
-    /// Their shares of a place in the window.
+    /// Their fractions of a place in the window.
     places: [usize; 3],
     squared_steps: [f64; 3],
 }
@@ -77,7 +82,7 @@ impl<'a, const D: usize> Limiter<'a, D> {
             rows: Vec::new(),
             lattice,
             zone: zone(fourth_order) * cell,
-            furthest: FURTHEST * cell,
+            furthest: MAX_LOWERED_DISTANCE * cell,
             shortest_step: SHORTEST_STEP * cell,
             present: 0..0,
             lowered: VecDeque::new(),
@@ -95,7 +100,7 @@ impl<'a, const D: usize> Limiter<'a, D> {
     /// How much a node may exceed another, given their squared separation.
     #[inline(always)]
     fn allowance(&self, squared: f64) -> f64 {
-        STEEPEST * most(squared.sqrt(), self.shortest_step)
+        MAX_SLOPE * fast_max(squared.sqrt(), self.shortest_step)
     }
 
     #[inline(never)]
@@ -140,7 +145,7 @@ impl<'a, const D: usize> Limiter<'a, D> {
     fn limit_row(&mut self, window: &mut Window<D>, [across, along]: [Line; 2], measured: usize) {
         let axis = &self.lattice.axes[D - 1];
         let starts: [[usize; 3]; 3] = each(|i| each(|j| across.places[i] + along.places[j]));
-        let shorter = |line: Line| least(line.squared_steps[0], line.squared_steps[2]);
+        let shorter = |line: Line| fast_min(line.squared_steps[0], line.squared_steps[2]);
         for mut rest in runs(window.measured.row(measured)) {
             while !rest.is_empty() {
                 let row = window.distances[starts[1][1]..][..window.row_len].as_chunks().0;
@@ -150,7 +155,7 @@ impl<'a, const D: usize> Limiter<'a, D> {
                 }
                 let width = axis.spacing().unwrap_or_else(|| {
                     quads.end = quads.start + 1;
-                    (-1..4).map(|cell| axis.width(4 * quads.start as i32 + cell)).fold(f64::INFINITY, least)
+                    (-1..4).map(|cell| axis.width(4 * quads.start as i32 + cell)).fold(f64::INFINITY, fast_min)
                 });
                 rest.start = quads.end;
                 self.allow([shorter(along), shorter(across), width * width]);
@@ -198,7 +203,7 @@ impl<'a, const D: usize> Limiter<'a, D> {
     fn pull(&self, window: &mut Window<D>, lines: &[Line; D], limit: f64) -> bool {
         let (place, mut bound) = (lines.iter().map(|line| line.places[1]).sum::<usize>(), f64::INFINITY);
         Self::around(lines, |_, other, squared| {
-            bound = least(bound, window.distances[other] + self.allowance(squared))
+            bound = fast_min(bound, window.distances[other] + self.allowance(squared))
         });
         let own = &mut window.distances[place];
         let broken = bound < *own && *own < limit;

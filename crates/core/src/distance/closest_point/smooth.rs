@@ -4,17 +4,21 @@ use super::edge::{Crossings, Edges};
 use super::patch::{Jet, Patch};
 use super::star::{Lines, Probe, Star};
 use crate::simd::{dot, each};
+use crate::stencil::MAX_ROOT_ITERATIONS;
 use wide::f64x2;
+
+/// Convergence is quadratic, so the step after one this short would be lost in rounding.
+const LAST_NEWTON_STEP: f64 = 1e-7;
 
 /// What a cubic along an edge adds to the straight line: `t (t − 1) (q₀ + q₁ t)`.
 #[derive(Clone, Copy)]
-struct Bulge([f64x2; 2]);
+struct CubicCorrection([f64x2; 2]);
 
-impl Bulge {
+impl CubicCorrection {
     /// Takes the values at the two ends and at the two outer nodes.
     #[inline(always)]
     fn through(lines: Lines, [from, to, a, b]: [f64x2; 4]) -> Self {
-        Self(each(|power| dot(lines.weights.bulge[power], [to - from, a - from, b - from])))
+        Self(each(|power| dot(lines.weights.cubic_correction[power], [to - from, a - from, b - from])))
     }
 
     /// The value and the first three derivatives, with respect to `t`.
@@ -30,16 +34,15 @@ impl Bulge {
 /// The root of the cubic along two edges. Newton's method alone leaves an edge that the interface grazes, so the root
 /// stays bracketed.
 #[inline(always)]
-fn root([from, to]: [f64x2; 2], bulge: Bulge, mut t: f64x2) -> f64x2 {
+fn root([from, to]: [f64x2; 2], cubic_correction: CubicCorrection, mut t: f64x2) -> f64x2 {
     let (mut low, mut high, mut done) = (f64x2::ZERO, f64x2::ONE, f64x2::ZERO);
-    for _ in 0..60 {
-        let [value, slope, ..] = bulge.at(t);
+    for _ in 0..MAX_ROOT_ITERATIONS {
+        let [value, slope, ..] = cubic_correction.at(t);
         let value = value + from + t * (to - from);
         let step = value / (slope + to - from);
         let before = (value * (to - from)).simd_lt(f64x2::ZERO);
         (low, high) = (before.select(t, low), before.select(high, t));
-        // Convergence is quadratic, so the step after one this short would be lost in rounding.
-        let (next, short) = (t - step, step.abs().simd_lt(f64x2::splat(1e-7)));
+        let (next, short) = (t - step, step.abs().simd_lt(f64x2::splat(LAST_NEWTON_STEP)));
         let kept = short | (next.simd_gt(low) & next.simd_lt(high));
         // A lane that is done stays as it is, so that a site does not depend on the one that shares its vector.
         t = done.select(t, kept.select(next, (low + high) * 0.5));
@@ -58,9 +61,9 @@ fn mixed<const D: usize>(probe: Probe, star: &Star<D>, lines: &[Lines; D], [a, b
     let mut along_b = [[f64x2::ZERO; 2]; 2];
     for i in 0..2 {
         let beside = probe.beside(lines[a], i);
-        let rises = beside.rises::<2>(lines[b], star.value + star.rises[a][i]);
-        along_b[0][i] = dot(lines[b].weights.central[0], rises) - star.slope[b];
-        along_b[1][i] = dot(lines[b].weights.central[1], rises) - star.second[b];
+        let differences = beside.differences::<2>(lines[b], star.value + star.differences[a][i]);
+        along_b[0][i] = dot(lines[b].weights.central[0], differences) - star.slope[b];
+        along_b[1][i] = dot(lines[b].weights.central[1], differences) - star.second[b];
     }
     let [first, second] = lines[a].weights.central;
     [dot(first, along_b[0]), dot(second, along_b[0]), dot(first, along_b[1])]
@@ -72,11 +75,12 @@ pub fn cross<const D: usize>(edges: &Edges<D>, guess: f64x2) -> Crossings<D> {
     let ([from, to], lines) = (&edges.stars, &edges.lines[0]);
     let outer: [Probe; 2] = each(|i| edges.probes[0].moved(lines[0], |index| index.outer[i]));
     let values: [f64x2; 2] = each(|i| outer[i].value());
-    let bulge = Bulge::through(lines[0], [from.value, to.value, values[0], values[1]]);
-    let t = root([from.value, to.value], bulge, guess);
+    let cubic_correction = CubicCorrection::through(lines[0], [from.value, to.value, values[0], values[1]]);
+    let t = root([from.value, to.value], cubic_correction, guess);
     let between = |from: f64x2, to: f64x2| from + t * (to - from);
 
-    let (mut jet, per_length, [_, slope, second, third]) = (Jet::<D>::ZERO, f64x2::ONE / edges.cell(), bulge.at(t));
+    let (mut jet, per_length, [_, slope, second, third]) =
+        (Jet::<D>::ZERO, f64x2::ONE / edges.cell(), cubic_correction.at(t));
     let per_area = per_length * per_length;
     jet.gradient[0] = (to.value - from.value + slope) * per_length;
     (jet.hessian[0][0], jet.third[0][0]) = (second * per_area, third * per_area * per_length);
@@ -84,16 +88,19 @@ pub fn cross<const D: usize>(edges: &Edges<D>, guess: f64x2) -> Crossings<D> {
         let weights = lines[axis].weights;
         let (at_from, at_to) = (from.derivatives(axis, weights), to.derivatives(axis, weights));
         // How a derivative bulges along the edge is a small correction, for which three nodes across are enough.
-        let rises = [outer[0].rises::<2>(lines[axis], values[0]), outer[1].rises::<2>(lines[axis], values[1])];
-        let bulge = |order: usize, [from, to]: [f64x2; 2]| {
+        let differences =
+            [outer[0].differences::<2>(lines[axis], values[0]), outer[1].differences::<2>(lines[axis], values[1])];
+        let cubic_correction = |order: usize, [from, to]: [f64x2; 2]| {
             let central = weights.central[order];
-            Bulge::through(lines[0], [from, to, dot(central, rises[0]), dot(central, rises[1])]).at(t)
+            CubicCorrection::through(lines[0], [from, to, dot(central, differences[0]), dot(central, differences[1])])
+                .at(t)
         };
-        let slope = bulge(0, [from.slope[axis], to.slope[axis]]);
+        let slope = cubic_correction(0, [from.slope[axis], to.slope[axis]]);
         jet.gradient[axis] = between(at_from[0], at_to[0]) + slope[0];
         jet.hessian[0][axis] = (at_to[0] - at_from[0] + slope[1]) * per_length;
         jet.hessian[axis][0] = jet.hessian[0][axis];
-        jet.hessian[axis][axis] = between(at_from[1], at_to[1]) + bulge(1, [from.second[axis], to.second[axis]])[0];
+        jet.hessian[axis][axis] =
+            between(at_from[1], at_to[1]) + cubic_correction(1, [from.second[axis], to.second[axis]])[0];
         jet.third[0][axis] = slope[2] * per_area;
         jet.third[axis][0] = (at_to[1] - at_from[1]) * per_length;
         jet.third[axis][axis] = between(at_from[2], at_to[2]);
@@ -119,22 +126,18 @@ pub fn jet_at_node<const D: usize>(probe: Probe, star: &Star<D>, lines: &[Lines;
     }
     for side in 0..if D == 3 { 2 } else { 0 } {
         let beside = probe.beside(lines[0], side);
-        let slope = |probe: Probe| dot(lines[D - 1].weights.central[0], probe.rises::<2>(lines[D - 1], probe.value()));
+        let slope =
+            |probe: Probe| dot(lines[D - 1].weights.central[0], probe.differences::<2>(lines[D - 1], probe.value()));
         let slopes = each(|i| slope(beside.beside(lines[1], i)) - slope(beside));
-        let rise = dot(lines[1].weights.central[0], slopes) - jet.hessian[1][D - 1];
-        jet.across += lines[0].weights.central[0][side] * rise;
+        let difference = dot(lines[1].weights.central[0], slopes) - jet.hessian[1][D - 1];
+        jet.across += lines[0].weights.central[0][side] * difference;
     }
     jet
 }
 
 #[inline(always)]
 pub fn describe<const D: usize>(t: f64x2, jet: &Jet<D>) -> Crossings<D> {
-    let inverse_steepness = f64x2::ONE / dot(jet.gradient, jet.gradient).sqrt();
-    let normal = each(|axis| jet.gradient[axis] * inverse_steepness);
-    Crossings {
-        t,
-        normal,
-        largest_radius: f64x2::splat(f64::INFINITY),
-        patch: Patch::fit(jet, normal, inverse_steepness),
-    }
+    let inverse_norm = f64x2::ONE / dot(jet.gradient, jet.gradient).sqrt();
+    let normal = each(|axis| jet.gradient[axis] * inverse_norm);
+    Crossings { t, normal, largest_radius: f64x2::splat(f64::INFINITY), patch: Patch::fit(jet, normal, inverse_norm) }
 }

@@ -8,7 +8,7 @@ use wide::f64x2;
 /// Where one index of an axis and its neighbours are in a slab. The steps to those wrap around.
 #[derive(Clone, Copy)]
 pub struct Index {
-    /// Its share of a node's place.
+    /// What it adds to a node's place.
     pub own: u32,
     /// The place of its weights.
     kind: u32,
@@ -113,12 +113,12 @@ impl<'a> Probe<'a> {
 
     /// The values at the first `N` neighbours, less `own`.
     #[inline(always)]
-    pub fn rises<const N: usize>(self, lines: Lines, own: f64x2) -> [f64x2; N] {
-        let mut rises = [own; N];
+    pub fn differences<const N: usize>(self, lines: Lines, own: f64x2) -> [f64x2; N] {
+        let mut differences = [own; N];
         for i in 0..N {
-            rises[i] = self.beside(lines, i).value() - own;
+            differences[i] = self.beside(lines, i).value() - own;
         }
-        rises
+        differences
     }
 }
 
@@ -127,33 +127,33 @@ impl<'a> Probe<'a> {
 pub struct Star<const D: usize> {
     pub value: f64x2,
     /// The values at the near neighbours, less the node's own.
-    pub rises: [[f64x2; 2]; D],
+    pub differences: [[f64x2; 2]; D],
     pub slope: [f64x2; D],
     pub second: [f64x2; D],
-    pub changes: [[f64x2; 2]; D],
+    pub third_differences: [[f64x2; 2]; D],
 }
 
 impl<const D: usize> Star<D> {
     pub const ZERO: Self = {
         let (zeros, pairs) = ([f64x2::ZERO; D], [[f64x2::ZERO; 2]; D]);
-        Self { value: f64x2::ZERO, rises: pairs, slope: zeros, second: zeros, changes: pairs }
+        Self { value: f64x2::ZERO, differences: pairs, slope: zeros, second: zeros, third_differences: pairs }
     };
 
     #[inline(always)]
     pub fn measure(&mut self, probe: Probe, lines: &[Lines; D]) {
         self.value = probe.value();
         for axis in 0..D {
-            let (weights, rises) = (lines[axis].weights, probe.rises::<4>(lines[axis], self.value));
-            self.rises[axis] = [rises[0], rises[1]];
-            [self.slope[axis], self.second[axis]] = each(|order| dot(weights.central[order], self.rises[axis]));
-            self.changes[axis] = each(|side| dot(weights.changes[side], rises));
+            let (weights, differences) = (lines[axis].weights, probe.differences::<4>(lines[axis], self.value));
+            self.differences[axis] = [differences[0], differences[1]];
+            [self.slope[axis], self.second[axis]] = each(|order| dot(weights.central[order], self.differences[axis]));
+            self.third_differences[axis] = each(|side| dot(weights.third_differences[side], differences));
         }
     }
 
     /// The first three derivatives along an axis, from all five nodes.
     #[inline(always)]
     pub fn derivatives(&self, axis: usize, weights: &Weights) -> [f64x2; 3] {
-        let [first, second, third] = each(|order| dot(weights.quartic[order], self.changes[axis]));
+        let [first, second, third] = each(|order| dot(weights.quartic[order], self.third_differences[axis]));
         [self.slope[axis] + first, self.second[axis] + second, third]
     }
 }

@@ -3,11 +3,11 @@
 //! The interface passes between two such nodes, so their distances cannot add up to more than their separation. No site
 //! lies on a diagonal, and on rough data the discs may miss it. Both distances are then scaled down to fit.
 
-use super::slope::STEEPEST;
+use super::slope::MAX_SLOPE;
 use super::window::Window;
 use crate::grid::signs::{Signs, next_columns};
 use crate::grid::{Bits, Lattice, ones};
-use crate::simd::{at, each, least, most, span};
+use crate::simd::{at, each, fast_max, fast_min, span};
 use std::ops::Range;
 
 /// A row of the window.
@@ -43,7 +43,7 @@ impl<'a, const D: usize> Straddles<'a, D> {
             self.check_slice(window, newest, newest > measured.start);
         }
         for (place, cap) in self.caps[0].drain(..) {
-            window.distances[place] = least(window.distances[place], cap);
+            window.distances[place] = fast_min(window.distances[place], cap);
         }
         self.caps.swap(0, 1);
     }
@@ -90,10 +90,10 @@ impl<'a, const D: usize> Straddles<'a, D> {
         let mut largest = 0.0;
         let mut measure = |bits: u64, word: usize, [first, second]: [usize; 2]| {
             ones(word, bits)
-                .for_each(|column| largest = most(largest, at(from, column + first) + at(to, column + second)));
+                .for_each(|column| largest = fast_max(largest, at(from, column + first) + at(to, column + second)));
             std::mem::take(&mut largest).powi(2)
         };
-        let allowed = [squared_apart, squared_apart + self.squared_step].map(|squared| STEEPEST * STEEPEST * squared);
+        let allowed = [squared_apart, squared_apart + self.squared_step].map(|squared| MAX_SLOPE * MAX_SLOPE * squared);
         for word in 0..a.len() {
             let within = Bits::first_columns(axis.len - usize::from(!axis.periodic), word);
             let straight = if diagonal { a[word] ^ at(b, word) } else { 0 };
@@ -126,7 +126,7 @@ impl<'a, const D: usize> Straddles<'a, D> {
             let columns = [column, axis.stored(column as i32 + step)];
             let places: [usize; 2] = each(|end| rows[end].start + columns[end]);
             let sum = window.distances[places[0]] + window.distances[places[1]];
-            let allowed = STEEPEST * (squared_apart + f64::from(step) * axis.width(column as i32).powi(2)).sqrt();
+            let allowed = MAX_SLOPE * (squared_apart + f64::from(step) * axis.width(column as i32).powi(2)).sqrt();
             let is_zero = |end: usize| Bits::get(self.signs.zero.row(rows[end].number), columns[end]);
             if sum > allowed && sum.is_finite() && !is_zero(0) && !is_zero(1) {
                 (0..2).for_each(|end| {

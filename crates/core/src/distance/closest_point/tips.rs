@@ -10,7 +10,7 @@ use super::site::Site;
 use super::sliver;
 use super::star::{Probe, Stencils};
 use crate::grid::{Bits, Lattice, Slab, ones};
-use crate::simd::{dot, each, least};
+use crate::simd::{dot, each, fast_min};
 use wide::f64x2;
 
 /// The tips of a slice depend on the edges that start in the slice after it, and in this many before that one.
@@ -21,10 +21,10 @@ pub const SLICES_BEFORE: usize = 3;
 const DISTANCES: [f64; 2] = [0.5, 1.8];
 
 /// Along the normal, the second derivative of half a squared distance is 1. This is how far off it may be.
-const LARGEST_MISFIT: f64 = 0.25;
+const MAX_MISFIT: f64 = 0.25;
 
 /// Across the normal, those derivatives add up to 0 over a plane, to 1 opposite an edge and to 2 opposite a corner.
-const LEAST_SHARPNESS: f64 = 0.3;
+const MIN_SHARPNESS: f64 = 0.3;
 
 /// A tip is sunk by this many cells, so that a crossing, which is known better, wins where the two compete.
 const DEPTH: f64 = 0.07;
@@ -34,7 +34,7 @@ const RADIUS: f64 = 0.2;
 
 /// A tip may be this many cells nearer to a node than that node's value allows. From a node across the interface it
 /// must keep a margin instead. A round feature has no such margin, and repeated calls would wear it away with sunk tips.
-const LARGEST_INTRUSION: f64 = 0.05;
+const MAX_INTRUSION: f64 = 0.05;
 
 pub struct TipFinder<'a, const D: usize> {
     lattice: &'a Lattice<D>,
@@ -92,20 +92,19 @@ impl<'a, const D: usize> TipFinder<'a, D> {
             sliver::find(self.lattice, slab, nodes[lane % 2], sites);
         }
 
-        let rises: [[f64x2; 2]; D] = each(|axis| each(|side| half_square(neighbours[axis][side]) - 0.5));
-        let gradient: [f64x2; D] = each(|axis| dot(lines[axis].weights.central[0], rises[axis]));
+        let differences: [[f64x2; 2]; D] = each(|axis| each(|side| half_square(neighbours[axis][side]) - 0.5));
+        let gradient: [f64x2; D] = each(|axis| dot(lines[axis].weights.central[0], differences[axis]));
         let squared = f64x2::ONE / dot(gradient, gradient);
         let guess = squared.sqrt();
         let normal: [f64x2; D] = each(|axis| gradient[axis] * guess);
         let across: [f64x2; D] = each(|axis| normal[axis] * lines[axis].weights.width);
         let cell = dot(across, across).sqrt();
-        let second: [f64x2; D] = each(|axis| dot(lines[axis].weights.central[1], rises[axis]) * squared);
+        let second: [f64x2; D] = each(|axis| dot(lines[axis].weights.central[1], differences[axis]) * squared);
         let trace = dot(second, [f64x2::ONE; D]);
         // No second derivative of half a squared distance exceeds 1.
-        let creased = second.into_iter().fold(f64x2::ZERO, f64x2::fast_max).simd_gt(f64x2::splat(1.0 + LARGEST_MISFIT));
+        let creased = second.into_iter().fold(f64x2::ZERO, f64x2::fast_max).simd_gt(f64x2::splat(1.0 + MAX_MISFIT));
         let in_range = guess.simd_gt(cell * DISTANCES[0]) & guess.simd_lt(cell * DISTANCES[1]) & !creased;
-        let wanted =
-            wanted & (in_range & trace.simd_gt(f64x2::splat(1.0 - LARGEST_MISFIT + LEAST_SHARPNESS))).to_bitmask();
+        let wanted = wanted & (in_range & trace.simd_gt(f64x2::splat(1.0 - MAX_MISFIT + MIN_SHARPNESS))).to_bitmask();
         if wanted == 0 {
             return;
         }
@@ -113,15 +112,15 @@ impl<'a, const D: usize> TipFinder<'a, D> {
         let mut along_normal = dot(second, each(|axis| normal[axis] * normal[axis]));
         for (a, b) in [(0, 1), (0, 2), (1, 2)].into_iter().filter(|&(_, b)| b < D) {
             let slopes: [f64x2; 2] = each(|side| {
-                let (beside, own) = (probe.beside(lines[a], side), rises[a][side] + 0.5);
+                let (beside, own) = (probe.beside(lines[a], side), differences[a][side] + 0.5);
                 dot(lines[b].weights.central[0], each(|side| half_square(beside.beside(lines[b], side).value()) - own))
                     - gradient[b]
             });
             along_normal += dot(lines[a].weights.central[0], slopes) * squared * normal[a] * normal[b] * 2.0;
         }
         let misfit = along_normal - 1.0;
-        let sharp = misfit.abs().simd_lt(f64x2::splat(LARGEST_MISFIT))
-            & (trace - along_normal).simd_gt(f64x2::splat(LEAST_SHARPNESS));
+        let sharp = misfit.abs().simd_lt(f64x2::splat(MAX_MISFIT))
+            & (trace - along_normal).simd_gt(f64x2::splat(MIN_SHARPNESS));
         // A field that steepens away from the interface makes the first guess short, and the misfit shows by how much.
         let distance = guess * (misfit * 0.5 + 1.0);
         let radius =
@@ -153,8 +152,8 @@ impl<'a, const D: usize> TipFinder<'a, D> {
         for corner in 0..1 << D {
             let value = slab.values()[(0..D).map(|axis| places[axis][corner >> axis & 1]).sum::<usize>()];
             let squared: f64 = (0..D).map(|axis| squares[axis][corner >> axis & 1]).sum();
-            let allowed = if value / own < 0.0 { -DEPTH } else { LARGEST_INTRUSION };
-            room = least(room, squared.sqrt() - (value / own).abs() * distance + allowed * cell);
+            let allowed = if value / own < 0.0 { -DEPTH } else { MAX_INTRUSION };
+            room = fast_min(room, squared.sqrt() - (value / own).abs() * distance + allowed * cell);
         }
         (room >= 0.0).then_some(Site { normal, ..Site::point(tip) })
     }

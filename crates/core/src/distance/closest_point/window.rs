@@ -36,13 +36,13 @@ impl<const D: usize> Window<D> {
         }
     }
 
-    /// The share of a slice in the place of a node.
+    /// The fraction of a slice in the place of a node.
     #[inline(always)]
     pub fn slice_start(&self, slice: i32) -> usize {
         slice.rem_euclid(self.slots) as usize * self.slice_step
     }
 
-    /// The share of a row in the place of a node. It is even.
+    /// The fraction of a row in the place of a node. It is even.
     #[inline(always)]
     pub fn row_start(&self, row: usize) -> usize {
         row * (GHOSTS + self.row_len) + GHOSTS

@@ -4,7 +4,7 @@ use crate::Error;
 use crate::distance::{LevelSetOptions, closest_point};
 use crate::grid::signs::Signs;
 use crate::grid::{Bits, Lattice, Progress, Source};
-use crate::simd::{each, most};
+use crate::simd::{each, fast_max};
 
 pub struct Near<'a, const D: usize> {
     lattice: &'a Lattice<D>,
@@ -67,8 +67,8 @@ impl<'a, const D: usize> Near<'a, D> {
         let (own, mut slopes) = (value(node), [0.0f64; D]);
         for step in self.lattice.steps(node).filter(|step| open(step.to)) {
             // Relative to the node's own value, and capped so that squares stay finite.
-            let share = value(step.to) / own;
-            let slope = (1.0 - if share.is_nan() { 1.0 } else { most(share, -1e100) }) / step.width;
+            let fraction = value(step.to) / own;
+            let slope = (1.0 - if fraction.is_nan() { 1.0 } else { fast_max(fraction, -1e100) }) / step.width;
             if slope > slopes[step.axis].abs() {
                 slopes[step.axis] = -step.direction * slope;
             }

@@ -1,7 +1,7 @@
 //! Godunov's upwind equation at one node: `Σ (rate · max(T − base, 0))² = slowness²`, with a term for each axis.
 
 use crate::grid::Axis;
-use crate::simd::{dot, each, most};
+use crate::simd::{dot, each, fast_max};
 
 /// A one-sided derivative at a node, as `rate · (T − base)`.
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ pub struct Link {
     pub offset: i32,
     /// The widths of the cell to the neighbour, and of the one behind the node.
     pub widths: [f64; 2],
-    /// At first and second order: the difference's rate, and the share of the last rise that its base goes on by.
+    /// At first and second order: the difference's rate, and the fraction of the last rise that its base goes on by.
     orders: [[f64; 2]; 2],
 }
 
@@ -33,8 +33,8 @@ impl Link {
     /// The derivative at the neighbour, from the values at the node and behind it. Both must be finite.
     #[inline(always)]
     pub fn difference(&self, second_order: bool, here: f64, behind: f64) -> Difference {
-        let [rate, lean] = self.orders[usize::from(second_order)];
-        Difference { rate, base: here + lean * (here - behind) }
+        let [rate, extrapolation] = self.orders[usize::from(second_order)];
+        Difference { rate, base: here + extrapolation * (here - behind) }
     }
 }
 
@@ -57,7 +57,7 @@ impl<const D: usize> Upwind<D> {
     #[inline(always)]
     pub fn add(&mut self, axis: usize, difference: Difference, slowness: f64) -> f64 {
         if self.weights[axis] != 0.0 {
-            return self.contest(axis, difference, slowness);
+            return self.choose_upwind_side(axis, difference, slowness);
         }
         (self.weights[axis], self.bases[axis]) = (difference.rate * difference.rate, difference.base);
         self.root(difference.base, slowness).unwrap_or_else(|| self.drop_downwind(slowness))
@@ -87,7 +87,7 @@ impl<const D: usize> Upwind<D> {
         loop {
             let alone = self.bases[last] + slowness / self.weights[last].sqrt();
             (self.weights[last], self.bases[last]) = (0.0, 0.0);
-            let Some(next) = latest(self) else { return most(alone, 0.0) };
+            let Some(next) = latest(self) else { return fast_max(alone, 0.0) };
             if let Some(root) = self.root(self.bases[next], slowness) {
                 return root;
             }
@@ -97,14 +97,35 @@ impl<const D: usize> Upwind<D> {
 
     /// Where fronts meet, an axis has two upwind neighbours. The one that gives the earlier time counts.
     #[inline(never)]
-    fn contest(&mut self, axis: usize, difference: Difference, slowness: f64) -> f64 {
-        let mut rival = *self;
-        rival.weights[axis] = 0.0;
-        let challenge = rival.add(axis, difference, slowness);
-        let standing = self.root(self.bases[axis], slowness).unwrap_or(f64::INFINITY);
-        if challenge < standing {
-            *self = rival;
+    fn choose_upwind_side(&mut self, axis: usize, difference: Difference, slowness: f64) -> f64 {
+        let mut alternative = *self;
+        alternative.weights[axis] = 0.0;
+        let with_new = alternative.add(axis, difference, slowness);
+        let with_old = self.root(self.bases[axis], slowness).unwrap_or(f64::INFINITY);
+        if with_new < with_old {
+            *self = alternative;
         }
-        challenge
+        with_new
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_solution_is_exact_for_a_plane_wave_and_ignores_a_later_neighbour() {
+        let mut upwind = Upwind::<3>::NONE;
+        // The time is 10 + 2 (0.6 x + 0.8 y), and the cells are 1 by 0.5.
+        upwind.add(2, Difference { rate: 1.0, base: 10.5 }, 2.0);
+        upwind.add(0, Difference { rate: 1.0, base: 8.8 }, 2.0);
+        assert!((upwind.add(1, Difference { rate: 2.0, base: 9.2 }, 2.0) - 10.0).abs() < 1e-14);
+    }
+
+    #[test]
+    fn a_second_order_difference_is_exact_for_a_parabola_on_unequal_cells() {
+        let (link, time) = (Link::new(&Axis::stretched(&[0.0, 1.0, 3.5]), 1, 1, 1), |x: f64| x * x + x);
+        let Difference { rate, base } = link.difference(true, time(1.0), time(0.0));
+        assert!((rate * (time(3.5) - base) - 8.0).abs() < 1e-13);
     }
 }

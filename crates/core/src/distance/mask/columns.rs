@@ -16,7 +16,7 @@ pub struct Columns<T> {
     /// The values that `ahead` takes at the changes still to come, the next one last.
     upcoming: Vec<T>,
     rows: usize,
-    solid: bool,
+    is_3d: bool,
     stride: usize,
     spacing: f64,
     half_width: f64,
@@ -33,7 +33,7 @@ impl<T: Real> Columns<T> {
             inside: Bits::new(lines, line_len),
             upcoming: Vec::new(),
             rows: lattice.rows_per_slice(),
-            solid: D == 3,
+            is_3d: D == 3,
             stride,
             spacing: lattice.axes[0].width(0),
             half_width: target.half_width(),
@@ -57,7 +57,7 @@ impl<T: Real> Columns<T> {
 
     #[inline(always)]
     fn arrange(&self, row: usize, column: usize) -> (usize, usize) {
-        if self.solid { (column, row) } else { (0, column) }
+        if self.is_3d { (column, row) } else { (0, column) }
     }
 
     /// Visits the columns in which two slices differ, by line and node.
@@ -126,7 +126,7 @@ impl<T: Real> Columns<T> {
         let [behind, ahead] =
             [&self.behind, &self.ahead].map(|all| all[line * self.stride..][..self.stride].chunks_exact(T::LANES));
         for ((behind, ahead), into) in behind.zip(ahead).zip(into.chunks_exact_mut(T::LANES)) {
-            let distance = (here - load(behind, 0)).least(load(ahead, 0) - here) * spacing;
+            let distance = (here - load(behind, 0)).fast_min(load(ahead, 0) - here) * spacing;
             store(into, 0, distance * distance);
         }
     }
@@ -134,8 +134,8 @@ impl<T: Real> Columns<T> {
     /// The first slice after this one in which the band can reach a line that it does not reach now.
     pub fn next_slice_in_reach(&self, line: usize, slice: usize) -> usize {
         let ahead = self.ahead[line * self.stride..][..self.stride].chunks_exact(T::LANES);
-        let nearest = ahead.fold(T::Vector::splat(T::INFINITY), |nearest, ahead| nearest.least(load(ahead, 0)));
-        let nearest = nearest.least_lane().first().to_f64();
+        let nearest = ahead.fold(T::Vector::splat(T::INFINITY), |nearest, ahead| nearest.fast_min(load(ahead, 0)));
+        let nearest = nearest.min_lane().first().to_f64();
         if nearest == f64::INFINITY {
             usize::MAX
         } else {

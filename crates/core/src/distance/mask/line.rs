@@ -47,7 +47,7 @@ impl<T: Real> Finish<T> for SignedRoot<T> {
     #[inline(always)]
     fn finish(&self, squared: T::Vector, inside: bool) -> T::Vector {
         let sign = T::Vector::splat(if inside { -T::ZERO } else { T::ZERO });
-        (squared.root() * self.unit).least(self.band).or(sign)
+        (squared.sqrt() * self.unit).fast_min(self.band).or(sign)
     }
 }
 
@@ -186,8 +186,8 @@ impl<T: Real> LineTransform<T> {
         let mut slot = slots.start;
         while slot < slots.end {
             let block = &heights[slot..slot + Self::BLOCK];
-            let bits =
-                (0..VECTORS).fold(0, |bits, i| bits | load(block, i * T::LANES).below(limit).bits() << (i * T::LANES));
+            let bits = (0..VECTORS)
+                .fold(0, |bits, i| bits | load(block, i * T::LANES).simd_lt(limit).to_bitmask() << (i * T::LANES));
             if bits != 0 {
                 return Some(slot + bits.trailing_zeros() as usize).filter(|&found| found < slots.end);
             }
@@ -201,7 +201,7 @@ impl<T: Real> LineTransform<T> {
         let limit = T::Vector::splat(self.limit);
         while slots.len() >= T::LANES {
             slots.end -= T::LANES;
-            let bits = load(heights, slots.end).below(limit).bits();
+            let bits = load(heights, slots.end).simd_lt(limit).to_bitmask();
             if bits != 0 {
                 return Some(slots.end + bits.ilog2() as usize);
             }
@@ -249,12 +249,12 @@ impl<T: Real> LineTransform<T> {
         let mut best = offsets;
         for (heights, costs) in heights.zip(costs) {
             let value = load(heights, 0) + load(costs, 0);
-            best = best.most(offsets.and(value.below(least)));
-            least = least.least(value);
+            best = best.fast_max(offsets.and(value.simd_lt(least)));
+            least = least.fast_min(value);
             offsets = offsets + step;
         }
-        let losers = least.least_lane().below(least).and(T::Vector::splat(T::INFINITY));
-        last.min(first + nearest_integer((best + losers).least_lane().first().to_f64()) as usize)
+        let losers = least.min_lane().simd_lt(least).and(T::Vector::splat(T::INFINITY));
+        last.min(first + nearest_integer((best + losers).min_lane().first().to_f64()) as usize)
     }
 
     /// Transforms the block that starts at `node`, trying each slot from `first` to `last`.
@@ -271,7 +271,7 @@ impl<T: Real> LineTransform<T> {
         let costs = self.cost[self.centre + node + 1 - last..][..heights.len() + Self::BLOCK - 1].windows(Self::BLOCK);
         let mut least = [T::Vector::splat(T::INFINITY); VECTORS];
         for (&height, costs) in heights.iter().rev().zip(costs) {
-            least = each(|i| least[i].least(T::Vector::splat(height) + load(costs, i * T::LANES)));
+            least = each(|i| least[i].fast_min(T::Vector::splat(height) + load(costs, i * T::LANES)));
         }
         let result = &mut result[node..node + Self::BLOCK];
         for i in 0..VECTORS {
@@ -291,5 +291,43 @@ struct Run {
 impl Run {
     fn next(&self, end: usize, closed: bool) -> Self {
         Self { nodes: self.nodes.end..end, inside: !self.inside, closed: [self.closed[1], closed] }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_equals_brute_force() {
+        let mut random = crate::random::uniform(3);
+        for (len, periodic, target) in [
+            (1, false, Target::Faces),
+            (70, false, Target::Centers),
+            (131, true, Target::Faces),
+            (200, false, Target::Faces),
+        ] {
+            let (mut inside, mut heights, mut side) = (Bits::new(1, len), vec![f64::INFINITY; len + 2 + SLACK], false);
+            for node in 0..len {
+                side ^= random() < 0.03;
+                if side {
+                    inside.set(0, node);
+                }
+                heights[node + 1] = 900.0 * random();
+            }
+            let (inside, mut result) = (inside.row(0), vec![0.0; len + SLACK]);
+            let by_way_of = |node: usize, other: usize| {
+                let cells =
+                    if periodic { node.abs_diff(other).min(len - node.abs_diff(other)) } else { node.abs_diff(other) };
+                let height = if Bits::get(inside, other) == Bits::get(inside, node) { heights[other + 1] } else { 0.0 };
+                height + (1.5 * (cells as f64 - target.half_width()).max(0.0)).powi(2)
+            };
+            let expected: Vec<f64> = (0..len)
+                .map(|node| (0..len).map(|other| by_way_of(node, other)).fold(f64::INFINITY, f64::min))
+                .collect();
+            let mut transform = LineTransform::new(&Axis::uniform(len, 0.0, 1.5, periodic), target, f64::INFINITY);
+            transform.apply(&mut heights, inside, &mut result, &Squared);
+            assert_eq!(result[..len], expected, "{len} nodes");
+        }
     }
 }

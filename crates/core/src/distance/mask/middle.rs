@@ -16,8 +16,8 @@ pub struct MiddleAxis<T: Real> {
     lines: Vec<T>,
     stride: usize,
     /// For each line, the first slice in which it can come within the band. Until then its result is infinite.
-    wakes: Vec<usize>,
-    /// Spans the lines that were awake in this slice.
+    next_active: Vec<usize>,
+    /// Spans the lines that were active in this slice.
     live: Range<usize>,
     previously_live: Range<usize>,
 }
@@ -30,7 +30,7 @@ impl<T: Real> MiddleAxis<T> {
             heights: vec![T::INFINITY; stride],
             lines: vec![T::INFINITY; stride * lattice.row_len().next_multiple_of(T::LANES)],
             stride,
-            wakes: vec![0; lattice.row_len()],
+            next_active: vec![0; lattice.row_len()],
             live: 0..0,
             previously_live: 0..0,
         }
@@ -38,11 +38,11 @@ impl<T: Real> MiddleAxis<T> {
 
     pub fn transform(&mut self, columns: &mut Columns<T>, slice: usize) {
         let (mut first, mut end) = (usize::MAX, 0);
-        for (line, (wake, result)) in self.wakes.iter_mut().zip(self.lines.chunks_mut(self.stride)).enumerate() {
-            if *wake <= slice {
+        for (line, (next, result)) in self.next_active.iter_mut().zip(self.lines.chunks_mut(self.stride)).enumerate() {
+            if *next <= slice {
                 columns.squared_distances(line, slice, &mut self.heights[1..]);
                 if !self.transform.apply(&mut self.heights, columns.inside(line), result, &Squared) {
-                    *wake = columns.next_slice_in_reach(line, slice);
+                    *next = columns.next_slice_in_reach(line, slice);
                 }
                 (first, end) = (first.min(line), line + 1);
             }

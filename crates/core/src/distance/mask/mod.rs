@@ -65,7 +65,7 @@ pub fn mask_distance<T: Real>(
 /// The slices, the rows in each, and their length.
 fn slices_of(grid: &Grid) -> [usize; 3] {
     let [slices, rows, row_len] = Lattice::<3>::new(grid).axes.map(|axis| axis.len);
-    if grid.is_solid() { [slices, rows, row_len] } else { [rows, 1, row_len] }
+    if grid.is_3d() { [slices, rows, row_len] } else { [rows, 1, row_len] }
 }
 
 /// The bits of some slices. Those of consecutive slices can be joined.
@@ -81,7 +81,7 @@ pub fn transform_slices<T: Real>(
     progress: &mut Progress,
 ) {
     let inside = Bits::from_words(words, slices_of(grid)[2]);
-    if grid.is_solid() {
+    if grid.is_3d() {
         transform(&Lattice::<3>::new(grid), inside, options, slices, sink, progress)
     } else {
         transform(&Lattice::<2>::new(grid), inside, options, slices, sink, progress)

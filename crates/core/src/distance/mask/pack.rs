@@ -6,6 +6,9 @@ use crate::simd::load;
 use std::ops::Range;
 use wide::{f64x2, u8x16};
 
+/// So many bytes of the mask are read at a time, which fit in the first-level cache.
+const BATCH_BYTES: usize = 16384;
+
 /// A mask's values. Bytes are the common case, and are compared sixteen at a time.
 #[derive(Clone, Copy)]
 pub enum Voxels<'a> {
@@ -47,7 +50,7 @@ fn pack_with<T: Copy + Default>(
     classify: impl Fn(&[T; 64]) -> (u64, u64),
 ) -> Result<Bits, Error> {
     let mut bits = Bits::new(rows.len(), row_len);
-    let batch = (16384 / size_of::<T>()).div_ceil(row_len).min(rows.len());
+    let batch = (BATCH_BYTES / size_of::<T>()).div_ceil(row_len).min(rows.len());
     let mut buffer = vec![T::default(); batch * row_len + 64];
     for first in rows.clone().step_by(batch) {
         let count = batch.min(rows.end - first);

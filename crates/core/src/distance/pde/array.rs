@@ -1,6 +1,6 @@
 //! Access to an array in a [`crate::grid::Layout`], for rules that do not care about its precision.
 
-use crate::simd::{Real, at, least, most};
+use crate::simd::{Real, at, fast_max, fast_min};
 
 /// The ghost nodes on either side of each long axis.
 pub const GHOSTS: usize = 3;
@@ -49,6 +49,6 @@ impl<T: Real> Array for Vec<T> {
 /// Brings a value's magnitude into the range that differences can square, without changing its sign.
 #[inline(always)]
 pub fn make_safe<T: Real>(value: f64) -> T {
-    let size = least(most(value.abs(), T::SAFE[0]), T::SAFE[1]);
+    let size = fast_min(fast_max(value.abs(), T::SAFE[0]), T::SAFE[1]);
     T::from_f64(if value == 0.0 { 0.0 } else { size.copysign(value) })
 }

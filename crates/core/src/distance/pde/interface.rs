@@ -4,10 +4,14 @@ use super::array::View;
 use crate::Error;
 use crate::grid::signs::{Signs, next_columns};
 use crate::grid::{Bits, Layout, Node, ones};
-use crate::simd::{least, most};
+use crate::simd::{fast_max, fast_min};
+
+/// The most cells that a scheme may put between the interface and a node next to it. The truth is at most 1, and the
+/// rest leaves the errors of the published schemes as they are.
+const MAX_DISTANCE: f64 = 1.5;
 
 /// The nodes that are zero, or have a neighbour that is zero or of the other sign.
-pub struct Interface<'a> {
+pub struct InterfaceNodes<'a> {
     pub layout: &'a Layout,
     pub signs: Signs,
     /// In the order of their places.
@@ -17,7 +21,7 @@ pub struct Interface<'a> {
     ranks: Vec<u32>,
 }
 
-impl<'a> Interface<'a> {
+impl<'a> InterfaceNodes<'a> {
     pub fn find(layout: &'a Layout, signs: Signs) -> Self {
         let mut members = Bits::new(layout.rows(), layout.lattice.row_len());
         (0..layout.rows()).for_each(|row| mark_edges(layout, &signs, row, &mut members));
@@ -45,7 +49,7 @@ impl<'a> Interface<'a> {
     }
 
     pub fn check_finite(&self, values: View) -> Result<(), Error> {
-        let initial = Initial { interface: self, values, scale: 1.0, steady: false };
+        let initial = InitialField { interface: self, values, scale: 1.0, steady: false };
         let at_fault = |node: &&Node| initial.value(**node).is_infinite() && initial.across(**node).next().is_some();
         let fault = self.nodes.iter().find(at_fault);
         fault.map_or(Ok(()), |node| Err(Error::InfiniteAtInterface(self.layout.lattice.flat_index(node.index))))
@@ -95,8 +99,8 @@ pub fn opposite(a: f64, b: f64) -> bool {
 }
 
 /// The field before redistancing.
-pub struct Initial<'a, 'b> {
-    pub interface: &'b Interface<'a>,
+pub struct InitialField<'a, 'b> {
+    pub interface: &'b InterfaceNodes<'a>,
     /// In the caller's units, and of any magnitude.
     pub values: View<'b>,
     /// Relaxation starts from the values times this.
@@ -111,7 +115,7 @@ pub struct Neighbourhood {
     pub nodes: [Node; 2],
     pub values: [f64; 2],
     /// The differences from behind to the node and from the node to ahead; zero for a missing or infinite neighbour.
-    pub rises: [f64; 2],
+    pub differences: [f64; 2],
     /// The widths of those cells, and zero likewise.
     pub widths: [f64; 2],
 }
@@ -121,7 +125,7 @@ impl Neighbourhood {
     #[inline(always)]
     pub fn slope(&self, sides: [bool; 2]) -> f64 {
         let sum = |parts: [f64; 2]| parts[0] * f64::from(sides[0]) + parts[1] * f64::from(sides[1]);
-        sum(self.rises) / most(sum(self.widths), 1e-300)
+        sum(self.differences) / fast_max(sum(self.widths), 1e-300)
     }
 
     pub fn central(&self) -> f64 {
@@ -130,11 +134,11 @@ impl Neighbourhood {
 
     /// The magnitude of the steeper one-sided slope.
     pub fn steepest(&self) -> f64 {
-        most(self.slope([true, false]).abs(), self.slope([false, true]).abs())
+        fast_max(self.slope([true, false]).abs(), self.slope([false, true]).abs())
     }
 }
 
-impl Initial<'_, '_> {
+impl InitialField<'_, '_> {
     #[inline(always)]
     pub fn value(&self, node: Node) -> f64 {
         self.values.get(node.place)
@@ -150,13 +154,14 @@ impl Initial<'_, '_> {
     #[inline(never)]
     pub fn along(&self, node: Node, axis: usize) -> Neighbourhood {
         let value = self.value(node);
-        let mut found = Neighbourhood { nodes: [node; 2], values: [value; 2], rises: [0.0; 2], widths: [0.0; 2] };
+        let mut found = Neighbourhood { nodes: [node; 2], values: [value; 2], differences: [0.0; 2], widths: [0.0; 2] };
         for (side, step) in [-1, 1].into_iter().enumerate() {
             if let Some((other, width)) = self.interface.layout.neighbour(node, axis, step) {
                 (found.nodes[side], found.values[side]) = (other, self.value(other));
                 if found.values[side].is_finite() {
-                    let rise = (found.values[side] - value) * f64::from(step);
-                    (found.rises[side], found.widths[side]) = (least(most(rise, -1e307), 1e307), width);
+                    let difference = (found.values[side] - value) * f64::from(step);
+                    (found.differences[side], found.widths[side]) =
+                        (fast_min(fast_max(difference, -1e307), 1e307), width);
                 }
             }
         }
@@ -165,33 +170,34 @@ impl Initial<'_, '_> {
 
     /// The length of the gradient whose component along each axis is `slope`.
     #[inline(always)]
-    pub fn steepness(&self, node: Node, slope: impl Fn(&Neighbourhood, usize) -> f64) -> f64 {
+    pub fn gradient_norm(&self, node: Node, slope: impl Fn(&Neighbourhood, usize) -> f64) -> f64 {
         let (mut slopes, mut size) = ([0.0; 3], 0.0);
         for axis in self.interface.layout.long_axes() {
             slopes[axis] = slope(&self.along(node, axis), axis);
-            size = most(size, slopes[axis].abs());
+            size = fast_max(size, slopes[axis].abs());
         }
         if size == 0.0 { 0.0 } else { size * slopes.iter().map(|slope| (slope / size).powi(2)).sum::<f64>().sqrt() }
     }
 
     /// The signed distance that a steepness implies. `None` for an infinite node, which is on the interface only
     /// because a neighbour is zero, and is best relaxed.
-    pub fn distance(&self, node: Node, steepness: f64) -> Option<f64> {
+    pub fn distance(&self, node: Node, gradient_norm: f64) -> Option<f64> {
         let value = self.value(node);
-        value.is_finite().then(|| if value == 0.0 { 0.0 } else { self.bounded(node, value.abs() / steepness) })
+        value.is_finite().then(|| if value == 0.0 { 0.0 } else { self.bounded(node, value.abs() / gradient_norm) })
     }
 
     /// Gives a distance the node's sign. The interface is within a cell, which limits the damage from a difference
     /// that has cancelled.
     #[inline(never)]
     pub fn bounded(&self, node: Node, size: f64) -> f64 {
-        let size = if size <= 1.0 { size } else { least(1.5 * self.interface.layout.cell_range(node)[1], size) };
-        most(size, f64::MIN_POSITIVE).copysign(self.value(node))
+        let size =
+            if size <= 1.0 { size } else { fast_min(MAX_DISTANCE * self.interface.layout.cell_range(node)[1], size) };
+        fast_max(size, f64::MIN_POSITIVE).copysign(self.value(node))
     }
 
     /// The geometric mean of the field's slope at the interface.
-    pub fn typical_steepness(&self) -> f64 {
-        let slopes = self.interface.nodes.iter().map(|&node| self.steepness(node, |along, _| along.steepest()));
+    pub fn typical_gradient_norm(&self) -> f64 {
+        let slopes = self.interface.nodes.iter().map(|&node| self.gradient_norm(node, |along, _| along.steepest()));
         let (count, sum) = slopes
             .filter(|slope| slope.is_normal())
             .fold((0.0, 0.0), |(count, sum), slope| (count + 1.0, sum + slope.ln()));

@@ -7,6 +7,10 @@ use crate::grid::{Axis, Layout};
 use crate::simd::{Real, Vector, at, hoisted, load};
 use crate::stencil::eno::{self, Spans, UnitSpans};
 
+/// A step that is not monotone leaves a node at least this fraction of its value, so that it never reaches zero and loses
+/// its sign.
+pub const MIN_REMAINDER: f64 = 1.0 / 16.0;
+
 /// The arrays of a stage.
 pub struct Stage<'a, T> {
     pub from: &'a [T],
@@ -54,7 +58,7 @@ fn relax<T: Real, const D: usize, const ORDER: usize, const STRETCHED: bool>(
     let Kernel { layout, tables, .. } = kernel;
     let constant = |value: f64| hoisted(T::from_f64(value));
     let (half, sign_bit, zero) = (constant(0.5), constant(-0.0), T::Vector::splat(T::ZERO));
-    let (guard, sixteenth, ceiling) = (hoisted(kernel.sign_guard), constant(1.0 / 16.0), constant(T::SAFE[1]));
+    let (guard, min_remainder, ceiling) = (hoisted(kernel.sign_guard), constant(MIN_REMAINDER), constant(T::SAFE[1]));
     let inverse_spacing = layout.lattice.axes.each_ref().map(|axis| constant(axis.inverse_spacing()));
     let (strides, len, average) = ([layout.strides[0], layout.strides[1], 1], block[2].len(), stage.average);
 
@@ -80,7 +84,7 @@ fn relax<T: Real, const D: usize, const ORDER: usize, const STRETCHED: bool>(
                     }
                     // Information comes from the side on which the magnitude is lower.
                     let steeper =
-                        |[behind, ahead]: [T::Vector; 2]| behind.xor(sign).most((-ahead).xor(sign)).most(zero);
+                        |[behind, ahead]: [T::Vector; 2]| behind.xor(sign).fast_max((-ahead).xor(sign)).fast_max(zero);
                     let upwind = match (STRETCHED, ORDER) {
                         (true, _) if axis == 2 => steeper(eno::slopes::<T, ORDER>(
                             &values,
@@ -92,31 +96,32 @@ fn relax<T: Real, const D: usize, const ORDER: usize, const STRETCHED: bool>(
                         )),
                         // The same in fewer operations.
                         (false, 1) => {
-                            (size - values[2].xor(sign).least(values[4].xor(sign)).least(size)) * inverse_spacing[axis]
+                            (size - values[2].xor(sign).fast_min(values[4].xor(sign)).fast_min(size))
+                                * inverse_spacing[axis]
                         }
                         (false, _) => steeper(eno::slopes::<T, ORDER>(&values, &UnitSpans)) * inverse_spacing[axis],
                     };
                     squared = if axis == 3 - D { upwind * upwind } else { squared + upwind * upwind };
                 }
-                let mut next = (value + rate) - rate * squared.root();
+                let mut next = (value + rate) - rate * squared.sqrt();
                 if ORDER > 1 {
                     // Only the first-order step is monotone. The others could lose a sign, or overflow on wild data.
-                    let floor = (size * sixteenth).least(size).least(guard);
-                    next = next.xor(sign).most(floor).least(ceiling).xor(sign);
+                    let floor = (size * min_remainder).fast_min(size).fast_min(guard);
+                    next = next.xor(sign).fast_max(floor).fast_min(ceiling).xor(sign);
                 }
                 // SAFETY: as above.
                 unsafe {
                     if average {
                         let change = (next - row.result()) * half;
                         (next, largest) =
-                            (row.result() + change, largest.most(change.magnitude().and(zero.below(rate.magnitude()))));
+                            (row.result() + change, largest.fast_max(change.abs().and(zero.simd_lt(rate.abs()))));
                     }
                     row.store_and_advance(next);
                 }
             }
         },
     );
-    -(-largest).least_lane().first()
+    -(-largest).min_lane().first()
 }
 
 /// Unchecked access to a stage's arrays along a row, after one check of the whole row.

@@ -2,12 +2,12 @@
 
 use super::Options;
 use super::array::{View, make_safe};
-use super::interface::Interface;
+use super::interface::InterfaceNodes;
 use super::kernel::{Kernel, Stage};
 use super::schemes::{Evolving, Rule};
 use super::tiles::{Block, Tiles, fill_ghosts, for_each_row};
 use crate::grid::{Layout, Node};
-use crate::simd::{Real, most};
+use crate::simd::{Real, fast_max};
 
 pub struct Relaxation<'a, T: Real> {
     layout: &'a Layout,
@@ -40,7 +40,7 @@ impl<'a, T: Real> Relaxation<'a, T> {
 
     /// Starts a scheme from the input times `scale`, on the tiles within `reach` of the interface.
     pub fn start(
-        interface: &'a Interface,
+        interface: &'a InterfaceNodes,
         mut values: Vec<T>,
         scale: f64,
         reach: f64,
@@ -57,7 +57,7 @@ impl<'a, T: Real> Relaxation<'a, T> {
         for block in &blocks {
             for_each_row(layout, block, |node, places| {
                 let (values, rates) = (&mut values[places.clone()], &mut rates[places]);
-                largest = most(largest, start_row(values, scale, reach, step, rates));
+                largest = fast_max(largest, start_row(values, scale, reach, step, rates));
                 if let Some(smoothed) = scheme.smoothed_sign {
                     smooth_row(layout, node, values, step, smoothed, rates);
                 }
@@ -117,10 +117,10 @@ fn start_row<T: Real>(values: &mut [T], scale: f64, reach: f64, step: f64, rates
         let given = value.to_f64();
         if given != 0.0 {
             // Infinity only says that a node is far away.
-            let size = if given.is_infinite() { reach } else { most((given * scale).abs(), f64::MIN_POSITIVE) };
+            let size = if given.is_infinite() { reach } else { fast_max((given * scale).abs(), f64::MIN_POSITIVE) };
             *value = make_safe(size.copysign(given));
             *rate = T::from_f64(step.copysign(given));
-            largest = most(largest, value.to_f64().abs());
+            largest = fast_max(largest, value.to_f64().abs());
         }
     }
     largest

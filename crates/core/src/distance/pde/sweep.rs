@@ -5,9 +5,9 @@
 //! after a neighbour has fallen, which confines the work to the band and ends it.
 
 use super::array::make_safe;
-use super::interface::Interface;
+use super::interface::InterfaceNodes;
 use crate::grid::{Axis, Layout, Node, runs};
-use crate::simd::{Real, at, at_mut, each, least, most};
+use crate::simd::{Real, at, at_mut, each, fast_max, fast_min};
 
 const STALE: u8 = 1;
 const PINNED: u8 = 2;
@@ -44,9 +44,9 @@ struct Sweeper<'a, T> {
 }
 
 /// Replaces `values` with the solution, which is ±`reach` beyond that. `slopes` gives `|∇φ|` at each place, or is
-/// empty for 1. `report` hears a rough fraction done.
+/// empty for 1. `report` is given a rough fraction done.
 pub fn solve<T: Real>(
-    interface: &Interface,
+    interface: &InterfaceNodes,
     pinned: &[Option<f64>],
     values: &mut [T],
     slopes: &[T],
@@ -140,7 +140,7 @@ impl<T: Real> Sweeper<'_, T> {
             } else {
                 solve_even(&neighbours, links, slope)
             });
-            if found.to_f64() < least(at(values, place).to_f64() - tolerance, reach) {
+            if found.to_f64() < fast_min(at(values, place).to_f64() - tolerance, reach) {
                 (*at_mut(values, place), changed) = (found, true);
                 for a in 0..D {
                     for side in 0..2 {
@@ -164,7 +164,7 @@ fn solve_even<const D: usize>(neighbours: &[[f64; 2]; D], links: [&Links; D], sl
     let mut terms = [Term { value: 0.0, width: 0.0, weight: 0.0 }; D];
     for a in 0..D {
         terms[a] = Term {
-            value: least(neighbours[a][0], neighbours[a][1]),
+            value: fast_min(neighbours[a][0], neighbours[a][1]),
             width: links[a].widths[0],
             weight: links[a].weights[0],
         };
@@ -188,7 +188,7 @@ fn solve_uneven<const D: usize>(neighbours: &[[f64; 2]; D], links: [&Links; D], 
         let slope = |term: Term| (found - term.value) / term.width;
         let steeper = std::array::from_fn(|a| usize::from(slope(term(a, 1)) > slope(term(a, 0))));
         if found >= best || steeper == sides {
-            return least(found, best);
+            return fast_min(found, best);
         }
         (best, sides) = (found, steeper);
     }
@@ -206,7 +206,7 @@ struct Term {
 fn solve_terms<const D: usize>(terms: [Term; D], slope: f64) -> f64 {
     let mut bound = terms[0].value + slope * terms[0].width;
     for term in &terms[1..] {
-        bound = least(bound, term.value + slope * term.width);
+        bound = fast_min(bound, term.value + slope * term.width);
     }
     let (mut total, mut mean, mut spread) = (0.0, 0.0, 0.0);
     for term in &terms {
@@ -214,7 +214,7 @@ fn solve_terms<const D: usize>(terms: [Term; D], slope: f64) -> f64 {
         let depth = bound - term.value;
         // A term counts if the sum is still short at its value. Of two, any below the bound does.
         let short = || {
-            terms.iter().map(|other| other.weight * most(0.0, term.value - other.value).powi(2)).sum::<f64>()
+            terms.iter().map(|other| other.weight * fast_max(0.0, term.value - other.value).powi(2)).sum::<f64>()
                 < slope * slope
         };
         if depth > 0.0 && (D == 2 || short()) {
@@ -223,7 +223,27 @@ fn solve_terms<const D: usize>(terms: [Term; D], slope: f64) -> f64 {
         }
     }
     let excess = spread - slope * slope;
-    let fall = excess / (mean + (mean * mean - total * excess).abs().sqrt());
+    let correction = excess / (mean + (mean * mean - total * excess).abs().sqrt());
     // Rounding can leave nothing to solve, far from the interface or beside a huge value.
-    if fall > 0.0 { bound - fall } else { bound }
+    if correction > 0.0 { bound - correction } else { bound }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_solution_satisfies_the_godunov_equation_whichever_terms_are_upwind() {
+        let mut random = crate::random::uniform(4);
+        for _ in 0..1000 {
+            let terms: [Term; 3] = each(|_| {
+                let width = 1.0 + 3.0 * random();
+                Term { value: 3.0 * random(), width, weight: width.powi(-2) }
+            });
+            let slope = 0.5 + random();
+            let found = solve_terms(terms, slope);
+            let sum: f64 = terms.iter().map(|term| term.weight * (found - term.value).max(0.0).powi(2)).sum();
+            assert!((sum - slope * slope).abs() < 1e-12);
+        }
+    }
 }

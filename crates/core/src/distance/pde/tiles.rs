@@ -1,9 +1,14 @@
 //! The grid cut into small boxes, so that work can be confined to part of it in pieces that suit vector loops.
 
 use super::array::GHOSTS;
-use super::interface::Interface;
+use super::interface::InterfaceNodes;
 use crate::grid::{Layout, Node};
 use std::ops::Range;
+
+/// The nodes of a tile. Its rows are a few vectors long, and it is thin across them so that tiles follow a band
+/// closely.
+const TILE_IN_3D: [usize; 3] = [4, 4, 16];
+const TILE_IN_2D: [usize; 3] = [1, 8, 16];
 
 /// A box of nodes.
 pub type Block = [Range<usize>; 3];
@@ -16,7 +21,7 @@ pub struct Tiles<'a> {
 
 impl<'a> Tiles<'a> {
     pub fn new(layout: &'a Layout) -> Self {
-        let size = if layout.dimensions == 3 { [4, 4, 16] } else { [1, 8, 16] };
+        let size = if layout.dimensions == 3 { TILE_IN_3D } else { TILE_IN_2D };
         Self { layout, size, counts: std::array::from_fn(|axis| layout.lattice.axes[axis].len.div_ceil(size[axis])) }
     }
 
@@ -53,7 +58,7 @@ impl<'a> Tiles<'a> {
     }
 
     /// Whether each tile has a node within `reach` of the interface along every axis.
-    pub fn near(&self, interface: &Interface, reach: f64) -> Vec<bool> {
+    pub fn near(&self, interface: &InterfaceNodes, reach: f64) -> Vec<bool> {
         if reach == f64::INFINITY {
             return vec![true; self.count()];
         }

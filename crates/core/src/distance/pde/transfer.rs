@@ -61,7 +61,7 @@ fn finish_row<T: Real>(values: &[T], unit: f64, options: &LevelSetOptions, into:
         [unit, options.smallest, options.band, -0.0, flip, 0.0].map(|value| hoisted(T::from_f64(value)));
     for (values, into) in values.chunks_exact(T::LANES).zip(into.chunks_exact_mut(T::LANES)) {
         let value = load(values, 0);
-        let size = (value.magnitude() * unit).most(smallest).least(band);
-        store(into, 0, size.or(value.and(sign_bit).xor(flip)).and(zero.below(value.magnitude())));
+        let size = (value.abs() * unit).fast_max(smallest).fast_min(band);
+        store(into, 0, size.or(value.and(sign_bit).xor(flip)).and(zero.simd_lt(value.abs())));
     }
 }

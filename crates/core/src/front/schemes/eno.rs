@@ -7,13 +7,15 @@
 //! its choices by a factor of 2 towards the stencil of UC5 (Shu, J. Sci. Comput. 5, 1990), which lowers the error
 //! on Zalesak's disk.
 
-use super::{REACH, Scheme, Slopes, constants};
+use crate::front::integrator::{RK3_DIFFUSIVE_LIMIT, Stability};
+use crate::front::scheme::{REACH, Scheme, Slopes, constants};
 use crate::simd::{Real, Vector, each};
 
 pub struct Eno<T: Real, const ORDER: usize>([T::Vector; 5]);
 
 impl<T: Real, const ORDER: usize> Scheme<T> for Eno<T, ORDER> {
     const REACH: usize = ORDER;
+    const STABILITY: Stability = Stability { has_limiter: true, rk3_limit: RK3_DIFFUSIVE_LIMIT };
 
     fn new() -> Self {
         Self(constants::<T, 5>([1.0, 1.0 / 2.0, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0]))
@@ -49,18 +51,18 @@ impl<T: Real, const ORDER: usize> Eno<T, ORDER> {
             for i in 0..2 * half {
                 row[i] = row[i + 1] - row[i];
             }
-            let (mut back, mut forth) = (row[half - 1].magnitude(), row[half].magnitude());
+            let (mut back, mut forth) = (row[half - 1].abs(), row[half].abs());
             if ORDER > 3 {
-                let lopsided = ahead.below(behind);
-                (back, forth) = (lopsided.choose(back + back, back), lopsided.choose(forth, forth + forth));
+                let lopsided = ahead.simd_lt(behind);
+                (back, forth) = (lopsided.select(back + back, back), lopsided.select(forth, forth + forth));
             }
-            let grows_back = back.below(forth);
+            let grows_back = back.simd_lt(forth);
             for i in 0..2 * half - 1 {
-                row[i] = grows_back.choose(row[i], row[i + 1]);
+                row[i] = grows_back.select(row[i], row[i + 1]);
             }
             slope = slope + row[half - 1] * product * inverse_factorials[level];
             (behind, ahead) = (behind + grows_back.and(one), ahead + (one - grows_back.and(one)));
-            product = product * grows_back.choose(behind, -ahead);
+            product = product * grows_back.select(behind, -ahead);
         }
         slope
     }

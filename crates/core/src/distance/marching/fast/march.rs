@@ -6,15 +6,15 @@
 use super::cells::{Cells, FAR, KNOWN, TRIAL};
 use super::cone::Cone;
 use super::queue::Queue;
-use super::seeds::{Seed, is_gradual};
+use super::seeds::{Seed, is_smooth};
 use crate::distance::marching::upwind::{Link, Upwind};
 use crate::grid::{Lattice, ones};
-use crate::simd::{at, at_mut, each, least, most};
+use crate::simd::{at, at_mut, each, fast_max, fast_min};
 
-/// How many nodes are drawn from the queue together.
+/// How many nodes are taken off the queue together. That is enough for their cache misses to overlap.
 const BATCH: usize = 32;
 
-/// Times that agree to this share are a tie, and a tie gives no second-order difference. Which of the two came first is
+/// Times that agree to this fraction are a tie, and a tie gives no second-order difference. Which of the two came first is
 /// an accident of rounding, and a symmetric input would otherwise lose its symmetry.
 const TIE: f64 = 1e-9;
 
@@ -30,7 +30,7 @@ struct Trial<const D: usize> {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Drawn {
+struct Popped {
     key: f64,
     slot: usize,
     place: u32,
@@ -101,10 +101,10 @@ impl<'a, const D: usize> March<'a, D> {
 
     #[inline(never)]
     fn accept_batch<const SOURCES: bool>(&mut self, latest: f64) -> usize {
-        let (drawn, count) = self.draw();
+        let (popped, count) = self.pop_batch();
         let (mut next, mut accepted) = (0, 0);
-        while let Some(&Drawn { key, slot, place }) = drawn[..count].get(next) {
-            // A node that was reached or moved forward since the draw takes its turn first.
+        while let Some(&Popped { key, slot, place }) = popped[..count].get(next) {
+            // A node that was reached or moved forward since the batch was taken takes its turn first.
             let slot = if self.queue.first_key() <= key {
                 self.pop_late()
             } else {
@@ -127,23 +127,23 @@ impl<'a, const D: usize> March<'a, D> {
     /// Takes the earliest nodes off the queue, and fetches what they will need. One at a time, each miss of the cache
     /// would wait for the last.
     #[inline(never)]
-    fn draw(&mut self) -> ([Drawn; BATCH], usize) {
-        let (mut drawn, mut count) = ([Drawn::default(); BATCH], 0);
+    fn pop_batch(&mut self) -> ([Popped; BATCH], usize) {
+        let (mut popped, mut count) = ([Popped::default(); BATCH], 0);
         while count < BATCH
             && let (key, Some(slot)) = (self.queue.first_key(), self.queue.pop())
         {
-            drawn[count] = Drawn { key, slot, place: *at(&self.places, slot) };
+            popped[count] = Popped { key, slot, place: *at(&self.places, slot) };
             count += 1;
         }
         let (mut around, mut fetched) = ([[0; 6]; BATCH], 0);
-        for (Drawn { place, .. }, around) in drawn[..count].iter().zip(&mut around) {
+        for (Popped { place, .. }, around) in popped[..count].iter().zip(&mut around) {
             for way in 0..2 * D {
                 let place = place.wrapping_add_signed(self.links[0][way].offset) as usize;
                 around[way] = at(self.cells, place.min(self.cells.len() - 1)).abs().to_bits();
             }
         }
-        for (drawn, around) in drawn[..count].iter().zip(&around) {
-            fetched ^= at(&self.trials, drawn.slot).time.to_bits();
+        for (popped, around) in popped[..count].iter().zip(&around) {
+            fetched ^= at(&self.trials, popped.slot).time.to_bits();
             for &cell in &around[..2 * D] {
                 let slot = cell as u32 & u32::from(cell >= TRIAL.to_bits()).wrapping_neg();
                 // A band can leave the other side's front behind, with slots that are not ours.
@@ -151,7 +151,7 @@ impl<'a, const D: usize> March<'a, D> {
             }
         }
         std::hint::black_box(fetched);
-        (drawn, count)
+        (popped, count)
     }
 
     #[inline(never)]
@@ -208,7 +208,7 @@ impl<'a, const D: usize> March<'a, D> {
             let second_order = self.second_order
                 & (behind < time * (1.0 - TIE))
                 & (behind > -KNOWN)
-                & is_gradual(slowness, trial.slowness);
+                & is_smooth(slowness, trial.slowness);
             let mut difference = link.difference(second_order, time, if second_order { behind } else { time });
             let mut remaining = trial.slowness;
             if SOURCES && cone.exists() {
@@ -223,11 +223,11 @@ impl<'a, const D: usize> March<'a, D> {
                     let unseen =
                         each(|other| if other != axis && trial.upwind.lacks(other) { gradient[other] } else { 0.0 });
                     (difference.base, remaining) =
-                        (difference.base + shift, cone.less_slopes(remaining, unseen, widths));
+                        (difference.base + shift, cone.remaining_slowness(remaining, unseen, widths));
                 }
             }
             let solution = trial.upwind.add(axis, difference, remaining);
-            trial.time = least(trial.time, most(solution, time * (1.0 + f64::EPSILON)));
+            trial.time = fast_min(trial.time, fast_max(solution, time * (1.0 + f64::EPSILON)));
             self.queue.lower(slot, trial.time);
         }
     }

@@ -4,7 +4,7 @@
 //! node upwind at order 1, and two at order 2. We depart from those in three ways:
 //!
 //! - The nodes next to the interface are [`seeds`] with fourth-order distances. The usual linear estimate is off by a
-//!   fixed share of a cell, which would leave order 2 converging at first order. So are two more rings
+//!   fixed fraction of a cell, which would leave order 2 converging at first order. So are two more rings
 //!   around [`thin`] features.
 //! - Around a point source, only what is left of `T` without its [`cone`] is differenced. The tip would otherwise cost
 //!   an order.
@@ -58,7 +58,7 @@ pub fn march(
     sink: &mut dyn Sink<f64>,
     progress: &mut Progress,
 ) -> Result<(), Error> {
-    let run = if grid.is_solid() { run::<3> } else { run::<2> };
+    let run = if grid.is_3d() { run::<3> } else { run::<2> };
     run(grid, field, medium, options, sink, progress)
 }
 
@@ -76,7 +76,7 @@ fn run<const D: usize>(
     let uneven = matches!(medium.speed, Speed::PerNode(_)) || medium.obstacles.is_some();
     let near = Near::find(lattice, field, common.level, seeds::REACH * lattice.largest_cell(), uneven)?;
     let mut cells = Cells::new(lattice, &near.signs, medium);
-    let seeds = seeds::plant(lattice, &near, &mut cells);
+    let seeds = seeds::initialize(lattice, &near, &mut cells);
     drop(near);
 
     let (latest, mut accepted) = (common.band / lattice.unit * (1.0 + 1e-6), 0);

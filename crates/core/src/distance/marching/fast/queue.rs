@@ -53,7 +53,7 @@ impl Queue {
     /// The key of the earliest slot; infinite if there is none.
     #[inline(always)]
     pub fn first_key(&self) -> f64 {
-        at(&self.tree, 1).least_lane().first()
+        at(&self.tree, 1).min_lane().first()
     }
 
     /// Removes the slot with the earliest time.

@@ -5,7 +5,7 @@ use super::cone::Cone;
 use super::thin;
 use crate::distance::marching::near::Near;
 use crate::grid::{Bits, Lattice, nodes_in};
-use crate::simd::{each, most};
+use crate::simd::{each, fast_max};
 use crate::stencil::multilinear;
 
 /// Every seed is within this many of the largest cell from the interface.
@@ -16,6 +16,9 @@ const NEXT_TO: f64 = 1.25;
 
 /// A closest point is trusted if there is no obstacle within this many nodes of the way to it.
 const CLEARANCE: i32 = 2;
+
+/// A slowness that changes by this factor in a cell is not resolved by the grid, and is treated as a jump.
+const MAX_SMOOTH_RATIO: f64 = 1.5;
 
 pub struct Seed<const D: usize> {
     pub place: u32,
@@ -29,12 +32,12 @@ pub struct Seed<const D: usize> {
 
 /// Whether the slowness at two neighbours is close enough to be taken as smooth.
 #[inline(always)]
-pub fn is_gradual(a: f64, b: f64) -> bool {
-    (a < 1.5 * b) & (b < 1.5 * a)
+pub fn is_smooth(a: f64, b: f64) -> bool {
+    (a < MAX_SMOOTH_RATIO * b) & (b < MAX_SMOOTH_RATIO * a)
 }
 
 /// Finds the seeds, and enters them and the zero nodes in `cells`. The interface counts only between open nodes.
-pub fn plant<const D: usize>(lattice: &Lattice<D>, near: &Near<D>, cells: &mut Cells<D>) -> Vec<Seed<D>> {
+pub fn initialize<const D: usize>(lattice: &Lattice<D>, near: &Near<D>, cells: &mut Cells<D>) -> Vec<Seed<D>> {
     let (mut seeds, mut zeros, mut others) = (Vec::new(), Vec::new(), Vec::new());
     let (mut around_thin, cell) = (Bits::new(1, lattice.nodes()), lattice.largest_cell());
     for (number, &(index, distance)) in near.nodes.iter().enumerate() {
@@ -79,9 +82,9 @@ fn seed<const D: usize>(
 ) -> Option<Seed<D>> {
     let (side, own) = (near.side(node), cells.slowness(node));
     let open = |node: [usize; D]| cells.slowness(node).is_finite();
-    let (mut crossed, mut gradual, mut cone) = (false, true, Cone::NONE);
+    let (mut crossed, mut smooth, mut cone) = (false, true, Cone::NONE);
     for step in lattice.steps(node).filter(|step| open(step.to)) {
-        gradual &= is_gradual(own, cells.slowness(step.to));
+        smooth &= is_smooth(own, cells.slowness(step.to));
         if near.side(step.to) != side {
             crossed = true;
             if lattice.steps(step.to).all(|onward| !open(onward.to) || near.side(onward.to) == side)
@@ -102,12 +105,12 @@ fn seed<const D: usize>(
         }
         Some(foot) => {
             let at_foot = multilinear(lattice, foot, |corner| cells.slowness(corner));
-            gradual &= is_gradual(own, at_foot);
-            distance * if gradual { 0.5 * (own + at_foot) } else { own }
+            smooth &= is_smooth(own, at_foot);
+            distance * if smooth { 0.5 * (own + at_foot) } else { own }
         }
     };
-    let time = side * most(time, f64::MIN_POSITIVE);
-    Some(Seed { place: cells.place(node) as u32, time, slowness: if gradual { own } else { 0.0 }, cone })
+    let time = side * fast_max(time, f64::MIN_POSITIVE);
+    Some(Seed { place: cells.place(node) as u32, time, slowness: if smooth { own } else { 0.0 }, cone })
 }
 
 /// The seed at a node that is not next to the interface, if the way there is even and clear.
@@ -127,7 +130,7 @@ fn second_seed<const D: usize>(
         Some(foot) if cells.has_obstacles && !is_clear(lattice, node, foot, &open) => return None,
         Some(foot) => multilinear(lattice, foot, |corner| cells.slowness(corner)),
     };
-    let time = near.side(node) * most(distance * 0.5 * (slowness + at_foot), f64::MIN_POSITIVE);
+    let time = near.side(node) * fast_max(distance * 0.5 * (slowness + at_foot), f64::MIN_POSITIVE);
     Some(Seed { place: cells.place(node) as u32, time, slowness, cone: Cone::NONE })
 }
 
@@ -135,15 +138,15 @@ fn second_seed<const D: usize>(
 #[inline(never)]
 fn cone_at<const D: usize>(lattice: &Lattice<D>, cells: &Cells<D>, source: [usize; D], nearby: f64) -> Cone<D> {
     let slowness = cells.slowness(source);
-    if !is_gradual(slowness, nearby) {
-        return Cone { offset: [0.0; D], slowness: nearby, tilt: [0.0; D] };
+    if !is_smooth(slowness, nearby) {
+        return Cone { offset: [0.0; D], slowness: nearby, half_gradient: [0.0; D] };
     }
-    let (mut rises, mut runs) = ([0.0; D], [f64::MIN_POSITIVE; D]);
-    for step in lattice.steps(source).filter(|step| is_gradual(slowness, cells.slowness(step.to))) {
-        rises[step.axis] += step.direction * (cells.slowness(step.to) - slowness);
+    let (mut differences, mut runs) = ([0.0; D], [f64::MIN_POSITIVE; D]);
+    for step in lattice.steps(source).filter(|step| is_smooth(slowness, cells.slowness(step.to))) {
+        differences[step.axis] += step.direction * (cells.slowness(step.to) - slowness);
         runs[step.axis] += step.width;
     }
-    Cone { offset: [0.0; D], slowness, tilt: each(|axis| 0.5 * rises[axis] / runs[axis]) }
+    Cone { offset: [0.0; D], slowness, half_gradient: each(|axis| 0.5 * differences[axis] / runs[axis]) }
 }
 
 /// Whether all the open nodes around one, diagonal ones too, are on `side`.

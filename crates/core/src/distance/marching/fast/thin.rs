@@ -12,10 +12,10 @@ use crate::simd::each;
 /// A feature is thin if a grid line that meets it squarely has at most this many nodes in it.
 const THIN: i32 = 5;
 
-/// An edge meets the interface squarely if the distances of its ends add up to this share of its length.
+/// An edge meets the interface squarely if the distances of its ends add up to this fraction of its length.
 const SQUARELY: f64 = 0.7;
 
-/// The slowness on the way to a node may differ from its own by this share, for the straight way to be the fastest.
+/// The slowness on the way to a node may differ from its own by this fraction, for the straight way to be the fastest.
 const EVEN: f64 = 0.1;
 
 /// Sets the flat indices of the nodes within two steps of a seed in `marks`, if a thin feature is next to it.

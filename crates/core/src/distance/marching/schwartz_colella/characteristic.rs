@@ -11,6 +11,9 @@ use super::store::Store;
 use crate::simd::{dot, each, nearest_integer};
 use wide::f32x4;
 
+/// At a kink the gradient can vanish. Below this it is only the rounding of single precision, and gives no direction.
+const MIN_SLOPE: f64 = 1e-6;
+
 /// A quadratic's value at the foot of a ray, as a weighted sum of valid nodes.
 struct Foot {
     places: [usize; 9],
@@ -50,8 +53,7 @@ pub fn estimate<const D: usize>(
 #[inline(always)]
 fn trace<const D: usize>(store: &Store, strides: [usize; D], place: usize, slope: [f64; D]) -> Option<Foot> {
     let main = (1..D).fold(0, |main, axis| if slope[axis].abs() > slope[main].abs() { axis } else { main });
-    // At a kink the gradient can vanish.
-    if slope[main].abs() < 1e-6 {
+    if slope[main].abs() < MIN_SLOPE {
         return None;
     }
     let ray: [f64; D] = each(|axis| -slope[axis] / slope[main].abs());
@@ -75,9 +77,9 @@ fn trace<const D: usize>(store: &Store, strides: [usize; D], place: usize, slope
         let corners: [usize; 4] = each(|q| foot.places[sides(q)[0]] + foot.places[sides(q)[1]] - centre);
         let valid = corners.map(|corner| i32::from(is_valid(corner)));
         let count: i32 = valid.iter().sum();
-        let share = product * [0.0, 1.0, 0.5, 1.0 / 3.0, 0.25][count as usize];
+        let fraction = product * [0.0, 1.0, 0.5, 1.0 / 3.0, 0.25][count as usize];
         for quadrant in 0..4 {
-            let weight = share * f64::from(valid[quadrant] * [1, -1, -1, 1][quadrant]);
+            let weight = fraction * f64::from(valid[quadrant] * [1, -1, -1, 1][quadrant]);
             let corner = if valid[quadrant] == 1 { corners[quadrant] } else { centre };
             (foot.places[5 + quadrant], foot.weights[5 + quadrant]) = (corner, weight);
             sides(quadrant).into_iter().for_each(|side| foot.weights[side] -= weight);

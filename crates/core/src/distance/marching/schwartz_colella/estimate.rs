@@ -16,8 +16,11 @@ use super::characteristic;
 use super::least_squares::{Fit, LeastSquares};
 use super::store::Store;
 use crate::distance::marching::upwind::{Difference, Upwind};
-use crate::simd::{each, least};
+use crate::simd::{each, fast_min};
 use wide::u32x4;
+
+/// Below this magnitude, `hΔψ` is rounding and has no sign.
+const FLAT: f64 = 1e-9;
 
 #[derive(Clone, Copy)]
 pub struct Estimate {
@@ -47,7 +50,7 @@ pub const COUNT: u32 = 8;
 /// A Laplacian's magnitude as an `f32`, with flags in its low bits. Integer maxima and unions then sum up a region.
 #[inline(always)]
 pub fn pack_laplacian(laplacian: f64) -> u32 {
-    let sign = u32::from(laplacian < -1e-9) * NEGATIVE + u32::from(laplacian > 1e-9) * POSITIVE;
+    let sign = u32::from(laplacian < -FLAT) * NEGATIVE + u32::from(laplacian > FLAT) * POSITIVE;
     (laplacian.abs() as f32).to_bits() & !(COUNT - 1) | COMPLETE | sign
 }
 
@@ -65,27 +68,27 @@ impl<const D: usize> Estimator<D> {
     #[inline(always)]
     pub fn estimate(&self, store: &Store, place: usize, radius: f64) -> Option<Estimate> {
         let side = 1f64.copysign(store.node(place).value);
-        let (flags, largest) = self.survey(store, place);
+        let (flags, largest) = self.nearby_laplacians(store, place);
         let converging = if side > 0.0 { NEGATIVE } else { POSITIVE };
         let blocks_only = largest >= FAN || flags & (COMPLETE | converging) != COMPLETE;
         let Fit { mut distance, mut slope, bound } =
             self.least_squares.estimate(store, place, side, radius, blocks_only)?;
 
-        let share = if flags & COMPLETE == 0 { 1.0 } else { least(largest, 1.0) };
-        if share < 1.0
+        let fraction = if flags & COMPLETE == 0 { 1.0 } else { fast_min(largest, 1.0) };
+        if fraction < 1.0
             && let Some((high, high_slope)) = characteristic::estimate(store, self.strides, place, side, slope)
         {
-            distance = high + share * (distance - high);
-            slope = each(|axis| high_slope[axis] + share * share * (slope[axis] - high_slope[axis]));
+            distance = high + fraction * (distance - high);
+            slope = each(|axis| high_slope[axis] + fraction * fraction * (slope[axis] - high_slope[axis]));
         }
         // In noise the estimate can land on the wrong side.
         (distance > 0.0)
-            .then(|| Estimate::new(side * least(distance, bound + SLACK), slope.map(|component| side * component)))
+            .then(|| Estimate::new(side * fast_min(distance, bound + SLACK), slope.map(|component| side * component)))
     }
 
     /// The union of the flags of the Laplacians within two nodes, and their largest magnitude.
     #[inline(always)]
-    fn survey(&self, store: &Store, place: usize) -> (u32, f64) {
+    fn nearby_laplacians(&self, store: &Store, place: usize) -> (u32, f64) {
         let (mut flags, mut largest) = (u32x4::ZERO, u32x4::ZERO);
         let corner = place - 2 * self.strides.iter().sum::<usize>();
         for slice in 0..if D == 3 { 5 } else { 1 } {
@@ -106,12 +109,12 @@ impl<const D: usize> Estimator<D> {
         let size = |place: usize| store.node(place).value.abs();
         let pairs = self.strides.map(|stride| [size(place - stride), size(place + stride)]);
         for (axis, [before, after]) in pairs.into_iter().enumerate() {
-            if least(before, after).is_finite() {
-                distance = upwind.add(axis, Difference { rate: 1.0, base: least(before, after) }, 1.0);
+            if fast_min(before, after).is_finite() {
+                distance = upwind.add(axis, Difference { rate: 1.0, base: fast_min(before, after) }, 1.0);
             }
         }
         let slope = pairs.map(|[before, after]| {
-            (distance - least(before, after)).max(0.0) * if before <= after { side } else { -side }
+            (distance - fast_min(before, after)).max(0.0) * if before <= after { side } else { -side }
         });
         Estimate::new(side * distance, slope)
     }

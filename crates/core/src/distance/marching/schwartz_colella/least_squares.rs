@@ -12,7 +12,7 @@
 
 use super::store::Store;
 use crate::grid::ones;
-use crate::simd::{Vector, at, dot, each, most};
+use crate::simd::{Vector, at, dot, each, fast_max};
 use wide::f64x2;
 
 /// Neighbour `k` has the offset `k / 3^a % 3 − 1` along axis `a`. They are taken in pairs, the last with the centre.
@@ -115,10 +115,10 @@ impl<const D: usize> LeastSquares<D> {
             self.least_of_blocks(bytemuck::cast_ref(&values), complete)
         } else {
             let (scale, across) = (1.0 / dot(first, first), dot(first, second));
-            across * scale + (most(1.0 - dot(second, second) + across * across * scale, 0.0) * scale).sqrt()
+            across * scale + (fast_max(1.0 - dot(second, second) + across * across * scale, 0.0) * scale).sqrt()
         };
         let slope = each(|axis| distance * first[axis] - second[axis]);
-        Some(Fit { distance: origin + distance, slope, bound: bound.least_lane().first() })
+        Some(Fit { distance: origin + distance, slope, bound: bound.min_lane().first() })
     }
 
     /// The least over the `complete` blocks of the distance by way of the plane that fits a block.
@@ -129,13 +129,14 @@ impl<const D: usize> LeastSquares<D> {
             let pair = [one, blocks.next().unwrap_or(one)].map(|block| at(&self.blocks, block).corners);
             let [centre, first, second, across]: [f64x2; 4] =
                 each(|corner| f64x2::from_array(pair.map(|corners| values[usize::from(corners[corner]) % 32])));
-            let twist = (across - first) - (second - centre);
-            let slope = [first - centre + twist * 0.5, second - centre + twist * 0.5];
+            let mixed_derivative = (across - first) - (second - centre);
+            let slope = [first - centre + mixed_derivative * 0.5, second - centre + mixed_derivative * 0.5];
             let stretch = f64x2::ONE / (f64x2::ONE - dot(slope, slope)).fast_max(f64x2::splat(1e-30)).sqrt();
             let foot = slope.map(|slope| (-slope * stretch).fast_max(f64x2::ZERO).fast_min(f64x2::ONE));
-            best = best.fast_min(centre - twist * 0.25 + dot(slope, foot) + (f64x2::ONE + dot(foot, foot)).sqrt());
+            best = best
+                .fast_min(centre - mixed_derivative * 0.25 + dot(slope, foot) + (f64x2::ONE + dot(foot, foot)).sqrt());
         }
-        best.least_lane().first()
+        best.min_lane().first()
     }
 }
 
@@ -150,4 +151,17 @@ fn invert<const D: usize>(m: [[f64; D]; D]) -> [[f64; D]; D] {
     });
     let scale = 1.0 / dot(m[0], cofactors[0]);
     each(|a| each(|b| cofactors[a][b] * scale))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_matrix_times_its_inverse_is_the_identity() {
+        let matrix = [[9.0, 2.0, -1.0], [2.0, 6.0, 3.0], [-1.0, 3.0, 7.0]];
+        let inverse = invert(matrix);
+        assert!((0..9).all(|i| (dot(matrix[i / 3], inverse[i % 3]) - f64::from(i / 3 == i % 3)).abs() < 1e-14));
+        assert_eq!(invert([[2.0, 1.0], [1.0, 1.0]]), [[1.0, -1.0], [-1.0, 2.0]]);
+    }
 }

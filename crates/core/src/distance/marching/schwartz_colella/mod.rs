@@ -10,7 +10,7 @@
 //!
 //! Each of those modules lists its departures from the paper.
 
-mod agenda;
+mod bucket_queue;
 mod characteristic;
 mod estimate;
 mod least_squares;
@@ -25,7 +25,7 @@ use super::near::Near;
 use crate::Error;
 use crate::distance::LevelSetOptions;
 use crate::grid::{Grid, Lattice, Progress, RowWriter, Sink, Source};
-use crate::simd::{least, most};
+use crate::simd::{fast_max, fast_min};
 use patches::Patches;
 use std::ops::Range;
 
@@ -49,8 +49,8 @@ pub struct Work {
     pub estimates: usize,
 }
 
-/// The share of the progress that the start stands for.
-const START_SHARE: f64 = 0.1;
+/// The fraction of the progress that the start stands for.
+const START_PROGRESS: f64 = 0.1;
 
 /// Writes the signed distance to a level of `field`. `gradient` is empty, or has a sink for each axis of the grid.
 pub fn signed_distance(
@@ -61,7 +61,7 @@ pub fn signed_distance(
     gradient: &mut [&mut dyn Sink<f64>],
     progress: &mut Progress,
 ) -> Result<Work, Error> {
-    let run = if grid.is_solid() { run::<3> } else { run::<2> };
+    let run = if grid.is_3d() { run::<3> } else { run::<2> };
     run(grid, field, options, distance, gradient, progress)
 }
 
@@ -81,7 +81,7 @@ fn run<const D: usize>(
     while patches.has_work() || patches.next_stage(options.common.band, patches.is_done()) {
         patches.estimate(&mut work);
         patches.commit(&patches.border());
-        progress.update([START_SHARE, 1.0], work.started + work.accepted, lattice.nodes());
+        progress.update([START_PROGRESS, 1.0], work.started + work.accepted, lattice.nodes());
     }
     write_results(&patches, options.common, 0..lattice.slices(), distance, gradient);
     Ok(work)
@@ -99,8 +99,9 @@ fn begin<const D: usize>(
 ) -> Result<Patches<D>, Error> {
     let mut near = Near::find(lattice, field, common.level, start.reach(), false)?;
     near.nodes.retain(|&(index, _)| slices.contains(&(index as usize / lattice.slice_len())));
-    let first =
-        start::first_values(lattice, &near, field, common.level, start, &mut |done| progress.reach(START_SHARE * done));
+    let first = start::first_values(lattice, &near, field, common.level, start, &mut |done| {
+        progress.reach(START_PROGRESS * done)
+    });
     work.started = first.len();
     Ok(Patches::new(lattice, &near, shape, slices, &first))
 }
@@ -123,7 +124,7 @@ fn write_results<const D: usize>(
     };
     write(distance, &|row, results| {
         patches.map_row(row, results, move |node| {
-            let size = least(most(node.value.abs() * lattice.unit, common.smallest), common.band);
+            let size = fast_min(fast_max(node.value.abs() * lattice.unit, common.smallest), common.band);
             if node.value == 0.0 { 0.0 } else { size.copysign(outward * node.value) }
         });
     });

@@ -4,7 +4,7 @@
 
 use super::estimate::Estimate;
 use super::patches::{Border, Patches};
-use super::{Options, START_SHARE, Start, Work, begin, write_results};
+use super::{Options, START_PROGRESS, Start, Work, begin, write_results};
 use crate::distance::{LevelSetOptions, Round};
 use crate::grid::{Grid, Lattice, Progress, Sink, Source};
 use std::ops::Range;
@@ -15,27 +15,27 @@ pub struct Part {
     slices: Range<usize>,
     /// The slices of each part but the last.
     thickness: u32,
-    planar: Option<Patches<2>>,
-    solid: Option<Patches<3>>,
+    in_2d: Option<Patches<2>>,
+    in_3d: Option<Patches<3>>,
     work: Work,
 }
 
 impl Part {
     pub fn new(grid: Grid, common: LevelSetOptions, slices: Range<usize>, thickness: u32) -> Self {
-        Self { grid, common, slices, thickness, planar: None, solid: None, work: Work::default() }
+        Self { grid, common, slices, thickness, in_2d: None, in_3d: None, work: Work::default() }
     }
 
     /// The first round reads the whole field. `sinks` has one for the distance, and then any for the gradient.
     pub fn round(
         &mut self,
         field: &dyn Source<f64>,
-        heard: &[u64],
+        received: &[u64],
         sinks: &mut [&mut dyn Sink<f64>],
         progress: &mut Progress,
     ) -> Round {
-        match self.grid.is_solid() {
-            true => self.round_in(|part| &mut part.solid, field, heard, sinks, progress),
-            false => self.round_in(|part| &mut part.planar, field, heard, sinks, progress),
+        match self.grid.is_3d() {
+            true => self.round_in(|part| &mut part.in_3d, field, received, sinks, progress),
+            false => self.round_in(|part| &mut part.in_2d, field, received, sinks, progress),
         }
     }
 
@@ -43,17 +43,17 @@ impl Part {
         &mut self,
         slot: fn(&mut Self) -> &mut Option<Patches<D>>,
         field: &dyn Source<f64>,
-        mut heard: &[u64],
+        mut received: &[u64],
         sinks: &mut [&mut dyn Sink<f64>],
         progress: &mut Progress,
     ) -> Round {
         let (mut had_work, mut is_done, mut border) = (true, false, Vec::new());
         let patches = if let Some(mut patches) = slot(self).take() {
             (had_work, is_done) = (false, true);
-            while let [count, worked, done, rest @ ..] = heard {
+            while let [count, worked, done, rest @ ..] = received {
                 let (nodes, others) = rest.split_at(4 * *count as usize);
                 border.extend(nodes.as_chunks().0.iter().map(decode));
-                (had_work, is_done, heard) = (had_work || *worked != 0, is_done && *done != 0, others);
+                (had_work, is_done, received) = (had_work || *worked != 0, is_done && *done != 0, others);
             }
             patches.commit(&border);
             if !had_work && !patches.next_stage(self.common.band, is_done) {
@@ -64,12 +64,12 @@ impl Part {
             (had_work, is_done) = (patches.has_work(), patches.is_done());
             patches.estimate(&mut self.work);
             let nodes = self.slices.len() * patches.lattice.slice_len();
-            progress.update([START_SHARE, 1.0], self.work.started + self.work.accepted, nodes);
+            progress.update([START_PROGRESS, 1.0], self.work.started + self.work.accepted, nodes);
             patches
         } else {
             let (lattice, mut shape) = (Lattice::<D>::new(&self.grid), [u32::MAX; D]);
             shape[0] = self.thickness;
-            let options = Options { common: self.common, start: Start::USUAL, patch_shape: &[] };
+            let options = Options { common: self.common, start: Start::DEFAULT, patch_shape: &[] };
             begin(&lattice, field, options, (shape, self.slices.clone()), &mut self.work, progress)?
         };
         border = slot(self).insert(patches).border();

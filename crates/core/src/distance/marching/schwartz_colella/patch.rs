@@ -1,7 +1,7 @@
 //! A box of nodes with its ghosts, and its half of a pass: estimate the nodes that are due, then take in new values.
 
 use super::Work;
-use super::agenda::{Agenda, STEP, Stage, stage_of};
+use super::bucket_queue::{BucketQueue, STEP, Stage, stage_of};
 use super::estimate::{self, Estimate, Estimator};
 use super::store::{NEVER, Node, Store};
 use crate::grid::sort_places;
@@ -14,10 +14,10 @@ pub const GHOSTS: i32 = 3;
 const PADDING: i32 = GHOSTS + 1;
 
 /// A node is due this many cells before its predicted value, which errs upward where characteristics converge.
-const EARLY: f64 = 0.05;
+const DUE_MARGIN: f64 = 0.05;
 
 /// A node that has no estimate waits this many cells past its first-order value, and then takes that.
-pub const PATIENCE: f64 = 3.0 * STEP;
+pub const FALLBACK_DELAY: f64 = 3.0 * STEP;
 
 pub struct Patch<const D: usize> {
     /// The first node that it owns, and how many along each axis.
@@ -26,7 +26,7 @@ pub struct Patch<const D: usize> {
     strides: [usize; D],
     pub store: Store,
     estimator: Estimator<D>,
-    agenda: Agenda,
+    queue: BucketQueue,
     due: [Vec<u32>; 2],
     /// The values that become valid at the end of this pass, by place.
     pub arrivals: Vec<(u32, Estimate)>,
@@ -48,7 +48,7 @@ impl<const D: usize> Patch<D> {
             strides,
             store: Store::new(len),
             estimator: Estimator::new(strides),
-            agenda: Agenda::default(),
+            queue: BucketQueue::default(),
             due: Default::default(),
             arrivals: Vec::new(),
             committed: 0,
@@ -83,11 +83,11 @@ impl<const D: usize> Patch<D> {
     }
 
     pub fn has_work(&mut self, stage: Stage) -> bool {
-        !self.agenda.at(stage).is_empty()
+        !self.queue.at(stage).is_empty()
     }
 
     pub fn is_done(&self) -> bool {
-        self.agenda.is_empty()
+        self.queue.is_empty()
     }
 
     /// Estimates the nodes that are due, and lists those within the radius as arrivals. All see the values
@@ -95,7 +95,7 @@ impl<const D: usize> Patch<D> {
     pub fn estimate_front(&mut self, stage: Stage, work: &mut Work) {
         let [mut due, mut scratch] = std::mem::take(&mut self.due);
         due.clear();
-        std::mem::swap(&mut due, self.agenda.at(stage));
+        std::mem::swap(&mut due, self.queue.at(stage));
         sort_places(&mut due, &mut scratch);
         let reach = GHOSTS as u32 * self.strides.iter().sum::<usize>() as u32;
         for places in due.chunks(32) {
@@ -118,7 +118,7 @@ impl<const D: usize> Patch<D> {
             Some(estimate) => (estimate, estimate.value.abs()),
             None => {
                 let estimate = self.estimator.first_order(&self.store, place as usize);
-                (estimate, if estimate.value.abs() + PATIENCE <= radius { radius } else { radius + 0.5 * STEP })
+                (estimate, if estimate.value.abs() + FALLBACK_DELAY <= radius { radius } else { radius + 0.5 * STEP })
             }
         };
         let node = self.store.node_mut(place as usize);
@@ -127,7 +127,7 @@ impl<const D: usize> Patch<D> {
             self.arrivals.push((place, estimate));
         } else {
             node.due = stage_of(ready_at, stage).max(stage + 1);
-            self.agenda.at(node.due).push(place);
+            self.queue.at(node.due).push(place);
         }
         true
     }
@@ -155,10 +155,10 @@ impl<const D: usize> Patch<D> {
             let stride = self.strides[axis];
             for (next, direction) in [(place - stride, -1.0), (place + stride, 1.0)] {
                 self.count_in(next);
-                let due = stage_of(side * (value + direction * f64::from(gradient[axis])) - EARLY, stage);
+                let due = stage_of(side * (value + direction * f64::from(gradient[axis])) - DUE_MARGIN, stage);
                 if due < self.store.node(next).due {
                     self.store.node_mut(next).due = due;
-                    self.agenda.at(due).push(next as u32);
+                    self.queue.at(due).push(next as u32);
                 }
             }
         }
@@ -171,8 +171,9 @@ impl<const D: usize> Patch<D> {
         *entry += estimate::COUNT;
         if *entry == (2 * D as u32 + 1) * estimate::COUNT {
             let value = |place: usize| self.store.node(place).value;
-            let bend = |stride: usize| (value(place - stride) + value(place + stride)) - 2.0 * value(place);
-            let laplacian = (0..D).map(|axis| bend(self.strides[axis])).sum();
+            let second_difference =
+                |stride: usize| (value(place - stride) + value(place + stride)) - 2.0 * value(place);
+            let laplacian = (0..D).map(|axis| second_difference(self.strides[axis])).sum();
             *self.store.laplacian_mut(place) = estimate::pack_laplacian(laplacian);
         }
     }

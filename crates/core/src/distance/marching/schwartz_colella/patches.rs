@@ -6,9 +6,9 @@
 //! ends a little past the band that was asked for: the paper's loop stops a step short of it.
 
 use super::Work;
-use super::agenda::{STEP, Stage};
+use super::bucket_queue::{STEP, Stage};
 use super::estimate::Estimate;
-use super::patch::{GHOSTS, PATIENCE, Patch};
+use super::patch::{FALLBACK_DELAY, GHOSTS, Patch};
 use super::store::Node;
 use crate::distance::marching::near::Near;
 use crate::grid::{Bits, Lattice, nodes_in};
@@ -87,7 +87,7 @@ impl<const D: usize> Patches<D> {
 
     /// Raises the radius, once no patch anywhere has work. Returns false instead if the `band` is complete.
     pub fn next_stage(&mut self, band: f64, all_are_done: bool) -> bool {
-        let goes_on = !all_are_done && f64::from(self.stage) * STEP < band / self.lattice.unit + PATIENCE;
+        let goes_on = !all_are_done && f64::from(self.stage) * STEP < band / self.lattice.unit + FALLBACK_DELAY;
         self.stage += 1;
         goes_on
     }

@@ -15,7 +15,23 @@ use super::estimate::Estimate;
 use super::samples::Samples;
 use crate::distance::marching::near::Near;
 use crate::grid::{Lattice, Source};
-use crate::simd::{dot, each, least, most};
+use crate::simd::{dot, each, fast_max, fast_min};
+
+/// A node with a neighbour across the interface is within a cell of it. This adds room for the error of the default
+/// method.
+const MAX_ADJACENT_DISTANCE: f64 = 1.25;
+
+/// The ray from such a node is followed for this many cells, since it may meet the interface obliquely.
+const MAX_ADJACENT_RAY: f64 = 1.5;
+
+/// The search for a root goes in steps of this many cells, so that it does not step over a sheet one cell thick.
+const BRACKET_STEP: f64 = 0.5;
+
+/// False position converges faster than bisection, which would reach the tolerance in 29 steps.
+const MAX_ROOT_ITERATIONS: usize = 40;
+
+/// In cells. It is far below the error of the quadratic interpolant.
+const ROOT_TOLERANCE: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Start {
@@ -27,7 +43,7 @@ pub struct Start {
 
 impl Start {
     /// The paper takes 3 cells, which is no better on a smooth interface and worse at a corner.
-    pub const USUAL: Self = Self { width: 2.0, as_given: false };
+    pub const DEFAULT: Self = Self { width: 2.0, as_given: false };
 
     /// No node further than this from the interface gets a first value.
     pub(super) fn reach(&self) -> f64 {
@@ -35,7 +51,7 @@ impl Start {
     }
 }
 
-/// The gradient has a kink if its length falls by this share around a node: the paper's `1 / (2√2)`.
+/// The gradient has a kink if its length falls by this fraction around a node: the paper's `1 / (2√2)`.
 const KINK: f64 = 0.353_553_390_593_273_8;
 
 /// How many cells further than the default method's distance a root may be. That distance can itself be too long.
@@ -83,17 +99,18 @@ fn first_value<const D: usize>(
             .then(|| Estimate::new(value / lattice.unit, normal.unwrap_or([0.0; D])));
     }
     let side = value.signum();
-    let touches = rough < 1.25 && lattice.steps(node).any(|step| near.side(step.to) != side);
+    let touches = rough < MAX_ADJACENT_DISTANCE && lattice.steps(node).any(|step| near.side(step.to) != side);
     let found = normal.and_then(|normal| {
         let along = |t: f64| Some(samples.interpolate(&samples.support(point, each(|a| -side * t * normal[a]))?, 0));
-        let distance = first_root(|t| Some(side * along(t)?), value.abs(), if touches { 1.5 } else { start.width })?;
+        let distance =
+            first_root(|t| Some(side * along(t)?), value.abs(), if touches { MAX_ADJACENT_RAY } else { start.width })?;
         PLAUSIBLE.contains(&(distance - rough)).then_some((distance, normal))
     });
     let (distance, normal) = found.or_else(|| {
         let (distance, away) = touches.then(|| near.upwind_distance(node, &|_| true))?;
         Some((distance, away.map(|component| side * component)))
     })?;
-    Some(Estimate::new(side * most(distance, f64::MIN_POSITIVE), normal))
+    Some(Estimate::new(side * fast_max(distance, f64::MIN_POSITIVE), normal))
 }
 
 /// The unit normal for a node, if the field has a finite slope there.
@@ -101,12 +118,12 @@ fn first_value<const D: usize>(
 fn direction<const D: usize>(samples: &Samples<D>, point: [i32; D], value: f64, reach: f64) -> Option<[f64; D]> {
     let own = samples.differences(samples.place(point));
     // Scaling keeps the squares finite and normal.
-    let scale = 1.0 / own.iter().fold(most(value.abs(), 1e-300), |size, component| most(size, component.abs()));
+    let scale = 1.0 / own.iter().fold(fast_max(value.abs(), 1e-300), |size, component| fast_max(size, component.abs()));
     let squared = |vector: [f64; D]| dot(vector.map(|x| x * scale), vector.map(|x| x * scale));
     let (mut shortest, mut longest, mut steepest) = (squared(own), squared(own), own);
     for row in samples.rows(samples.support(point, [0.0; D])?.corner) {
         for gradient in (row..row + 3).map(|place| samples.differences(place)) {
-            shortest = least(shortest, squared(gradient));
+            shortest = fast_min(shortest, squared(gradient));
             if squared(gradient) > longest {
                 (longest, steepest) = (squared(gradient), gradient);
             }
@@ -130,14 +147,14 @@ fn first_root(function: impl Fn(f64) -> Option<f64>, first: f64, limit: f64) -> 
         if high.0 >= limit {
             return None;
         }
-        let t = least(high.0 + 0.5, limit);
+        let t = fast_min(high.0 + BRACKET_STEP, limit);
         (low, high) = (high, (t, function(t).filter(|value| value.is_finite())?));
     }
     // False position. An end that stays has its value scaled down, as Anderson and Björck do, so that both close in.
     let (mut kept, mut latest) = (low, high);
-    for _ in 0..40 {
+    for _ in 0..MAX_ROOT_ITERATIONS {
         let t = kept.0 + (latest.0 - kept.0) * (kept.1 / (kept.1 - latest.1));
-        if (t - latest.0).abs() < 1e-9 || t == kept.0 {
+        if (t - latest.0).abs() < ROOT_TOLERANCE || t == kept.0 {
             return Some(t);
         }
         let value = function(t).filter(|value| value.is_finite())?;

@@ -3,7 +3,7 @@
 //! So a narrow band touches little memory. Records are also made in the order in which the front passes, which keeps
 //! those that a pass needs close together.
 
-use super::agenda::Stage;
+use super::bucket_queue::Stage;
 use crate::simd::{at, at_mut, span};
 use wide::{f32x4, u32x4};
 

@@ -4,7 +4,7 @@
 
 use super::{Rule, Scheme};
 
-pub const SCHEME: Scheme = Scheme::new("frozen", |initial, _| {
+pub const SCHEME: Scheme = Scheme::new(|initial, _| {
     Rule::pinned(initial, |node| {
         let value = initial.value(node);
         let scaled =

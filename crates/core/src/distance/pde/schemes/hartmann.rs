@@ -10,28 +10,31 @@
 //!   As printed, a strip thinner than a cell gives 0/0.
 //! - Two nodes that face each other from convex sides, as at an inflection, both keep the value of RSU.
 
-use super::super::interface::{Initial, Neighbourhood, opposite};
+use super::super::interface::{InitialField, Neighbourhood, opposite};
 use super::{Rule, Scheme};
 use crate::grid::Node;
-use crate::simd::{dot, most};
+use crate::simd::{dot, fast_max};
 
-pub const RSU: Scheme = Scheme::new("rsu", |initial, _| Rule::Pinned(upwind_distances(initial)));
-pub const CR1: Scheme = Scheme::new("cr1", |initial, _| constrained(initial, mean_of_ratios));
-pub const CR2: Scheme = Scheme::new("cr2", |initial, _| constrained(initial, ratio_of_sums));
+pub const RSU: Scheme = Scheme::new(|initial, _| Rule::Pinned(upwind_distances(initial)));
+pub const CR1: Scheme = Scheme::new(|initial, _| constrained(initial, mean_of_ratios));
+pub const CR2: Scheme = Scheme::new(|initial, _| constrained(initial, ratio_of_sums));
+
+/// Two differences count as equal down to this ratio. It stands for the ε of condition (A).
+const EQUAL_DIFFERENCES: f64 = 0.999;
 
 /// The distances of RSU, for each node of the interface.
-pub fn upwind_distances(initial: &Initial) -> Vec<Option<f64>> {
+pub fn upwind_distances(initial: &InitialField) -> Vec<Option<f64>> {
     initial.interface.nodes.iter().map(|&node| upwind_distance(initial, node)).collect()
 }
 
 #[inline(never)]
-fn upwind_distance(initial: &Initial, node: Node) -> Option<f64> {
-    initial.distance(node, initial.steepness(node, |along, axis| upwind_slope(initial, node, along, axis)))
+fn upwind_distance(initial: &InitialField, node: Node) -> Option<f64> {
+    initial.distance(node, initial.gradient_norm(node, |along, axis| upwind_slope(initial, node, along, axis)))
 }
 
 #[inline(always)]
-fn upwind_slope(initial: &Initial, node: Node, along: &Neighbourhood, axis: usize) -> f64 {
-    let (value, Neighbourhood { values, rises, .. }) = (initial.value(node), along);
+fn upwind_slope(initial: &InitialField, node: Node, along: &Neighbourhood, axis: usize) -> f64 {
+    let (value, Neighbourhood { values, differences, .. }) = (initial.value(node), along);
     if opposite(value, values[0]) && opposite(value, values[1]) {
         return along.steepest();
     }
@@ -39,9 +42,10 @@ fn upwind_slope(initial: &Initial, node: Node, along: &Neighbourhood, axis: usiz
     if opposite(values[0], values[1]) {
         // Condition (B): the field turns here, or another interface is close by.
         let beyond = |side: usize| initial.value(initial.interface.layout.step(node, axis, 4 * side as i32 - 2));
-        if opposite(rises[0], rises[1]) || (0..2).any(|side| opposite(values[side], beyond(side))) {
+        if opposite(differences[0], differences[1]) || (0..2).any(|side| opposite(values[side], beyond(side))) {
             // Condition (A): the clearly gentler side may be across a ridge.
-            sides = [0, 1].map(|side| sides[side] && rises[side].abs() >= 0.999 * rises[1 - side].abs());
+            sides = [0, 1]
+                .map(|side| sides[side] && differences[side].abs() >= EQUAL_DIFFERENCES * differences[1 - side].abs());
             if sides == [false; 2] {
                 return along.steepest();
             }
@@ -79,7 +83,7 @@ pub fn project(value: f64, other: &Across) -> f64 {
 
 /// A node's distance by a projection, or `None` if it has no neighbour across the interface.
 #[inline(never)]
-pub fn projected(initial: &Initial, distances: &[Option<f64>], node: Node, projection: Projection) -> Option<f64> {
+pub fn projected(initial: &InitialField, distances: &[Option<f64>], node: Node, projection: Projection) -> Option<f64> {
     let (mut across, mut count) = ([Across::default(); 6], 0);
     for other in initial.across(node) {
         let distance = distances[initial.interface.number(other)?]?;
@@ -88,7 +92,7 @@ pub fn projected(initial: &Initial, distances: &[Option<f64>], node: Node, proje
     (count > 0).then(|| initial.bounded(node, projection(initial.value(node).abs(), &across[..count])))
 }
 
-fn constrained<'a>(initial: &Initial, projection: Projection) -> Rule<'a> {
+fn constrained<'a>(initial: &InitialField, projection: Projection) -> Rule<'a> {
     let (interface, distances) = (initial.interface, upwind_distances(initial));
     let convex: Vec<bool> = interface.nodes.iter().map(|&node| is_on_convex_side(initial, node)).collect();
     let is_convex = |node: Node| interface.number(node).is_some_and(|number| convex[number]);
@@ -102,20 +106,21 @@ fn constrained<'a>(initial: &Initial, projection: Projection) -> Rule<'a> {
 
 /// Whether a node is in the set C of Eq. 28: outside a circle, whichever sign that has, or outside a flat interface.
 #[inline(never)]
-fn is_on_convex_side(initial: &Initial, node: Node) -> bool {
+fn is_on_convex_side(initial: &InitialField, node: Node) -> bool {
     let (layout, value) = (initial.interface.layout, initial.value(node));
     let (mut gradient, mut hessian, mut size) = ([0.0; 3], [[0.0; 3]; 3], 0.0);
     let mut spans = [0.0; 3];
     for a in layout.long_axes() {
         let along = initial.along(node, a);
         (gradient[a], spans[a]) = (along.central(), along.widths[0] + along.widths[1]);
-        size = most(size, gradient[a].abs());
+        size = fast_max(size, gradient[a].abs());
         if along.widths[0] * along.widths[1] > 0.0 {
             hessian[a][a] = 2.0 * (along.slope([false, true]) - along.slope([true, false])) / spans[a];
         }
         for b in layout.long_axes().start..a {
-            let rise = |from: Node| initial.value(layout.step(from, b, 1)) - initial.value(layout.step(from, b, -1));
-            hessian[a][b] = 2.0 * (rise(along.nodes[1]) - rise(along.nodes[0])) / (spans[a] * spans[b]);
+            let difference =
+                |from: Node| initial.value(layout.step(from, b, 1)) - initial.value(layout.step(from, b, -1));
+            hessian[a][b] = 2.0 * (difference(along.nodes[1]) - difference(along.nodes[0])) / (spans[a] * spans[b]);
         }
     }
     // The curvature times a positive factor. `hessian[a][b]` holds both mixed terms.

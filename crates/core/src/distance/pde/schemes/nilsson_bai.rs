@@ -6,6 +6,6 @@
 
 use super::{Rule, Scheme};
 
-pub const SCHEME: Scheme = Scheme::new("nilsson-bai", |initial, _| {
-    Rule::pinned(initial, |node| initial.distance(node, initial.steepness(node, |along, _| along.steepest())))
+pub const SCHEME: Scheme = Scheme::new(|initial, _| {
+    Rule::pinned(initial, |node| initial.distance(node, initial.gradient_norm(node, |along, _| along.steepest())))
 });

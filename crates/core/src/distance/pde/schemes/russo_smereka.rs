@@ -13,52 +13,60 @@
 //!   say either; without the first the scheme diverges, and without the second it never settles.
 
 use super::super::array::View;
-use super::super::interface::{Initial, opposite};
+use super::super::interface::{InitialField, opposite};
+use super::super::kernel::MIN_REMAINDER;
 use super::{Evolving, Rule, Scheme, half_step, unit_slope};
 use crate::grid::{Layout, Node};
-use crate::simd::{least, most};
+use crate::simd::{fast_max, fast_min};
 use crate::stencil::{Cubic, minmod};
 
-pub const SCHEME: Scheme = Scheme { step, steady_scale: unit_slope, ..Scheme::new("russo-smereka", rule) };
+pub const SCHEME: Scheme = Scheme { step, steady_scale: unit_slope, ..Scheme::new(rule) };
 
-/// The central gradient counts as cancelled below this share of the steepest one-sided slope.
+/// The central gradient counts as cancelled below this fraction of the steepest one-sided slope.
 const CANCELLED: f64 = 0.67;
 
+/// The step of the paper's example in 1D, in cells.
+const STEP_IN_1D: f64 = 0.9;
+
+/// A cubic with a coefficient this many times the values on its cell comes from a much larger value nearby, and says
+/// nothing about that cell.
+const MAX_CUBIC_COEFFICIENT: f64 = 1e3;
+
 pub fn step(dimensions: usize, order: usize) -> f64 {
-    if dimensions == 1 && order == 1 { 0.9 } else { half_step(dimensions, order) }
+    if dimensions == 1 && order == 1 { STEP_IN_1D } else { half_step(dimensions, order) }
 }
 
-fn rule<'a>(initial: &Initial<'a, '_>, order: usize) -> Rule<'a> {
+fn rule<'a>(initial: &InitialField<'a, '_>, order: usize) -> Rule<'a> {
     let layout = initial.interface.layout;
     let (step, crosses) = (step(layout.dimensions, order), |node: &Node| initial.across(*node).next().is_some());
     let nodes = initial.interface.nodes.iter().copied().filter(crosses);
     if order == 2 {
-        Rule::Evolving(Box::new(Anchored {
+        Rule::Evolving(Box::new(SecondOrderSubcell {
             layout,
             step,
-            nodes: nodes.map(|node| Anchors::new(initial, node)).collect(),
+            nodes: nodes.map(|node| SubcellStencil::new(initial, node)).collect(),
         }))
     } else if initial.steady {
         Rule::pinned(initial, |node| distance(initial, node).filter(|&distance| distance == 0.0 || crosses(&node)))
     } else {
         let targets = nodes.filter_map(|node| Some((node.place, distance(initial, node)?))).collect();
-        Rule::Evolving(Box::new(Decaying { step, targets }))
+        Rule::Evolving(Box::new(FirstOrderSubcell { step, targets }))
     }
 }
 
-fn distance(initial: &Initial, node: Node) -> Option<f64> {
-    let central = initial.steepness(node, |along, _| along.central());
+fn distance(initial: &InitialField, node: Node) -> Option<f64> {
+    let central = initial.gradient_norm(node, |along, _| along.central());
     let one_sided =
-        initial.interface.layout.long_axes().map(|axis| initial.along(node, axis).steepest()).fold(0.0, most);
+        initial.interface.layout.long_axes().map(|axis| initial.along(node, axis).steepest()).fold(0.0, fast_max);
     initial.distance(node, if central < CANCELLED * one_sided { one_sided } else { central })
 }
 
-struct Decaying {
+struct FirstOrderSubcell {
     step: f64,
     targets: Vec<(usize, f64)>,
 }
 
-impl Evolving for Decaying {
+impl Evolving for FirstOrderSubcell {
     fn claim(&self, claim: &mut dyn FnMut(usize)) {
         self.targets.iter().for_each(|&(place, _)| claim(place));
     }
@@ -69,30 +77,32 @@ impl Evolving for Decaying {
 }
 
 /// A node, and its distance to the crossing behind and ahead along each axis; zero where there is none.
-struct Anchors {
+struct SubcellStencil {
     node: Node,
     sign: f64,
     crossings: [[f64; 2]; 3],
 }
 
-impl Anchors {
+impl SubcellStencil {
     #[inline(never)]
-    fn new(initial: &Initial, node: Node) -> Self {
+    fn new(initial: &InitialField, node: Node) -> Self {
         let (layout, value, mut crossings) = (initial.interface.layout, initial.value(node), [[0.0; 2]; 3]);
         for axis in layout.long_axes() {
             let (along, index) = (initial.along(node, axis), node.index[axis] as i32);
             for side in (0..2).filter(|&side| opposite(value, along.values[side])) {
-                let size = most(value.abs(), along.values[side].abs());
+                let size = fast_max(value.abs(), along.values[side].abs());
                 let cubic = Cubic::of_cell(&layout.lattice.axes[axis], index + side as i32 - 1, |other| {
                     initial.value(layout.step(node, axis, other - index)) / size
                 });
                 let linear = value / size / (value / size - along.values[side] / size);
                 let towards = |t: f64| if side == 1 { t } else { 1.0 - t };
-                // Next to a much larger value the cubic says nothing about this cell.
-                let tame = cubic.0.iter().all(|coefficient| coefficient.abs() < 1e3);
-                let share =
-                    if tame { towards(cubic.root(towards(linear), (value < 0.0) == (side == 1))) } else { linear };
-                crossings[axis][side] = least(most(share, 1e-12), 1.0 - 1e-12) * along.widths[side];
+                let is_bounded = cubic.0.iter().all(|coefficient| coefficient.abs() < MAX_CUBIC_COEFFICIENT);
+                let fraction = if is_bounded {
+                    towards(cubic.root(towards(linear), (value < 0.0) == (side == 1)))
+                } else {
+                    linear
+                };
+                crossings[axis][side] = fast_min(fast_max(fraction, 1e-12), 1.0 - 1e-12) * along.widths[side];
             }
         }
         Self { node, sign: value.signum(), crossings }
@@ -117,29 +127,34 @@ impl Anchors {
         };
         let sides = [side(0), side(1)];
         let middle = (sides[0].1 + sides[1].1) / (sides[0].0 + sides[1].0);
-        sides.iter().fold(0.0, |steepest, &(width, slope, bend)| most(steepest, width * minmod(bend, middle) - slope))
+        sides.iter().fold(0.0, |steepest, &(width, slope, second_difference)| {
+            fast_max(steepest, width * minmod(second_difference, middle) - slope)
+        })
     }
 }
 
-struct Anchored<'a> {
+struct SecondOrderSubcell<'a> {
     layout: &'a Layout,
     step: f64,
-    nodes: Vec<Anchors>,
+    nodes: Vec<SubcellStencil>,
 }
 
-impl Evolving for Anchored<'_> {
+impl Evolving for SecondOrderSubcell<'_> {
     fn claim(&self, claim: &mut dyn FnMut(usize)) {
-        self.nodes.iter().for_each(|anchors| claim(anchors.node.place));
+        self.nodes.iter().for_each(|stencil| claim(stencil.node.place));
     }
 
     fn increments(&self, values: View, add: &mut dyn FnMut(usize, f64)) {
-        for anchors in &self.nodes {
+        for stencil in &self.nodes {
             let nearest =
-                anchors.crossings.as_flattened().iter().filter(|&&gap| gap > 0.0).fold(1.0, |a, &b| least(a, b));
-            let slopes = self.layout.long_axes().map(|axis| nearest * anchors.upwind_slope(self.layout, values, axis));
+                stencil.crossings.as_flattened().iter().filter(|&&gap| gap > 0.0).fold(1.0, |a, &b| fast_min(a, b));
+            let slopes = self.layout.long_axes().map(|axis| nearest * stencil.upwind_slope(self.layout, values, axis));
             let change = self.step * (nearest - slopes.map(|slope| slope * slope).sum::<f64>().sqrt());
             // As elsewhere, a step that is not monotone must not reach zero.
-            add(anchors.node.place, anchors.sign * most(change, -0.9375 * values.get(anchors.node.place).abs()));
+            add(
+                stencil.node.place,
+                stencil.sign * fast_max(change, (MIN_REMAINDER - 1.0) * values.get(stencil.node.place).abs()),
+            );
         }
     }
 }

@@ -5,17 +5,17 @@
 //! Second order at the interface. Reach: 3. The text leaves open that the minimum is by magnitude, and that MSCF1 takes
 //! it over projected values; only that reading gives its Table I.
 
-use super::super::interface::Initial;
+use super::super::interface::InitialField;
 use super::hartmann::{Projection, mean_of_ratios, project, projected, ratio_of_sums, upwind_distances};
 use super::{Rule, Scheme};
 
-pub const MSCF1: Scheme = Scheme::new("mscf1", |initial, _| {
+pub const MSCF1: Scheme = Scheme::new(|initial, _| {
     smaller(initial, |value, across| across.iter().map(|other| project(value, other)).fold(f64::INFINITY, f64::min))
 });
-pub const MSCF2: Scheme = Scheme::new("mscf2", |initial, _| smaller(initial, mean_of_ratios));
-pub const MSCF3: Scheme = Scheme::new("mscf3", |initial, _| smaller(initial, ratio_of_sums));
+pub const MSCF2: Scheme = Scheme::new(|initial, _| smaller(initial, mean_of_ratios));
+pub const MSCF3: Scheme = Scheme::new(|initial, _| smaller(initial, ratio_of_sums));
 
-fn smaller<'a>(initial: &Initial, projection: Projection) -> Rule<'a> {
+fn smaller<'a>(initial: &InitialField, projection: Projection) -> Rule<'a> {
     let distances = upwind_distances(initial);
     let mut plain = distances.iter();
     Rule::pinned(initial, |node| {

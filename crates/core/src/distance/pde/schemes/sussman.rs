@@ -4,16 +4,16 @@
 //! Differences cross the interface, so it drifts with every step and there is no steady state. Asked for one, the
 //! scheme steps until the slope at the interface has stopped improving.
 
-use super::super::interface::Initial;
-use super::super::stopping::slowness;
+use super::super::interface::InitialField;
+use super::super::stopping::anisotropy;
 use super::{Evolving, Rule, Scheme, russo_smereka, unit_slope};
 
 pub const SCHEME: Scheme = Scheme {
     step: russo_smereka::step,
     smoothed_sign: Some(sign),
     steady_scale: unit_slope,
-    ..Scheme::new("sussman", |initial, order| {
-        Rule::Evolving(Box::new(Drifting::new(
+    ..Scheme::new(|initial, order| {
+        Rule::Evolving(Box::new(StallDetector::new(
             initial,
             sign,
             russo_smereka::step(initial.interface.layout.dimensions, order),
@@ -21,12 +21,21 @@ pub const SCHEME: Scheme = Scheme {
     })
 };
 
+/// The residual is judged over windows of this many steps on square cells, in which information crosses a stencil.
+const WINDOW_STEPS: f64 = 8.0;
+
+/// A residual that falls by less than this factor from one window to the next has stopped improving.
+const STALLED_RATIO: f64 = 0.95;
+
+/// A node almost on the interface hardly moves whatever its slope is. Adding this to its rate keeps it from counting.
+const MIN_RATE: f64 = 1e-3;
+
 fn sign(cells: f64) -> f64 {
     if cells.abs() > 1e9 { cells.signum() } else { cells / (cells * cells + 1.0).sqrt() }
 }
 
 /// Tells when a scheme that never comes to rest has done what it can.
-pub struct Drifting {
+pub struct StallDetector {
     /// For each node of the interface, its change in a step if its slope were out by 1.
     rates: Vec<f64>,
     /// The mean of `||∇φ| − 1|` over the interface, after each step so far.
@@ -35,29 +44,28 @@ pub struct Drifting {
     window: usize,
 }
 
-impl Drifting {
-    /// It is done when the worst residual in a window is below this, or within a twentieth of that in the one before.
+impl StallDetector {
+    /// It is done when the worst residual in a window is below this, or has stopped improving.
     const SMALL: f64 = 1e-3;
 
-    pub fn new(initial: &Initial, sign: fn(f64) -> f64, step: f64) -> Self {
+    pub fn new(initial: &InitialField, sign: fn(f64) -> f64, step: f64) -> Self {
         let cells = |node| initial.value(node) * initial.scale / initial.interface.layout.cell_range(node)[1];
         Self {
             rates: initial.interface.nodes.iter().map(|&node| step * sign(cells(node)).abs()).collect(),
             residuals: Vec::new(),
-            window: (8.0 * slowness(initial.interface.layout)) as usize,
+            window: (WINDOW_STEPS * anisotropy(initial.interface.layout)) as usize,
         }
     }
 }
 
-impl Evolving for Drifting {
-    fn is_settled(&mut self, changes: &[f64], _: f64) -> bool {
-        // A node almost on the interface hardly moves whatever its slope is, and so says nothing.
-        let sum: f64 = changes.iter().zip(&self.rates).map(|(change, rate)| change / (rate + 1e-3)).sum();
+impl Evolving for StallDetector {
+    fn is_steady(&mut self, changes: &[f64], _: f64) -> bool {
+        let sum: f64 = changes.iter().zip(&self.rates).map(|(change, rate)| change / (rate + MIN_RATE)).sum();
         self.residuals.push(sum / changes.len().max(1) as f64);
         let mut worst =
             self.residuals.rchunks_exact(self.window).map(|window| window.iter().copied().fold(0.0, f64::max));
-        worst
-            .next()
-            .is_some_and(|recent| recent < Self::SMALL || worst.next().is_some_and(|earlier| recent > 0.95 * earlier))
+        worst.next().is_some_and(|recent| {
+            recent < Self::SMALL || worst.next().is_some_and(|earlier| recent > STALLED_RATIO * earlier)
+        })
     }
 }

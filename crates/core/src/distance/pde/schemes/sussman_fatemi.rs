@@ -9,8 +9,8 @@
 //! The constraint assumes that the input is close to a distance. Like the plain scheme, this has no steady state.
 
 use super::super::array::Array;
-use super::super::interface::Initial;
-use super::sussman::Drifting;
+use super::super::interface::InitialField;
+use super::sussman::StallDetector;
 use super::{Evolving, Rule, Scheme, half_step, unit_slope};
 use crate::grid::Node;
 use std::f64::consts::PI;
@@ -20,7 +20,7 @@ pub const SCHEME: Scheme = Scheme {
     always_two_stages: true,
     smoothed_sign: Some(sign),
     steady_scale: unit_slope,
-    ..Scheme::new("sussman-fatemi", |initial, order| Rule::Evolving(Box::new(Constraint::new(initial, order))))
+    ..Scheme::new(|initial, order| Rule::Evolving(Box::new(Constraint::new(initial, order))))
 };
 
 fn sign(cells: f64) -> f64 {
@@ -44,11 +44,11 @@ struct Constraint {
     neighbours: Vec<u32>,
     /// The weight of a cell beyond the 1 that it has in its own block.
     extra_weight: f64,
-    drifting: Drifting,
+    stall_detector: StallDetector,
 }
 
 impl Constraint {
-    fn new(initial: &Initial, order: usize) -> Self {
+    fn new(initial: &InitialField, order: usize) -> Self {
         let layout = initial.interface.layout;
         let in_cells = |node: Node| initial.value(node) * initial.scale / layout.cell_range(node)[1];
         // Further out, a small value is a flat part of the field and not the interface.
@@ -56,10 +56,10 @@ impl Constraint {
             initial.interface.surroundings(1).into_iter().filter(|&node| in_cells(node).abs() < 1.0).collect();
         let delta = |node: Node| (1.0 + (PI * in_cells(node)).cos()) / layout.cell_range(node)[1];
         // Only ratios of `f` matter, so its scale is free. This one cannot underflow.
-        let typical = initial.typical_steepness();
+        let typical = initial.typical_gradient_norm();
         let forces: Vec<f64> = nodes
             .iter()
-            .map(|&node| delta(node) * initial.steepness(node, |along, _| along.central()) / typical)
+            .map(|&node| delta(node) * initial.gradient_norm(node, |along, _| along.central()) / typical)
             .collect();
 
         let extra_weight = f64::from(3u32.pow(layout.dimensions as u32)) * 5.0 / 3.0;
@@ -67,7 +67,7 @@ impl Constraint {
             cells: Vec::new(),
             neighbours: Vec::new(),
             extra_weight,
-            drifting: Drifting::new(initial, sign, half_step(layout.dimensions, order)),
+            stall_detector: StallDetector::new(initial, sign, half_step(layout.dimensions, order)),
         };
         for (&node, &force) in nodes.iter().zip(&forces) {
             let mut total = extra_weight * delta(node) * force;
@@ -103,7 +103,7 @@ impl Evolving for Constraint {
         }
     }
 
-    fn is_settled(&mut self, changes: &[f64], tolerance: f64) -> bool {
-        self.drifting.is_settled(changes, tolerance)
+    fn is_steady(&mut self, changes: &[f64], tolerance: f64) -> bool {
+        self.stall_detector.is_steady(changes, tolerance)
     }
 }

@@ -22,11 +22,11 @@ pub fn stage_of(distance: f64, now: Stage) -> Stage {
 
 /// The places of nodes by stage. A node that is moved leaves a stale entry behind.
 #[derive(Default)]
-pub struct Agenda {
+pub struct BucketQueue {
     stages: [Vec<u32>; HORIZON],
 }
 
-impl Agenda {
+impl BucketQueue {
     #[inline(always)]
     pub fn at(&mut self, stage: Stage) -> &mut Vec<u32> {
         &mut self.stages[stage as usize % HORIZON]

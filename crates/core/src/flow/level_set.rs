@@ -4,12 +4,13 @@
 //! found afresh after each step, and so the values in the cells are all the state there is.
 
 use super::domain::Domain;
-use super::mesh::{Mesh, double, quads};
+use super::mesh::{StaggeredMesh, double, quads};
 use crate::Error;
-use crate::distance::Method;
+use crate::distance::{Method, Redistancer};
 use crate::front::field::Field;
+use crate::front::integrator::Integrator;
 use crate::front::motion::{Given, Term};
-use crate::front::schemes;
+use crate::front::schemes::SchemeName;
 use crate::front::transport::Kernel;
 use crate::front::update::Update;
 use crate::grid::{Axis, Grid, Source};
@@ -17,25 +18,25 @@ use crate::grid::{Axis, Grid, Source};
 /// In cells. It keeps the quads of the band in step with those of the mesh.
 const MARGIN: usize = 4;
 
-/// The half-width of the band, in largest cells.
+/// The half-width of the band, in largest cells. It holds the smoothed interface, the reach of WENO5 and a step's travel.
 const BAND: f64 = 6.0;
 
-pub struct Interface {
+pub struct LevelSet {
     field: Field<f64>,
     /// Where the cells are in the field's array.
-    pub mesh: Mesh,
+    pub mesh: StaggeredMesh,
     margins: [usize; 2],
     kernel: Kernel<f64>,
     update: Update<f64>,
-    winds: [Term<f64>; 2],
+    advecting_terms: [Term<f64>; 2],
     /// The values at the start of the step.
     pub start: Vec<f64>,
 }
 
-impl Interface {
+impl LevelSet {
     /// The distance to the zero level of some values in the caller's units. Without them, all is zero.
-    /// [`Self::settle`] must follow.
-    pub fn new(domain: &Domain, given: Option<&dyn Source<f64>>) -> Result<Self, Error> {
+    /// [`Self::commit`] must follow.
+    pub fn new(domain: &Domain, given: Option<&dyn Source<f64>>, redistancer: &dyn Redistancer) -> Result<Self, Error> {
         let (shape, margins) = (domain.mesh.shape, domain.periodic.map(|wraps| if wraps { 0 } else { MARGIN }));
         let axis = |a: usize| {
             Axis::uniform(shape[a] + 2 * margins[a], 0.0, domain.spacing[a] * domain.length, domain.periodic[a])
@@ -48,27 +49,27 @@ impl Interface {
                 given.read(0, &mut values);
                 let cell = |flat: usize| {
                     let index = [flat / grid.axes[1].len, flat % grid.axes[1].len];
-                    let [row, column] = [0, 1].map(|a| domain.image(a, index[a] as i32 - margins[a] as i32) as usize);
+                    let [row, column] =
+                        [0, 1].map(|a| domain.mirrored(a, index[a] as i32 - margins[a] as i32) as usize);
                     row * shape[1] + column
                 };
                 let read = |start: usize, into: &mut [f64]| {
                     (start..).zip(into).for_each(|(flat, into)| *into = values[cell(flat)])
                 };
-                Field::new(&grid, &read, band, true).map_err(|error| match error {
+                Field::new(&grid, &read, band, true, redistancer).map_err(|error| match error {
                     Error::NotANumber(flat) => Error::NotANumber(cell(flat)),
                     Error::InfiniteAtInterface(flat) => Error::InfiniteAtInterface(cell(flat)),
                     other => other,
                 })?
             }
         };
-        let mesh = Mesh {
+        let mesh = StaggeredMesh {
             shape,
             stride: field.layout.strides[1],
             first: field.layout.node([0, margins[0], margins[1]]).place,
         };
-        let (kernel, winds) =
-            (schemes::named("weno5").expect("it is a scheme"), [(); 2].map(|()| Term::new(Given::Asked)));
-        Ok(Self { start: field.values.clone(), field, mesh, margins, kernel, update: Update::new(), winds })
+        let (kernel, advecting_terms) = (SchemeName::Weno5.kernel(), [(); 2].map(|()| Term::new(Given::Callback)));
+        Ok(Self { start: field.values.clone(), field, mesh, margins, kernel, update: Update::new(), advecting_terms })
     }
 
     #[inline(always)]
@@ -76,7 +77,7 @@ impl Interface {
         &self.field.values
     }
 
-    /// [`Self::settle`] must follow a change.
+    /// [`Self::commit`] must follow a change.
     pub fn values_mut(&mut self) -> &mut [f64] {
         &mut self.field.values
     }
@@ -100,7 +101,7 @@ impl Interface {
     }
 
     /// Makes the present values those that the next step starts from.
-    pub fn settle(&mut self, domain: &Domain) {
+    pub fn commit(&mut self, domain: &Domain) {
         // Finding the band reads ghosts, and then clamps the cells that have left it.
         self.fill(domain, true);
         self.field.find_band();
@@ -113,13 +114,13 @@ impl Interface {
         self.field.values.copy_from_slice(&self.start);
     }
 
-    /// Moves the field by a steady velocity, in stages that each keep a share of the change so far.
-    pub fn carry(&mut self, domain: &Domain, velocity: &[f64], dt: f64, shares: &[f64]) {
-        (0..2).for_each(|axis| self.set_wind(domain, axis, &velocity[axis * domain.mesh.size()..]));
-        for &share in shares {
-            let Self { field, update, winds, kernel, .. } = self;
-            update.stage(field, dt * field.layout.lattice.unit, share, |number, chunk, rates| {
-                (0..2).for_each(|axis| winds[axis].add_transport(number, chunk, 1 + axis, *kernel, rates));
+    /// Moves the field by a steady velocity.
+    pub fn advect(&mut self, domain: &Domain, velocity: &[f64], dt: f64, integrator: Integrator) {
+        (0..2).for_each(|axis| self.set_advecting_velocity(domain, axis, &velocity[axis * domain.mesh.size()..]));
+        for stage in integrator.stages() {
+            let Self { field, update, advecting_terms, kernel, .. } = self;
+            update.stage(field, dt * field.layout.lattice.unit, stage.weight, |number, chunk, rates| {
+                (0..2).for_each(|axis| advecting_terms[axis].add_transport(number, chunk, 1 + axis, *kernel, rates));
             });
             self.fill(domain, false);
         }
@@ -129,11 +130,11 @@ impl Interface {
     /// Takes a component at the centres of the cells. A face holds a mean over its area, and this undoes that to fourth
     /// order. A plain mean of two faces would leave a divergence that drains a bubble.
     #[inline(never)]
-    fn set_wind(&mut self, domain: &Domain, axis: usize, component: &[f64]) {
-        let (mesh, wind) = (&domain.mesh, &mut self.winds[axis]);
+    fn set_advecting_velocity(&mut self, domain: &Domain, axis: usize, component: &[f64]) {
+        let (mesh, advecting) = (&domain.mesh, &mut self.advecting_terms[axis]);
         let (along, across) = (mesh.step(axis), mesh.step(1 - axis));
-        wind.reset(&self.field.band);
-        for (quad, wind) in self.field.band.quads.iter().zip(&mut wind.values) {
+        advecting.reset(&self.field.band);
+        for (quad, advecting) in self.field.band.quads.iter().zip(&mut advecting.values) {
             let cell = [0, 1].map(|a| quad.index[a + 1] as i32 - self.margins[a] as i32);
             if (0..2).any(|a| cell[a] as usize >= mesh.shape[a]) {
                 continue;
@@ -147,14 +148,14 @@ impl Interface {
             let (mean, outer) = (pair(0, along, 0.25), pair(-along, 2 * along, 0.75));
             let beside = pair(-across, along - across, 0.25) * (1.0 - aside)
                 + pair(across, along + across, 0.25) * (1.0 + aside);
-            *wind = (mean + (mean - outer) * 0.125 + (mean + mean - beside) * (1.0 / 24.0)).to_array();
+            *advecting = (mean + (mean - outer) * 0.125 + (mean + mean - beside) * (1.0 / 24.0)).to_array();
         }
-        wind.find_sides();
+        advecting.find_sides();
     }
 
     /// Nothing changes on an error.
-    pub fn redistance(&mut self, domain: &Domain, method: Method) -> Result<(), Error> {
-        self.field.redistance(method)?;
+    pub fn redistance(&mut self, domain: &Domain, method: Method, redistancer: &dyn Redistancer) -> Result<(), Error> {
+        self.field.redistance(method, redistancer)?;
         self.fill(domain, false);
         Ok(())
     }

@@ -14,7 +14,7 @@ import { readField, writeField } from "../io/index.js";
 import type { Case } from "./case.js";
 import { offsetFrom, periodsOf } from "./shapes.js";
 
-export interface Mover {
+export interface Simulation {
   advanceTo(time: number, options: Pick<AdvanceOptions, "dt" | "cfl" | "onProgress">): void;
   field(): Field<Float64Array>;
   /** The columns of a frame's row. */
@@ -74,7 +74,7 @@ function speeds(
   return { speed: mass > 0 ? Math.hypot(axisymmetric ? 0 : across, along) / mass : undefined, max_speed: highest };
 }
 
-function flowOf(start: Field<Float64Array>, options: FlowOptions, resumed?: Resumed): Mover {
+function flowOf(start: Field<Float64Array>, options: FlowOptions, resumed?: Resumed): Simulation {
   const flow = resumed ? TwoPhaseFlow.restore(resumed.checkpoint) : new TwoPhaseFlow(start, options);
   return {
     advanceTo: (time, stepping) => flow.advanceTo(time, stepping),
@@ -85,7 +85,7 @@ function flowOf(start: Field<Float64Array>, options: FlowOptions, resumed?: Resu
 }
 
 /** A front's checkpoint is its field. Its speed is that of its centroid since the frame before. */
-function frontOf({ field: start, front: options }: Case, resumed?: Resumed): Mover {
+function frontOf({ field: start, front: options }: Case, resumed?: Resumed): Simulation {
   const saved = resumed && readField(resumed.checkpoint);
   if (saved && String(saved.shape) !== String(start.shape)) {
     throw new IsofrontError("INVALID_FILE", "The checkpoint does not have the shape of the case's field.");
@@ -106,6 +106,6 @@ function frontOf({ field: start, front: options }: Case, resumed?: Resumed): Mov
   };
 }
 
-export function moverOf(scene: Case, resumed?: Resumed): Mover {
+export function simulationOf(scene: Case, resumed?: Resumed): Simulation {
   return scene.flow ? flowOf(scene.field, scene.flow, resumed) : frontOf(scene, resumed);
 }

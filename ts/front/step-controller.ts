@@ -1,11 +1,10 @@
 // Chooses the length of each step when the caller does not.
 import { IsofrontError } from "../error.js";
-import type { Settings } from "./options.js";
 
-export const USUAL_CFL = 0.5;
+export const DEFAULT_CFL = 0.5;
 
 /** Where a step ends: at a given time, or as far as the CFL limit allows on the way to `end`. */
-export interface Goal {
+export interface StepTarget {
   end: number;
   cfl?: number;
 }
@@ -20,48 +19,46 @@ export function nextStop(now: number, end: number, longest: number): number {
 }
 
 /** A step is taken again, shorter, if the motion at a later stage exceeds its Courant number by this factor. */
-export const OVERRUN = 1.5;
+export const MAX_CFL_EXCESS = 1.5;
 
-/** The Courant number above which some ripples grow, by linear analysis. */
-export function stabilityLimit(
-  scheme: NonNullable<Settings["scheme"]>,
-  integrator: Settings["integrator"],
-  curved: boolean,
-): number {
-  const unlimited = scheme === "uc3" || scheme === "uc5";
-  if (integrator === "rk3") return !curved && (unlimited || scheme === "weno5") ? 1.43 : 1.25;
-  return integrator === "euler" && unlimited ? 0 : 1;
-}
+/** A step is at most this many times the last, while the motion is a function of time. */
+const MAX_GROWTH = 2;
 
-export class Clock {
+/** A run under such a motion has at least this many steps, so that one which starts from rest is not stepped over. */
+const MIN_STEPS = 32;
+
+/** A step that is taken again is cut by at most this factor, since the speed that it met may last only a moment. */
+const MAX_SHRINK = 8;
+
+export class StepController {
   /** The last step, before it was shortened to land on a time. */
   private last?: number;
 
   /**
-   * `changing` says that the motion, which was set at the time `since`, is a function of time. Its present pace then says
+   * `isTimeDependent` says that the motion, which was set at the time `since`, is a function of time. Its present pace then says
    * little: it may be starting from rest, or turning round. So steps grow gradually, and stay a small part of the run.
    */
   constructor(
-    private readonly changing: boolean,
+    private readonly isTimeDependent: boolean,
     private readonly cell: number,
     private readonly since: number,
   ) {}
 
-  /** `pace` is the Courant number of a unit step, and `end` is that of the run, or Infinity for a single step. */
-  propose(pace: number, cfl: number, end: number): number {
-    const limit = cfl / pace;
+  /** `cflRate` is the Courant number of a unit step, and `end` is that of the run, or Infinity for a single step. */
+  propose(cflRate: number, cfl: number, end: number): number {
+    const limit = cfl / cflRate;
     // With no end, a motion that is at rest sets no scale. The last step stands in for one, or that of a unit speed.
     const fallback = this.last ?? cfl * this.cell;
     if (end === Infinity && limit === Infinity) this.last = fallback;
-    else if (!this.changing) return limit;
-    else if (end === Infinity) this.last = Math.min(limit, 2 * fallback);
-    else this.last = Math.min(limit, (end - this.since) / 32, 2 * (this.last ?? Infinity));
+    else if (!this.isTimeDependent) return limit;
+    else if (end === Infinity) this.last = Math.min(limit, MAX_GROWTH * fallback);
+    else this.last = Math.min(limit, (end - this.since) / MIN_STEPS, MAX_GROWTH * (this.last ?? Infinity));
     return this.last;
   }
 
   /** The step to try after one was too long for the motion at a later stage. */
-  shorten(dt: number, pace: number, cfl: number): number {
-    this.last = Math.max(cfl / pace, dt / 8);
+  shorten(dt: number, cflRate: number, cfl: number): number {
+    this.last = Math.max(cfl / cflRate, dt / MAX_SHRINK);
     return this.last;
   }
 }

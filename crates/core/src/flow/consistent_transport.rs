@@ -10,7 +10,10 @@ use super::mixture::blend;
 use crate::simd::each;
 use wide::f32x4;
 
-/// Four faces, of which some are in the layer.
+/// A face keeps at least this fraction of its mass through a step, so that momentum over mass stays bounded.
+const MIN_REMAINING_MASS: f32 = 0.2;
+
+/// Four faces, of which some have a density that differs from a neighbour's.
 struct Quad {
     axis: usize,
     place: usize,
@@ -23,25 +26,25 @@ struct Quad {
     range: [f32x4; 2],
 }
 
-pub struct Layer {
+pub struct ConsistentTransport {
     quads: Vec<Quad>,
     /// On the faces, in the present stage.
     densities: Vec<f32>,
 }
 
-impl Layer {
+impl ConsistentTransport {
     pub fn new(domain: &Domain) -> Self {
         Self { quads: Vec::new(), densities: vec![0.0; 2 * domain.mesh.size()] }
     }
 
-    /// Finds the faces whose density differs from a neighbour's, given the share of the outer fluid in each cell.
+    /// Finds the faces whose density differs from a neighbour's, given the fraction of the outer fluid in each cell.
     #[inline(never)]
-    pub fn start(&mut self, domain: &Domain, shares: &[f32]) {
+    pub fn start(&mut self, domain: &Domain, heaviside: &[f32]) {
         let (mesh, fluids) = (&domain.mesh, domain.densities.map(|density| density as f32));
         self.quads.clear();
         for (axis, densities) in self.densities.chunks_mut(mesh.size()).enumerate().filter(|_| fluids[0] != fluids[1]) {
             let (before, after, faces) =
-                (mesh.view(shares, -mesh.step(axis)), mesh.view(shares, 0), mesh.view_mut(densities));
+                (mesh.view(heaviside, -mesh.step(axis)), mesh.view(heaviside, 0), mesh.view_mut(densities));
             for k in 0..mesh.quads() {
                 faces[k] = blend(fluids, (single(before[k]) + single(after[k])) * 0.5).to_array();
             }
@@ -67,16 +70,22 @@ impl Layer {
         }
     }
 
-    /// Adds the fluxes of a stage. Without convection, its `velocity` would have been `start + share · drift`.
+    /// Adds the fluxes of a stage. Without convection, its `velocity` would have been `start + stage_time · other_change`.
     #[inline(never)]
-    pub fn add_rates(&mut self, domain: &Domain, [velocity, start, drift]: [&[f32]; 3], share: f32, weight: f32) {
+    pub fn add_rates(
+        &mut self,
+        domain: &Domain,
+        [velocity, start, other_change]: [&[f32]; 3],
+        stage_time: f32,
+        weight: f32,
+    ) {
         let (mesh, factors) = (&domain.mesh, domain.spacing.map(|width| 0.5 * weight / width as f32));
         for quad in &mut self.quads {
             let (axis, place) = (quad.axis, quad.axis * mesh.size() + quad.place);
             let get = |values: &[f32], place: usize, offset: isize| {
                 single(quads(values, place.wrapping_add_signed(offset), 1)[0])
             };
-            let reference = get(start, place, 0) + get(drift, place, 0) * share;
+            let reference = get(start, place, 0) + get(other_change, place, 0) * stage_time;
             for along in 0..2 {
                 let (step, carrier) = (mesh.step(along), along * mesh.size() + quad.place);
                 let u: [f32x4; 5] = each(|i| get(velocity, place, (i as isize - 2) * step));
@@ -85,12 +94,12 @@ impl Layer {
                 quad.range = [quad.range[0].fast_min(reference - high), quad.range[1].fast_max(reference - low)];
                 for side in 0..2 {
                     let offset = side as isize * step;
-                    let wind = get(velocity, carrier, offset) + get(velocity, carrier, offset - mesh.step(axis));
-                    let forward = wind.simd_gt(f32x4::ZERO);
+                    let advecting = get(velocity, carrier, offset) + get(velocity, carrier, offset - mesh.step(axis));
+                    let forward = advecting.simd_gt(f32x4::ZERO);
                     let upwind =
                         |v: [f32x4; 5]| -> [f32x4; 3] { each(|i| forward.select(v[side + i], v[side + 3 - i])) };
                     let (density, carried) = (minmod(upwind(rho)), minmod(upwind(u)));
-                    let outward = wind * (factors[along] * (2.0 * side as f32 - 1.0));
+                    let outward = advecting * (factors[along] * (2.0 * side as f32 - 1.0));
                     quad.mass += outward * (density - rho[2]);
                     quad.momentum += outward * (density * (carried - reference) - rho[2] * (u[2] - reference));
                 }
@@ -108,7 +117,7 @@ impl Layer {
         for quad in &self.quads {
             let place = quad.axis * mesh.size() + quad.place;
             // Only a step beyond the usual Courant number can empty a face.
-            let density = (quad.first_density - quad.mass * time).fast_max(quad.first_density * 0.2);
+            let density = (quad.first_density - quad.mass * time).fast_max(quad.first_density * MIN_REMAINING_MASS);
             let rate = quad.momentum / density.fast_max(quad.mass * -least);
             let [low, high] = quad.range.map(|gap| gap * inverse_time);
             let rates = &mut quads_mut(rates, place, 1)[0];
@@ -121,9 +130,20 @@ impl Layer {
     }
 }
 
-/// From three values along the wind, that between the last two. It takes the gentler slope, or none at an extremum.
+/// From three values along the velocity, that between the last two. It takes the gentler slope, or none at an extremum.
 #[inline(always)]
 fn minmod([a, b, c]: [f32x4; 3]) -> f32x4 {
     let (behind, ahead) = (b - a, c - b);
     b + behind.fast_min(ahead).fast_max(behind.fast_max(ahead).fast_min(f32x4::ZERO)) * 0.5
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_limited_value_is_exact_on_a_line_and_makes_no_new_extremum() {
+        let lanes = [[1.0, 5.0, 0.0, 0.0], [2.0, 3.0, 4.0, 1.0], [3.0, 1.0, 1.0, 9.0]];
+        assert_eq!(minmod(lanes.map(single)).to_array(), [2.5, 2.0, 4.0, 1.5]);
+    }
 }

@@ -1,44 +1,51 @@
 // The workers of a pool: it starts them when they are needed, and lends them to calls in the order in which they ask.
-import { coreModule } from "../core/module.js";
 import { IsofrontError } from "../error.js";
 import { Channel } from "./channel.js";
-import type { Host, Report, Thread } from "./protocol.js";
+import type { Host, ModuleOrder, Report, Thread } from "./protocol.js";
 
 /** The script of worker.ts. The build supplies it. */
 declare const WORKER_SOURCE: string;
 
-export class Member {
+function workerFailed(cause: unknown): IsofrontError {
+  const why = cause instanceof Error ? cause.message : "It sent what could not be read";
+  const message = `A worker failed: ${why}. The pool starts another for the next call.`;
+  return new IsofrontError("WORKER_FAILED", message, { cause });
+}
+
+export class PoolWorker {
   /** Set by the call that has it. */
-  listener?: { hear(report: Report): void; fail(error: unknown): void };
+  listener?: { onReport(report: Report): void; fail(error: unknown): void };
   isAlive = true;
   readonly thread: Thread;
   readonly channel = typeof SharedArrayBuffer === "function" ? new Channel() : undefined;
+  private readonly modules: Partial<Record<ModuleOrder["task"], WebAssembly.Module>> = {};
 
   constructor(host: Host) {
-    const lost = (cause: unknown): IsofrontError => {
-      const why = cause instanceof Error ? cause.message : "It sent what could not be read";
-      return new IsofrontError("WORKER_FAILED", `A worker failed: ${why}. The pool starts another for the next call.`, {
-        cause,
-      });
+    const onFailure = (cause: unknown): void => {
+      this.isAlive = false;
+      this.listener?.fail(workerFailed(cause));
     };
-    const [module, die] = [
-      coreModule(),
-      (cause: unknown): void => {
-        this.isAlive = false;
-        this.listener?.fail(lost(cause));
-      },
-    ];
     try {
-      this.thread = host.spawn(WORKER_SOURCE, (report) => this.listener?.hear(report), die);
-      this.thread.post({ kind: "module", module });
+      this.thread = host.spawn(WORKER_SOURCE, (report) => this.listener?.onReport(report), onFailure);
     } catch (cause) {
-      throw lost(cause);
+      throw workerFailed(cause);
     }
+  }
+
+  /** Sends a module, unless the worker has it. */
+  supply(order: ModuleOrder): void {
+    if (this.modules[order.task] === order.module) return;
+    try {
+      this.thread.post(order);
+    } catch (cause) {
+      throw workerFailed(cause);
+    }
+    this.modules[order.task] = order.module;
   }
 }
 
-export class Crew {
-  private idle: Member[] = [];
+export class WorkerSet {
+  private idle: PoolWorker[] = [];
   private free: number;
   private readonly waiting: { count: number; grant(): void }[] = [];
   private readonly endings = new Set<unknown>();
@@ -54,22 +61,22 @@ export class Crew {
   async lend(
     count: number,
     signal: AbortSignal | undefined,
-    work: (members: Member[]) => Promise<void>,
+    work: (workers: PoolWorker[]) => Promise<void>,
   ): Promise<void> {
     await this.reserve(count, signal);
-    const members: Member[] = [];
+    const workers: PoolWorker[] = [];
     try {
-      this.idle = this.idle.filter((member) => member.isAlive);
-      while (members.length < count) members.push(this.idle.pop() ?? new Member(this.host));
-      for (const member of members) member.thread.hold(true);
-      await work(members);
-      for (const member of members) member.thread.hold(false);
-      this.idle.push(...members);
+      this.idle = this.idle.filter((worker) => worker.isAlive);
+      while (workers.length < count) workers.push(this.idle.pop() ?? new PoolWorker(this.host));
+      for (const worker of workers) worker.thread.hold(true);
+      await work(workers);
+      for (const worker of workers) worker.thread.hold(false);
+      this.idle.push(...workers);
     } catch (error) {
-      for (const member of members) this.end(member);
+      for (const worker of workers) this.end(worker);
       throw error;
     } finally {
-      for (const member of members) member.listener = undefined;
+      for (const worker of workers) worker.listener = undefined;
       this.free += count;
       this.grant();
     }
@@ -78,11 +85,11 @@ export class Crew {
   /** Ends the workers after the calls that have asked so far. */
   async close(): Promise<void> {
     await this.reserve(this.size);
-    for (const member of this.idle.splice(0)) this.end(member);
+    for (const worker of this.idle.splice(0)) this.end(worker);
     await Promise.all(this.endings);
   }
 
-  private end({ thread }: Member): void {
+  private end({ thread }: PoolWorker): void {
     thread.hold(true);
     const ending = Promise.resolve(thread.end()).then((): unknown => this.endings.delete(ending));
     this.endings.add(ending);

@@ -6,27 +6,44 @@
 //! 1. Defect correction sweeps the first-order equations again with the second-order residual as a source. That removes
 //!    the smooth part of the error.
 //! 2. What is left is relaxed on an active front. A tile joins when the change spreading from the interface is about
-//!    to reach it, rests once it stops changing, and is woken by a neighbour that has not.
+//!    to reach it, leaves once it stops changing, and rejoins if a neighbour still changes.
 
-use super::interface::Interface;
+use super::interface::InterfaceNodes;
 use super::kernel::{Kernel, Stage};
 use super::relaxation::Relaxation;
-use super::schemes::Unchanging;
+use super::schemes::{NoRule, STABLE_STEP_IN_3D};
 use super::stopping::Stopping;
 use super::sweep;
 use super::tiles::{Block, Tiles, fill_ghosts, for_each_row};
 use crate::grid::{Layout, Node};
-use crate::simd::{Real, least, most};
+use crate::simd::{Real, fast_max, fast_min};
 
-/// The rounds of defect correction.
-const CORRECTIONS: usize = 5;
+/// The rounds of defect correction. By then the smooth error is gone, and the rest is at kinks, where sweeps cannot help.
+const CORRECTION_ROUNDS: usize = 5;
 
-/// The steps between two looks at which tiles are at rest.
-const STRIDE: usize = 8;
+/// The steps between two looks at which tiles are at rest. In so many, a change crosses less than a tile.
+const STEPS_PER_CHECK: usize = 8;
 
-/// `report` hears the fraction done. On failure, returns the change in the last step.
-pub fn settle<T: Real>(
-    interface: &Interface,
+/// In cells. It is far below the second-order error that a round corrects.
+const SWEEP_TOLERANCE: f64 = 1e-6;
+
+/// The corrected slope stays in this range. At a kink the residual is no guide, and a slope near zero would make the
+/// sweeps crawl.
+const SLOPE_RANGE: [f64; 2] = [0.3, 1.7];
+
+/// A change of this many units in the last place of a tile's largest value is rounding.
+const ROUNDING_ULPS: f64 = 4.0;
+
+/// The values in a tile exceed its least by at most this many cells.
+const TILE_DIAGONAL: f64 = 20.0;
+
+/// A step in cells at which the limited scheme damps its oscillations in 1D and 2D. At half a cell they die out only
+/// slowly.
+const DAMPING_STEP: f64 = 0.4;
+
+/// `report` is given the fraction done. On failure, returns the change in the last step.
+pub fn solve<T: Real>(
+    interface: &InterfaceNodes,
     pinned: &[Option<f64>],
     mut values: Vec<T>,
     reach: f64,
@@ -38,7 +55,7 @@ pub fn settle<T: Real>(
     let (mut rates, mut levels) = (vec![T::ZERO; layout.len], vec![f64::INFINITY; tiles.count()]);
     for (tile, level) in levels.iter_mut().enumerate() {
         for_each_row(layout, &tiles.block(tile), |node, places| {
-            *level = least(*level, set_rates(layout, node, &values[places.clone()], reach, &mut rates[places]));
+            *level = fast_min(*level, set_rates(layout, node, &values[places.clone()], reach, &mut rates[places]));
         });
     }
     interface
@@ -47,12 +64,11 @@ pub fn settle<T: Real>(
         .zip(pinned)
         .filter(|(_, value)| value.is_some())
         .for_each(|(node, _)| rates[node.place] = T::ZERO);
-    let mut waiting: Vec<usize> = (0..tiles.count()).filter(|&tile| levels[tile] < reach).collect();
-    waiting.sort_unstable_by_key(|&tile| levels[tile].to_bits());
+    let waiting = in_order_of_level(&levels, reach);
 
     let within = tiles.joined(|tile| levels[tile] < reach);
     let (mut slopes, mut stepped) = (vec![T::from_f64(1.0); layout.len], vec![T::ZERO; layout.len]);
-    for _ in 0..CORRECTIONS {
+    for _ in 0..CORRECTION_ROUNDS {
         fill_ghosts(layout, &layout.whole(), 2, &mut values);
         add_residuals(
             layout,
@@ -60,27 +76,30 @@ pub fn settle<T: Real>(
             &mut Stage { from: &values, to: &mut stepped, rates: &rates, average: false },
             &mut slopes,
         );
-        sweep::solve(interface, pinned, &mut values, &slopes, reach, 1e-6, &mut |_| {});
+        sweep::solve(interface, pinned, &mut values, &slopes, reach, SWEEP_TOLERANCE, &mut |_| {});
     }
     drop((slopes, stepped));
 
     let mut relaxation = Relaxation::new(layout, values, rates, 2, true, true);
     let (cell, mut joined, mut front) = (layout.lattice.largest_cell(), 0, 0.0);
-    let (mut awake, mut listed, mut ages) = (Vec::new(), vec![false; tiles.count()], vec![0; tiles.count()]);
-    while joined < waiting.len() || !awake.is_empty() {
-        front = if awake.is_empty() { levels[waiting[joined]] } else { front + STRIDE as f64 * step(layout) };
+    let (mut active, mut listed, mut steps_taken) = (Vec::new(), vec![false; tiles.count()], vec![0; tiles.count()]);
+    while joined < waiting.len() || !active.is_empty() {
+        front = if active.is_empty() { levels[waiting[joined]] } else { front + STEPS_PER_CHECK as f64 * step(layout) };
         let joining = waiting[joined..].iter().take_while(|&&tile| levels[tile] <= front).count();
-        awake.extend(&waiting[joined..joined + joining]);
-        awake.sort_unstable();
+        active.extend(&waiting[joined..joined + joining]);
+        active.sort_unstable();
         joined += joining;
 
-        relaxation.blocks = awake.iter().map(|&tile| tiles.block(tile)).collect();
-        (0..STRIDE).for_each(|_| relaxation.step(&mut Unchanging));
+        relaxation.blocks = active.iter().map(|&tile| tiles.block(tile)).collect();
+        (0..STEPS_PER_CHECK).for_each(|_| relaxation.step(&mut NoRule));
         let mut next = Vec::new();
-        for (&tile, &change) in awake.iter().zip(&relaxation.changes) {
-            ages[tile] += STRIDE;
-            if change > stopping.tolerance(ages[tile]) + 4.0 * T::EPSILON * (levels[tile] + 20.0 * cell) {
-                if ages[tile] > stopping.limit() {
+        for (&tile, &change) in active.iter().zip(&relaxation.changes) {
+            steps_taken[tile] += STEPS_PER_CHECK;
+            if change
+                > stopping.tolerance(steps_taken[tile])
+                    + ROUNDING_ULPS * T::EPSILON * (levels[tile] + TILE_DIAGONAL * cell)
+            {
+                if steps_taken[tile] > stopping.limit() {
                     return Err(change);
                 }
                 let reached = tiles
@@ -90,12 +109,20 @@ pub fn settle<T: Real>(
                 next.extend(reached.filter(|&other| !std::mem::replace(&mut listed[other], true)));
             }
         }
-        awake.iter().filter(|&&tile| !listed[tile]).for_each(|&tile| relaxation.retire(&tiles.block(tile)));
+        active.iter().filter(|&&tile| !listed[tile]).for_each(|&tile| relaxation.retire(&tiles.block(tile)));
         next.iter().for_each(|&tile| listed[tile] = false);
-        awake = next;
+        active = next;
         report(joined as f64 / waiting.len() as f64);
     }
     Ok(relaxation.values)
+}
+
+/// The tiles whose least value is within reach, from the nearest on. It is not generic, so the sort is compiled once.
+#[inline(never)]
+fn in_order_of_level(levels: &[f64], reach: f64) -> Vec<usize> {
+    let mut tiles: Vec<usize> = (0..levels.len()).filter(|&tile| levels[tile] < reach).collect();
+    tiles.sort_unstable_by_key(|&tile| levels[tile].to_bits());
+    tiles
 }
 
 /// Adds `1 − |∇φ|`, by second-order differences, to the slope that each free node is swept with.
@@ -110,17 +137,18 @@ fn add_residuals<T: Real>(layout: &Layout, blocks: &[Block], stage: &mut Stage<T
             |_, places| {
                 for place in places.filter(|&place| stage.rates[place] != T::ZERO) {
                     let residual = (stage.to[place] - stage.from[place]) / stage.rates[place];
-                    // At a kink the residual is no guide, and a slope near zero would make the sweeps crawl.
-                    slopes[place] = T::from_f64(least(most((slopes[place] + residual).to_f64(), 0.3), 1.7));
+                    slopes[place] = T::from_f64(fast_min(
+                        fast_max((slopes[place] + residual).to_f64(), SLOPE_RANGE[0]),
+                        SLOPE_RANGE[1],
+                    ));
                 }
             },
         );
     }
 }
 
-/// A step, in cells, at which the limited scheme damps its oscillations.
 fn step(layout: &Layout) -> f64 {
-    if layout.dimensions == 3 { 0.3 } else { 0.4 }
+    if layout.dimensions == 3 { STABLE_STEP_IN_3D } else { DAMPING_STEP }
 }
 
 /// Gives each node within reach the step of its own cell, and returns the least magnitude.
@@ -135,7 +163,7 @@ fn set_rates<T: Real>(layout: &Layout, mut node: Node, values: &[T], reach: f64,
         if value.abs() < reach {
             *rate = T::from_f64((step * cell).copysign(value));
         }
-        (level, node.index[2]) = (least(level, value.abs()), node.index[2] + 1);
+        (level, node.index[2]) = (fast_min(level, value.abs()), node.index[2] + 1);
     }
     level
 }

@@ -1,0 +1,155 @@
+//! Preconditioned conjugate gradients, in Polak and Ribière's form, which tolerates the rounding of a preconditioner.
+//!
+//! The vectors are in single precision, and only the sum of the steps is in double.
+
+use super::mesh::{Largest, double, quads, quads_mut, single, widen};
+use wide::f32x4;
+
+/// A squared error is zero to single precision if it is below this fraction of the first, or below the square of that
+/// share: callers scale their residuals to about 1.
+const VANISHING: f64 = 1e-13;
+
+/// A dot product is summed in single precision over this many pairs of vectors at a time, which is short enough to
+/// keep its digits.
+const PARTIAL_SUM_LEN: usize = 128;
+
+/// A symmetric matrix with no negative eigenvalue. Its results are zero at places that hold no unknown.
+pub trait System {
+    /// It may set the ghosts of `vector`.
+    fn apply(&mut self, vector: &mut [f32], product: &mut [f32]);
+    fn precondition(&mut self, residual: &[f32], correction: &mut [f32]);
+    /// What each residual is multiplied by before it is held to the tolerance.
+    fn weights(&self) -> &[f32];
+}
+
+/// When to stop.
+#[derive(Clone, Copy)]
+pub struct StoppingRule {
+    pub tolerance: f64,
+    pub max_iterations: u32,
+}
+
+pub struct ConjugateGradient {
+    pub residual: Vec<f32>,
+    correction: Vec<f32>,
+    direction: Vec<f32>,
+    product: Vec<f32>,
+    /// The places at either end that hold no unknown.
+    margin: usize,
+    /// A count over all solves.
+    pub iterations: f64,
+}
+
+impl ConjugateGradient {
+    pub fn new(len: usize, margin: usize) -> Self {
+        let zeros = || vec![0.0; len];
+        Self { residual: zeros(), correction: zeros(), direction: zeros(), product: zeros(), margin, iterations: 0.0 }
+    }
+
+    /// Adds `scale` times the solution for [`Self::residual`] to `sum`. Returns whether that met the goal.
+    pub fn solve(&mut self, system: &mut dyn System, sum: &mut [f64], scale: f64, stopping: StoppingRule) -> bool {
+        let (mut step, mut last, mut first) = (0.0, 0.0, VANISHING);
+        for iteration in 0..stopping.max_iterations {
+            system.precondition(&self.residual, &mut self.correction);
+            let residual_dot = self.dot(&self.correction, &self.residual);
+            if residual_dot.abs() < VANISHING * first {
+                return true;
+            } else if iteration == 0 {
+                first = first.max(residual_dot);
+                self.direction.copy_from_slice(&self.correction);
+            } else {
+                self.update_direction((-step * self.dot(&self.correction, &self.product) / last).max(0.0));
+            }
+            self.iterations += 1.0;
+            system.apply(&mut self.direction, &mut self.product);
+            (step, last) = (residual_dot / self.dot(&self.direction, &self.product), residual_dot);
+            if !(step > 0.0 && step.is_finite()) {
+                return false;
+            }
+            if self.update_solution(step as f32, sum, scale, system.weights()) <= stopping.tolerance {
+                return true;
+            }
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn count(&self) -> usize {
+        (self.residual.len() - 2 * self.margin) / 4
+    }
+
+    #[inline(never)]
+    fn dot(&self, a: &[f32], b: &[f32]) -> f64 {
+        let [a, b] = [a, b].map(|values| quads(values, self.margin, self.count()).as_chunks::<2>().0);
+        let mut total = 0.0;
+        for (a, b) in a.chunks(PARTIAL_SUM_LEN).zip(b.chunks(PARTIAL_SUM_LEN)) {
+            let mut sums = [f32x4::ZERO; 2];
+            for (a, b) in a.iter().zip(b) {
+                sums = [sums[0] + single(a[0]) * single(b[0]), sums[1] + single(a[1]) * single(b[1])];
+            }
+            total += widen((sums[0] + sums[1]).to_array()).reduce_add();
+        }
+        total
+    }
+
+    #[inline(never)]
+    fn update_direction(&mut self, factor: f64) {
+        let (count, factor) = (self.count(), f32x4::splat(factor as f32));
+        let correction = quads(&self.correction, self.margin, count);
+        for (direction, &correction) in quads_mut(&mut self.direction, self.margin, count).iter_mut().zip(correction) {
+            *direction = (single(correction) + factor * single(*direction)).to_array();
+        }
+    }
+
+    /// Returns the largest weighted residual.
+    #[inline(never)]
+    fn update_solution(&mut self, step: f32, sum: &mut [f64], scale: f64, weights: &[f32]) -> f64 {
+        let (start, count, mut largest) = (self.margin, self.count(), Largest::NONE);
+        let (direction, product) = (quads(&self.direction, start, count), quads(&self.product, start, count));
+        let (sum, residual) = (quads_mut(sum, start, count), quads_mut(&mut self.residual, start, count));
+        let (weights, scaled_step) = (quads(weights, start, count), scale * f64::from(step));
+        for k in 0..count {
+            sum[k] = (double(sum[k]) + widen(direction[k]) * scaled_step).to_array();
+            let left = single(residual[k]) - single(product[k]) * step;
+            residual[k] = left.to_array();
+            largest.add(left * single(weights[k]));
+        }
+        largest.get()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MARGIN: usize = 4;
+
+    /// `2 xᵢ − xᵢ₋₁ − xᵢ₊₁`, with zeros past both ends.
+    struct Laplacian(Vec<f32>);
+
+    impl System for Laplacian {
+        fn apply(&mut self, vector: &mut [f32], product: &mut [f32]) {
+            (MARGIN..vector.len() - MARGIN).for_each(|i| product[i] = 2.0 * vector[i] - vector[i - 1] - vector[i + 1]);
+        }
+
+        fn precondition(&mut self, residual: &[f32], correction: &mut [f32]) {
+            correction.copy_from_slice(residual);
+        }
+
+        fn weights(&self) -> &[f32] {
+            &self.0
+        }
+    }
+
+    #[test]
+    fn solves_for_a_parabola_in_as_many_iterations_as_it_has_modes() {
+        for (max_iterations, converges) in [(7, false), (8, true)] {
+            let (mut solver, mut solution) = (ConjugateGradient::new(24, MARGIN), [0.0; 24]);
+            solver.residual[MARGIN..20].fill(1.0);
+            let stopping = StoppingRule { tolerance: 1e-4, max_iterations };
+            assert_eq!(solver.solve(&mut Laplacian(vec![1.0; 24]), &mut solution, 1.0, stopping), converges);
+            let is_exact = (1..=16).all(|i| (solution[MARGIN - 1 + i] - (i * (17 - i)) as f64 / 2.0).abs() < 1e-3);
+            assert_eq!(is_exact, converges);
+        }
+    }
+}

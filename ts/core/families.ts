@@ -1,0 +1,18 @@
+// The embedded modules. Each is marked as pure, so that a bundler drops it unless a function that uses it is imported.
+import distanceBindings from "../../core/distance/bindings.js";
+import distanceModule from "../../core/distance/module.bin";
+import geometryBindings from "../../core/geometry/bindings.js";
+import geometryModule from "../../core/geometry/module.bin";
+import maskBindings from "../../core/mask/bindings.js";
+import maskModule from "../../core/mask/module.bin";
+import motionBindings from "../../core/motion/bindings.js";
+import motionModule from "../../core/motion/module.bin";
+import { inflate } from "./inflate.js";
+import { Family } from "./module.js";
+
+/** Signed distances of level sets by every method, travel times and extension. */
+export const distanceFamily = /* @__PURE__ */ new Family(() => inflate(distanceModule), distanceBindings);
+export const geometryFamily = /* @__PURE__ */ new Family(() => inflate(geometryModule), geometryBindings);
+export const maskFamily = /* @__PURE__ */ new Family(() => inflate(maskModule), maskBindings);
+/** Fronts and flows. They redistance through the family of distances. */
+export const motionFamily = /* @__PURE__ */ new Family(() => inflate(motionModule), motionBindings);
