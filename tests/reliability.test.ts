@@ -246,11 +246,12 @@ test("no instance of the core, and no memory in one, is left by 10,000 calls and
       return memories.flatMap((memory) => memory.deref()?.buffer.byteLength ?? []);
     }
     const rounds = [await held(), await held(), await held(), await held()];
-    const before = memories.findLast((memory) => memory.deref()).deref().buffer.byteLength;
+    const alive = () => memories.flatMap((memory) => memory.deref()?.buffer.byteLength ?? []), before = alive();
     for (let i = 0; i < 5000; i++) calls[i % 10]();
-    console.log(JSON.stringify([rounds, before, memories.at(-1).deref().buffer.byteLength]));`;
+    console.log(JSON.stringify([rounds, before, alive()]));`;
   const [rounds, before, after] = JSON.parse(
     execFileSync(process.execPath, ["--expose-gc", "--input-type=module", "-e", script]),
   );
-  expect([rounds.map((sizes) => sizes.length), after]).toEqual([[1, 1, 1, 1], before]);
+  // One instance stays for each of the three families that plain calls use.
+  expect([rounds.map((sizes) => sizes.length), after]).toEqual([[3, 3, 3, 3], before]);
 });

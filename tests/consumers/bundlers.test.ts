@@ -1,17 +1,15 @@
 // The packed tarball in a page, through each bundler with no configuration.
-import { execFileSync, spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { spawnSync } from "node:child_process";
+import { mkdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { buildSync } from "esbuild";
 import { build, createServer } from "vite";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import webpack from "webpack";
 import { CHROMIUM, launch, serve } from "../support/browser.js";
+import { projectWithPackage } from "./install.js";
 
-const root = mkdtempSync(join(tmpdir(), "isofront-"));
-const tarball = join(root, "isofront.tgz");
-const npm = (cwd, ...args) => execFileSync("npm", [...args, "--silent", "--ignore-scripts"], { cwd, encoding: "utf8" });
+const { root, tarball, write } = projectWithPackage();
 
 const PAGE = `
   import { maskDistance } from "isofront";
@@ -27,18 +25,13 @@ const WORKER =
   'import { signedDistance } from "isofront"; onmessage = ({ data }) => postMessage(signedDistance(data));';
 const html = (script) =>
   `<!doctype html><link rel="icon" href="data:,"><script type="module" src="${script}"></script>`;
-const write = (path, content) => writeFileSync(join(root, path), content);
 
 beforeAll(() => {
-  renameSync(join(root, npm(".", "pack", "--pack-destination", root).trim()), tarball);
   for (const folder of ["src", "plain"]) mkdirSync(join(root, folder));
-  write("package.json", "{}");
-  npm(root, "install", "--offline", tarball);
   write("index.html", html("/src/index.js"));
   write("src/index.js", PAGE);
   write("src/worker.js", WORKER);
 });
-afterAll(() => rmSync(root, { recursive: true }));
 
 /** Each returns its server, and the path of its page. */
 const BUNDLERS = {

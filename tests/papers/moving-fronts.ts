@@ -1,11 +1,11 @@
 // The moving fronts of Hartmann et al. (2008) and Sun et al. (2009), and the same problems with the defaults. Most are
 // plots in the papers, so the figures that they are held to come from an independent implementation. Unless `full` is
-// set, each table keeps a few rows.
+// set, a table that takes it keeps a few rows.
 import { contour, Front, isosurface, measure, sample } from "isofront";
 import { sunGrid } from "../support/interface.js";
 import { contourArea, contourPoints, enright, oscillatingCircle, singleVortex, zalesak } from "../support/motions.js";
 import { centres, nodes } from "../support/shapes.js";
-import { above, atMost, below, between, missed, near, reported, row, within } from "./rows.js";
+import { above, atMost, below, between, near, row, slow, within } from "./rows.js";
 
 /** The papers redistance after every step, in a band of 7 cells. */
 function papersWay(grid, scheme, method) {
@@ -33,15 +33,15 @@ function slottedDiskLoss(grid, options, dt, turns = 1) {
 const hartmannsLoss = (n, scheme, method, turns) =>
   slottedDiskLoss(centres(n, 0, 100), papersWay(centres(n, 0, 100), scheme, method), 256 / n, turns);
 
-function hartmann256(full) {
+function hartmann256() {
   const [rsu, cr1, cr2] = ["rsu", "cr1", "cr2"].map((method) => hartmannsLoss(256, "uc5", method)[0]);
-  const others = Object.entries(full ? { mscf1: 0.128, mscf2: 0.297, mscf3: 0.255, frozen: 0.588 } : {});
+  const others = Object.entries({ mscf1: 0.128, mscf2: 0.297, mscf3: 0.255, frozen: 0.588 });
   return [
     row("`cr1`", "about 0.3", cr1, between(0.24, 0.38)),
     row("`cr2`", "about 0.3", cr2, between(0.24, 0.38)),
     row("`rsu`", "", rsu, between(4.1, 5)),
     row("`rsu` over `cr2`", "up to 17", rsu / cr2, above(12)),
-    ...others.map(([method, loss]) => row(`\`${method}\``, "", hartmannsLoss(256, "uc5", method)[0], near(0.06, loss))),
+    ...others.map(([method, loss]) => row(`\`${method}\``, "", hartmannsLoss(256, "uc5", method)[0], near(0.02, loss))),
   ];
 }
 
@@ -50,8 +50,8 @@ const TABLE_5 = {
   uc5: { rsu: [2.27, 4.62, 7.01], cr1: [0.15, 0.3, 0.45], cr2: [0.14, 0.29, 0.43] },
 };
 
-function hartmann512(full) {
-  return Object.entries(full ? TABLE_5 : { uc5: { cr2: [0.14] } }).flatMap(([scheme, methods]) =>
+function hartmann512() {
+  return Object.entries(TABLE_5).flatMap(([scheme, methods]) =>
     Object.entries(methods).flatMap(([method, losses]) =>
       hartmannsLoss(512, scheme, method, losses.length).map((loss, i) => {
         const gap = scheme === "uc3" ? 0.03 : 0.02;
@@ -68,10 +68,14 @@ function sunsDisk(full) {
   const loss = (grid, method) => slottedDiskLoss(grid, papersWay(grid, "weno5", method), 0.5)[0];
   const uniform = { rsu: within(20, 10), cr2: within(20, 1.96), frozen: within(20, 1.54) };
   const rule = (method) => uniform[method] ?? between(0.8 * 1.71, 1.2 * 1.99);
-  return (full ? ["rsu", "cr2", "mscf1", "mscf2", "mscf3", "frozen"] : ["mscf3"]).flatMap((method) => [
-    row(`\`${method}\`, uniform`, "", loss(nodes(256, 0, 100), method), rule(method)),
-    ...(full ? [row(`\`${method}\`, stretched`, "", loss(stretched, method), reported)] : []),
-  ]);
+  // The stretched grid is finer where the disk is, so a scheme loses less on it, but not by half.
+  return (full ? ["rsu", "cr2", "mscf1", "mscf2", "mscf3", "frozen"] : ["mscf3"]).flatMap((method) => {
+    const even = loss(nodes(256, 0, 100), method);
+    return [
+      row(`\`${method}\`, uniform`, "", even, rule(method)),
+      ...(full ? [row(`\`${method}\`, stretched`, "", loss(stretched, method), between(even / 2, even))] : []),
+    ];
+  });
 }
 
 /** How far the contour is from the circle after a period, and from the extreme radii half way. */
@@ -86,30 +90,25 @@ function oscillation(grid, options, dt) {
   };
 }
 
-function oscillating(full) {
+function oscillating() {
   const h = 10 / 256;
   const setUps = [
     ["`uc5`, uniform", centres(256, -5, 5), "uc5", h / 4, { rsu: 0.044, cr1: 0, cr2: 0, frozen: 0 }],
     ["`weno5`, uniform", nodes(256, -5, 5), "weno5", h / 4, { rsu: 0.046, cr2: 0, mscf1: 0, mscf2: 0, mscf3: 0 }],
     ["`weno5`, stretched", sunGrid(256, 2), "weno5", h / 8, { mscf1: 0, mscf2: 0, mscf3: 0 }],
   ];
-  const quick = [["`uc5`, uniform", centres(256, -5, 5), "uc5", h / 4, { mscf3: 0 }]];
-  return (full ? setUps : quick).flatMap(([name, grid, scheme, dt, methods]) =>
+  return setUps.flatMap(([name, grid, scheme, dt, methods]) =>
     Object.entries(methods).flatMap(([method, reference]) => {
       const { mean, max, extremes } = oscillation(grid, papersWay(grid, scheme, method), dt);
       const figure = (what, value, rule) => row(`${name}, \`${method}\`: ${what}`, "", value, rule);
       if (method === "rsu") return [figure("mean", mean, within(20, reference))];
       // The independent implementation found it above 0.05. Our speeds keep the slope at 1, so it has little to mend.
-      if (method === "frozen") {
-        return [missed(above(0.05)), below(0.012)].map((rule) =>
-          row(`${name}, \`frozen\`: mean`, "fails", mean, rule, false),
-        );
-      }
+      if (method === "frozen") return [row(`${name}, \`frozen\`: mean`, "fails", mean, between(0.001, 0.003), false)];
       const sun = method.startsWith("mscf");
       return [
-        figure("mean", mean, below(sun ? 0.008 : 0.012)),
+        figure("mean", mean, below(scheme === "uc5" ? 0.0015 : 0.008)),
         ...(sun ? [figure("largest", max, below(0.035))] : []),
-        figure("extreme radii half way", extremes, below(0.02)),
+        figure("extreme radii half way", extremes, below(grid.coordinates ? 0.004 : 0.012)),
       ];
     }),
   );
@@ -175,7 +174,8 @@ function merging(full) {
       const [mean, max] = pairErrors(grid, options, dt, papersWay(grid).band / 7);
       // A crease is first order.
       const label = `${name}, ${method === "defaults" ? method : `\`${method}\``}`;
-      return [row(`${label}: mean`, "", mean, below(0.5)), row(`${label}: largest`, "", max, below(1))];
+      const [meanBound, maxBound] = method === "defaults" && grid.shape[0] > 128 ? [0.07, 0.35] : [0.3, 0.6];
+      return [row(`${label}: mean`, "", mean, below(meanBound)), row(`${label}: largest`, "", max, below(maxBound))];
     }),
   );
 }
@@ -186,19 +186,26 @@ function defaults(full) {
   const [disk] = slottedDiskLoss(centres(256, 0, 100), {});
   return [
     row("Zalesak's disk, 256²: % of area changed", "0.28 at best", Math.abs(disk), atMost(0.1)),
-    row("Oscillating circle, 256²: mean", "", oscillation(centres(256, -5, 5), {}).mean, atMost(0.003)),
-    row("Single vortex, 128²: % of area lost", "40, plain level set", volumeLost(singleVortex(128), 8), between(-5, 5)),
+    row("Oscillating circle, 256²: mean", "", oscillation(centres(256, -5, 5), {}).mean, atMost(1e-4)),
+    row("Single vortex, 128²: % of area lost", "40, plain level set", volumeLost(singleVortex(128), 8), between(0, 4)),
     ...(full
-      ? [row("Enright's sphere, 100³: % of volume lost", "about 80, the same", volumeLost(enright(100), 3), reported)]
+      ? [
+          row(
+            "Enright's sphere, 100³: % of volume lost",
+            "about 80, the same",
+            volumeLost(enright(100), 3),
+            between(0, 4),
+          ),
+        ]
       : []),
   ];
 }
 
 export const MOVING_FRONTS = {
   "Fronts with the defaults": defaults,
-  "Hartmann et al., Zalesak's disk on 256²: % of area lost": hartmann256,
-  "Hartmann et al., Table 5: the same on 512²": hartmann512,
+  "Hartmann et al., Zalesak's disk on 256²: % of area lost": slow(hartmann256),
+  "Hartmann et al., Table 5: the same on 512²": slow(hartmann512),
   "Sun et al., Zalesak's disk on 256²: % of area lost": sunsDisk,
-  "Hartmann et al. and Sun et al., the oscillating circle on 256²": oscillating,
+  "Hartmann et al. and Sun et al., the oscillating circle on 256²": slow(oscillating),
   "Hartmann et al. and Sun et al., merging and parting: error in largest cells": merging,
 };

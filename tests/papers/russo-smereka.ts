@@ -4,7 +4,7 @@ import { sample, signedDistance } from "isofront";
 import { observedOrder } from "../support/arrays.js";
 import { crossings } from "../support/interface.js";
 import { cube, ellipseDistance } from "../support/shapes.js";
-import { above, below, near, row, within, withinFactor } from "./rows.js";
+import { above, below, between, near, row, within } from "./rows.js";
 
 function line() {
   const field = sample({ shape: [21], spacing: 0.5, origin: [-5] }, (x) => ((x - 0.2) * (x + 6)) / 2 + 1);
@@ -22,13 +22,13 @@ function circle() {
   const start = crossings(field);
   const moved = (points) => Math.max(...points.map(([x, y], i) => Math.hypot(x - start[i][0], y - start[i][1])));
   return [
-    row("`sussman`, radius lost in 800 steps", "shrinks", radius(start) - radius(after("sussman", 800)), above(0.3)),
+    row("`sussman`, radius lost in 800 steps", "shrinks", radius(start) - radius(after("sussman", 800)), between(1, 2)),
     ...[160, 800].map((steps) =>
       row(
         `\`russo-smereka\`, largest move in ${steps} steps`,
         "barely moves",
         moved(after("russo-smereka", steps)),
-        below(1e-3),
+        below(4e-4),
       ),
     ),
   ];
@@ -77,19 +77,14 @@ function ellipse() {
   };
   const drift = [5, 10, 20].map((time) => ellipseErrors(200, time, { method: "sussman" }).E);
   return [
-    ...series("`russo-smereka`", { method: "russo-smereka" }, (figure) => within(20, figure), {
+    ...series("`russo-smereka`", { method: "russo-smereka" }, (figure) => within(2, figure), {
       L1: { figures: [1.18, 0.61, 0.305], order: "1", least: 0.9 },
       E: { figures: [4.21e-2, 1.05e-2, 2.66e-3], order: "2", least: 1.8 },
     }),
-    ...series(
-      "`russo-smereka` order 2",
-      { method: "russo-smereka", order: 2 },
-      (figure, size) => withinFactor(size === 50 ? 2 : 1.5, figure),
-      {
-        L1: { figures: [0.059, 0.015, 0.0038], order: "2", least: 1.8 },
-        E: { figures: [4.8e-4, 4.0e-5, 4.3e-6], order: "3", least: 2.8 },
-      },
-    ),
+    ...series("`russo-smereka` order 2", { method: "russo-smereka", order: 2 }, (figure) => within(5, figure), {
+      L1: { figures: [0.059, 0.015, 0.0038], order: "2", least: 1.8 },
+      E: { figures: [4.8e-4, 4.0e-5, 4.3e-6], order: "3", least: 2.8 },
+    }),
     ...series("`rsu` order 2", { method: "rsu", order: 2 }, undefined, { L1: { order: "2", least: 1.7 } }, 0.25),
     row("`sussman`, 200², E at τ = 10 over τ = 5", "grows", drift[1] / drift[0], above(1)),
     row("`sussman`, 200², E at τ = 20 over τ = 10", "grows", drift[2] / drift[1], above(1)),

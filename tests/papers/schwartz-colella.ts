@@ -1,10 +1,10 @@
-// The four problems of Schwartz and Colella (2010). Each table leaves out its finest grid unless `full` is set.
+// The four problems of Schwartz and Colella (2010). A table that takes `full` leaves out its finest grid without it.
 // Where the paper has no figure, or ours cannot match it, the bound is that of an independent implementation.
 import { sample, signedDistance } from "isofront";
 import { march } from "../../bench/schwartz-colella.js";
 import { maxError, observedOrder } from "../support/arrays.js";
 import { centres, nodes } from "../support/shapes.js";
-import { above, atMost, row } from "./rows.js";
+import { above, atMost, between, row, slow } from "./rows.js";
 
 const distance = (field, band) => signedDistance(field, { method: "schwartz-colella", band });
 
@@ -41,17 +41,13 @@ function richardsonPairs(sizes, grid, level, band) {
 function richardsonRows(pairs, claims) {
   return Object.entries(claims).flatMap(([norm, [paper, order, factor, leastOrder]]) => [
     ...pairs.map((norms, i) => row(`${norm}, N = ${100 << i}`, paper[i], norms[norm], atMost(factor * paper[i]))),
-    ...(pairs.length < 2
-      ? []
-      : [
-          row(
-            `${norm}, order`,
-            order,
-            Math.log2(pairs[0][norm] / pairs[1][norm]),
-            above(leastOrder ?? 0.8),
-            !!leastOrder,
-          ),
-        ]),
+    row(
+      `${norm}, order`,
+      order,
+      Math.log2(pairs[0][norm] / pairs[1][norm]),
+      leastOrder ? above(leastOrder) : between(0.8, 1.3),
+      !!leastOrder,
+    ),
   ]);
 }
 
@@ -107,12 +103,12 @@ function polarCurve(full) {
   ];
 }
 
-function revolution(full) {
+function revolution() {
   const level = (x, y, z) => {
     const square = x * x + y * y + z * z;
     return Math.sqrt(square) - (9 - (4 * y * y) / square);
   };
-  const pairs = richardsonPairs(full ? [100, 200, 400] : [100, 200], (n) => centres(n, -10, 10, 3), level, 1.5);
+  const pairs = richardsonPairs([100, 200, 400], (n) => centres(n, -10, 10, 3), level, 1.5);
   return richardsonRows(pairs, {
     L1: [[0.70725, 0.12275], 2.52, 1.3, 1.8],
     L2: [[1.59e-2, 3.04e-3], 2.38, 1.3, 1.8],
@@ -150,9 +146,9 @@ function cube(full) {
   return [
     ...[4.93e-3, 2.6e-3, 1.3e-3].slice(0, full ? 3 : 2).map((paper, i) => {
       const n = 50 << i;
-      return row(`Cube: max, N = ${n}`, paper, wrongWeakSolution(n, 3), atMost(0.45 / n), false);
+      return row(`Cube: max, N = ${n}`, paper, wrongWeakSolution(n, 3), between(0.1 / n, 0.45 / n), false);
     }),
-    row("Square: max / h", "", Math.max(...squares), atMost(0.35)),
+    row("Square: max / h", "", Math.max(...squares), atMost(0.25)),
   ];
 }
 
@@ -173,7 +169,7 @@ function crossError(grid, { level, exact }, band) {
   return maxError(found.data, sample(grid, exact).data, (value) => Math.abs(value) <= band) / h;
 }
 
-function crosses(full) {
+function crosses() {
   const turned = (angle, shape) => (x, y) => {
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
     return shape(0.5 + cos * (x - 0.5) + sin * (y - 0.5), 0.5 + cos * (y - 0.5) - sin * (x - 0.5));
@@ -184,19 +180,21 @@ function crosses(full) {
       crossError(nodes(n, 0, 1), { level: turned(angle, level), exact: turned(angle, exact) }, 0.1),
     ),
   );
-  const [solid, sizes, grid] = [cross(3, 0.14), full ? [50, 100, 200] : [50, 100], (n) => centres(n, 0, 1, 3)];
+  const [solid, sizes, grid] = [cross(3, 0.14), [50, 100, 200], (n) => centres(n, 0, 1, 3)];
   const pairs = richardsonPairs(sizes, grid, solid.level, 0.15).map(({ max }) => max);
   return [
-    ...pairs.map((max, i) => row(`max, N = ${sizes[i]}`, [1.2e-3, 5.8e-4][i], max, atMost(1.5 / sizes[i]), false)),
-    ...(full ? [row("max, order", 1.05, observedOrder(pairs), above(0.8))] : []),
-    row("True error: max / h", "", Math.max(...sizes.map((n) => crossError(grid(n), solid, 0.15))), atMost(1.5)),
-    row("The same in 2D, at four angles", "", Math.max(...flat), atMost(1)),
+    ...pairs.map((max, i) =>
+      row(`max, N = ${sizes[i]}`, [1.2e-3, 5.8e-4][i], max, between(0.2 / sizes[i], 0.45 / sizes[i]), false),
+    ),
+    row("max, order", 1.05, observedOrder(pairs), between(0.8, 1.3)),
+    row("True error: max / h", "", Math.max(...sizes.map((n) => crossError(grid(n), solid, 0.15))), atMost(1)),
+    row("The same in 2D, at four angles", "", Math.max(...flat), atMost(0.75)),
   ];
 }
 
 export const SCHWARTZ_COLELLA = {
   "Schwartz and Colella, Table 1: a polar curve": polarCurve,
-  "Schwartz and Colella, Table 2: a surface of revolution": revolution,
+  "Schwartz and Colella, Table 2: a surface of revolution": slow(revolution),
   "Schwartz and Colella, Table 3: a cube, from the wrong weak solution": cube,
-  "Schwartz and Colella, Table 4: a cross": crosses,
+  "Schwartz and Colella, Table 4: a cross": slow(crosses),
 };

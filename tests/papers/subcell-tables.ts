@@ -2,7 +2,7 @@
 import { signedDistance } from "isofront";
 import { interfaceError, sunGrid } from "../support/interface.js";
 import { ball, cube, onGrid } from "../support/shapes.js";
-import { below, row, show, within } from "./rows.js";
+import { between, row, show, within } from "./rows.js";
 
 const SIZES = [64, 128, 256];
 
@@ -30,15 +30,12 @@ export const SUBCELL_TABLES = {
   "Hartmann et al., Table 2": () =>
     table(cells, { cr1: [1.273e-3, 3.06e-4, 7.646e-5], cr2: [1.202e-3, 2.863e-4, 7.178e-5] }, closely),
   "Hartmann et al., Table 4": () => {
-    const rows = table(cells, { "dupont-liu": [2.023e-2, 9.075e-3, 4.63e-3] }, (figure) => [within(35, figure), false]);
+    const rows = table(cells, { "dupont-liu": [2.023e-2, 9.075e-3, 4.63e-3] }, (figure) => [
+      between(0.65 * figure, 0.85 * figure),
+      false,
+    ]);
     const order = Math.log2(rows[0].measured / rows[2].measured) / 2;
-    return [
-      ...rows,
-      row("`dupont-liu`, order", "1.16, 0.97", order, {
-        text: "0.9 to 1.3",
-        holds: (value) => value >= 0.9 && value <= 1.3,
-      }),
-    ];
+    return [...rows, row("`dupont-liu`, order", "1.16, 0.97", order, between(0.9, 1.3))];
   },
   "Sun et al., Table I": () =>
     table(
@@ -64,6 +61,6 @@ export const SUBCELL_TABLES = {
         mscf2: [4.99e-3, 8.89e-4, 9.35e-5],
         mscf3: [4.97e-3, 8.73e-4, 8.98e-5],
       },
-      (figure, size) => (size === 256 ? [within(5, figure)] : [below(figure), false]),
+      (figure, size) => (size === 256 ? [within(5, figure)] : [between(0.2 * figure, 0.5 * figure), false]),
     ),
 };

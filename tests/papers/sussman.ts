@@ -2,7 +2,7 @@
 import { cellGrid, Front, interpolate, measure, sample } from "isofront";
 import { observedOrder, random } from "../support/arrays.js";
 import { contourPoints, SLOTTED_PERIMETER, zalesak } from "../support/motions.js";
-import { above, atMost, row } from "./rows.js";
+import { above, atMost, row, slow } from "./rows.js";
 
 /** Their Eq. 19: the area on which two fields differ in sign, over the perimeter. Both are interpolated alike. */
 function mismatch(exact, found, perimeter) {
@@ -49,12 +49,12 @@ function translation() {
   ];
 }
 
-function rotation(full) {
+function rotation() {
   const cases = [
-    [100, 0.1267, 0.2, 0.7, 1],
-    [200, 0.03894, 0.04, 0.2, 0.3],
+    [100, 0.1267, 0.1267, 0.7, 1],
+    [200, 0.03894, 0.03, 0.2, 0.3],
   ];
-  return cases.slice(0, full ? 2 : 1).flatMap(([n, paper, bound, paperDrift, driftBound]) => {
+  return cases.flatMap(([n, paper, bound, paperDrift, driftBound]) => {
     const { field, velocity } = zalesak(cellGrid({ min: 0, max: 100, shape: [n, n] }));
     const [front, area] = [new Front(field, { velocity, ...theirWay(4) }), measure(field).volume];
     let drift = 0;
@@ -71,5 +71,5 @@ function rotation(full) {
 
 export const SUSSMAN = {
   "Sussman et al., Table 1: a translated circle": translation,
-  "Sussman et al., Table 2: Zalesak's disk": rotation,
+  "Sussman et al., Table 2: Zalesak's disk": slow(rotation),
 };

@@ -18,7 +18,7 @@ import {
   wave,
   waveAmplitude,
 } from "../support/flows.js";
-import { atMost, below, missed, near, reported, row, within } from "./rows.js";
+import { atMost, between, near, row, within } from "./rows.js";
 
 const { PI, hypot } = Math;
 const topSpeed = (series, bound, name = "Largest speed") =>
@@ -27,28 +27,28 @@ const drift = (series, rule, name = "Largest change of volume, %") => row(name, 
 const UNKEPT = { keepVolume: false };
 
 function hysingFirst(full) {
-  /** `judge` gets the two rules that a loss of volume breaks. */
-  const rows = (label, options, judge = (rule) => rule) => {
+  /** A run with a `centroidRule` is one whose change of volume keeps it from the benchmark's centroid. */
+  const rows = (label, options, volumeRule, centroidRule) => {
     const series = record(hysing(1, 64, options), 3, bubble);
     const [fastest, flattest] = [highest(series, "rise"), lowest(series, "circularity")];
     return [
-      row("top rise speed", 0.2417, fastest.rise, near(0.002, 0.2417)),
+      row("top rise speed", 0.2417, fastest.rise, near(0.001, 0.2417)),
       row("its time", 0.924, fastest.time, near(0.05, 0.924)),
       row("least circularity", 0.9013, flattest.circularity, near(0.003, 0.9013)),
       row("its time", 1.9, flattest.time, near(0.05, 1.9)),
-      row("final centroid", 1.0818, series.at(-1).height, judge(near(0.004, 1.0818))),
-      drift(series, judge(atMost(0.5)), "largest change of volume, %"),
+      row("final centroid", 1.0818, series.at(-1).height, centroidRule ?? near(0.002, 1.0818), !centroidRule),
+      drift(series, volumeRule, "largest change of volume, %"),
       // √(g d), the speed of a free rise through one diameter.
       topSpeed(series, 0.7, "largest speed"),
     ].map((entry) => ({ ...entry, name: `${label}: ${entry.name}` }));
   };
   const theirs = { redistance: { method: "sussman-fatemi", iterations: 3 } };
   const others = () => [
-    ...rows("No correction", UNKEPT),
-    ...rows("Sussman's redistancing", theirs),
-    ...rows("Sussman's, no correction", { ...theirs, ...UNKEPT }, missed),
+    ...rows("No correction", UNKEPT, atMost(0.1)),
+    ...rows("Sussman's redistancing", theirs, atMost(0.003)),
+    ...rows("Sussman's, no correction", { ...theirs, ...UNKEPT }, between(3, 6), between(1.086, 1.09)),
   ];
-  return [...rows("Defaults", {}), ...(full ? others() : [])];
+  return [...rows("Defaults", {}, atMost(0.003)), ...(full ? others() : [])];
 }
 
 function hysingSecond(full) {
@@ -58,18 +58,18 @@ function hysingSecond(full) {
     "rise",
   );
   const centroids = [
-    [1, 0.6873, 1],
-    [2, 0.9154, 1],
-    [3, 1.1377, 4],
+    [1, 0.6873, 0.1],
+    [2, 0.9154, 0.3],
+    [3, 1.1377, 1],
   ].slice(0, full ? 3 : 1);
   return [
-    row("First peak of the rise speed", 0.2502, peak.rise, within(1.5, 0.2502)),
+    row("First peak of the rise speed", 0.2502, peak.rise, within(0.5, 0.2502)),
     ...centroids.map(([time, height, percent]) =>
       row(`Centroid at ${time}`, height, valueAt(series, "height", time), within(percent, height)),
     ),
-    topSpeed(series, 2),
-    drift(series, atMost(0.5)),
-    ...(full ? [drift(record(hysing(2, 64, UNKEPT), 3, bubble), reported, "The same with no correction")] : []),
+    topSpeed(series, 1.2),
+    drift(series, atMost(0.002)),
+    ...(full ? [drift(record(hysing(2, 64, UNKEPT), 3, bubble), between(2, 10), "The same with no correction")] : []),
   ];
 }
 
@@ -86,11 +86,11 @@ function staticDrop(full) {
   const series = record(flow, 2, bubble);
   const [inner, outer] = interpolate(flow.pressure(), [0, 0, 0.45, 0.45]);
   return [
-    row("Pressure jump", 5, inner - outer, within(2, 5)),
-    row("Largest speed at any time, μu/σ", 0, viscosity * highest(series, "speed").speed, atMost(1e-4)),
-    row("The same at the end", 0, viscosity * series.at(-1).speed, atMost(1e-4)),
-    drift(series, atMost(1.5)),
-    ...(full ? [drift(record(make(UNKEPT), 2, bubble), atMost(1.5), "The same with no correction")] : []),
+    row("Pressure jump", 5, inner - outer, within(0.15, 5)),
+    row("Largest speed at any time, μu/σ", 0, viscosity * highest(series, "speed").speed, atMost(3e-5)),
+    row("The same at the end", 0, viscosity * series.at(-1).speed, atMost(2e-7)),
+    drift(series, atMost(2e-6)),
+    ...(full ? [drift(record(make(UNKEPT), 2, bubble), atMost(0.03), "The same with no correction")] : []),
   ];
 }
 
@@ -119,12 +119,12 @@ function lamb(full) {
   const series = run();
   const { period, rate } = oscillation(series, "amplitude");
   return [
-    row("Period", "π; Sussman et al. got 3.18", period, within(1.5, PI)),
-    row("Its error", "0.038 for them", Math.abs(period - PI), below(0.038)),
-    row("Rate of decay", 0.025, rate, within(15, 0.025)),
+    row("Period", "π; Sussman et al. got 3.18", period, within(full ? 0.4 : 1.5, PI)),
+    row("Its error", "0.038 for them", Math.abs(period - PI), atMost(full ? 0.012 : 0.038)),
+    row("Rate of decay", 0.025, rate, within(full ? 4 : 15, 0.025)),
     topSpeed(series, 2 * 0.02 * 2),
-    drift(series, atMost(0.5)),
-    ...(full ? [drift(run(UNKEPT), reported, "The same with no correction")] : []),
+    drift(series, atMost(full ? 0.004 : 0.02)),
+    ...(full ? [drift(run(UNKEPT), atMost(0.03), "The same with no correction")] : []),
   ];
 }
 
@@ -134,8 +134,8 @@ function inviscidDrop(full) {
   const series = record(flow, full ? 1 : 0.25, elongation(0.1, false));
   const { period, rate } = oscillation(series, "amplitude");
   return [
-    row("Angular frequency", 77.42, (2 * PI) / period, within(2, 77.42)),
-    row("Growth in a period, %", 0, -100 * rate * period, reported),
+    row("Angular frequency", 77.42, (2 * PI) / period, within(1.2, 77.42)),
+    row("Growth in a period, %", 0, -100 * rate * period, between(0, 1)),
     topSpeed(series, 2 * 0.005 * 77.42),
   ];
 }
@@ -145,15 +145,15 @@ function standingWave(full) {
   const series = record(wave(full ? 100 : 64, 0.008, 0.5, options), 10, waveAmplitude);
   const { period, rate } = oscillation(series, "amplitude");
   return [
-    row("Period", 2.518, period, within(1, 2.518)),
-    row("Rate of decay", 0.072, rate, within(10, 0.072)),
+    row("Period", 2.518, period, within(0.5, 2.518)),
+    row("Rate of decay", 0.072, rate, within(full ? 2.5 : 10, 0.072)),
     topSpeed(series, 2 * 0.008 * 2.5),
   ];
 }
 
 function capBubble(full) {
   const fluids = { inside: fluid(0.001225, 0.01 / 9.8), outside: fluid(1, 1 / 9.8) };
-  const rows = (n, label, options) => {
+  const rows = (n, label, options, volumeBound) => {
     const field = box([0, 0], [8, 16], [8 * n, 16 * n], (r, z) => hypot(r, z - 4) - 1);
     const flow = new TwoPhaseFlow(field, {
       ...fluids,
@@ -171,27 +171,27 @@ function capBubble(full) {
         (series.at(-1).height - valueAt(series, "height", 5)) / 2,
         near(0.045, 0.975),
       ),
-      row("Width", 2.7, 2 * Math.max(...radii), within(5, 2.7)),
-      drift(series, atMost(10)),
+      row("Width", 2.7, 2 * Math.max(...radii), within(3, 2.7)),
+      drift(series, atMost(volumeBound)),
       // Hill's vortex has 2.5 times its own speed on its axis, and the bubble overshoots as it starts.
       topSpeed(series, 4),
     ].map((entry) => ({ ...entry, name: `h = 1/${n}${label}: ${entry.name.toLowerCase()}` }));
   };
   const others = () => [
-    ...rows(8, ", no correction", UNKEPT),
-    ...rows(16, ", no correction", UNKEPT),
-    ...rows(16, ", open sides", { boundaries: "open" }),
+    ...rows(8, ", no correction", UNKEPT, 10),
+    ...rows(16, ", no correction", UNKEPT, 0.3),
+    ...rows(16, ", open sides", { boundaries: "open" }, 0.06),
   ];
-  return [...rows(8, "", {}), ...(full ? others() : [])];
+  return [...rows(8, "", {}, 0.35), ...(full ? others() : [])];
 }
 
 function prosperetti(full) {
   const mu = 0.0182571749236;
   // The file, the frequency, the upper fluid, the forces, and for 32 and 64 cells: Gerris's error and our bound.
   const cases = [
-    ["capillary", 11.1366559937, fluid(1, mu), [1, 0], [0.0077, 0.06], [0.0022, 0.02]],
-    ["air_water", 15.7402, fluid(0.0012, (mu * 1.8e-5) / 1.003e-3), [1, 0], [0.019, 0.06], [0.0069, 0.04]],
-    ["gravity", 16.032448313657, fluid(0.1, mu), [0, 50], [0.011, 0.06], [0.0063, 0.04]],
+    ["capillary", 11.1366559937, fluid(1, mu), [1, 0], [0.0077, 0.015], [0.0022, 0.003]],
+    ["air_water", 15.7402, fluid(0.0012, (mu * 1.8e-5) / 1.003e-3), [1, 0], [0.019, 0.019], [0.0069, 0.0069]],
+    ["gravity", 16.032448313657, fluid(0.1, mu), [0, 50], [0.011, 0.017], [0.0063, 0.003]],
   ];
   return cases.flatMap(([name, frequency, outside, [surfaceTension, gravity], ...grids]) => {
     const lines = readFileSync(join(DATA, "flow", `prosperetti_${name}.txt`), "utf8")
@@ -210,7 +210,7 @@ function prosperetti(full) {
       const label = `${name.replace("_", " and ")}, ${32 << level} cells`;
       return [
         row(`${label}: error`, `Gerris: ${gerris}`, hypot(...errors) / Math.sqrt(errors.length) / 0.01, atMost(bound)),
-        topSpeed(series, 2 * 0.01 * frequency, `${label}: largest speed`),
+        topSpeed(series, 1.2 * 0.01 * frequency, `${label}: largest speed`),
       ];
     });
   });

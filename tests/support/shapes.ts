@@ -58,35 +58,45 @@ export function rotation(next, axes) {
   return rows;
 }
 
+/** The component along a direction of the offset from a centre. Both have two axes or three. */
+function componentAlong([a, b, c = 0], [x0, y0, z0 = 0]) {
+  const offset = a * x0 + b * y0 + c * z0;
+  return (x, y, z = 0) => a * x + b * y + c * z - offset;
+}
+
 /** A box as a maximum of planes. */
 export function box(directions, centre, halves) {
-  const planes = (point) => directions.map((row, k) => Math.abs(dot(row, point) - dot(row, centre)) - halves[k]);
+  const [first, second, third = () => -Infinity] = directions.map((direction, k) => {
+    const along = componentAlong(direction, centre);
+    return (x, y, z) => Math.abs(along(x, y, z)) - halves[k];
+  });
   return {
-    level: (...point) => Math.max(...planes(point)),
-    exact: (...point) => {
-      const heights = planes(point);
-      return Math.hypot(...heights.map((height) => Math.max(height, 0))) + Math.min(0, Math.max(...heights));
+    level: (x, y, z) => Math.max(first(x, y, z), second(x, y, z), third(x, y, z)),
+    exact: (x, y, z) => {
+      const a = first(x, y, z);
+      const b = second(x, y, z);
+      const c = third(x, y, z);
+      return length(Math.max(a, 0), Math.max(b, 0), Math.max(c, 0)) + Math.min(0, Math.max(a, b, c));
     },
   };
 }
 
 /** Two overlapping discs or balls, `offset` to either side of `centre`, as the minimum of their distances. */
 export function twoBalls(direction, centre, offset, radius) {
-  const rim = Math.sqrt(radius ** 2 - offset ** 2);
-  const local = (point) => {
-    const from = centre.map((value, i) => point[i] - value);
-    const along = Math.abs(dot(direction, from));
-    return [along, Math.sqrt(Math.max(0, dot(from, from) - along ** 2))];
-  };
-  const level = (...point) => (([along, aside]) => length(along - offset, aside, 0) - radius)(local(point));
-  return {
-    level,
-    exact: (...point) => {
-      const [along, aside] = local(point);
-      const nearestIsRim = aside * offset < rim * (offset - along);
-      return nearestIsRim ? -length(along, rim - aside, 0) : level(...point);
-    },
-  };
+  const [rim, component, [x0, y0, z0 = 0]] = [
+    Math.sqrt(radius ** 2 - offset ** 2),
+    componentAlong(direction, centre),
+    centre,
+  ];
+  const distance =
+    (isExact) =>
+    (x, y, z = 0) => {
+      const along = Math.abs(component(x, y, z));
+      const aside = Math.sqrt(Math.max(0, (x - x0) ** 2 + (y - y0) ** 2 + (z - z0) ** 2 - along ** 2));
+      const nearestIsRim = isExact && aside * offset < rim * (offset - along);
+      return nearestIsRim ? -length(along, rim - aside, 0) : length(along - offset, aside, 0) - radius;
+    };
+  return { level: distance(false), exact: distance(true) };
 }
 
 export const cube = (shape) => cellGrid({ min: -5, max: 5, shape });

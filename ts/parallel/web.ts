@@ -6,9 +6,6 @@ import type { Pool, PoolOptions } from "./types.js";
 export type { Pool, PoolOptions };
 
 const spawn: Host["spawn"] = (source, onReport, onFailure) => {
-  if (typeof Worker === "undefined") {
-    throw new Error("This host has no Web Workers. In Jest, start the test file with /** @jest-environment node */");
-  }
   const url = URL.createObjectURL(new Blob([`${source}\nisofrontWorker.serve(self);`], { type: "text/javascript" }));
   try {
     const worker = new Worker(url);

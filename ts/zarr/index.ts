@@ -26,6 +26,10 @@ async function attempt<T>(
 ): Promise<T> {
   if (typeof path !== "string" || path === "")
     refuse("INVALID_OPTION", verb === "read" ? "source" : "target", "the path of a folder", path);
+  if (typeof TextDecoder === "undefined") {
+    const message = "Zarr needs Node's own globals. In Jest, start the test file with /** @jest-environment node */.";
+    throw new IsofrontError("UNSUPPORTED", message);
+  }
   try {
     return await work(path);
   } catch (cause) {

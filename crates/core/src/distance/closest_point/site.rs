@@ -93,7 +93,7 @@ impl<'a, const D: usize> Pair<'a, D> {
     }
 
     #[inline(always)]
-    pub fn patches<'b>(self, all: &'b [PatchRecord<D>]) -> [&'b PatchRecord<D>; 2] {
+    pub fn patches(self, all: &[PatchRecord<D>]) -> [&PatchRecord<D>; 2] {
         each(|lane| at(all, self.0[lane].patch as usize))
     }
 
