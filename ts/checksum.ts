@@ -17,3 +17,18 @@ export function checksum(bytes: Uint8Array, before = 0, polynomial = 0xedb88320)
   for (let i = 0; i < bytes.length; i++) sum = (sum >>> 8) ^ table[(sum ^ bytes[i]) & 255];
   return ~sum >>> 0;
 }
+
+/** The checksum of zlib. `before` is that of the bytes before these, or 1 at the start. */
+export function adler32(bytes: Uint8Array, before: number): number {
+  // The sums stay below 2³¹ for this many bytes between their reductions by the modulus.
+  const [modulus, run] = [65521, 3800];
+  let [low, high] = [before & 0xffff, before >>> 16];
+  for (let start = 0; start < bytes.length; start += run) {
+    for (let i = start, end = Math.min(start + run, bytes.length); i < end; i++) {
+      low += bytes[i];
+      high += low;
+    }
+    [low, high] = [low % modulus, high % modulus];
+  }
+  return high * 2 ** 16 + low;
+}

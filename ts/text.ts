@@ -8,7 +8,8 @@ export function encodeText(text: string): Uint8Array {
 
 /** A byte-order mark at the start is left out, and bytes that are not UTF-8 become replacement characters. */
 export function decodeText(bytes: Uint8Array): string {
-  if (typeof TextDecoder === "function") return new TextDecoder().decode(bytes);
+  // Browsers refuse to decode shared memory, so the decoder gets a copy.
+  if (typeof TextDecoder === "function") return new TextDecoder().decode(new Uint8Array(bytes));
   const escaped = Array.from(bytes, (byte) => (byte < 128 ? String.fromCharCode(byte) : `\u0100${byte.toString(16)}`));
   const text = escaped.join("").replace(/(\u0100..)+/g, (run) => {
     try {

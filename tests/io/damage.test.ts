@@ -1,10 +1,11 @@
 // Files that are cut short, changed at random, or claim too much.
 import { crc32, gzipSync } from "node:zlib";
 import { IsofrontError } from "isofront";
-import { readField, writeField } from "isofront/io";
+import { readField } from "isofront/io";
 import { expect, test } from "vitest";
-import { count, expectRefusal, random } from "../support/arrays.js";
+import { expectRefusal } from "../support/arrays.js";
 import { nifti, npy, nrrd, png } from "../support/files.js";
+import { fuzz } from "../support/fuzz.js";
 
 const SIX = [0, 1, 2, 30, 40, 50];
 const SPACE = {
@@ -67,51 +68,8 @@ function mendChunks(file) {
 }
 
 test.each(Object.keys(FILES))("%s with random changes gives a sound field or an IsofrontError", (name) => {
-  const next = random(name.length);
-  const pick = (items) => items[Math.floor(next() * items.length)];
-  const WORDS = [
-    "0",
-    "-1",
-    "9999999999",
-    "1e400",
-    "nan",
-    "none",
-    " ",
-    "\n",
-    "(",
-    ",",
-    "\xff\xff",
-    "\x7f\xf0",
-    "\0\0\0\0",
-    "\x01",
-    "\x10",
-  ];
-  let read = 0;
-  for (let run = 0; run < 2500; run++) {
-    let text = FILES[name].toString("latin1");
-    for (let changes = pick([1, 1, 2, 5]); changes > 0; changes--) {
-      const [at, word] = [
-        Math.floor(next() * text.length),
-        next() < 0.5 ? pick(WORDS) : String.fromCharCode(256 * next()),
-      ];
-      text = text.slice(0, at) + word + text.slice(at + pick([word.length, word.length, word.length, 0, 3]));
-    }
-    const file = Buffer.from(text, "latin1");
-    if (name === "PNG") mendChunks(file);
-    let field = null;
-    try {
-      field = readField(file, { volume: 0 });
-    } catch (error) {
-      if (error instanceof IsofrontError) continue;
-      throw new Error(`${error.stack} for ${file.toString("hex")}`);
-    }
-    read++;
-    const again = readField(writeField(field, "nrrd"));
-    expect(field.data.length).toBe(count(field.shape));
-    // A slice that is not at z = 0 comes back as a volume.
-    expect([field.shape, [1, 1, ...field.shape].slice(-3)]).toContainEqual(again.shape);
-  }
-  expect(read).toBeGreaterThan(20);
+  const mend = name === "PNG" ? mendChunks : undefined;
+  expect(fuzz(FILES[name], { seed: name.length, runs: 2500, mend })).toBeGreaterThan(20);
 });
 
 test("a file that claims more than it can hold, or than the limits, is refused before there is an array for it", () => {

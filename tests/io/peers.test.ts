@@ -1,17 +1,11 @@
 // Files from and for NumPy, nibabel, pynrrd, PyPNG, Pillow, VTK and Shapely.
-import { execFileSync } from "node:child_process";
 import { sample } from "isofront";
 import { readField, writeField } from "isofront/io";
 import { expect, test } from "vitest";
 import { maxError, transpose } from "../support/arrays.js";
 import { DATA, sampleBytes } from "../support/data.js";
+import { PYTHON, python } from "../support/python.js";
 import { workspace } from "../support/scratch.js";
-
-const PYTHON = process.env.ISOFRONT_PYTHON;
-const python = (action, folder) =>
-  JSON.parse(
-    execFileSync(PYTHON, ["-W", "ignore", "tests/support/io_peer.py", action, folder], { maxBuffer: 2 ** 28 }),
-  );
 
 /** Headers and scaled values are in single precision. */
 function expectSame(name, found, { shape, data, affine }) {
@@ -22,7 +16,7 @@ function expectSame(name, found, { shape, data, affine }) {
 
 test.runIf(PYTHON)("it reads their files, and they find the same voxels in the same places in ours", () => {
   const { folder, read, write } = workspace();
-  const [made, expected] = [Object.entries(python("write", folder)), {}];
+  const [made, expected] = [Object.entries(python("io_peer.py", "write", folder)), {}];
   expect(made.length).toBeGreaterThan(90);
   for (const [name, theirs] of made) {
     const field = readField(read(name));
@@ -37,7 +31,7 @@ test.runIf(PYTHON)("it reads their files, and they find the same voxels in the s
       };
     }
   }
-  const found = python("read", folder);
+  const found = python("io_peer.py", "read", folder);
   for (const [name, wanted] of Object.entries(expected)) {
     expectSame(name, found[name], wanted);
     if (found[name].qform) expect(maxError(found[name].qform, wanted.affine), name).toBeLessThan(1e-4);
@@ -53,7 +47,7 @@ test.runIf(PYTHON)("a field's mesh, image and polygons are where its own coordin
   const ring = sample({ shape: [70, 80] }, (x, y) => Math.abs(Math.hypot(x - 35, y - 40) - 20) - 9.9);
   for (const format of ["stl", "obj", "vti"]) write(`a.out.${format}`, writeField(ball, format));
   write("a.out.geojson", writeField(ring, "geojson"));
-  const found = python("read", folder);
+  const found = python("io_peer.py", "read", folder);
   expectSame("vti", found["a.out.vti"], { ...transpose(ball), affine: [1, 0, 0, 90, 0, 0.5, 0, -12, 0, 0, 2, -8] });
   for (const { size, bounds } of [found["a.out.stl"], found["a.out.obj"]]) {
     expect(Math.abs(size / ((4 / 3) * Math.PI * 9.9 ** 3) - 1)).toBeLessThan(0.02);
@@ -69,7 +63,7 @@ test.runIf(PYTHON && DATA)("nibabel lays what is written from a real scan on tha
     write(`${name}-source.out${ending}`, sampleBytes(name));
     write(`${name}.out.nii`, writeField(readField(sampleBytes(name)), "nii"));
   }
-  const found = python("read", folder);
+  const found = python("io_peer.py", "read", folder);
   for (const name of names) {
     const [ours, source] = [found[`${name}.out.nii`], found[`${name}-source.out${name.slice(name.indexOf("."))}`]];
     expectSame(name, ours, source);

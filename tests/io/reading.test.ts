@@ -54,7 +54,7 @@ describe(".npy", () => {
   test("writes plain arrays and views, and no other format", () => {
     expect(values(writeField({ data: [0.1, -2], shape: [2] }, "npy"))).toEqual([0.1, -2]);
     expect(values(writeField({ data: Int16Array.from(SIX).subarray(2, 4), shape: [2] }, "npy"))).toEqual([2, 30]);
-    expectRefusal(() => writeField({ data: [1], shape: [1] }, "tiff"), "INVALID_OPTION", /format must be "npy"/);
+    expectRefusal(() => writeField({ data: [1], shape: [1] }, "gif"), "INVALID_OPTION", /format must be "npy"/);
     expectRefusal(() => writeField({ data: ["1"], shape: [1] }, "npy"), "INVALID_DATA", /index 0/);
   });
 });

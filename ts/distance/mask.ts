@@ -1,5 +1,5 @@
 import type { MaskOptions, Reader } from "../../core/whole/exports.js";
-import { checkChoice, checkOptions, isFiniteNumber, refuse, typeName } from "../check.js";
+import { checkChoice, checkOptions, typeName } from "../check.js";
 import { maskFamily } from "../core/families.js";
 import { withCore } from "../core/instance.js";
 import { holdsBigInts, monitor, reader, writer } from "../core/transfer.js";
@@ -8,6 +8,7 @@ import type { Axis } from "../grid/axes.js";
 import { checkField, fieldLike } from "../grid/field.js";
 import type { Field, FieldData, FloatArray, ResultData } from "../grid/types.js";
 import { COMMON_OPTIONS, type CommonOptions, checkJob, type Job, runJob } from "./job.js";
+import { asStored, checkLabels, type Label, unionReader } from "./labels.js";
 
 /**
  * The options of `maskDistance`.
@@ -16,8 +17,8 @@ import { COMMON_OPTIONS, type CommonOptions, checkJob, type Job, runJob } from "
  * const options: MaskDistanceOptions = { label: 3, to: "centers", band: 10 };
  */
 export interface MaskDistanceOptions<Out = FloatArray> extends CommonOptions<Out> {
-  /** The value of the inside voxels. By default all non-zero voxels are inside. */
-  label?: number | bigint;
+  /** The value of the inside voxels, or a list of such values. By default all non-zero voxels are inside. */
+  label?: number | bigint | readonly (number | bigint)[];
   /**
    * What is measured to: the boundary between inside and outside voxels (`"faces"`, the default), or the nearest
    * centre of a voxel of the other kind (`"centers"`).
@@ -29,7 +30,7 @@ export interface MaskDistanceOptions<Out = FloatArray> extends CommonOptions<Out
 export interface MaskTask {
   kind: "mask";
   axes: Axis[];
-  label?: number | bigint;
+  labels?: Label[];
   to: "faces" | "centers";
   band: number;
   singlePrecision: boolean;
@@ -38,20 +39,15 @@ export interface MaskTask {
 /** @internal The reader of a mask, and the options for the core. */
 export function voxels(
   data: ArrayLike<unknown>,
-  { axes, label, to, band, singlePrecision }: MaskTask,
+  { axes, labels, to, band, singlePrecision }: MaskTask,
 ): [Reader, MaskOptions] {
   const settings = (asBytes: boolean, label?: number): MaskOptions => ({ asBytes, label, to, band, singlePrecision });
-  if (holdsBigInts(data) && label !== undefined) {
-    // 64-bit labels must be compared as they are: as numbers, neighbouring ones can be equal.
-    const wanted = typeof label === "bigint" || Number.isInteger(label) ? BigInt(label) : undefined;
-    const read: Reader["read"] = (start, into) => {
-      for (let i = 0; i < into.length; i++) into[i] = data[start + i] === wanted ? 1 : 0;
-    };
-    return [{ read }, settings(true)];
+  const stored = labels && asStored(labels, data);
+  if (!stored || (stored.length === 1 && !holdsBigInts(data))) {
+    const isBytes = typeName(data).startsWith("Uint8");
+    return [reader("mask.data", data, axes, true), settings(isBytes, stored && Number(stored[0]))];
   }
-  const asStored = typeName(data) === "Float32Array" ? Math.fround : Number;
-  const stored = label === undefined ? undefined : asStored(Number(label));
-  return [reader("mask.data", data, axes, true), settings(typeName(data).startsWith("Uint8"), stored)];
+  return [unionReader(data, axes, stored), settings(true)];
 }
 
 /** `more` names the caller's own options. */
@@ -71,16 +67,9 @@ export function checkMaskCall(
   }
   const checked = checkOptions("maskDistance", given, ["label", "to", ...COMMON_OPTIONS, ...more]);
   const to = checkChoice("to", checked.to, ["faces", "centers"]);
-  const { label: wanted } = checked;
-  if (wanted !== undefined && typeof wanted !== "bigint" && !isFiniteNumber(wanted)) {
-    refuse("INVALID_OPTION", "label", "a finite number or a bigint", wanted);
-  }
+  const labels = checkLabels(checked.label);
   const job = checkJob(mask.data, checked);
-  return [
-    { kind: "mask", axes, label: wanted, to, band: job.band, singlePrecision: job.singlePrecision },
-    job,
-    checked,
-  ];
+  return [{ kind: "mask", axes, labels, to, band: job.band, singlePrecision: job.singlePrecision }, job, checked];
 }
 
 /**

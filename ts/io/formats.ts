@@ -9,6 +9,7 @@ import { OUTLINE_OPTIONS } from "./outline.js";
 import { writePng } from "./png.js";
 import type { Samples } from "./samples.js";
 import { writeObj, writeStl } from "./surfaces.js";
+import { writeTiff } from "./tiff-write.js";
 import { writeVti } from "./vti.js";
 import { World } from "./world.js";
 
@@ -29,6 +30,8 @@ export const WRITERS = {
   "nii.gz": { write: (field, axes) => compress(nifti.write(field, axes, {})) },
   nrrd: { write: (field, axes) => writeNrrd(field, new World(field, axes).placement("NRRD")) },
   vti: { write: (field, axes) => writeVti(field, new World(field, axes).placement(".vti")) },
+  tif: { write: writeTiff },
+  tiff: { write: writeTiff },
   png: { write: (field, _, { range }) => writePng(field, range), options: ["range"] },
   svg: { write: writeSvg, options: OUTLINE_OPTIONS, axes: 2 },
   geojson: { write: writeGeoJson, options: OUTLINE_OPTIONS, axes: 2 },

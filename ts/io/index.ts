@@ -3,27 +3,11 @@ import { checkChoice, checkOptions, refuse, show, typeName } from "../check.js";
 import { IsofrontError } from "../error.js";
 import { checkField } from "../grid/field.js";
 import type { Field } from "../grid/types.js";
-import { bytesOf, startsWith, unsupported } from "./bytes.js";
+import { bytesOf } from "./bytes.js";
+import { readAnyFormat } from "./detect.js";
 import { WRITERS, type Writer } from "./formats.js";
-import { niftiForm, readNifti } from "./nifti.js";
-import { NPY_MAGIC, readNpy } from "./npy.js";
-import { NRRD_MAGIC, readNrrd } from "./nrrd.js";
-import { readPng } from "./png.js";
-import { PNG_MAGIC } from "./png-decode.js";
+import { CHANNELS } from "./picture.js";
 import { checkSamples, type Samples } from "./samples.js";
-import { GZIP_MAGIC, Source } from "./source.js";
-
-/** A PNG or NRRD file within a gzip file is inflated before its header is read, up to this size. */
-const MAX_WRAPPED = 2 ** 28;
-
-/** What people may bring, with where its magic is. */
-const OTHER_FORMATS = [
-  ["a JPEG picture", 0, "\xff\xd8\xff"],
-  ["a TIFF picture", 0, "II*\0"],
-  ["a TIFF picture", 0, "MM\0*"],
-  ["a zip archive, such as .npz", 0, "PK\x03\x04"],
-  ["DICOM", 128, "DICM"],
-] as const;
 
 /**
  * The options of `readField`.
@@ -34,50 +18,41 @@ const OTHER_FORMATS = [
 export interface ReadFieldOptions {
   /** Picks one of the times, layers or channels of a file that has several, counting from 0. */
   volume?: number;
+  /** What is read of a picture. `"index"` is that of a palette. Default `"luma"`, but `"index"` for a palette TIFF. */
+  channel?: "luma" | "alpha" | "index" | "red" | "green" | "blue";
+  /** The bytes of the data file, if `bytes` is a detached header: .nhdr or .mhd. */
+  data?: Uint8Array | ArrayBuffer;
 }
 
-function asBytes(file: unknown): Uint8Array {
+function asBytes(name: string, file: unknown): Uint8Array {
   if (ArrayBuffer.isView(file)) return bytesOf(file);
   if (typeName(file).endsWith("ArrayBuffer")) return new Uint8Array(file as ArrayBuffer);
-  return refuse("INVALID_FILE", "bytes", "the contents of a file, as a Uint8Array or an ArrayBuffer", file);
-}
-
-function unwrap(source: Source): Uint8Array {
-  const file = source.peek(MAX_WRAPPED);
-  if (file.length < MAX_WRAPPED) return file;
-  throw new IsofrontError("TOO_LARGE", "A PNG or NRRD file within a gzip file is limited to 256 MiB. Unzip it first.");
+  return refuse("INVALID_FILE", name, "the contents of a file, as a Uint8Array or an ArrayBuffer", file);
 }
 
 /**
- * Reads a .npy, NIfTI, NRRD or PNG file, gzipped or not. The format is known by the content.
+ * Reads a .npy, .npz, NIfTI, NRRD, MetaImage, MRC, MGH, TIFF, PNG or JPEG file, gzipped or not. The format is known by
+ * the content. What had to be assumed is listed in `meta.warnings`.
  *
  * @example
  * const bytes = writeField({ data: [1, 2, 3, 4], shape: [2, 2] }, "npy");
  * console.log(readField(bytes).data.join(" ")); // 1 2 3 4
  *
  * @throws {IsofrontError} `INVALID_FILE` for a damaged file, `UNSUPPORTED` for another format or a feature that it
- * lacks, `TOO_LARGE` past 4 GiB, and `INVALID_OPTION` for a volume that is not there.
+ * lacks, `TOO_LARGE` past 4 GiB, and `INVALID_OPTION` for a volume or channel that is not there.
  */
 export function readField(bytes: Uint8Array | ArrayBuffer, options?: ReadFieldOptions): Field<Samples> {
-  const stored = asBytes(bytes);
-  const { volume } = checkOptions("readField", options, ["volume"]) as ReadFieldOptions;
+  const stored = asBytes("bytes", bytes);
+  const { volume, channel, data } = checkOptions("readField", options, [
+    "volume",
+    "channel",
+    "data",
+  ]) as ReadFieldOptions;
   if (volume !== undefined && !(Number.isInteger(volume) && volume >= 0)) {
     refuse("INVALID_OPTION", "volume", "a whole number, 0 or more", volume);
   }
-  const isWrapped = startsWith(stored, GZIP_MAGIC);
-  const source = isWrapped ? Source.gzip(stored) : Source.stored(stored);
-  const [start, whole] = [source.peek(8), (): Uint8Array => (isWrapped ? unwrap(source) : stored)];
-  const nifti = niftiForm(start);
-  if (nifti) return readNifti(source, nifti, volume);
-  if (startsWith(start, NPY_MAGIC)) return readNpy(source, volume);
-  // A header can be written by hand, in an editor that adds a byte-order mark.
-  if (startsWith(start, NRRD_MAGIC) || startsWith(start, `\xef\xbb\xbf${NRRD_MAGIC}`)) return readNrrd(whole(), volume);
-  if (startsWith(start, PNG_MAGIC)) {
-    return volume ? refuse("INVALID_OPTION", "volume", "0 for a PNG file", volume) : readPng(whole());
-  }
-  const [other] = OTHER_FORMATS.find(([, at, magic]) => startsWith(stored.subarray(at), magic)) ?? [];
-  const what = start.length === 0 ? "empty" : (other ?? "in no format that isofront reads");
-  throw unsupported(`The file is ${what}. Give a .npy, NIfTI, NRRD or PNG file.`);
+  checkChoice("channel", channel, CHANNELS);
+  return readAnyFormat(stored, { volume, channel, data: data === undefined ? undefined : asBytes("data", data) });
 }
 
 /**
@@ -107,7 +82,8 @@ export interface OutlineOptions {
 }
 
 /**
- * The bytes of a file that holds a field. All but .npy keep its spacing, origin and orientation.
+ * The bytes of a file that holds a field. All but .npy keep its spacing and origin, and all but .npy and TIFF its
+ * orientation.
  *
  * @example
  * const bytes = writeField({ data: [1, 2], shape: [2], spacing: 3 }, "nrrd");
@@ -116,7 +92,10 @@ export interface OutlineOptions {
  * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument, such as a format that
  * does not suit the number of axes.
  */
-export function writeField(field: Field, format: "npy" | "nii" | "nii.gz" | "nifti" | "nrrd" | "vti"): Uint8Array;
+export function writeField(
+  field: Field,
+  format: "npy" | "nii" | "nii.gz" | "nifti" | "nrrd" | "vti" | "tif" | "tiff",
+): Uint8Array;
 /**
  * The bytes of a grey picture.
  *

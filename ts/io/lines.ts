@@ -7,6 +7,9 @@ import { outline, positions } from "./outline.js";
 import type { Samples } from "./samples.js";
 import { cross, norm, type Vector, World } from "./world.js";
 
+/** A slice that covers less than this share of its area when it is seen along z counts as upright. */
+const MIN_FLATNESS = 0.1;
+
 /** Rounds to a ten-thousandth of the smallest cell. */
 function rounder(axes: Axis[]): (x: number) => number {
   const digits = 4 - Math.floor(Math.log10(Math.min(...axes.map((axis) => axis.spacing))));
@@ -88,6 +91,15 @@ function polygons(lines: Vector[][]): Vector[][][] {
   return outer.map((ring) => [ring, ...ring.holes].map(({ points }) => points));
 }
 
+/**
+ * The world's axes in the order in which they are written. Readers judge a shape by its first two coordinates, in which
+ * an upright slice has no area. So the two axes that such a slice lies along come first.
+ */
+function axisOrder(normal: Vector): number[] {
+  if (Math.abs(normal[2]) >= MIN_FLATNESS * norm(normal)) return [0, 1, 2];
+  return Math.abs(normal[0]) > Math.abs(normal[1]) ? [1, 2, 0] : [0, 2, 1];
+}
+
 /** In the world, with a third coordinate if the field does not lie at z = 0. */
 export function writeGeoJson(field: Field<Samples>, axes: Axis[], options: Record<string, unknown>): Uint8Array {
   const [[levelSet, open], world] = [outline(field, axes, options), new World(field, axes)];
@@ -95,11 +107,13 @@ export function writeGeoJson(field: Field<Samples>, axes: Axis[], options: Recor
   const [round, origin] = [rounder([axes[first], axes[second]]), axes.map((axis) => axis.origin)];
   const normal = cross(world.directions[first], world.directions[second]);
   const coordinates = norm(normal.slice(0, 2)) === 0 && world.locate(origin)[2] === 0 ? 2 : 3;
+  const order = axisOrder(normal);
+  const reordered = (vector: Vector): Vector => order.map((i) => vector[i]);
+  const isClockwise = cross(reordered(world.directions[first]), reordered(world.directions[second]))[2] < 0;
   const place = (line: Vector[]): Vector[] =>
     // An outer ring runs anticlockwise.
-    (normal[2] < 0 ? line.reverse() : line).map(([a, b]) =>
-      world
-        .locate(origin.map((x, axis) => (axis === first ? a : axis === second ? b : x)))
+    (isClockwise ? line.reverse() : line).map(([a, b]) =>
+      reordered(world.locate(origin.map((x, axis) => (axis === first ? a : axis === second ? b : x))))
         .slice(0, coordinates)
         .map(round),
     );
@@ -110,5 +124,6 @@ export function writeGeoJson(field: Field<Samples>, axes: Axis[], options: Recor
   const features = geometries.map(
     (geometry, i) => `${i > 0 ? "," : ""}\n${JSON.stringify({ type: "Feature", properties: {}, geometry })}`,
   );
-  return join(['{"type":"FeatureCollection","features":[', ...features, "\n]}\n"]);
+  const names = order[2] === 2 ? "" : `"axes":${JSON.stringify(order.map((i) => "xyz"[i]))},`;
+  return join([`{"type":"FeatureCollection",${names}"features":[`, ...features, "\n]}\n"]);
 }

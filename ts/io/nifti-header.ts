@@ -3,6 +3,8 @@ import { viewOf } from "./bytes.js";
 
 export const HEADER_SIZES = [348, 540];
 export const UNITS: (string | undefined)[] = [undefined, "m", "mm", "µm"];
+/** The start of a description that names a unit which the code for units does not give. */
+export const UNIT_NOTE = "isofront unit=";
 export const CODES: Record<string, number> = {
   u1: 2,
   i2: 4,
@@ -30,6 +32,7 @@ const FIELDS = {
   offset: [1, [108, "Float32"], [168, "BigInt64"]],
   scaling: [2, [112, "Float32"], [176, "Float64"]],
   units: [1, [123, "Uint8"], [500, "Int32"]],
+  description: [80, [148, "Uint8"], [240, "Uint8"]],
   formCodes: [2, [252, "Int16"], [344, "Int32"]],
   /** Its last three components, and the origin. */
   quaternion: [6, [256, "Float32"], [352, "Float64"]],

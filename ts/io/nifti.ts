@@ -1,12 +1,16 @@
 // Reads NIfTI-1 and NIfTI-2, in one file.
 import type { Field } from "../grid/types.js";
 import { damaged, startsWith, unsupported, viewOf } from "./bytes.js";
-import { CODES, HEADER_SIZES, Header, UNITS } from "./nifti-header.js";
+import { CODES, HEADER_SIZES, Header, UNIT_NOTE, UNITS } from "./nifti-header.js";
 import { fromQuaternion } from "./quaternion.js";
 import { isSampleType, type Samples } from "./samples.js";
 import type { Source } from "./source.js";
+import { conversion, converted, drawnInMillimetres, rescaled, unitName, warningsOf } from "./units.js";
 import { Volume } from "./volume.js";
 import { checkSteps, fromAffine, isClose, norm, type Placement, scale, toAffine, unitVector, XYZ } from "./world.js";
+
+/** A quaternion in single precision can be this many voxels off at the far corner of a scan. */
+const MAX_GAP = 0.25;
 
 const OTHER_TYPES: Record<number, string | undefined> = {
   32: "complex numbers",
@@ -33,8 +37,18 @@ function scaled(samples: Samples, [slope, intercept]: number[]): Samples {
   return values;
 }
 
+/** How far apart two placements put a corner of the volume, at most, in the smallest voxel size. */
+function largestGap(a: Placement, b: Placement, lengths: number[]): number {
+  const gapAt = (corner: number): number => {
+    const along = (i: number, axis: number): number =>
+      ((corner >> axis) & 1) * (lengths[axis] - 1) * (a.steps[axis][i] - b.steps[axis][i]);
+    return norm(XYZ.map((i) => lengths.reduce((sum, _, axis) => sum + along(i, axis), a.origin[i] - b.origin[i])));
+  };
+  return Math.max(...Array.from({ length: 8 }, (_, corner) => gapAt(corner))) / Math.min(...a.steps.map(norm));
+}
+
 /** The sform comes before the qform. Where they differ, programs disagree on which to use, so both are kept. */
-function orient(header: Header, widths: number[]): [Placement, Record<string, unknown>] {
+function orient(header: Header, widths: number[], factor: number): [Placement, Record<string, unknown>] {
   const [[qformCode, sformCode], quaternion] = [header.get("formCodes"), header.get("quaternion")];
   const sizes = [...widths.slice(0, 2), header.get("pixdim")[0] < 0 ? -widths[2] : widths[2]];
   const steps = fromQuaternion(quaternion).map((direction, axis) => scale(direction, sizes[axis]));
@@ -50,7 +64,21 @@ function orient(header: Header, widths: number[]): [Placement, Record<string, un
   sform.steps = sform.steps.map((step, axis) =>
     !(norm(step) > 0) && (axis >= axes || lengths[axis] === 1) ? plain.steps[axis] : step,
   );
-  return [sform, hasQform ? { ...meta, qform: toAffine(qform) } : meta];
+  if (!hasQform) return [sform, meta];
+  const gap = largestGap(sform, qform, lengths.slice(0, Math.min(axes, 3)));
+  const warning =
+    `the file's qform and sform disagree, by up to ${Number(gap.toPrecision(2))} voxels. ` +
+    "The sform is used, but a viewer may use the qform.";
+  return [sform, { ...meta, qform: toAffine(rescaled(qform, factor)), ...warningsOf(gap > MAX_GAP && warning) }];
+}
+
+/** The unit of the field, and what the header's lengths are multiplied by to be in it. */
+function unitOf(header: Header): [Field["meta"], number] {
+  const coded = UNITS[header.get("units")[0] & 7];
+  const [description] = String.fromCharCode(...header.get("description")).split("\0");
+  const unit = description.startsWith(UNIT_NOTE) ? unitName(description.slice(UNIT_NOTE.length)) : undefined;
+  if (!conversion(unit, "mm")) return [{ unit: coded }, 1];
+  return [{ unit, ...(!coded && drawnInMillimetres(unit)) }, conversion(coded, unit) ?? 1];
 }
 
 export function readNifti(source: Source, [size, littleEndian]: [number, boolean], index?: number): Field<Samples> {
@@ -75,12 +103,13 @@ export function readNifti(source: Source, [size, littleEndian]: [number, boolean
     .get("pixdim")
     .slice(1, 4)
     .map((width) => (Number.isFinite(width) && Math.abs(width)) || 1);
-  const [placement, orientation] = orient(header, widths);
+  const [unit, factor] = unitOf(header);
+  const [placement, orientation] = orient(header, widths, factor);
   checkSteps("NIfTI", placement, lengths.slice(0, 3));
   // Where the matrix and the voxel sizes disagree, it is the matrix that places the voxels.
   const spacing = kept.map((axis) => {
     const step = norm(placement.steps[axis]);
-    return isClose(step, widths[axis]) ? widths[axis] : step;
+    return converted(isClose(step, widths[axis]) ? widths[axis] : step, factor);
   });
 
   // Some writers leave the offset at 0, meaning the first place it can be.
@@ -89,6 +118,6 @@ export function readNifti(source: Source, [size, littleEndian]: [number, boolean
     data: scaled(volume.read(source, type, littleEndian), header.get("scaling")),
     shape: volume.shape,
     spacing,
-    meta: { format: "nifti", affine: toAffine(placement), unit: UNITS[header.get("units")[0] & 7], ...orientation },
+    meta: { format: "nifti", affine: toAffine(rescaled(placement, factor)), ...unit, ...orientation },
   };
 }

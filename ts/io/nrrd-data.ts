@@ -34,12 +34,12 @@ function fromHex(text: Uint8Array): Uint8Array {
   return new Uint8Array(digits.length >>> 1).map((_, i) => 16 * digits[2 * i] + digits[2 * i + 1]);
 }
 
-export function readData(file: Uint8Array, header: Header, volume: Volume): Samples {
+export function readData(stored: Uint8Array, header: Header, volume: Volume): Samples {
   const [name, encoding] = ["type", "encoding"].map((field) => header.word(field) ?? header.missing(field));
   const type = Object.entries(TYPES).find(([, names]) => names.includes(name))?.[0] ?? "";
   if (!isSampleType(type)) throw unsupported(`The NRRD file holds ${show(name)}. Save it as integers or floats.`);
 
-  let bytes = file.subarray(header.end);
+  let bytes = stored;
   for (let lines = header.integer("line skip", 0) ?? 0; lines > 0; lines--) {
     if (!bytes.includes(10)) throw damaged("NRRD", "it ends within the lines that it skips");
     bytes = bytes.subarray(bytes.indexOf(10) + 1);

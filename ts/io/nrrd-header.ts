@@ -2,7 +2,7 @@
 
 import { show } from "../check.js";
 import { decodeText } from "../text.js";
-import { damaged, unsupported } from "./bytes.js";
+import { damaged, lineEndOf, unsupported } from "./bytes.js";
 import type { SampleType } from "./samples.js";
 import type { Vector } from "./world.js";
 
@@ -50,13 +50,20 @@ export class Header {
   /** Where the data start. */
   readonly end: number;
   readonly dimension: number;
+  /** The name of the file that holds the data, unless they follow the header. */
+  dataFile?: string;
   private readonly fields = new Map<string, string>();
 
   constructor(file: Uint8Array) {
     const bytes = file.subarray(0, MAX_HEADER);
+    const lineEnd = lineEndOf(bytes);
     let at = 0;
     const nextLine = (): string => {
-      const end = bytes.indexOf(10, at);
+      const found = bytes.indexOf(lineEnd, at);
+      // A detached header needs no empty line at its end, and its last line needs no end.
+      const isDetached = (): boolean =>
+        !!this.dataFile || /^data ?file:/i.test(decodeText(bytes.subarray(at, at + 10)));
+      const end = found < 0 && file.length < MAX_HEADER && isDetached() ? bytes.length : found;
       if (end < 0) throw damaged("NRRD", "it ends within its header, or that is over 16 MiB");
       const line = decodeText(bytes.subarray(at, bytes[end - 1] === 13 ? end - 1 : end));
       at = end + 1;
@@ -78,7 +85,9 @@ export class Header {
     if (colon !== pair && NAMES.includes(name)) {
       const value = line.slice(colon + 1).trim();
       if (name === "datafile") {
-        throw unsupported(`The NRRD header's data are in another file, ${show(value)}. Save both as one .nrrd file.`);
+        if (/^LIST\b|%\d*d\S*\s/.test(value))
+          throw unsupported("The NRRD's data are in several files. Save it as one .nrrd.");
+        this.dataFile = value;
       }
       if (this.fields.has(name)) throw damaged("NRRD", `its header gives ${show(line.slice(0, colon))} twice`);
       this.fields.set(name, value);

@@ -1,10 +1,21 @@
 // NRRD, the format of 3D Slicer and Teem: what its axes are, and where they lie.
 import { gzipSync } from "fflate";
 import type { Field } from "../grid/types.js";
-import { bytesOf, join } from "./bytes.js";
+import { bytesOf, detachedData, join } from "./bytes.js";
 import { readData } from "./nrrd-data.js";
 import { Header, SPACES, TYPES } from "./nrrd-header.js";
 import { type Samples, typeOf } from "./samples.js";
+import {
+  asciiUnit,
+  type CommonUnit,
+  commonUnit,
+  conversion,
+  converted,
+  drawnInMillimetres,
+  rescaled,
+  unitName,
+  warningsOf,
+} from "./units.js";
 import { Volume } from "./volume.js";
 import {
   checkSteps,
@@ -19,7 +30,8 @@ import {
   XYZ,
 } from "./world.js";
 
-export const NRRD_MAGIC = "NRRD";
+/** The key that holds the unit of a field whose geometry was written in millimetres. */
+const UNIT_KEY = "isofront_unit";
 
 /** Other kinds, such as a list of layers or the channels of a colour, are not space. */
 const DOMAINS = ["domain", "space", "time", "???", "none"];
@@ -54,7 +66,16 @@ function alongAxes(header: Header, lengths: number[], axes: number[]): Placement
   return { steps, origin };
 }
 
-export function readNrrd(file: Uint8Array, index?: number): Field<Samples> {
+/** Space units belong to the coordinates of the world, and units to the axes of the array. */
+function inOneUnit(header: Header, axes: number[], { steps, origin }: Placement): [Placement, CommonUnit] {
+  const [ofWorld, ofAxes] = [header.strings("space units")?.slice(0, 3), header.strings("units")];
+  const common = commonUnit(ofWorld?.some(Boolean) ? ofWorld : axes.map((axis) => ofAxes?.[axis]));
+  const convert = (vector: Vector): Vector => vector.map((x, i) => converted(x, common.factors[i] ?? 1));
+  const byAxis = (step: Vector, axis: number): Vector => step.map((x) => converted(x, common.factors[axis]));
+  return [{ steps: steps.map(ofWorld?.some(Boolean) ? convert : byAxis), origin: convert(origin) }, common];
+}
+
+export function readNrrd(file: Uint8Array, index?: number, data?: Uint8Array): Field<Samples> {
   const header = new Header(file);
   const lengths = header.numbers("sizes") ?? header.missing("sizes");
   const directions = header.vectors("space directions", header.dimension);
@@ -62,8 +83,13 @@ export function readNrrd(file: Uint8Array, index?: number): Field<Samples> {
   const volume = new Volume("NRRD", { lengths, fortran: true, kept: [...axes].reverse() }, index);
 
   const plain = alongAxes(header, lengths, axes);
-  const steps = axes.map((axis, i) => inSpace(directions?.[axis] ?? plain.steps[i]));
-  const origin = inSpace(header.vectors("space origin", 1)?.[0] ?? plain.origin);
+  const [stored, written] = inOneUnit(header, axes, {
+    steps: axes.map((axis, i) => inSpace(directions?.[axis] ?? plain.steps[i])),
+    origin: inSpace(header.vectors("space origin", 1)?.[0] ?? plain.origin),
+  });
+  const original = unitName(header.keys.get(UNIT_KEY));
+  const factor = conversion(written.unit, original);
+  const { steps, origin } = rescaled(stored, factor ?? 1);
   checkSteps(
     "NRRD",
     { steps, origin },
@@ -72,19 +98,30 @@ export function readNrrd(file: Uint8Array, index?: number): Field<Samples> {
 
   const name = header.word("space")?.replace(/-time$|(?<=^...)t$/, "");
   const space = Object.keys(SPACES).find((short) => name === short.toLowerCase() || name === SPACES[short]);
-  const written = header.strings("space units")?.[0] || header.strings("units")?.[axes[0]];
   // Programs that use an anatomical space measure it in millimetres.
-  const unit = written?.replace(/^(um|microns?|μm)$/, "µm") || (space && "mm");
+  const unit = factor ? original : written.unit || (space && "mm");
   const [affine, keys] = [toAffine({ steps: completed(steps), origin }), Object.fromEntries(header.keys)];
   return {
-    data: readData(file, header, volume),
+    data: readData(detachedData("NRRD", header.dataFile, data) ?? file.subarray(header.end), header, volume),
     shape: volume.shape,
     spacing: steps.map(norm).reverse(),
-    meta: { format: "nrrd", affine, space, unit, keys },
+    meta: {
+      format: "nrrd",
+      affine,
+      space,
+      unit,
+      keys,
+      ...(!factor && drawnInMillimetres(unit)),
+      ...warningsOf(written.warning),
+    },
   };
 }
 
-export function writeNrrd({ data, shape: own, meta }: Field<Samples>, given: Placement): Uint8Array {
+export function writeNrrd({ data, shape: own, meta }: Field<Samples>, inOwnUnit: Placement): Uint8Array {
+  // ITK takes a NRRD's numbers for millimetres, so a source that it draws at its true size is written in those.
+  const isTrueToSize = (meta?.format === "nifti" || meta?.format === "nrrd") && !meta.drawnAs;
+  const factor = (isTrueToSize && conversion(meta.unit, "mm")) || 1;
+  const given = rescaled(inOwnUnit, factor);
   // ITK wants as many coordinates as axes. So a slice in space becomes a volume, and one at z = 0 a plane of ITK's LPS.
   const isFlat =
     own.length < 3 &&
@@ -93,7 +130,7 @@ export function writeNrrd({ data, shape: own, meta }: Field<Samples>, given: Pla
   const [shape, space] = isFlat ? [own] : [[1, 1, ...own].slice(-3), SPACES[String(meta?.space)]];
   const [steps, coordinates] = [placement.steps.slice(0, shape.length), shape.length];
   const text = (vector: Vector): string => `(${vector.slice(0, coordinates).join(",")})`;
-  const unit = typeof meta?.unit === "string" && meta.unit.replace("µ", "u").replace(/[^\w ]/g, "");
+  const unit = factor === 1 ? asciiUnit(meta?.unit) : "mm";
   const lines = [
     "NRRD0004",
     `type: ${TYPES[typeOf(data)]?.[0]}`,
@@ -106,6 +143,7 @@ export function writeNrrd({ data, shape: own, meta }: Field<Samples>, given: Pla
     "encoding: gzip",
     ...(unit ? [`space units:${` "${unit}"`.repeat(coordinates)}`] : []),
     `space origin: ${text(placement.origin)}`,
+    ...(factor === 1 ? [] : [`${UNIT_KEY}:=${asciiUnit(meta?.unit)}`]),
   ];
   return join([`${lines.join("\n")}\n\n`, compress(bytesOf(data))]);
 }

@@ -9,8 +9,8 @@ import type { Field, FloatArray } from "../grid/types.js";
 import type { Samples } from "./samples.js";
 
 export const OUTLINE_OPTIONS = ["level", "inside", "open"];
-/** In cells. */
-const CLEARANCE = 0.002;
+/** How far crossings keep off the nodes, in cells, unless a format needs more. */
+export const CLEARANCE = 0.002;
 
 /** The positions of the nodes, and of `margin` more at each end. */
 export function positions({ length, origin, spacing, coordinates }: Axis, margin: number): Float64Array {
@@ -66,24 +66,29 @@ export function levelSet(
 }
 
 /** Keeps each crossing a little way off the nodes, where several vertices would meet and the shape would touch itself. */
-function separate({ data, shape }: Field<FloatArray>): void {
+function separate({ data, shape }: Field<FloatArray>, clearance: number): void {
   for (const [axis, stride] of stridesOf(shape).entries()) {
     for (let start = 0; start < data.length; start += stride * shape[axis]) {
       for (let i = start, end = start + stride * (shape[axis] - 1); i < end; i++) {
         if (data[i] < 0 === data[i + stride] < 0) continue;
         const [near, far] = Math.abs(data[i]) < Math.abs(data[i + stride]) ? [i, i + stride] : [i + stride, i];
-        if (Math.abs(data[near]) < CLEARANCE * Math.abs(data[far]) && Math.abs(data[far]) < 1e36)
-          data[near] = -CLEARANCE * data[far];
+        if (Math.abs(data[near]) < clearance * Math.abs(data[far]) && Math.abs(data[far]) < 1e36)
+          data[near] = -clearance * data[far];
       }
     }
   }
 }
 
 /** Returns the level set, and whether its shapes may be open. */
-export function outline({ data }: Field<Samples>, axes: Axis[], options: Record<string, unknown>): [Field, boolean] {
+export function outline(
+  { data }: Field<Samples>,
+  axes: Axis[],
+  options: Record<string, unknown>,
+  clearance = CLEARANCE,
+): [Field, boolean] {
   const open = checkChoice("open", options.open, [false, true]);
   const margins = axes.filter((axis) => axis.length > 1).map(() => Number(!open));
   const field = levelSet(data, axes, margins, options);
-  separate(field);
+  separate(field, clearance);
   return [field, open];
 }

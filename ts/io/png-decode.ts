@@ -2,6 +2,7 @@
 import { checksum } from "../checksum.js";
 import { checkShape } from "../grid/axes.js";
 import { damaged, join, viewOf } from "./bytes.js";
+import type { Picture } from "./picture.js";
 import { Source } from "./source.js";
 
 export const PNG_MAGIC = "\x89PNG\r\n\x1a\n";
@@ -24,18 +25,6 @@ const PASSES = [
   [1, 0, 2, 2],
   [0, 1, 1, 2],
 ];
-
-export interface Picture {
-  shape: number[];
-  depth: number;
-  channels: number;
-  /** Red, green and blue for each index, if the samples are indices. */
-  palette?: Uint8Array;
-  /** An alpha for each index, or the samples of the one transparent colour. */
-  transparency?: Uint8Array;
-  /** Gives the index of each pixel, with the samples of its row and where its own start. */
-  visit(see: (pixel: number, samples: Uint16Array, at: number) => void): void;
-}
 
 function readChunks(file: Uint8Array): Map<string, Uint8Array[]> {
   const [view, chunks] = [viewOf(file), new Map<string, Uint8Array[]>()];

@@ -1,46 +1,18 @@
-// PNG, as one grey value for each pixel.
+// PNG, as one value for each pixel.
 import { isFiniteNumber, isList, refuse, show } from "../check.js";
 import { IsofrontError } from "../error.js";
-import { nodeCount } from "../grid/axes.js";
 import type { Field } from "../grid/types.js";
-import { allocateBytes, damaged } from "./bytes.js";
+import { allocateBytes } from "./bytes.js";
+import { type Channel, channelOf } from "./picture.js";
 import { decodePng } from "./png-decode.js";
 import { encodePng } from "./png-encode.js";
 import { finiteRange, type Samples, typeOf } from "./samples.js";
-import { toAffine, unitVector, XYZ } from "./world.js";
+import { pixelAffine } from "./world.js";
 
-/** The weights of ITU-R BT.709, on the stored values. */
-function luma(colours: ArrayLike<number>, at: number): number {
-  return Math.round(0.2126 * colours[at] + 0.7152 * colours[at + 1] + 0.0722 * colours[at + 2]);
-}
-
-export function readPng(file: Uint8Array): Field<Samples> {
-  const { shape, depth, channels, palette, transparency, visit } = decodePng(file);
-  const white = palette ? 255 : 2 ** depth - 1;
-  const [grey, alpha] = [0, 1].map(() =>
-    depth === 16 ? new Uint16Array(allocateBytes(2 * nodeCount(shape)).buffer) : allocateBytes(nodeCount(shape)),
-  );
-  const key = transparency && XYZ.slice(0, channels).map((i) => 256 * transparency[2 * i] + transparency[2 * i + 1]);
-  let showsDark = false;
-  visit((pixel, samples, at) => {
-    if (palette) {
-      if (3 * samples[at] + 3 > palette.length) {
-        throw damaged("PNG", `a pixel has the colour ${samples[at]}, which its palette lacks`);
-      }
-      grey[pixel] = luma(palette, 3 * samples[at]);
-      alpha[pixel] = transparency?.[samples[at]] ?? white;
-    } else {
-      grey[pixel] = channels < 3 ? samples[at] : luma(samples, at);
-      if (channels % 2 === 0) alpha[pixel] = samples[at + channels - 1];
-      else alpha[pixel] = key?.every((value, channel) => value === samples[at + channel]) ? 0 : white;
-    }
-    showsDark ||= 2 * alpha[pixel] > white && 2 * grey[pixel] < white;
-  });
-  // A picture with nothing dark in it would vanish on white.
-  const background = showsDark ? white : 0;
-  for (let i = 0; i < grey.length; i++) grey[i] = Math.round(background + ((grey[i] - background) * alpha[i]) / white);
-  const affine = toAffine({ steps: XYZ.map(unitVector), origin: [0, 0, 0] });
-  return { data: grey, shape, meta: { format: "png", affine } };
+export function readPng(file: Uint8Array, channel: Channel = "luma"): Field<Samples> {
+  const picture = decodePng(file);
+  const meta = { format: "png", affine: pixelAffine(), ...(picture.palette && { palette: true }) };
+  return { data: channelOf("PNG", picture, channel), shape: picture.shape, meta };
 }
 
 /** The values that become black and white, where the caller does not say. */

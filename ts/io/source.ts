@@ -1,7 +1,7 @@
 // A file that is read from its start, stored or compressed. It inflates only what is asked for, so that a header is
 // checked before its data cost anything.
-import { Gunzip, Unzlib } from "fflate";
-import { checksum } from "../checksum.js";
+import { Gunzip, Inflate, Unzlib } from "fflate";
+import { adler32, checksum } from "../checksum.js";
 import { IsofrontError } from "../error.js";
 import { allocateBytes, damaged, join, MAX_BYTES, viewOf } from "./bytes.js";
 
@@ -36,7 +36,12 @@ export class Source {
   }
 
   static zlib(bytes: Uint8Array): Source {
-    return new Source(inflate(new Unzlib(), bytes), BEST_RATIO * bytes.length, true);
+    return new Source(unzlib(bytes), BEST_RATIO * bytes.length, true);
+  }
+
+  /** A member of a zip archive, with the checksum that the archive lists for it. */
+  static zipped(bytes: Uint8Array, isDeflated: boolean, crc: number): Source {
+    return new Source(unzip(bytes, isDeflated, crc), (isDeflated ? BEST_RATIO : 1) * bytes.length, true);
   }
 
   /** The next bytes, or as many as are left. */
@@ -103,7 +108,7 @@ export class Source {
 }
 
 function* inflate(
-  stream: Gunzip | Unzlib,
+  stream: Gunzip | Inflate | Unzlib,
   bytes: Uint8Array,
   see?: (piece: Uint8Array) => void,
 ): Generator<Uint8Array> {
@@ -143,4 +148,24 @@ function* gunzip(bytes: Uint8Array): Generator<Uint8Array> {
   // Some writers leave padding, or a line end, after the last member.
   for (let end = bytes.length; end >= start + 20; end--) if ((size > 0 || !fault) && endsAt(end)) return;
   throw fault ?? new Error("its checksum is wrong");
+}
+
+/** fflate does not check the sum that ends a zlib stream either. */
+function* unzlib(bytes: Uint8Array): Generator<Uint8Array> {
+  let sum = 1;
+  yield* inflate(new Unzlib(), bytes, (piece) => {
+    sum = adler32(piece, sum);
+  });
+  const view = viewOf(bytes);
+  for (let at = bytes.length - 4; at >= 2; at--) if (view.getUint32(at) === sum) return;
+  throw new Error("its checksum is wrong");
+}
+
+function* unzip(bytes: Uint8Array, isDeflated: boolean, crc: number): Generator<Uint8Array> {
+  let sum = 0;
+  for (const piece of isDeflated ? inflate(new Inflate(), bytes) : [bytes]) {
+    sum = checksum(piece, sum);
+    yield piece;
+  }
+  if (sum !== crc) throw new Error("its checksum is wrong");
 }

@@ -1,7 +1,7 @@
 // Takes one volume of up to three axes from a stored array of any number.
 import { show } from "../check.js";
 import { IsofrontError } from "../error.js";
-import { checkShape, nodeCount, stridesOf } from "../grid/axes.js";
+import { checkShape, indexAt, nodeCount, stridesOf } from "../grid/axes.js";
 import { damaged, unsupported } from "./bytes.js";
 import { ARRAYS, decodeSamples, gather, type Samples, type SampleType } from "./samples.js";
 import type { Source } from "./source.js";
@@ -75,4 +75,27 @@ export class Volume {
     source.finish();
     return this.take(decodeSamples(bytes, type, littleEndian), this.first);
   }
+}
+
+/** The position along each axis that is not space. Volumes are counted with the last of those varying fastest. */
+export function chooseVolume(
+  owner: string,
+  axes: [name: string, length: number][],
+  index: number | undefined,
+): number[] {
+  const [names, counts] = [axes.map(([name]) => name), axes.map(([, length]) => length)];
+  const count = nodeCount(counts);
+  if (index === undefined ? count === 1 : index < count) return indexAt(counts, index ?? 0);
+  const strides = stridesOf(counts);
+  const terms = names.flatMap((name, i) => (counts[i] > 1 ? (strides[i] > 1 ? `${strides[i]} × ${name}` : name) : []));
+  if (index !== undefined) {
+    throw new IsofrontError(
+      "INVALID_OPTION",
+      `volume must be below ${count}, the number of volumes, but it is ${index}.`,
+    );
+  }
+  throw unsupported(
+    `${owner} holds ${count} volumes. Choose one, from 0 to ${count - 1}, with --volume N or the option volume. ` +
+      `N is ${terms.length > 1 ? terms.join(" + ") : `the ${terms[0]}`}, counting from 0.`,
+  );
 }

@@ -39,6 +39,9 @@ export function toAffine({ steps, origin }: Placement): number[][] {
   return [...XYZ.map((i) => [...steps.map((step) => step[i]), origin[i]]), [0, 0, 0, 1]];
 }
 
+/** That of a picture: x is the column and y the row. */
+export const pixelAffine = (): number[][] => toAffine({ steps: XYZ.map(unitVector), origin: [0, 0, 0] });
+
 export function fromAffine(affine: number[][]): Placement {
   const column = (j: number): Vector => XYZ.map((i) => affine[i][j]);
   return { steps: XYZ.map(column), origin: column(3) };
