@@ -87,18 +87,23 @@ export async function pools(): Promise<void> {
 }
 
 export function chunked(): void {
-  heading("1024³ mask through Zarr, band of 8", "Time", "Peak resident memory", "Target");
+  heading("1024³ mask through Zarr, band of 8", "Time", "Ratio", "Peak resident memory", "Target");
   if (!pattern.test("zarr")) return;
   const folder = mkdtempSync(join(tmpdir(), "isofront-bench-"));
   const step = (...args: string[]): string =>
     execFileSync(process.execPath, [...process.execArgv, "bench/zarr.ts", folder, ...args], { encoding: "utf8" });
   try {
     step("make");
+    let alone = 0;
     for (const workers of ["0", "2"]) {
       const [milliseconds, bytes] = step("run", workers).split(" ").map(Number);
+      alone ||= milliseconds;
       row(
         workers === "0" ? "one thread" : "two workers",
         `${(milliseconds / 1000).toFixed(0)} s`,
+        workers === "0"
+          ? ""
+          : `${(alone / milliseconds).toFixed(2)}× (${verdict("≥ 1.6×", alone / milliseconds >= 1.6)})`,
         `${(bytes / 1e9).toFixed(2)} GB`,
         verdict("< 1.5 GB", bytes < 1.5e9),
       );

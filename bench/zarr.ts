@@ -1,7 +1,7 @@
-// FOLDER make: stores a 1024³ mask of a ball. FOLDER run WORKERS: prints the time and the peak memory of its distance.
+// FOLDER make: stores a 1024³ mask of a ball. FOLDER run WORKERS: prints the time and the peak memory of the command.
+import { execFileSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { createPool } from "isofront/parallel";
-import { zarrDistance } from "isofront/zarr";
 import * as zarr from "zarrita";
 import { stridesOf } from "../ts/grid/axes.js";
 import { everyIndex } from "../ts/zarr/boxes.js";
@@ -42,9 +42,16 @@ async function make(): Promise<void> {
 }
 
 async function run(): Promise<void> {
-  const [pool, start] = [workers === "0" ? undefined : createPool({ workers: Number(workers) }), performance.now()];
-  await zarrDistance(source, target, { mask: true, band: 8, pool });
-  const figures = `${performance.now() - start} ${1024 * process.resourceUsage().maxRSS}`;
+  const probe = join(folder, "peak.cjs");
+  writeFileSync(
+    probe,
+    'if (require("node:worker_threads").isMainThread) process.on("exit", () => console.log(process.resourceUsage().maxRSS));',
+  );
+  const flags = ["--mask", "--band", "8", ...(workers === "0" ? [] : ["--workers", workers])];
+  const command = ["--require", probe, "dist/cjs/cli/main.js", "distance", source, "-o", target, ...flags];
+  const start = performance.now();
+  const kilobytes = execFileSync(process.execPath, command, { encoding: "utf8", stdio: "pipe" });
+  const figures = `${performance.now() - start} ${1024 * Number(kilobytes)}`;
   // Along an axis through the centre, the ball ends half a cell past its radius.
   const result = await zarr.open.v3(new Folder(target), { kind: "array" });
   const { data } = await zarr.get(result, [SIZE / 2, SIZE / 2, zarr.slice(SIZE / 2 + RADIUS, SIZE)]);

@@ -4,7 +4,13 @@ import { cpSync, rmSync, writeFileSync } from "node:fs";
 import { type BuildOptions, build, buildSync } from "esbuild";
 import { packageLicences } from "./licences.js";
 
-const dependents = ["ts/io/index.ts", "ts/parallel/node.ts", "ts/parallel/web.ts", "ts/zarr/index.ts"];
+const dependents = [
+  "ts/io/index.ts",
+  "ts/parallel/node.ts",
+  "ts/parallel/web.ts",
+  "ts/zarr/index.ts",
+  "ts/zarr/engine.ts",
+];
 const common = {
   bundle: true,
   outbase: "ts",
@@ -25,7 +31,7 @@ writeFileSync("dist/cjs/package.json", '{ "type": "commonjs" }\n');
 const withoutCore = {
   ...common,
   loader: { ".bin": "empty" },
-  external: [...common.external, "../index.js"],
+  external: [...common.external, "../index.js", "../parallel/node.js", "./engine.js"],
 } satisfies BuildOptions;
 const worker = buildSync({
   ...withoutCore,
@@ -46,11 +52,11 @@ const builds = await Promise.all([
   ]),
   build({
     ...withoutCore,
-    entryPoints: ["ts/cli/main.ts"],
+    entryPoints: ["ts/cli/main.ts", "ts/cli/chunk-thread.ts"],
     format: "cjs",
     outdir: "dist/cjs",
     // The command loads the entry points beside it, and some only if it needs them.
-    external: [...withoutCore.external, "../io/index.js", "../parallel/node.js", "../zarr/index.js"],
+    external: [...withoutCore.external, "../io/index.js", "../zarr/index.js", "../zarr/engine.js", "bullmq", "ioredis"],
     supported: { "dynamic-import": false },
   }),
 ]);

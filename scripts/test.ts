@@ -12,7 +12,6 @@ else if (filters.length === 0) run("cargo", "test", "--locked", "--quiet", "--pa
 for (const [name, tests] of [
   ["ISOFRONT_DATA", "on real files"],
   ["ISOFRONT_PYTHON", "beside Python's readers and writers"],
-  ["ISOFRONT_REDIS", "of the queue"],
 ]) {
   if (!process.env[name]) console.log(`Skipping the tests ${tests}: ${name} is not set.`);
 }

@@ -138,7 +138,7 @@ test("never overwrites its input, and leaves nothing behind when it cannot write
   expect(writeTo("./a.npy")).toMatch(/is the input/);
   expect(writeTo("folder.npy")).toMatch(/Cannot write/);
   expect(writeTo("nowhere/b.npy")).toMatch(/Cannot write/);
-  expect(writeTo("b.tif")).toMatch(/must end in .npy/);
+  expect(writeTo("b.gif")).toMatch(/must end in .npy/);
   expect([read("a.npy"), list()]).toEqual([LABELS, ["a.npy", "folder.npy", "link.npy"]]);
 });
 

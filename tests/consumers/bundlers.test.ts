@@ -89,6 +89,27 @@ describe.runIf(CHROMIUM)("the library, a pool and a user's own worker run", () =
   });
 });
 
+test.runIf(CHROMIUM)("a file in shared memory is read in a browser", async () => {
+  const script = `
+    import { readField, writeField } from "isofront/io";
+    document.title = ["nrrd", "npy", "nii.gz", "tif", "png"].map((format) => {
+      const bytes = writeField({ data: Uint8Array.of(1, 2), shape: [1, 2] }, format);
+      const shared = new Uint8Array(new SharedArrayBuffer(bytes.length));
+      shared.set(bytes);
+      return readField(shared).data;
+    }).join(" ");`;
+  const { outputFiles } = buildSync({ stdin: { contents: script, resolveDir: root }, bundle: true, write: false });
+  const isolated = { "cross-origin-opener-policy": "same-origin", "cross-origin-embedder-policy": "require-corp" };
+  const [server, browser] = [
+    await serve({ "/index.html": html("/a.js"), "/a.js": outputFiles[0].text }, isolated),
+    await launch(),
+  ];
+  onTestFinished(() => browser.close().then(server.close));
+  const page = await browser.newPage();
+  await page.goto(server.origin);
+  expect(await page.title()).toBe("1,2 1,2 1,2 1,2 1,2");
+});
+
 test.each([
   ["publint", ["run", "--strict"]],
   // The module is a file to compile, which has no types.

@@ -1,21 +1,18 @@
-// Chunked work on Zarr arrays: beside the call on the whole grid, beside Python, and through a queue.
+// Chunked work on Zarr arrays: beside the call on the whole grid, and beside Python.
 import { execFileSync, spawn, spawnSync } from "node:child_process";
-import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { Queue } from "bullmq";
-import { Redis } from "ioredis";
 import { maskDistance, signedDistance } from "isofront";
 import { readField, writeField } from "isofront/io";
 import { createPool } from "isofront/parallel";
 import { prepareZarrDistance, zarrDistance, zarrDistanceChunk } from "isofront/zarr";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { maxError } from "../support/arrays.js";
+import { PYTHON } from "../support/python.js";
 import { COMMAND } from "../support/scratch.js";
 import { asMask, blobs, readZarr, scratch, writeZarr } from "../support/zarr.js";
 
-const { ISOFRONT_PYTHON: PYTHON, ISOFRONT_REDIS: REDIS } = process.env;
 const MASK = { mask: true, band: 4, chunks: [16, 16, 16] };
 const mask = asMask(blobs([40, 30, 20]));
 
@@ -138,8 +135,8 @@ describe("a run", () => {
     const [file, metadata] = [target, source].map((path) => join(path, "zarr.json"));
     writeFileSync(metadata, readFileSync(metadata, "utf8").replace('"fill_value":0', '"fill_value":1'));
     await expectRejection(zarrDistance(source, target, MASK), "INVALID_OPTION", /its fill was "0"/);
-    writeFileSync(file, readFileSync(file, "utf8").replace('"version": 1', '"version": 2'));
-    await expectRejection(zarrDistance(source, target, MASK), "UNSUPPORTED", /version 2.*Upgrade/);
+    writeFileSync(file, readFileSync(file, "utf8").replace('"version": 2', '"version": 3'));
+    await expectRejection(zarrDistance(source, target, MASK), "UNSUPPORTED", /version 3.*Upgrade/);
   });
 
   test("never writes over its source or anything else", async () => {
@@ -238,50 +235,4 @@ test.runIf(PYTHON)("it reads what Python's zarr writes, and Python reads the res
     readFileSync(chunk).map((byte, at) => byte ^ Number(at === 0)),
   );
   await expectRejection(zarrDistance(join(folder, "v3 checksum"), join(folder, "bad"), MASK), "INVALID_FILE", /crc32c/);
-});
-
-test.runIf(REDIS)("two worker processes on a queue give the exact result, though one is killed in a job", async () => {
-  const field = asMask(blobs([128, 96, 96]));
-  const [source, target] = written(field, [32, 32, 96]);
-  const env = { ...process.env, QUEUE: `test-${randomUUID()}`, LOCK_MILLISECONDS: "1500" };
-  const example = (name, ...args) => ["--import", "tsx", `examples/queue/${name}.ts`, REDIS, ...args];
-  const options = { mask: true, band: 6, chunks: [32, 48, 48] };
-  const produce = () =>
-    execFileSync(process.execPath, example("producer", source, target, JSON.stringify(options)), {
-      env,
-      encoding: "utf8",
-    });
-  const connection = new Redis(REDIS);
-  const queue = new Queue(env.QUEUE, { connection });
-  onTestFinished(() =>
-    queue
-      .obliterate({ force: true })
-      .then(() => queue.close())
-      .then(() => connection.quit()),
-  );
-  const start = () => {
-    const worker = spawn(process.execPath, example("worker"), { env, stdio: ["ignore", "pipe", "inherit"] });
-    onTestFinished(() => void worker.kill("SIGKILL"));
-    return worker;
-  };
-
-  const [doomed, survivor, logs] = [start(), start(), ["", ""]];
-  for (const [i, { stdout }] of [doomed, survivor].entries()) {
-    stdout.on("data", (text) => {
-      logs[i] += text;
-      if (i === 0) doomed.kill("SIGKILL");
-    });
-  }
-  await vi.waitUntil(async () => (await queue.getWorkersCount()) === 2, { timeout: 60_000 });
-  const queued = spawn(process.execPath, example("producer", source, target, JSON.stringify(options)), { env });
-  expect(await once(queued, "exit")).toEqual([0, null]);
-  await vi.waitUntil(async () => (await prepareZarrDistance(source, target, options)).pending.length === 0, {
-    timeout: 90_000,
-    interval: 200,
-  });
-
-  const [, lost] = /^Began chunk (\d+)\n$/.exec(logs[0]);
-  expect(logs[1]).toContain(`Began chunk ${lost}\n`);
-  await expectExact(target, field, { band: 6 });
-  expect(produce()).toBe("Queued 0 of 16 chunks.\n");
 });

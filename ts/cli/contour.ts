@@ -11,13 +11,15 @@ import {
   examples,
   type FileFlags,
   formatOf,
+  INPUTS,
   type InterfaceFlags,
   misuse,
   number,
   withFileFlags,
   withInterfaceFlags,
 } from "./flags.js";
-import { findInterface, type InterfaceChoice, openField } from "./input.js";
+import { openInput } from "./input.js";
+import { findInterface, type InterfaceChoice } from "./interface.js";
 import { say, showProgress } from "./terminal.js";
 
 /** How large an offset may make a small grid. */
@@ -70,13 +72,13 @@ async function run(input: string, flags: Flags): Promise<void> {
   const { output, offset = 0, open = false } = flags;
   const format = formatOf(output, ["svg", "geojson", "stl", "obj"]);
   checkOutput(output, input);
-  const field = openField(input, flags);
-  const axes = field.shape.filter((length) => length > 1).length;
+  const opened = await openInput(input, flags);
+  const axes = opened.field.shape.filter((length) => length > 1).length;
   if (axes !== (format === "stl" || format === "obj" ? 3 : 2)) {
     const fix = "Lines in 2D go in .svg or .geojson, and a surface in 3D in .stl or .obj.";
-    misuse(`${input} has the shape ${field.shape.join("×")}. ${fix}`);
+    misuse(`${input} has the shape ${opened.field.shape.join("×")}. ${fix}`);
   }
-  const shape = moved(field, findInterface(field, flags), offset, open);
+  const shape = moved(...findInterface(opened, flags), offset, open);
   await writeOutput(output, writeField(shape, format, { open }));
   say(`Wrote ${output}${finiteRange(shape.data)[0] < 0 ? "" : ", which is empty: nothing is inside"}.`);
 }
@@ -84,7 +86,7 @@ async function run(input: string, flags: Flags): Promise<void> {
 export function contourCommand(): Command {
   const command = new Command("contour")
     .description("Write the interface in a file as lines, or as a mesh.")
-    .argument("<input>", "a .npy, NIfTI, NRRD or PNG file")
+    .argument("<input>", `a ${INPUTS}`)
     .requiredOption("-o, --output <file>", "an .svg or .geojson file for 2D, and an .stl or .obj file for 3D");
   return withFileFlags(withInterfaceFlags(command))
     .option("--offset <length>", "grow the shape by this length, or shrink it by a negative one", number)

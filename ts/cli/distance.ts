@@ -5,38 +5,29 @@ import { writeField } from "../io/index.js";
 import { usualRange } from "../io/png.js";
 import { finiteRange } from "../io/samples.js";
 import type { Pool } from "../parallel/types.js";
-import type { ZarrOptions } from "../zarr/types.js";
+import { runOnZarr } from "./distance-zarr.js";
 import { checkOutput, isFolder, writeOutput } from "./files.js";
 import {
   examples,
-  type FileFlags,
+  type DistanceFlags as Flags,
   forMasks,
   formatOf,
-  type InterfaceFlags,
+  INPUTS,
   misuse,
   number,
   numbers,
   withFileFlags,
   withInterfaceFlags,
 } from "./flags.js";
-import { describeShape, describeSpacing, findInterface, openField } from "./input.js";
-import { count, say, short, showProgress } from "./terminal.js";
+import { describeShape, describeSpacing, type Input, openFile } from "./input.js";
+import { findInterface } from "./interface.js";
+import { say, short, showProgress } from "./terminal.js";
 
-const FORMATS = ["npy", "nii", "nii.gz", "nrrd", "vti", "png"] as const;
+const FORMATS = ["npy", "nii", "nii.gz", "nrrd", "vti", "tif", "tiff", "png"] as const;
 
-interface Flags extends FileFlags, InterfaceFlags {
-  output: string;
-  to?: "faces" | "centers";
-  band?: number;
-  method?: string;
-  order?: number;
-  workers?: number;
-  chunks?: number[];
-}
-
-async function compute(field: Field, flags: Flags, pool?: Pool): Promise<Field> {
+async function compute(input: Input, flags: Flags, pool?: Pool): Promise<Field> {
   const { to, band, method, order } = flags;
-  const found = findInterface(field, flags);
+  const [field, found] = findInterface(input, flags);
   if (found.kind === "mask") {
     if ((method ?? order) !== undefined) {
       misuse("The file holds a mask, to which --method and --order do not apply. Drop them, or give --level X.");
@@ -51,11 +42,11 @@ async function compute(field: Field, flags: Flags, pool?: Pool): Promise<Field> 
 }
 
 async function runOnFile(input: string, flags: Flags, pool?: Pool): Promise<void> {
-  const { output, band, chunks } = flags;
-  if (chunks) misuse(`--chunks is for a Zarr folder, and ${input} is a file.`);
+  const { output, band, chunks, queue } = flags;
+  if (chunks || queue) misuse(`--${chunks ? "chunks" : "queue"} is for a Zarr folder, and ${input} is a file.`);
   const format = formatOf(output, FORMATS);
   checkOutput(output, input);
-  const distance = await compute(openField(input, flags), flags, pool);
+  const distance = await compute(openFile(input, flags), flags, pool);
   let tones = "";
   if (format === "png") {
     const range: [number, number] = band === undefined ? usualRange(distance.data) : [-band, band];
@@ -69,28 +60,12 @@ async function runOnFile(input: string, flags: Flags, pool?: Pool): Promise<void
   say(`Wrote ${output}: shape ${describeShape(distance)}, spacing ${describeSpacing(distance)}, ${values}.${tones}`);
 }
 
-async function runOnZarr(input: string, flags: Flags, pool?: Pool): Promise<void> {
-  const { output, band, spacing, chunks, label, to, level, inside, order, method = "closest-point" } = flags;
-  if (band === undefined) misuse(`${input} is a folder. A Zarr array is done in chunks, which needs --band W.`);
-  if (method !== "closest-point") misuse("A Zarr array is done by the default method. Drop --method.");
-  if (flags.volume !== undefined) misuse("A Zarr array must hold one volume. Drop --volume.");
-  if (FORMATS.some((format) => output.endsWith(`.${format}`))) {
-    misuse(`The distance of a Zarr array is another, so ${output} must be a folder, such as distance.zarr.`);
-  }
-  // To infer what it holds would take a pass over all of it.
-  if (!flags.mask && level === undefined) {
-    misuse("Say what the Zarr array holds: --level X for a level set or an image, --mask, or --label N.");
-  }
-  const options = { band, spacing, chunks, ...(flags.mask ? { mask: true, label, to } : { level, inside, order }) };
-  const { zarrDistance } = await import("../zarr/index.js");
-  const done = await zarrDistance(input, output, { ...(options as ZarrOptions), pool, onProgress: showProgress });
-  const before = done.chunks - done.computed;
-  say(`Wrote ${output}: ${count(done.chunks, "chunk")}${before > 0 ? `, ${before} of them done before` : ""}.`);
-}
-
 async function run(input: string, given: Flags): Promise<void> {
   const flags: Flags = given.to || given.label !== undefined ? { ...given, mask: true } : given;
-  const { workers } = flags;
+  const { workers, output } = flags;
+  if (isFolder(input) && FORMATS.some((format) => output.endsWith(`.${format}`))) {
+    misuse(`The distance of a Zarr array is another, so ${output} must be a folder, such as distance.zarr.`);
+  }
   const pool = workers === undefined ? undefined : (await import("../parallel/node.js")).createPool({ workers });
   try {
     await (isFolder(input) ? runOnZarr : runOnFile)(input, flags, pool);
@@ -102,7 +77,7 @@ async function run(input: string, given: Flags): Promise<void> {
 export function distanceCommand(): Command {
   const command = new Command("distance")
     .description("Write the signed distance to the interface in a file: negative inside.")
-    .argument("<input>", "a .npy, NIfTI, NRRD or PNG file, or a Zarr folder")
+    .argument("<input>", `a ${INPUTS}`)
     .requiredOption("-o, --output <file>", `a file that ends in .${FORMATS.join(", .")}; for Zarr, a folder`);
   const target = new Option("--to <target>", "what a mask is measured to (default: faces)");
   return withFileFlags(withInterfaceFlags(command))
@@ -112,6 +87,9 @@ export function distanceCommand(): Command {
     .option("--order <n>", "its order of accuracy", number)
     .option("--workers <n>", "split the work between this many threads", number)
     .option("--chunks <a,b,c>", "the shape of the chunks of a Zarr output", numbers)
+    .addOption(
+      new Option("--queue <url>", "hand a Zarr array's chunks to workers, through this Redis").conflicts("workers"),
+    )
     .addHelpText(
       "after",
       examples(
@@ -120,6 +98,7 @@ export function distanceCommand(): Command {
         "distance ct.nii.gz -o bone.nii.gz --level 300 --inside above",
         "distance stack.npy -o distance.vti --mask --spacing 2,0.5,0.5 --workers 4",
         "distance cells.zarr -o distance.zarr --mask --band 8",
+        "distance cells.zarr -o distance.zarr --mask --band 8 --queue redis://HOST",
       ),
     )
     .action(run);

@@ -1,6 +1,6 @@
 // Reads and writes files so that a failure is one clear line and loses nothing.
 import * as fs from "node:fs";
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import { getSystemErrorMap, promisify } from "node:util";
 import { IsofrontError } from "../index.js";
 import { allocateBytes, MAX_BYTES } from "../io/bytes.js";
@@ -9,7 +9,7 @@ import { misuse } from "./flags.js";
 /** Node reads and writes less than 2 GiB at a time. */
 const PIECE = 2 ** 28;
 
-function failure(what: string, cause: unknown): IsofrontError {
+export function failure(what: string, cause: unknown): IsofrontError {
   if (cause instanceof IsofrontError) return cause;
   const { errno, message } = cause as NodeJS.ErrnoException;
   const reason = getSystemErrorMap().get(errno ?? 0)?.[1] ?? message;
@@ -28,6 +28,18 @@ export function isFolder(path: string): boolean {
   return attempt(`read ${path}`, () => fs.statSync(path)).isDirectory();
 }
 
+/** The first bytes of a file. */
+export function readStart(path: string, length: number): Uint8Array {
+  return attempt(`read ${path}`, () => {
+    const [bytes, file] = [new Uint8Array(length), fs.openSync(path, "r")];
+    try {
+      return bytes.subarray(0, fs.readSync(file, bytes));
+    } finally {
+      fs.closeSync(file);
+    }
+  });
+}
+
 export function readInput(path: string): Uint8Array {
   return attempt(`read ${path}`, () => {
     const { size } = fs.statSync(path);
@@ -41,11 +53,42 @@ export function readInput(path: string): Uint8Array {
   });
 }
 
+/** Where a path leads, also through a link to a file that is not there yet. */
+function followLinks(path: string): string {
+  // This throws for links that run in a circle.
+  fs.statSync(path, { throwIfNoEntry: false });
+  if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
+  return followLinks(resolve(fs.realpathSync(dirname(path)), fs.readlinkSync(path)));
+}
+
+/** The file that an output replaces, if there is one. A file that no one may write is kept even from the superuser. */
+function replaced(path: string): fs.Stats | undefined {
+  const old = fs.statSync(path, { throwIfNoEntry: false });
+  if (old?.isDirectory()) throw new Error("it is a folder");
+  if (old && (old.mode & 0o222) === 0) throw new Error("it is read-only");
+  if (old) fs.accessSync(path, fs.constants.W_OK);
+  return old;
+}
+
+/** Only the superuser can give a file away, so others keep the mode alone. */
+function inherit(file: number, { uid, gid, mode }: fs.Stats): void {
+  try {
+    fs.fchownSync(file, process.getuid?.() === 0 ? uid : -1, gid);
+  } catch {
+    // The file stays in the writer's own group.
+  }
+  fs.fchmodSync(file, mode & 0o777);
+}
+
+async function writeAll(file: number, data: Uint8Array): Promise<void> {
+  for (let at = 0; at < data.length; at += PIECE) await promisify(fs.writeFile)(file, data.subarray(at, at + PIECE));
+}
+
 /** Fails now, rather than after the work, if the output cannot be written or is the input under any name. */
 export function checkOutput(path: string, input: string): void {
   const source = attempt(`read ${input}`, () => fs.statSync(input, { bigint: true }));
   const target = attempt(`write ${path}`, () => {
-    fs.accessSync(dirname(path), fs.constants.W_OK);
+    if (replaced(path)?.isFile() ?? true) fs.accessSync(dirname(followLinks(path)), fs.constants.W_OK);
     return fs.statSync(path, { bigint: true, throwIfNoEntry: false });
   });
   if (target?.dev === source.dev && target.ino === source.ino) {
@@ -54,7 +97,7 @@ export function checkOutput(path: string, input: string): void {
 }
 
 /** Replaces the file only once the new one is whole and on the disk. Ctrl-C leaves no part of it behind. */
-export async function writeOutput(path: string, bytes: Uint8Array | string): Promise<void> {
+async function replace(path: string, data: Uint8Array, old?: fs.Stats): Promise<void> {
   const partial = `${path}.${process.pid}.partial`;
   const interrupt = (): void => {
     fs.rmSync(partial, { force: true });
@@ -62,10 +105,10 @@ export async function writeOutput(path: string, bytes: Uint8Array | string): Pro
   };
   process.once("SIGINT", interrupt);
   try {
-    const [file, data] = [fs.openSync(partial, "w"), typeof bytes === "string" ? Buffer.from(bytes) : bytes];
+    const file = fs.openSync(partial, "w");
     try {
-      for (let at = 0; at < data.length; at += PIECE)
-        await promisify(fs.writeFile)(file, data.subarray(at, at + PIECE));
+      if (old) inherit(file, old);
+      await writeAll(file, data);
       await promisify(fs.fsync)(file);
     } finally {
       fs.closeSync(file);
@@ -73,10 +116,23 @@ export async function writeOutput(path: string, bytes: Uint8Array | string): Pro
     fs.renameSync(partial, path);
   } catch (cause) {
     fs.rmSync(partial, { force: true });
-    throw failure(`write ${path}`, cause);
+    throw cause;
   } finally {
     // A signal that came during the last calls would be lost with its listener.
     await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
     process.off("SIGINT", interrupt);
+  }
+}
+
+/** A link stays a link, and the file that it leads to keeps its mode. A device or a pipe is written to directly. */
+export async function writeOutput(path: string, bytes: Uint8Array | string): Promise<void> {
+  const data = typeof bytes === "string" ? Buffer.from(bytes) : bytes;
+  try {
+    const old = replaced(path);
+    if (old?.isFile() ?? true) return await replace(followLinks(path), data, old);
+    const device = fs.openSync(path, "w");
+    await writeAll(device, data).finally(() => fs.closeSync(device));
+  } catch (cause) {
+    throw failure(`write ${path}`, cause);
   }
 }

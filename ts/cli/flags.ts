@@ -1,10 +1,17 @@
 // The flags that several commands share.
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Label } from "../distance/labels.js";
 import { IsofrontError } from "../index.js";
+import { CHANNELS, type Channel } from "../io/picture.js";
+import { say } from "./terminal.js";
+
+export const INPUTS = ".npy, .npz, NIfTI, NRRD, MetaImage, MRC, MGH, TIFF, PNG or JPEG file, or a Zarr folder";
 
 /** How to read a file. */
 export interface FileFlags {
   volume?: number;
+  channel?: Channel;
+  resolution?: number;
   /** One number serves all axes. */
   spacing?: number | number[];
 }
@@ -12,9 +19,22 @@ export interface FileFlags {
 /** Where the interface is in it. */
 export interface InterfaceFlags {
   mask?: true;
-  label?: number | bigint;
+  /** A string is the name of a segment, or a list that has names in it. */
+  label?: (Label | string)[];
   level?: number;
   inside?: "below" | "above";
+}
+
+/** Those of `isofront distance`. */
+export interface DistanceFlags extends FileFlags, InterfaceFlags {
+  output: string;
+  to?: "faces" | "centers";
+  band?: number;
+  method?: string;
+  order?: number;
+  workers?: number;
+  chunks?: number[];
+  queue?: string;
 }
 
 export function misuse(message: string): never {
@@ -40,9 +60,44 @@ export function numbers(text: string): number[] {
   return text.split(",").map(number);
 }
 
+function channel(text: string): Channel {
+  const hint = /^\d+$/.test(text) ? " For a numbered channel, give --volume N." : "";
+  const found = CHANNELS.find((name) => name === text);
+  if (!found) throw new InvalidArgumentError(`It must be one of ${CHANNELS.join(", ")}.${hint}`);
+  return found;
+}
+
+/** A whole number may have 64 bits. */
+export function parseLabel(text: string): Label | undefined {
+  if (/^\s*-?\d+\s*$/.test(text)) return BigInt(text);
+  return text.trim() !== "" && Number.isFinite(Number(text)) ? Number(text) : undefined;
+}
+
+function moreLabels(text: string, before: (Label | string)[] = []): (Label | string)[] {
+  const labels = text.split(",").map(parseLabel);
+  return [...before, ...(labels.every((label) => label !== undefined) ? labels : [text])];
+}
+
+/** Of a flag that is given twice the last value counts, and that is said. Only `--label` gathers its values. */
+export function warnOfRepeats(command: Command): Command {
+  const given = new Map<string, string[]>();
+  for (const option of command.options.filter((some) => some.name() !== "label")) {
+    const name = option.name();
+    command.on(`option:${name}`, (text = "") => given.set(name, [...(given.get(name) ?? []), text]));
+  }
+  return command.hook("preAction", () => {
+    for (const [name, texts] of [...given].filter(([, some]) => some.length > 1)) {
+      const outcome = texts.at(-1) ? `Only the last value counts, which is ${texts.at(-1)}.` : "Once is enough.";
+      say(`warning: --${name} is given ${texts.length} times. ${outcome}`);
+    }
+  });
+}
+
 export function withFileFlags(command: Command): Command {
   return command
     .option("--volume <n>", "which time, layer or channel of the file to read, from 0", index)
+    .option("--channel <name>", `what to read of a picture: ${CHANNELS.join(", ")}`, channel)
+    .option("--resolution <n>", "which level of an OME-Zarr group to read, from 0, the finest", index)
     .option("--spacing <a,b,c>", "the cell size along each axis, in the order that info shows", (text) =>
       text.includes(",") ? numbers(text) : number(text),
     );
@@ -53,11 +108,11 @@ export function forMasks(option: Option): Option {
 }
 
 export function withInterfaceFlags(command: Command): Command {
-  const label = (text: string): number | bigint => (/^-?\d+$/.test(text) ? BigInt(text) : number(text));
+  const label = new Option("--label <n>", "the values equal to n are inside; give several as 2,3, or a segment's name");
   const side = new Option("--inside <side>", "the side of the level that is inside (default: below)");
   return command
     .addOption(forMasks(new Option("--mask", "the non-zero values are inside")))
-    .addOption(forMasks(new Option("--label <n>", "the values equal to n are inside").argParser(label)))
+    .addOption(forMasks(label.argParser(moreLabels)))
     .option("--level <x>", "the value at the interface", number)
     .addOption(side.choices(["below", "above"]));
 }

@@ -52,10 +52,11 @@ function borderAbove({ data, shape: [height, width] }: Field, level: number): nu
 export function inferContents(field: Field, inside?: "below" | "above"): Contents {
   const summary = summarise(field);
   const { min, max, between } = summary;
+  const isPicture = field.meta?.channel !== "index" && ["png", "jpeg"].includes(String(field.meta?.format));
   const isFloat = field.data instanceof Float32Array || field.data instanceof Float64Array;
 
   if (!between && (min === 0 || max === 0 || min === max) && inside === undefined) {
-    if (field.meta?.format === "png" && min < max && borderAbove(field, 0) === 1) {
+    if (isPicture && min < max && borderAbove(field, 0) === 1) {
       return { kind: "mask", label: 0, explanation: "a mask, with the black part inside (--label 0)" };
     }
     return { kind: "mask", explanation: "a mask, with the non-zero values inside (--label 0 swaps the sides)" };
@@ -64,7 +65,7 @@ export function inferContents(field: Field, inside?: "below" | "above"): Content
     const explanation = `a level set, with the values ${inside ?? "below"} 0 inside`;
     return { kind: "levels", explanation, level: 0, inside: inside ?? "below" };
   }
-  if (field.meta?.format === "png" && isSilhouette(field, summary)) {
+  if (isPicture && isSilhouette(field, summary)) {
     const level = (min + max) / 2;
     const side = inside ?? (borderAbove(field, level) > 0.5 ? "below" : "above");
     const tone = side === "below" ? "dark" : "light";

@@ -4,11 +4,13 @@ import manifest from "../../package.json" with { type: "json" };
 import { IsofrontError } from "../index.js";
 import { contourCommand } from "./contour.js";
 import { distanceCommand } from "./distance.js";
-import { examples } from "./flags.js";
+import { failure } from "./files.js";
+import { examples, warnOfRepeats } from "./flags.js";
 import { infoCommand } from "./info.js";
 import { renderCommand } from "./render.js";
 import { simulateCommand } from "./simulate.js";
 import { say } from "./terminal.js";
+import { workerCommand } from "./worker.js";
 
 /** The exit codes of work that failed, and of a flag or a case that is wrong. */
 const [FAILURE, MISUSE] = [1, 2];
@@ -22,11 +24,15 @@ const program = new Command("isofront")
     "after",
     examples("info scan.nrrd", "distance logo.png -o logo.npy", "render logo.npy -o view.png", "help contour"),
   );
-for (const command of [infoCommand, distanceCommand, contourCommand, renderCommand, simulateCommand])
-  program.addCommand(command().copyInheritedSettings(program));
+for (const command of [infoCommand, distanceCommand, contourCommand, renderCommand, simulateCommand, workerCommand])
+  program.addCommand(warnOfRepeats(command()).copyInheritedSettings(program));
 
-// As in `isofront info | head`.
-process.stdout.on("error", () => process.exit());
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  // A reader that has seen enough, as in `isofront info | head`, is no failure.
+  if (error.code === "EPIPE") process.exit();
+  say(`error: ${failure("write the output", error).message}`);
+  process.exit(FAILURE);
+});
 
 program.parseAsync().catch((error: Error) => {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : MISUSE;
@@ -34,5 +40,7 @@ program.parseAsync().catch((error: Error) => {
     const isKnown = error instanceof IsofrontError;
     say(`error: ${isKnown ? error.message : `This is a bug in isofront. Please report it: ${error}`}`);
     process.exitCode = isKnown && /INVALID_(OPTION|GRID)/.test(error.code) ? MISUSE : FAILURE;
+    // The clients of a queue would go on waiting for a Redis that is gone.
+    if (isKnown && error.code === "WORKER_FAILED") process.stderr.write("", () => process.exit());
   }
 });

@@ -1,9 +1,9 @@
 // `isofront render`
 import { Command } from "commander";
 import { finiteRange, typeOf } from "../io/samples.js";
-import { checkOutput, writeOutput } from "./files.js";
-import { examples, type FileFlags, formatOf, index, misuse, number, positive, withFileFlags } from "./flags.js";
-import { openField } from "./input.js";
+import { checkOutput, isFolder, writeOutput } from "./files.js";
+import { examples, type FileFlags, formatOf, INPUTS, index, misuse, number, positive, withFileFlags } from "./flags.js";
+import { openFile, openZarr } from "./input.js";
 import { drawPicture, roundDown } from "./picture.js";
 import { say, short } from "./terminal.js";
 import { viewOf } from "./view.js";
@@ -26,15 +26,17 @@ async function run(input: string, flags: Flags): Promise<void> {
   formatOf(output, ["png"]);
   if (size < SMALLEST || size > LARGEST) misuse(`--size must be from ${SMALLEST} to ${LARGEST}, but it is ${size}.`);
   checkOutput(output, input);
-  const field = openField(input, flags);
-  const { shape, meta } = field;
+  const opened = isFolder(input) ? await openZarr(input, flags) : openFile(input, flags);
+  const { shape, meta } = "grid" in opened ? opened.grid : opened.field;
   if (shape.length < 3 && (flags.axis ?? flags.slice) !== undefined) misuse("--axis and --slice are for a 3D field.");
   const axis = flags.axis ?? Math.max(0, shape.indexOf(1));
   if (axis > 2) misuse(`--axis must be 0, 1 or 2, but it is ${axis}.`);
   const slice = flags.slice ?? Math.floor(shape[axis] / 2);
   if (slice >= shape[axis]) misuse(`--slice must be below ${shape[axis]} along axis ${axis}, but it is ${slice}.`);
 
-  const view = viewOf(field, { axis, slice, xy });
+  // Of a Zarr array, only the slice is read.
+  const field = "grid" in opened ? await opened.read(shape.length === 3 ? { axis, slice } : undefined) : opened.field;
+  const view = viewOf(field, { axis, slice: "grid" in opened ? 0 : slice, xy });
   const [min, max] = flags.range ? [level - flags.range, level + flags.range] : finiteRange(view.data);
   const [low, high] = [Math.min(min, level), Math.max(max, level)];
   const range = low < high ? [low, high] : [level - 1, level + 1];
@@ -54,7 +56,7 @@ async function run(input: string, flags: Flags): Promise<void> {
 export function renderCommand(): Command {
   const command = new Command("render")
     .description("Draw a field, or a slice of it: blue below the level, and orange above.")
-    .argument("<input>", "a .npy, NIfTI, NRRD or PNG file")
+    .argument("<input>", `a ${INPUTS}`)
     .requiredOption("-o, --output <file>", "the .png file to write")
     .option("--axis <n>", "the axis across which to slice, in the order that info shows (default: 0)", index)
     .option("--slice <n>", "the index of the slice (default: the middle)", index)

@@ -12,7 +12,8 @@ import {
   signedDistance,
 } from "../index.js";
 import { type FileFlags, type InterfaceFlags, misuse } from "./flags.js";
-import { findInterface, openField } from "./input.js";
+import { openFile } from "./input.js";
+import { findInterface } from "./interface.js";
 
 interface Shape {
   distance(point: number[]): number;
@@ -114,15 +115,17 @@ export function fromShapes(box: unknown, list: unknown, keys: string[]): Start {
 
 /** The path is from the case's own folder. */
 export function fromFile(given: unknown, folder: string, axisymmetric: boolean): Start {
-  const keys = ["path", "mask", "label", "level", "inside", "volume", "spacing"];
+  const keys = ["path", "mask", "label", "level", "inside", "volume", "channel", "spacing"];
   const { path, ...flags } = checkKeys("file", given, keys);
   if (typeof path !== "string") refuse("INVALID_OPTION", "file.path", "the path of a file", path);
   const isMask = checkChoice("file.mask", flags.mask, [false, true]) || flags.label !== undefined;
   checkChoice("file.inside", flags.inside, ["below", "above"]);
   if (isMask && (flags.level ?? flags.inside) !== undefined)
     misuse("file takes mask or label, or else level and inside.");
-  const stored = openField(resolve(folder, path.replaceAll("\\", "/")), flags as FileFlags);
-  const [found, out] = [findInterface(stored, flags as InterfaceFlags), new Float64Array(stored.data.length)];
+  const label = flags.label === undefined ? undefined : [flags.label].flat();
+  const choices = { ...flags, label } as FileFlags & InterfaceFlags;
+  const [stored, found] = findInterface(openFile(resolve(folder, path.replaceAll("\\", "/")), choices), choices);
+  const out = new Float64Array(stored.data.length);
   const field =
     found.kind === "mask"
       ? maskDistance(stored, { label: found.label, out })

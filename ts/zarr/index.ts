@@ -1,92 +1,17 @@
-// `isofront/zarr`: the banded distance of a Zarr array in a folder, chunk by chunk.
-import { rm } from "node:fs/promises";
-import { join } from "node:path";
-import { isZarritaError } from "zarrita";
-import { checkCallback, checkOptions, checkSignal, isRecord, refuse, show } from "../check.js";
-import { IsofrontError } from "../error.js";
-import { indexAt, nodeCount } from "../grid/axes.js";
-import { allocateLike } from "../grid/field.js";
-import { copyBox } from "./boxes.js";
-import { PARTIAL } from "./folder.js";
-import { checkRecipe, compute, haloOf } from "./recipe.js";
-import { openSource, readBox, type Source } from "./source.js";
-import { createTarget, openTarget, type Target } from "./target.js";
+// `isofront/zarr`: the banded distance of a Zarr array or an OME-Zarr image in a folder, chunk by chunk.
+import { checkCallback, checkOptions, checkSignal, isRecord, refuse } from "../check.js";
+import { abortably, conclude, finishChunk, prepare, resume } from "./engine.js";
 import type { ZarrOptions, ZarrRunOptions } from "./types.js";
 
 export type { ZarrOptions, ZarrRunOptions };
 
 const RUN_OPTIONS = ["pool", "signal"];
 
-/** Turns what the file system or zarrita throws into an IsofrontError. */
-async function attempt<T>(
-  verb: "read" | "write",
-  path: unknown,
-  work: (path: string) => Promise<T>,
-  signal?: AbortSignal,
-): Promise<T> {
-  if (typeof path !== "string" || path === "")
-    refuse("INVALID_OPTION", verb === "read" ? "source" : "target", "the path of a folder", path);
-  if (typeof TextDecoder === "undefined") {
-    const message = "Zarr needs Node's own globals. In Jest, start the test file with /** @jest-environment node */.";
-    throw new IsofrontError("UNSUPPORTED", message);
-  }
-  try {
-    return await work(path);
-  } catch (cause) {
-    if (cause instanceof IsofrontError || signal?.aborted) throw cause;
-    const code = isZarritaError(cause, "UnknownCodecError", "UnsupportedError") ? "UNSUPPORTED" : "INVALID_FILE";
-    throw new IsofrontError(code, `Cannot ${verb} ${path}: ${cause instanceof Error ? cause.message : cause}.`, {
-      cause,
-    });
-  }
-}
-
 function checkRun({ pool, signal }: Record<string, unknown>): ZarrRunOptions {
   if (pool !== undefined && !(isRecord(pool) && typeof pool.maskDistance === "function")) {
     refuse("INVALID_OPTION", "pool", "what createPool returns", pool);
   }
   return { pool: pool as ZarrRunOptions["pool"], signal: checkSignal(signal) };
-}
-
-async function prepare(
-  caller: string,
-  from: string,
-  to: string,
-  options: unknown,
-  more: string[],
-): Promise<[Source, Target, number[]]> {
-  const source = await attempt("read", from, openSource);
-  const recipe = await checkRecipe(caller, options, source, more);
-  return attempt("write", to, async (path) => {
-    await createTarget(path, source, recipe);
-    const [target, pending] = [await openTarget(path, source), [] as number[]];
-    for (let index = 0; index < target.size; index++) if (!(await target.has(index))) pending.push(index);
-    return [source, target, pending];
-  });
-}
-
-/** Returns false if the chunk was done already. */
-async function finishChunk(source: Source, target: Target, index: number, run: ZarrRunOptions): Promise<boolean> {
-  const [{ recipe }, { shape }, { path }] = [target, source.array, target.array.store];
-  if (await attempt("write", path, () => target.has(index))) return false;
-  const start = indexAt(target.counts, index).map((position, axis) => position * recipe.chunks[axis]);
-  const chunk = { start, shape: start.map((first, axis) => Math.min(recipe.chunks[axis], shape[axis] - first)) };
-  const halo = haloOf(recipe, shape);
-  const low = start.map((first, axis) => Math.max(0, first - halo[axis]));
-  const block = {
-    start: low,
-    shape: low.map((first, axis) => Math.min(shape[axis], start[axis] + chunk.shape[axis] + halo[axis]) - first),
-  };
-
-  const samples = await attempt("read", source.folder.path, () => readBox(source, block, run.signal), run.signal);
-  const distances = await compute(recipe, samples, block.shape, run).catch((cause) => {
-    if (!(cause instanceof IsofrontError && cause.code === "INVALID_DATA")) throw cause;
-    throw new IsofrontError(cause.code, `In the block that starts at ${show(low)}, ${cause.message}`, { cause });
-  });
-  const result = allocateLike(distances, nodeCount(chunk.shape));
-  copyBox(distances, block, result, chunk);
-  await attempt("write", path, () => target.write(start, chunk.shape, result));
-  return true;
 }
 
 /**
@@ -104,8 +29,8 @@ export async function prepareZarrDistance(
   target: string,
   options: ZarrOptions,
 ): Promise<{ chunks: number; pending: number[] }> {
-  const [, { size }, pending] = await prepare("prepareZarrDistance", source, target, options, []);
-  return { chunks: size, pending };
+  const [job, pending] = await prepare("prepareZarrDistance", [source, target], options, []);
+  return { chunks: job.target.size, pending };
 }
 
 /**
@@ -126,16 +51,16 @@ export async function zarrDistanceChunk(
   options?: ZarrRunOptions,
 ): Promise<boolean> {
   const run = checkRun(checkOptions("zarrDistanceChunk", options, RUN_OPTIONS));
-  const from = await attempt("read", source, openSource);
-  const to = await attempt("write", target, (path) => openTarget(path, from));
-  if (!Number.isInteger(index) || index < 0 || index >= to.size) {
-    refuse("INVALID_OPTION", "index", `a whole number from 0 to ${to.size - 1}`, index);
+  const job = await resume(source, target, run.signal);
+  if (!Number.isInteger(index) || index < 0 || index >= job.target.size) {
+    refuse("INVALID_OPTION", "index", `a whole number from 0 to ${job.target.size - 1}`, index);
   }
-  return finishChunk(from, to, index, run);
+  return abortably(job, run, (own) => finishChunk(job, index, own));
 }
 
 /**
- * Writes the banded signed distance of a Zarr array to another. Called again after a stop, it does what is left.
+ * Writes the banded signed distance of a Zarr array to another, or that of an OME-Zarr image to an image that lies
+ * over it. Called again after a stop, it does what is left.
  *
  * @example
  * await zarrDistance("mask.zarr", "distance.zarr", { mask: true, band: 8 });
@@ -151,13 +76,17 @@ export async function zarrDistance(
   const run = checkRun(Object(options));
   const onProgress = checkCallback<(fraction: number) => void>("onProgress", options?.onProgress);
   run.signal?.throwIfAborted();
-  const [from, to, pending] = await prepare("zarrDistance", source, target, options, [...RUN_OPTIONS, "onProgress"]);
+  const more = [...RUN_OPTIONS, "onProgress"];
+  const [job, pending] = await prepare("zarrDistance", [source, target], options, more, run.signal);
+  const chunks = job.target.size;
   let computed = 0;
-  for (const [done, index] of pending.entries()) {
-    onProgress?.((to.size - pending.length + done) / to.size);
-    computed += Number(await finishChunk(from, to, index, run));
-  }
-  await attempt("write", target, (path) => rm(join(path, PARTIAL), { recursive: true, force: true, maxRetries: 9 }));
+  await abortably(job, run, async (own) => {
+    for (const [done, index] of pending.entries()) {
+      onProgress?.((chunks - pending.length + done) / chunks);
+      computed += Number(await finishChunk(job, index, own));
+    }
+  });
+  await conclude(job, run.signal);
   onProgress?.(1);
-  return { chunks: to.size, computed };
+  return { chunks, computed };
 }

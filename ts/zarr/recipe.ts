@@ -1,13 +1,12 @@
 // What a target is to hold. It is stored in the target's attributes, and every version of it must stay readable.
 import { checkChoice, checkOptions, isFiniteNumber, isList, isRecord, refuse, show } from "../check.js";
+import { checkLabels } from "../distance/labels.js";
 import { IsofrontError } from "../error.js";
 import { nodeCount, perAxis } from "../grid/axes.js";
 import type { Field, FloatArray } from "../grid/types.js";
 import { maskDistance, signedDistance } from "../index.js";
-import { allocateSamples, type Source } from "./source.js";
+import { allocateSamples, type Selection, type Source } from "./source.js";
 import type { ZarrRunOptions } from "./types.js";
-
-export const VERSION = 1;
 
 /** The cells past the band that the default method reads. */
 const STENCIL = 10;
@@ -17,12 +16,12 @@ const DISC_CELLS = 4;
 const [MAX_CHUNK, MAX_BLOCK] = [2 ** 26, 2 ** 29];
 
 /** The options with their defaults, as JSON can hold them. */
-export interface Recipe {
+export interface Recipe extends Selection {
   band: number;
   spacing: number[];
   chunks: number[];
   mask: boolean;
-  /** In decimal, since it may be a 64-bit integer. */
+  /** In decimal, since it may be a 64-bit integer. Several have commas between them. */
   label?: string;
   to?: "faces" | "centers";
   level?: number;
@@ -36,6 +35,11 @@ export function haloOf({ band, spacing, mask }: Recipe, shape: number[]): number
   return spacing.map((width) =>
     mask ? Math.ceil(band / width) + 1 : Math.ceil((band + DISC_CELLS * largest) / width) + STENCIL,
   );
+}
+
+/** The shape of the largest chunk with its halo. */
+export function blockOf(recipe: Recipe, shape: number[]): number[] {
+  return haloOf(recipe, shape).map((halo, axis) => Math.min(shape[axis], recipe.chunks[axis] + 2 * halo));
 }
 
 /** The distance in a block of the source, whose axes of one node are left out. */
@@ -52,12 +56,18 @@ export async function compute(
     const options = {
       band,
       to,
-      label: label === undefined ? undefined : /^-?\d+$/.test(label) ? BigInt(label) : Number(label),
+      label: label?.split(",").map((text) => (/^-?\d+$/.test(text) ? BigInt(text) : Number(text))),
     };
     return (await (pool ? pool.maskDistance(field, { ...options, signal }) : maskDistance(field, options))).data;
   }
   const options = { band, level, inside, order };
   return (await (pool ? pool.signedDistance(field, { ...options, signal }) : signedDistance(field, options))).data;
+}
+
+/** A list may leave out the axes before those of space, if they have one node. */
+function withLeadingAxes(given: unknown, shape: number[]): unknown {
+  const leading = isList(given) && given.length > 0 ? shape.slice(0, Math.max(0, shape.length - given.length)) : [];
+  return leading.length > 0 && nodeCount(leading) === 1 ? [...leading, ...Array.from(given as unknown[])] : given;
 }
 
 function checkChunks(given: unknown, shape: number[]): number[] {
@@ -73,7 +83,7 @@ function checkChunks(given: unknown, shape: number[]): number[] {
 }
 
 function checkSize(recipe: Recipe, shape: number[]): void {
-  const block = haloOf(recipe, shape).map((halo, axis) => Math.min(shape[axis], recipe.chunks[axis] + 2 * halo));
+  const block = blockOf(recipe, shape);
   if (nodeCount(recipe.chunks) > MAX_CHUNK || nodeCount(block) > MAX_BLOCK) {
     const message =
       `A chunk of ${show(recipe.chunks)} is ${show(block)} with the halo for its band, and the limits are ` +
@@ -84,13 +94,15 @@ function checkSize(recipe: Recipe, shape: number[]): void {
 
 /** `more` names the caller's own options. */
 export async function checkRecipe(caller: string, given: unknown, source: Source, more: string[]): Promise<Recipe> {
-  const { shape, dtype } = source.array;
+  const [{ shape, selection, image }, { dtype }] = [source, source.array];
   const mask = checkChoice("mask", isRecord(given) ? given.mask : undefined, [false, true]);
   const names = [
     "band",
     "spacing",
     "chunks",
     "mask",
+    "resolution",
+    "volume",
     ...(mask ? ["label", "to"] : ["level", "inside", "order"]),
     ...more,
   ];
@@ -101,8 +113,7 @@ export async function checkRecipe(caller: string, given: unknown, source: Source
   );
   if (!isFiniteNumber(band) || band <= 0)
     refuse("INVALID_OPTION", "band", "a positive length, which chunked work needs", band);
-  if (label !== undefined && typeof label !== "bigint" && !isFiniteNumber(label))
-    refuse("INVALID_OPTION", "label", "a finite number or a bigint", label);
+  const labels = checkLabels(label)?.map(String);
   if (level !== undefined && !isFiniteNumber(level)) refuse("INVALID_OPTION", "level", "a finite number", level);
   if (!mask && level === undefined && /bool|uint/.test(dtype)) {
     const message = `The source holds ${dtype}, which is never below the default level of 0. Say that it is a mask, or give a level.`;
@@ -110,14 +121,24 @@ export async function checkRecipe(caller: string, given: unknown, source: Source
   }
   const spacing = perAxis(
     "spacing",
-    options.spacing ?? 1,
+    withLeadingAxes(options.spacing ?? image?.spacing ?? 1, shape),
     shape.length,
     "a positive number",
     (width): width is number => isFiniteNumber(width) && width > 0,
   );
-  const common = { band, spacing, chunks: checkChunks(options.chunks, shape), mask };
+  const common = {
+    band,
+    spacing,
+    chunks: checkChunks(withLeadingAxes(options.chunks, shape), shape),
+    mask,
+    ...selection,
+  };
   const recipe: Recipe = mask
-    ? { ...common, label: label?.toString(), to: checkChoice("to", options.to, ["faces", "centers"]) }
+    ? {
+        ...common,
+        label: labels && [...new Set(labels)].sort().join(),
+        to: checkChoice("to", options.to, ["faces", "centers"]),
+      }
     : {
         ...common,
         level: level ?? 0,

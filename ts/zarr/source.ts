@@ -1,14 +1,16 @@
 // The array that is read.
-import { createHash } from "node:crypto";
-import { readdir, stat } from "node:fs/promises";
-import { join, sep } from "node:path";
+import { readdir } from "node:fs/promises";
+import { join } from "node:path";
 import * as zarr from "zarrita";
-import { show } from "../check.js";
+import { refuse, show } from "../check.js";
 import { IsofrontError } from "../error.js";
 import { nodeCount } from "../grid/axes.js";
+import { chooseVolume } from "../io/volume.js";
 import { type Box, copyBox, everyIndex } from "./boxes.js";
 import { checkChecksums, type Metadata, unreadable } from "./codecs.js";
 import { Folder } from "./folder.js";
+import { parseMetadata, plainFill } from "./metadata.js";
+import { chooseResolution, type OmeImage, readMultiscale } from "./ome.js";
 
 const TYPES = {
   bool: Uint8Array,
@@ -26,32 +28,51 @@ const TYPES = {
 type Type = keyof typeof TYPES;
 export type Samples = InstanceType<(typeof TYPES)[Type]>;
 
+/** Which part of a group or an array is meant. */
+export interface Selection {
+  resolution?: number;
+  volume?: number;
+}
+
 export interface Source {
+  /** As it was given: that of the array, or of its group. */
+  path: string;
   folder: Folder;
   version: 2 | 3;
   array: zarr.Array<Type, Folder>;
   /** The value of the chunks that have no file. */
   fill: string;
+  image?: OmeImage;
+  /** It has only what there was a choice of. */
+  selection: Selection;
+  /** The chosen volume: where it starts in the array, and its shape, with 1 along the axes that count volumes. */
+  corner: number[];
+  shape: number[];
 }
 
-/** Mends what Python writes and zarrita cannot read: NaN as a bare word in attributes, and a fill of null, which is zero. */
+/** Gives zarrita the metadata in the form that it reads. */
 class SourceFolder extends Folder {
-  override async get(key: string): Promise<Uint8Array | undefined> {
+  async metadata(key: string): Promise<Metadata | undefined> {
     const bytes = await super.get(key);
-    if (!bytes || !/(zarr\.json|\.zarray|\.zattrs)$/.test(key)) return bytes;
-    const text = new TextDecoder().decode(bytes).replace(/("fill_value"\s*:\s*)null/, "$1 0");
-    return new TextEncoder().encode(text.replace(/([:,[]\s*)(NaN|-?Infinity)(?=\s*[,}\]])/g, "$1null"));
+    const document: Metadata | undefined = bytes && Object(parseMetadata(bytes));
+    const type = document?.dtype ?? document?.data_type;
+    return type ? { ...document, fill_value: plainFill(document?.fill_value, String(type)) } : document;
+  }
+
+  override async get(key: string): Promise<Uint8Array | undefined> {
+    if (!/(zarr\.json|\.zarray|\.zattrs)$/.test(key)) return super.get(key);
+    const document = await this.metadata(key);
+    return document && new TextEncoder().encode(JSON.stringify(document));
   }
 }
 
-export async function openSource(path: string): Promise<Source> {
+async function openArray(path: string): Promise<Pick<Source, "folder" | "version" | "array" | "fill">> {
   const folder = new SourceFolder(path);
   const version = (await folder.has("zarr.json")) ? 3 : 2;
   if (version === 2 && !(await folder.has(".zarray")) && !(await folder.has(".zgroup"))) {
     throw new IsofrontError("INVALID_FILE", `${path} is no Zarr array: it has neither zarr.json nor .zarray.`);
   }
-  const stored = await folder.get(version === 3 ? "zarr.json" : ".zarray");
-  const metadata: Metadata = stored ? JSON.parse(new TextDecoder().decode(stored)) : {};
+  const metadata = (await folder.metadata(version === 3 ? "zarr.json" : ".zarray")) ?? {};
   const fault = unreadable(metadata);
   if (fault) throw new IsofrontError("UNSUPPORTED", `${path} has ${fault}. Store it again without that.`);
   checkChecksums();
@@ -59,28 +80,64 @@ export async function openSource(path: string): Promise<Source> {
   if (array.kind === "group") {
     const names = (await readdir(path, { withFileTypes: true })).filter((entry) => entry.isDirectory());
     const example = names.length > 0 ? `, such as ${join(path, names[0].name)}` : "";
-    throw new IsofrontError("INVALID_FILE", `${path} is a group. Give one of its arrays${example}.`);
+    throw new IsofrontError("INVALID_FILE", `${path} is a group. Give one of its arrays or images${example}.`);
   }
-  const long = array.shape.filter((length) => length > 1);
-  if (!(array.dtype in TYPES)) {
+  if (!Object.hasOwn(TYPES, array.dtype)) {
     throw new IsofrontError(
       "UNSUPPORTED",
       `${path} holds ${array.dtype}. Convert it to one of: ${Object.keys(TYPES).join(", ")}.`,
     );
   }
-  if (long.length > 3 || array.shape.length === 0 || array.shape.includes(0)) {
-    const message = `${path} has the shape ${show(array.shape)}, but it must hold values, along at most three axes longer than 1.`;
-    throw new IsofrontError("UNSUPPORTED", message);
+  if (array.shape.length === 0 || array.shape.includes(0)) {
+    throw new IsofrontError("UNSUPPORTED", `${path} has the shape ${show(array.shape)}, so it holds no values.`);
   }
-  return { folder, version, array: array as Source["array"], fill: String(metadata.fill_value ?? 0) };
+  return { folder, version, array: array as Source["array"], fill: String(metadata.fill_value) };
+}
+
+/** The axes that count volumes, by name. In an array on its own, they are the long ones before the last three. */
+function volumeAxes(shape: number[], image?: OmeImage): [name: string, axis: number][] {
+  const long = [...shape.keys()].filter((axis) => shape[axis] > 1);
+  const axes = image ? long.filter((axis) => !image.isSpace[axis]) : long.slice(0, -3);
+  return axes.map((axis) => [image?.multiscale.axes[axis].type ?? `index along axis ${axis}`, axis]);
+}
+
+export async function openSource(path: string, { resolution, volume }: Selection): Promise<Source> {
+  for (const [name, index] of Object.entries({ resolution, volume })) {
+    if (index !== undefined && !(Number.isInteger(index) && index >= 0)) {
+      refuse("INVALID_OPTION", name, "a whole number, 0 or more", index);
+    }
+  }
+  const multiscale = await readMultiscale(path);
+  if (!multiscale && resolution)
+    refuse("INVALID_OPTION", "resolution", `0, since ${path} is no OME-Zarr group`, resolution);
+  const image = multiscale && chooseResolution(path, multiscale, resolution);
+  const opened = await openArray(image ? join(path, image.path) : path);
+  const [shape, corner] = [[...opened.array.shape], opened.array.shape.map(() => 0)];
+  if (image && image.isSpace.length !== shape.length) {
+    throw new IsofrontError(
+      "INVALID_FILE",
+      `${path} names ${image.isSpace.length} axes, but its array has ${shape.length}.`,
+    );
+  }
+  const others = volumeAxes(shape, image);
+  const owner = `${path} has the shape ${show(shape)}, and a volume has at most three axes of space. So it`;
+  const position = chooseVolume(
+    owner,
+    others.map(([name, axis]) => [name, shape[axis]]),
+    volume,
+  );
+  for (const [i, [, axis]] of others.entries()) [corner[axis], shape[axis]] = [position[i], 1];
+  const selection = { resolution: image?.resolution, volume: others.length > 0 ? volume : undefined };
+  return { path, ...opened, image, selection, corner, shape };
 }
 
 export function allocateSamples({ array }: Source, length: number): Samples {
   return new TYPES[array.dtype](length);
 }
 
-/** In C order. One of the source's chunks is held at a time. */
-export async function readBox(source: Source, box: Box, signal?: AbortSignal): Promise<Samples> {
+/** A box of the chosen volume, in C order. One of the source's chunks is held at a time. */
+export async function readBox(source: Source, { start, shape }: Box, signal?: AbortSignal): Promise<Samples> {
+  const box = { start: start.map((first, axis) => first + source.corner[axis]), shape };
   const { chunks } = source.array;
   const samples = allocateSamples(source, nodeCount(box.shape));
   const first = box.start.map((start, axis) => Math.floor(start / chunks[axis]));
@@ -99,21 +156,4 @@ export async function readBox(source: Source, box: Box, signal?: AbortSignal): P
     );
   }
   return samples;
-}
-
-/** Tells one source from another without reading it all: by the names and sizes of its files, and some of their bytes. */
-export async function fingerprint({ folder }: Source): Promise<string> {
-  const names = (await readdir(folder.path, { recursive: true })).map((name) => name.replaceAll(sep, "/"));
-  const [hash, files] = [createHash("sha256"), [] as [string, number][]];
-  // Chunks are named by numbers. Attributes, and what a file manager leaves, may change.
-  for (const name of names.filter((name) => /^c?[\d./]*$/.test(name)).sort()) {
-    const entry = await stat(join(folder.path, name));
-    if (entry.isFile()) files.push([name, entry.size]);
-  }
-  for (const [index, [name, size]] of files.entries()) {
-    hash.update(`${name} ${size}\n`);
-    if (index % Math.ceil(files.length / 64) > 0) continue;
-    hash.update((await folder.getRange(name, { offset: 0, length: Math.min(size, 2 ** 20) })) ?? "");
-  }
-  return hash.digest("hex");
 }

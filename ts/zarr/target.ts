@@ -1,14 +1,21 @@
 // The array that is written. A chunk is done if its file is there, so the folder is all the state of a run.
-import { readdir, realpath } from "node:fs/promises";
+import { readdir, realpath, rm } from "node:fs/promises";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import * as zarr from "zarrita";
-import { isRecord, show } from "../check.js";
+import { show } from "../check.js";
 import { IsofrontError } from "../error.js";
 import { indexAt, nodeCount, stridesOf } from "../grid/axes.js";
 import type { FloatArray } from "../grid/types.js";
 import { Folder, PARTIAL, unlessMissing } from "./folder.js";
-import { checkRecipe, type Recipe, VERSION } from "./recipe.js";
-import { fingerprint, type Source } from "./source.js";
+import { groupFiles } from "./ome.js";
+import { checkRecipe, type Recipe } from "./recipe.js";
+import { checkSource, hasRoundedFill, newRecord, readRecord, refuseChanges, type TargetRecord } from "./record.js";
+import type { Source } from "./source.js";
+
+/** The folder of the array in a target that is an OME-Zarr group. */
+const IMAGE_ARRAY = "0";
+/** Each chunk is a file and a job. This many of the default size hold 17 trillion voxels. */
+const MAX_CHUNKS = 2 ** 20;
 
 export class Target {
   /** How many chunks there are along each axis. */
@@ -17,6 +24,7 @@ export class Target {
   constructor(
     readonly array: zarr.Array<"float32" | "float64", Folder>,
     readonly recipe: Recipe,
+    readonly record: TargetRecord,
     private readonly version: 2 | 3,
   ) {
     this.counts = array.shape.map((length, axis) => Math.ceil(length / array.chunks[axis]));
@@ -42,33 +50,9 @@ async function realPath(path: string): Promise<string> {
   return (await unlessMissing(realpath(path))) ?? join(await realPath(dirname(resolve(path))), basename(path));
 }
 
-async function readRecord(folder: Folder, version: 2 | 3): Promise<Record<string, unknown> | undefined> {
-  const bytes = await folder.get(version === 3 ? "zarr.json" : ".zattrs");
-  const document = bytes && JSON.parse(new TextDecoder().decode(bytes));
-  const record: unknown = (version === 3 ? document?.attributes : document)?.isofront;
-  if (!isRecord(record)) return undefined;
-  if (record.version === VERSION) return record;
-  const message = `${folder.path} has version ${show(record.version)}, and this isofront reads up to ${VERSION}. Upgrade isofront.`;
-  throw new IsofrontError("UNSUPPORTED", message);
-}
-
-function describe({ array, version, fill }: Source): Record<string, unknown> {
-  return { shape: array.shape, dtype: array.dtype, zarr: version, chunks: array.chunks, fill };
-}
-
-function refuseChanges(path: string, what: string, stored: unknown, given: object): void {
-  const [before, now]: Record<string, unknown>[] = [Object(stored), Object(given)];
-  const name = Object.keys({ ...before, ...now }).find(
-    (key) => JSON.stringify(before[key]) !== JSON.stringify(now[key]),
-  );
-  if (name === undefined) return;
-  const message = `${path} was begun with ${what}: its ${name} was ${show(before[name])}, and is now ${show(now[name])}. Choose another target, or delete this one.`;
-  throw new IsofrontError("INVALID_OPTION", message);
-}
-
 /** The file that makes it an array, in the source's version of Zarr. A chunk that is not done reads as NaN. */
 function metadata(
-  { array: { shape, dtype }, version }: Source,
+  { array: { dtype }, shape, version, image }: Source,
   { chunks }: Recipe,
   attributes: object,
 ): [string, object] {
@@ -95,67 +79,99 @@ function metadata(
         { name: "zstd", configuration: { level: 1, checksum: false } },
       ],
       attributes,
+      dimension_names: image?.multiscale.axes.map(({ name }) => name),
     },
   ];
 }
 
-/** The last source that was fingerprinted. To do that for each chunk would cost a listing of the whole source. */
-let seen: { path: string; content: string } | undefined;
+const asJson = (document: object): string => JSON.stringify(document, null, 2);
 
-async function contentOf(source: Source): Promise<string> {
-  const found = { path: resolve(source.folder.path), content: await fingerprint(source) };
-  seen = found;
-  return found.content;
+/** The file that holds the record, and its text. */
+function recordFile(source: Source, record: TargetRecord): [string, string] {
+  const [name, document] = metadata(source, record.options, { isofront: record });
+  return source.version === 3 ? [name, asJson(document)] : [".zattrs", asJson({ isofront: record })];
 }
 
-/** Makes the target, or checks that the one there was begun in the same way. It never overwrites anything. */
-export async function createTarget(path: string, source: Source, recipe: Recipe): Promise<void> {
-  const [own, its] = await Promise.all([path, source.folder.path].map(realPath));
+async function holdsOnly(path: string, ...names: string[]): Promise<boolean> {
+  return ((await unlessMissing(readdir(path))) ?? []).every((entry) => names.includes(entry));
+}
+
+function checkCount({ shape }: Source, { chunks }: Recipe): void {
+  const count = nodeCount(shape.map((length, axis) => Math.ceil(length / chunks[axis])));
+  if (count <= MAX_CHUNKS) return;
+  const message = `Chunks of ${show(chunks)} would number ${count}, and the limit is ${MAX_CHUNKS}. Give larger chunks.`;
+  throw new IsofrontError("TOO_LARGE", message);
+}
+
+/** Takes away the chunks that were computed from a rounded fill value, and then records the exact one. */
+async function startAgain(folder: Folder, source: Source, record: TargetRecord): Promise<TargetRecord> {
+  for (const name of (await readdir(folder.path)).filter((name) => /^(c|\d+)$/.test(name)))
+    await rm(join(folder.path, name), { recursive: true, force: true });
+  const [name, text] = recordFile(source, record);
+  await folder.set(name, new TextEncoder().encode(text));
+  return record;
+}
+
+/** Makes the target, or checks that the one there was begun in the same way. It overwrites nothing of anyone else. */
+export async function createTarget(
+  path: string,
+  source: Source,
+  recipe: Recipe,
+  signal?: AbortSignal,
+): Promise<Target> {
+  const [own, its] = await Promise.all([path, source.path].map(realPath));
   if (`${own}${sep}`.startsWith(`${its}${sep}`)) {
     throw new IsofrontError("INVALID_OPTION", `The target ${path} is the source, or in it. Choose another folder.`);
   }
-  const folder = new Folder(path);
-  const record = {
-    version: VERSION,
-    options: recipe,
-    source: { ...describe(source), content: await contentOf(source) },
-  };
-  const [name, document] = metadata(source, recipe, { isofront: record });
-  const isEmpty = ((await unlessMissing(readdir(path))) ?? []).every((entry) => entry === PARTIAL);
-  if (isEmpty)
-    await (source.version === 3
-      ? folder.add(name, JSON.stringify(document, null, 2))
-      : folder.add(".zattrs", JSON.stringify({ isofront: record }, null, 2)));
-  const stored = (await readRecord(folder, 3)) ?? (await readRecord(folder, 2));
-  if (!stored) {
-    throw new IsofrontError(
-      "INVALID_OPTION",
-      `The target ${path} holds something that isofront did not begin. Choose another folder.`,
-    );
+  const [root, folder] = [path, source.image ? join(path, IMAGE_ARRAY) : path].map((place) => new Folder(place));
+  if ((await holdsOnly(folder.path, PARTIAL)) && (!source.image || (await holdsOnly(path, IMAGE_ARRAY)))) {
+    checkCount(source, recipe);
+    await folder.add(...recordFile(source, await newRecord(source, recipe, signal)));
   }
-  refuseChanges(path, "another source", stored.source, record.source);
-  refuseChanges(path, "other options", stored.options, recipe);
-  if (!(await folder.has(name))) await folder.add(name, JSON.stringify(document, null, 2));
+  let record = await readRecord(folder);
+  if (!record) {
+    const message = `The target ${path} holds something that isofront did not begin from this source. Choose another folder.`;
+    throw new IsofrontError("INVALID_OPTION", message);
+  }
+  await checkSource(path, record, source, { signal });
+  refuseChanges(path, "other options", record.options, recipe);
+  if (hasRoundedFill(record, source))
+    record = await startAgain(folder, source, await newRecord(source, recipe, signal));
+
+  const [name, document] = metadata(source, recipe, { isofront: record });
+  if (!(await folder.has(name))) await folder.add(name, asJson(document));
+  const group = source.image ? groupFiles(source.image, source.corner, source.version, IMAGE_ARRAY) : {};
+  // These are written by way of the array's folder, whose partial files are cleared at the end.
+  for (const [key, content] of Object.entries(group))
+    if (!(await root.has(key))) await folder.add(`../${key}`, asJson(content));
+  return openTarget(folder, record, source);
 }
 
-export async function openTarget(path: string, source: Source): Promise<Target> {
-  const folder = new Folder(path);
-  const record = await readRecord(folder, source.version);
-  if (!record)
-    throw new IsofrontError("INVALID_FILE", `${path} is not a target for this source. Call prepareZarrDistance first.`);
-  refuseChanges(path, "another source", { ...Object(record.source), content: undefined }, describe(source));
-  const { content } = Object(record.source);
-  if (seen?.path !== resolve(source.folder.path) || seen.content !== content) {
-    refuseChanges(path, "another source", { content }, { content: await contentOf(source) });
+/** The folder of a target's array, and its record. */
+export async function findTarget(path: string): Promise<[Folder, TargetRecord]> {
+  for (const folder of [new Folder(path), new Folder(join(path, IMAGE_ARRAY))]) {
+    const record = await readRecord(folder);
+    if (record) return [folder, record];
   }
-  const { label, ...options } = Object(record.options);
+  throw new IsofrontError("INVALID_FILE", `${path} is not a target for this source. Call prepareZarrDistance first.`);
+}
+
+export async function openTarget(folder: Folder, record: TargetRecord, source: Source): Promise<Target> {
+  const { path } = folder;
+  if (hasRoundedFill(record, source)) {
+    throw new IsofrontError(
+      "INVALID_FILE",
+      `${path} was begun with a rounded fill value. Call prepareZarrDistance first.`,
+    );
+  }
+  const { label, ...options } = record.options;
   const recipe = { ...(await checkRecipe(path, options, source, [])), label };
   const array = await (source.version === 3 ? zarr.open.v3 : zarr.open.v2)(folder, { kind: "array" });
   refuseChanges(
     path,
     "another layout",
-    { shape: source.array.shape, chunks: recipe.chunks },
+    { shape: source.shape, chunks: recipe.chunks },
     { shape: array.shape, chunks: array.chunks },
   );
-  return new Target(array as Target["array"], recipe, source.version);
+  return new Target(array as Target["array"], recipe, record, source.version);
 }

@@ -4,8 +4,12 @@ import type { Pool } from "../parallel/types.js";
 interface Common {
   /** Beyond this distance, in the units of `spacing`, the result is ±band. It sets how far each chunk must look. */
   band: number;
-  /** The distance between samples along each axis of the array. Default 1. */
+  /** The distance between samples along each axis. Default an OME-Zarr group's scale, or else 1. */
   spacing?: number | number[];
+  /** Which of an OME-Zarr group's resolutions is read. Default 0, the finest. */
+  resolution?: number;
+  /** Which time and channel is read, if there are several: the time times the number of channels, plus the channel. */
+  volume?: number;
   /** The shape of the target's chunks. Default 256 along each of three axes, or 4096 along each of two. */
   chunks?: number[];
 }
@@ -13,7 +17,7 @@ interface Common {
 /** The source is a mask, with the options of `maskDistance`. */
 interface OfMask extends Common {
   mask: true;
-  label?: number | bigint;
+  label?: number | bigint | readonly (number | bigint)[];
   to?: "faces" | "centers";
 }
 

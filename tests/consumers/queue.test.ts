@@ -1,0 +1,127 @@
+// `--queue` and `isofront worker`, on a Redis server that each test starts on loopback.
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, existsSync, readFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { Queue } from "bullmq";
+import { Redis } from "ioredis";
+import { maskDistance } from "isofront";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { maxError } from "../support/arrays.js";
+import { COMMAND, workspace } from "../support/scratch.js";
+import { asMask, blobs, readZarr, writeZarr } from "../support/zarr.js";
+
+const HAS_REDIS = spawnSync("redis-server", ["--version"]).status === 0;
+const field = asMask(blobs([128, 96, 96]));
+const DISTANCE = "distance in.zarr -o out.zarr --mask --band 6 --chunks 32,48,48 --queue".split(" ");
+
+/** A process that lasts for one test, with all that it has printed. */
+function start(folder, command, ...args) {
+  const child = Object.assign(spawn(command, args, { cwd: folder }), { log: "" });
+  for (const stream of [child.stdout, child.stderr])
+    stream.on("data", (text) => {
+      child.log += text;
+    });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  const says = (pattern) => vi.waitUntil(() => pattern.test(child.log), { timeout: 60_000, interval: 2 });
+  return Object.assign(child, { says, status: once(child, "close").then(([status]) => status) });
+}
+
+async function cluster() {
+  const space = workspace();
+  writeZarr(space.path("in.zarr"), field, [32, 32, 96]);
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const { port } = probe.address();
+  await once(probe.close(), "close");
+  const redis = start(
+    space.folder,
+    "redis-server",
+    "--bind",
+    "127.0.0.1",
+    "--port",
+    String(port),
+    "--save",
+    "",
+    "--requirepass",
+    "secret",
+  );
+  await redis.says(/Ready to accept/);
+  const url = `redis://:secret@127.0.0.1:${port}`;
+  async function countJobs() {
+    const connection = new Redis(url);
+    const queue = new Queue("isofront", { connection });
+    const counts = Object.values(await queue.getJobCounts());
+    await queue.close();
+    await connection.quit();
+    return counts.reduce((sum, count) => sum + count);
+  }
+  return {
+    ...space,
+    redis,
+    url,
+    countJobs,
+    isofront: (...args) => start(space.folder, process.execPath, COMMAND, ...args),
+  };
+}
+
+describe.runIf(HAS_REDIS)("with redis-server", () => {
+  test("chunks are queued once, and the result is exact though a worker is killed in one", async () => {
+    const { isofront, url, path, countJobs } = await cluster();
+    const first = isofront(...DISTANCE, url);
+    await first.says(/Queued 16 chunks/);
+    const second = isofront(...DISTANCE, url);
+    await second.says(/Queued 0 chunks, and 16 were queued before/);
+    expect(await countJobs()).toBe(16);
+
+    const doomed = isofront("worker", url, "--workers", "1");
+    await doomed.says(/Began/);
+    doomed.kill("SIGKILL");
+    const survivor = isofront("worker", url);
+    expect(await Promise.all([first.status, second.status])).toEqual([0, 0]);
+    expect(survivor.log).toContain(doomed.log.match(/Began chunk \d+ /g).at(-1));
+    expect(maxError(await readZarr(path("out.zarr")), maskDistance(field, { band: 6 }).data)).toBe(0);
+    survivor.kill("SIGTERM");
+    expect([await survivor.status, await countJobs(), survivor.log.includes("secret")]).toEqual([0, 0, false]);
+  });
+
+  test("a chunk that fails is tried three times, reported and removed, and the others are done", async () => {
+    const { isofront, url, path, write, countJobs } = await cluster();
+    write("in.zarr/c/3/0/0", "short");
+    const [worker, command] = [isofront("worker", url), isofront(...DISTANCE, url)];
+    expect([await command.status, await countJobs()]).toEqual([1, 0]);
+    expect(command.log).toMatch(
+      /4 chunks failed after 3 attempts.*Chunk \d+: .*chunk \[3, 0, 0\] has the wrong length/,
+    );
+    await worker.says(/(chunk 12 failed.*){3}/s);
+    expect(existsSync(path("out.zarr/c/3/1/1"))).toBe(true);
+  });
+
+  test("a Redis that goes away, or is not there, is an error", async () => {
+    const { isofront, url, redis, path } = await cluster();
+    const running = [isofront(...DISTANCE, `${url}/1`), isofront("worker", url)];
+    await Promise.all([running[0].says(/Queued/), running[1].says(/Taking/)]);
+    redis.kill("SIGKILL");
+    await redis.status;
+    for (const command of [...running, isofront(...DISTANCE.with(3, "none.zarr"), url), isofront("worker", url)])
+      expect([await command.status, command.log]).toEqual([
+        1,
+        expect.stringMatching(/Cannot reach Redis at redis:\/\/127.0.0.1:\d+.*\n$/),
+      ]);
+    expect(existsSync(path("none.zarr"))).toBe(false);
+  });
+});
+
+test("without BullMQ and ioredis, the command says what to install", () => {
+  const { path } = workspace({ "package.json": readFileSync("package.json") });
+  cpSync("dist/cjs", path("dist/cjs"), { recursive: true });
+  const { status, stderr } = spawnSync(
+    process.execPath,
+    [path("dist/cjs/cli/main.js"), "worker", "redis://127.0.0.1:1"],
+    {
+      encoding: "utf8",
+      env: {},
+    },
+  );
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/npm install bullmq ioredis\n$/)]);
+});
