@@ -1,7 +1,7 @@
 // Timing and tables. Contenders take turns, so that a busy spell on the machine falls on both, and each is given its
 // fastest call.
 import { Bench } from "tinybench";
-import type { Timed } from "./peers.js";
+import { type PeerName, Peers, peerVersion, type Timed } from "./peers.js";
 
 /** Only the cases whose names match this are run. */
 export const pattern = new RegExp(process.argv[2] ?? "");
@@ -38,4 +38,29 @@ export function heading(...cells: string[]): void {
   console.log();
   row(...cells);
   row(...cells.map(() => "---"));
+}
+
+export function ratioRow(name: string, peer: string, [ours, theirs]: Timed[], note: string): void {
+  const ratio = `${(theirs.milliseconds / ours.milliseconds).toFixed(1)}×`;
+  row(name, ms(ours.milliseconds), peer, ms(theirs.milliseconds), ratio, note);
+}
+
+interface Contest {
+  ours: () => ArrayLike<number>;
+  theirs: (peers: Peers) => Promise<Timed>;
+  note?: (ours: ArrayLike<number>, theirs: ArrayLike<number>) => string;
+}
+
+/** Prints the row of one job beside the peers that do it together. */
+export async function compareWith(name: string, names: PeerName[], { ours, theirs, note }: Contest): Promise<void> {
+  if (!names.every(peerVersion)) return row(name, "", `${names.join(" and ")}: skipped, could not be installed`);
+  const peers = new Peers();
+  const times = await race(
+    () => time(ours),
+    () => theirs(peers),
+    3,
+  );
+  peers.close();
+  const against = names.map((peer) => `${peer} ${peerVersion(peer)}`).join(" and ");
+  ratioRow(name, against, times, note?.(times[0].result, times[1].result) ?? "");
 }

@@ -9,6 +9,7 @@ import type { MemoryUse } from "./fresh.js";
 import { fronts, geometry } from "./fronts.js";
 import { heading, ms, pattern, race, row, time, verdict } from "./harness.js";
 import { hosts } from "./hosts.js";
+import { jobs } from "./jobs.js";
 import { chunked, pools } from "./parallel.js";
 import { Peers, peerVersion, type Timed } from "./peers.js";
 import { ball, largestError, type Problem, sizeName } from "./problems.js";
@@ -173,6 +174,7 @@ function weigh(): void {
 
 console.log(`${cpus()[0].model}, ${cpus().length} cores; Node ${process.version}`);
 await realShapes();
+await jobs();
 await compare();
 await hosts();
 await scale();

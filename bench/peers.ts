@@ -1,12 +1,17 @@
 // Runs the native peers, from a virtual environment in .venv that is made on first use.
-import { spawn, spawnSync } from "node:child_process";
+import { type ChildProcessByStdio, spawn, spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import type { Field } from "isofront";
+import type { Readable, Writable } from "node:stream";
 
-export type PeerName = "scikit-fmm" | "scipy" | "edt";
+export type PeerName = "scikit-fmm" | "scipy" | "edt" | "SimpleITK";
+
+interface Shaped {
+  data: NodeJS.TypedArray;
+  shape: ArrayLike<number>;
+}
 
 export interface Timed {
   milliseconds: number;
@@ -40,29 +45,44 @@ export function peerVersion(peer: PeerName): string | undefined {
   return versions.get(peer);
 }
 
+const DTYPES: Record<string, string> = {
+  Uint8Array: "u1",
+  Uint16Array: "u2",
+  Uint32Array: "u4",
+  Float32Array: "f4",
+  Float64Array: "f8",
+};
+
 /** One Python process, which times each call itself, so that neither start-up nor file transfer counts. */
 export class Peers {
   private readonly folder = mkdtempSync(join(tmpdir(), "isofront-bench-"));
-  private readonly python = spawn(PYTHON, ["bench/peer.py"], { stdio: ["pipe", "pipe", "inherit"] });
-  private readonly replies = createInterface(this.python.stdout)[Symbol.asyncIterator]();
+  private readonly python: ChildProcessByStdio<Writable, Readable, null>;
+  private readonly replies: AsyncIterator<string>;
 
-  async run(
-    peer: PeerName,
-    { data, shape }: Field<Float64Array | Uint8Array>,
-    h: number,
-    job: PeerJob,
-  ): Promise<Timed> {
-    const [input, output] = [join(this.folder, "input"), join(this.folder, "output")];
-    writeFileSync(input, data);
-    if (job.second) writeFileSync(`${input}.second`, job.second);
-    const request = { ...job, second: !!job.second, peer, input, output, shape, h };
-    this.python.stdin.write(`${JSON.stringify({ ...request, dtype: data instanceof Uint8Array ? "u1" : "f8" })}\n`);
+  constructor(python = PYTHON) {
+    const env = { ...process.env, OMP_NUM_THREADS: "1", IGL_NUM_THREADS: "1" };
+    this.python = spawn(python, ["bench/peer.py"], { stdio: ["pipe", "pipe", "inherit"], env });
+    this.replies = createInterface(this.python.stdout)[Symbol.asyncIterator]();
+  }
+
+  /** Runs the function of bench/peer.py that has the name `job`. */
+  async call(job: string, given: Record<string, Shaped>, settings: object): Promise<Timed> {
+    const arrays = Object.entries(given).map(([name, { data, shape }]) => {
+      writeFileSync(join(this.folder, name), data);
+      return [name, join(this.folder, name), DTYPES[data.constructor.name], shape];
+    });
+    const output = join(this.folder, "output");
+    this.python.stdin.write(`${JSON.stringify({ job, arrays, settings, output })}\n`);
     const reply = await this.replies.next();
-    if (reply.done) throw new Error(`${peer} failed`);
-    return {
-      milliseconds: Number(reply.value),
-      result: new Float64Array(Uint8Array.from(readFileSync(output)).buffer),
-    };
+    if (reply.done) throw new Error(`${job} failed`);
+    const result = new Float64Array(Uint8Array.from(readFileSync(output)).buffer);
+    return { milliseconds: Number(reply.value), result: job === "edt" ? result.map((value) => -value) : result };
+  }
+
+  /** A signed distance, a travel time or an extension. */
+  run(peer: PeerName, data: Shaped, h: number, { second, ...settings }: PeerJob): Promise<Timed> {
+    const arrays = second ? { data, second: { data: second, shape: data.shape } } : { data };
+    return this.call(peer.replace("-", "_"), arrays as Record<string, Shaped>, { h, ...settings });
   }
 
   close(): void {

@@ -12,8 +12,10 @@ fi
 
 cargo fetch --locked --quiet
 
+# The hosts unroll loops themselves, so a page need not download them unrolled.
+flags=(-Ctarget-feature=+simd128 -Cllvm-args=-unroll-runtime=false)
 # Panic locations would otherwise record where the module was built.
-flags=(-Ctarget-feature=+simd128 "--remap-path-prefix=$(rustc --print sysroot)=rust" "--remap-path-prefix=$PWD=.")
+flags+=("--remap-path-prefix=$(rustc --print sysroot)=rust" "--remap-path-prefix=$PWD=.")
 for registry in "${CARGO_HOME:-$HOME/.cargo}"/registry/src/*/; do flags+=("--remap-path-prefix=$registry=crates/"); done
 CARGO_ENCODED_RUSTFLAGS=$(IFS=$'\x1f' && echo "${flags[*]}")
 export CARGO_ENCODED_RUSTFLAGS

@@ -1,8 +1,13 @@
 export { init } from "./core/init.js";
 export { type ExtendOptions, extend } from "./distance/extend.js";
+export { type ImageDistanceOptions, imageDistance } from "./distance/image.js";
+export { type LabelDistanceOptions, labelDistance } from "./distance/label-distance.js";
 export { type MaskDistanceOptions, maskDistance } from "./distance/mask.js";
 export type { ClosestPointsOptions, SignedDistanceMethod, SignedDistanceOptions } from "./distance/methods.js";
+export { shortestPath } from "./distance/path.js";
 export { closestPoints, signedDistance } from "./distance/signed.js";
+export { type TextureOptions, toTexture } from "./distance/texture.js";
+export { type TravelTimeFromOptions, travelTimeFrom } from "./distance/travel-from.js";
 export { type TravelTimeOptions, travelTime } from "./distance/travel-time.js";
 export { IsofrontError, type IsofrontErrorCode } from "./error.js";
 export { TwoPhaseFlow } from "./flow/flow.js";

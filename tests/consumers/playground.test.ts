@@ -54,6 +54,20 @@ describe.runIf(CHROMIUM)("the playground", () => {
     await expect.poll(() => page.getByRole("alert").innerText()).toMatch(/^<b>a.png is not an image/);
   });
 
+  test("shows the texture of typed text, and of a white icon on nothing", async () => {
+    const page = await visit("Distance");
+    await page.getByLabel("Text", { exact: true }).fill("I");
+    await page.getByText("A texture of 160 × 100 bytes").waitFor();
+    await expectBlue(page, [0.5, 0.5], true);
+    await expectBlue(page, [0.3, 0.45], false);
+
+    const data = new Uint8Array(64).map((_, i) => (i % 4 < 3 || i === 4 * 5 + 3 ? 255 : 0));
+    const buffer = Buffer.from(encode({ width: 4, height: 4, channels: 4, data }));
+    await page.setInputFiles("[type=file]", { name: "icon.png", mimeType: "image/png", buffer });
+    await expectBlue(page, [0.43, 0.39], true);
+    await expectBlue(page, [0.5, 0.62], false);
+  });
+
   test("shows that upwind differences lose Zalesak's disk, and UC5 keeps it", async () => {
     const page = await visit("Schemes");
     await page.selectOption("[name=left]", "upwind");

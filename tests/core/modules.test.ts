@@ -33,7 +33,7 @@ const EVERY_FAMILY = `
   const line = { data: [-1, 1, 3], shape: [3] }, front = new isofront.Front(line, { normalSpeed: 0 });
   const results = [small(), [...isofront.maskDistance(line, { label: -1 }).data], isofront.measure(line).volume, [...front.field().data]];`;
 const FROM_EVERY_FAMILY = [[-0.5, 0.5, 1.5], [-0.5, 0.5, 1.5], 0.5, [-0.5, 0.5, 1.5]];
-const FAMILIES = ["distance", "geometry", "mask", "motion"];
+const FAMILIES = ["distance", "geometry", "image", "labels", "mask", "motion", "paths"];
 
 const SMALL = [-0.5, 0.5, 1.5];
 
@@ -79,13 +79,13 @@ test.each([
     return given;`;
   const expected = FAMILIES.map((name) => inflateRawSync(readFileSync(`core/${name}/module.bin`).subarray(4)));
   expect(inNewProcess(script).map((text, i) => expected[i].equals(Buffer.from(text, "base64")))).toEqual(
-    Array(4).fill(true),
+    FAMILIES.map(() => true),
   );
   // A module with SIMD instructions does not validate where they are switched off.
   if (process.arch !== "x64") return;
   const validate = `return ${JSON.stringify(FAMILIES)}.map((name) => WebAssembly.validate(zlib.inflateRawSync(readFileSync("core/" + name + "/module.bin").subarray(4))));`;
   expect(inNewProcess(`const zlib = await import("node:zlib"); ${validate}`, "--no-enable-sse4-1")).toEqual(
-    Array(4).fill(false),
+    FAMILIES.map(() => false),
   );
 });
 

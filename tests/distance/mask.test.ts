@@ -1,10 +1,11 @@
 import fc from "fast-check";
 import { maskDistance, sample } from "isofront";
 import { describe, expect, test } from "vitest";
-import { count, expectRefusal, nodeAt, random } from "../support/arrays.js";
+import { segmentations } from "../support/arbitraries.js";
+import { count, expectRefusal, maxError, nodeAt, random } from "../support/arrays.js";
 
 /** The definition: every pair of voxels of different kinds. */
-function bruteForce({ data, shape, spacing = shape.map(() => 1), periodic = [] }, to, band = Infinity) {
+function bruteForce({ data, shape, spacing = shape.map(() => 1), periodic = [] }, to, band = Infinity, edge = "open") {
   const nodes = Array.from(data, (_, index) => nodeAt(shape, index));
   const kinds = [nodes.filter((_, i) => data[i]), nodes.filter((_, i) => !data[i])];
   return nodes.map((node, index) => {
@@ -18,18 +19,22 @@ function bruteForce({ data, shape, spacing = shape.map(() => 1), periodic = [] }
       }
       least = Math.min(least, squared);
     }
+    for (const [axis, at] of node.entries()) {
+      const cells = Math.min(at + 1, shape[axis] - at) - (to === "faces" ? 0.5 : 0);
+      if (edge === "outside" && data[index] && !periodic[axis]) least = Math.min(least, (cells * spacing[axis]) ** 2);
+    }
     return Math.min(Math.sqrt(least), band) * (data[index] ? -1 : 1);
   });
 }
 
 /** Equal to a few units in the last place, in both precisions. */
-function expectBruteForce(mask, to, band = undefined) {
-  const expected = bruteForce(mask, to, band);
+function expectBruteForce(mask, to, band = undefined, edge = undefined) {
+  const expected = bruteForce(mask, to, band, edge);
   for (const [Out, epsilon] of [
     [Float32Array, 2 ** -23],
     [Float64Array, 2 ** -52],
   ]) {
-    const { data } = maskDistance(mask, { to, band, out: new Out(expected.length) });
+    const { data } = maskDistance(mask, { to, band, edge, out: new Out(expected.length) });
     const wrong = expected.findIndex(
       (value, i) => data[i] !== value && !(Math.abs(data[i] / value - 1) <= 4 * epsilon),
     );
@@ -55,6 +60,21 @@ describe.each(["faces", "centers"])("to %s", (to) => {
         expectBruteForce({ data: new Uint8Array(count(shape)).map((_, i) => (bits >> i) & 1), shape }, to);
       }
     }
+  });
+
+  test("a mask that is closed at the edge equals brute force", () => {
+    const check = (grid) =>
+      expectBruteForce({ ...grid, data: grid.data.map((label) => label > 0) }, to, grid.band, "outside");
+    fc.assert(fc.property(segmentations, check), { seed: 4, numRuns: 150 });
+  });
+
+  test("a list of labels is their union", () => {
+    const check = (grid) => {
+      const union = { ...grid, data: grid.data.map((label) => label === 1 || label === 3) };
+      const { data } = maskDistance(grid, { to, label: [3, 1] });
+      expect(maxError(data, bruteForce(union, to))).toBeLessThan(1e-12);
+    };
+    fc.assert(fc.property(segmentations, check), { seed: 5, numRuns: 60 });
   });
 
   test("lines of every length up to 70 equal brute force", () => {

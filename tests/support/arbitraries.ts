@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { sample } from "isofront";
-import { random } from "./arrays.js";
+import { count, random } from "./arrays.js";
 
 const three = (item) => fc.tuple(item, item, item);
 
@@ -39,3 +39,24 @@ export const STYLES = {
 export const fields = fc
   .tuple(grids, fc.constantFrom(...Object.keys(STYLES)), fc.nat(1e6))
   .map(([grid, style, seed]) => ({ ...grid, data: sample({ shape: grid.shape }, STYLES[style](random(seed))).data }));
+
+/** A few labels in runs, on a small grid of any spacing, with a band that a call may use. */
+export const segmentations = fc
+  .record({ axes: fc.integer({ min: 1, max: 3 }), seed: fc.nat(), band: fc.constantFrom(undefined, 0.7, 2.6) })
+  .map(({ axes, seed, band }) => {
+    const next = random(seed);
+    const shape = Array.from({ length: axes }, () => 1 + Math.floor(next() * [40, 19, 7][axes - 1]));
+    const [change, background] = [0.02 + 0.5 * next() ** 2, next()];
+    let label = 0;
+    const data = Array.from({ length: count(shape) }, () => {
+      if (next() < change) label = next() < background ? 0 : 1 + Math.floor(4 * next());
+      return label;
+    });
+    return {
+      data,
+      shape,
+      band,
+      spacing: shape.map(() => 0.3 + 3 * next() ** 2),
+      periodic: shape.map(() => next() < 0.25),
+    };
+  });

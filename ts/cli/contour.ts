@@ -1,8 +1,8 @@
 // `isofront contour`
-import { Command } from "commander";
+import { Command, Option } from "commander";
 import { cellRange, nodeCount, stridesOf } from "../grid/axes.js";
 import { checkField } from "../grid/field.js";
-import { type Field, maskDistance, signedDistance } from "../index.js";
+import { type Field, imageDistance, maskDistance, signedDistance } from "../index.js";
 import { writeField } from "../io/index.js";
 import { levelSet } from "../io/outline.js";
 import { finiteRange, gather } from "../io/samples.js";
@@ -10,6 +10,7 @@ import { checkOutput, writeOutput } from "./files.js";
 import {
   examples,
   type FileFlags,
+  forMasks,
   formatOf,
   INPUTS,
   type InterfaceFlags,
@@ -29,12 +30,13 @@ interface Flags extends FileFlags, InterfaceFlags {
   output: string;
   offset?: number;
   open?: true;
+  to?: "faces" | "smooth";
 }
 
 /** A level set of the shape grown by `offset`. Unless it is open, the grid grows with it. */
 function moved(
   field: Field,
-  found: InterfaceChoice,
+  found: Exclude<InterfaceChoice, { kind: "coverage" }>,
   offset: number,
   open: boolean,
 ): Field<Float32Array | Float64Array> {
@@ -68,6 +70,23 @@ function moved(
   };
 }
 
+/** A picture's coverage, or a mask that is to be smooth, as a level set. Anything else is returned as it is. */
+function refined(
+  field: Field,
+  found: InterfaceChoice,
+  { to }: Flags,
+): [Field, Exclude<InterfaceChoice, { kind: "coverage" }>] {
+  // Two cells hold every node next to the interface.
+  const [band, zero] = [2 * cellRange(checkField("field", field))[1], { kind: "levels", level: 0 } as const];
+  if (found.kind === "coverage") return [imageDistance(field, { band }), zero];
+  if (found.kind === "levels") return [field, found];
+  if (to !== "smooth") {
+    if (!to) say("The outline follows the faces of the mask's cells, in steps. For a smooth one, add --to smooth.");
+    return [field, found];
+  }
+  return [maskDistance(field, { label: found.label, to, band, onProgress: showProgress }), zero];
+}
+
 async function run(input: string, flags: Flags): Promise<void> {
   const { output, offset = 0, open = false } = flags;
   const format = formatOf(output, ["svg", "geojson", "stl", "obj"]);
@@ -78,7 +97,11 @@ async function run(input: string, flags: Flags): Promise<void> {
     const fix = "Lines in 2D go in .svg or .geojson, and a surface in 3D in .stl or .obj.";
     misuse(`${input} has the shape ${opened.field.shape.join("×")}. ${fix}`);
   }
-  const shape = moved(...findInterface(opened, flags), offset, open);
+  const shape = moved(
+    ...refined(...findInterface(opened, { ...flags, mask: flags.to ? true : flags.mask }), flags),
+    offset,
+    open,
+  );
   await writeOutput(output, writeField(shape, format, { open }));
   say(`Wrote ${output}${finiteRange(shape.data)[0] < 0 ? "" : ", which is empty: nothing is inside"}.`);
 }
@@ -88,7 +111,12 @@ export function contourCommand(): Command {
     .description("Write the interface in a file as lines, or as a mesh.")
     .argument("<input>", `a ${INPUTS}`)
     .requiredOption("-o, --output <file>", "an .svg or .geojson file for 2D, and an .stl or .obj file for 3D");
+  const target = new Option(
+    "--to <target>",
+    "for a mask: the faces of its cells, or a smooth surface (default: faces)",
+  );
   return withFileFlags(withInterfaceFlags(command))
+    .addOption(forMasks(target.choices(["faces", "smooth"])))
     .option("--offset <length>", "grow the shape by this length, or shrink it by a negative one", number)
     .option("--open", "leave the shape open where it meets the edge of the grid")
     .addHelpText(
@@ -96,6 +124,7 @@ export function contourCommand(): Command {
       examples(
         "contour logo.png -o sticker.svg --offset 12",
         "contour labels.seg.nrrd -o margin.stl --label 3 --offset 5",
+        "contour labels.seg.nrrd -o liver.stl --label 3 --to smooth",
         "contour ct.nii.gz -o bone.obj --level 300 --inside above",
       ),
     )

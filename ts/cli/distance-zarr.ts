@@ -32,7 +32,7 @@ function optionsOf(input: string, flags: DistanceFlags): Record<string, unknown>
     chunks,
     resolution,
     volume,
-    ...(flags.mask ? { mask: true, label, to } : { level, inside, order }),
+    ...(flags.mask ? { mask: true, label, to: to as "faces" | "centers" | undefined } : { level, inside, order }),
   };
 }
 

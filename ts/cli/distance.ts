@@ -1,18 +1,30 @@
 // `isofront distance`
 import { Command, Option } from "commander";
-import { type Field, maskDistance, type SignedDistanceOptions, signedDistance } from "../index.js";
+import { cellRange } from "../grid/axes.js";
+import { checkField } from "../grid/field.js";
+import {
+  type Field,
+  imageDistance,
+  maskDistance,
+  type SignedDistanceOptions,
+  signedDistance,
+  toTexture,
+} from "../index.js";
 import { writeField } from "../io/index.js";
 import { usualRange } from "../io/png.js";
-import { finiteRange } from "../io/samples.js";
+import { finiteRange, type Samples, typeOf } from "../io/samples.js";
 import type { Pool } from "../parallel/types.js";
+import { stretched } from "./coverage.js";
 import { runOnZarr } from "./distance-zarr.js";
 import { checkOutput, isFolder, writeOutput } from "./files.js";
 import {
   examples,
+  FIELD_FORMATS,
   type DistanceFlags as Flags,
   forMasks,
   formatOf,
   INPUTS,
+  index,
   misuse,
   number,
   numbers,
@@ -20,23 +32,42 @@ import {
   withInterfaceFlags,
 } from "./flags.js";
 import { describeShape, describeSpacing, type Input, openFile } from "./input.js";
-import { findInterface } from "./interface.js";
+import { findInterface, type InterfaceChoice } from "./interface.js";
 import { say, short, showProgress } from "./terminal.js";
 
-const FORMATS = ["npy", "nii", "nii.gz", "nrrd", "vti", "tif", "tiff", "png"] as const;
+const TEXTURE_CELLS = 8;
+
+/** A picture's shape as coverage. Between two tones, a pixel is covered as far as it has the tone of the inside. */
+function asCoverage(field: Field<Samples>, found: InterfaceChoice): Field {
+  if (found.kind === "coverage") return field;
+  if (found.kind === "mask")
+    return { ...field, data: maskDistance(field, { label: found.label }).data.map((x) => Number(x < 0)) };
+  const [min, max] = finiteRange(field.data);
+  const half =
+    (found.inside === "above" ? 1 : -1) * (Math.min(max - found.level, found.level - min) || Number.MIN_VALUE);
+  return stretched(field, found.level - half, found.level + half);
+}
 
 async function compute(input: Input, flags: Flags, pool?: Pool): Promise<Field> {
-  const { to, band, method, order } = flags;
+  const { to, edge, band, method, order, texture, padding } = flags;
   const [field, found] = findInterface(input, flags);
+  const hasMethod = (method ?? order) !== undefined;
+  // A texture is of a glyph or an icon, which is closed where it touches the edge. A true level set stays one.
+  const isPicture = found.kind !== "levels" || !/^f/.test(typeOf(field.data));
+  if (padding !== undefined || (texture && isPicture && !(to ?? edge)) || (found.kind === "coverage" && !hasMethod)) {
+    if (!isPicture) misuse("--padding is for a picture or a mask, and the file holds a level set.");
+    return imageDistance(asCoverage(field, found), { padding, band });
+  }
   if (found.kind === "mask") {
-    if ((method ?? order) !== undefined) {
+    if (hasMethod) {
       misuse("The file holds a mask, to which --method and --order do not apply. Drop them, or give --level X.");
     }
-    const options = { label: found.label, to, band, onProgress: showProgress };
+    const options = { label: found.label, to, edge, band, onProgress: showProgress };
     return pool ? pool.maskDistance(field, options) : maskDistance(field, options);
   }
   // The library checks the method and the order, and names the valid ones.
-  const { level, inside } = found;
+  const { level, inside } =
+    found.kind === "levels" ? found : { level: finiteRange(field.data)[1] / 2, inside: "above" };
   const options = { level, inside, band, method, order, onProgress: showProgress } as SignedDistanceOptions;
   return pool ? pool.signedDistance(field, options) : signedDistance(field, options);
 }
@@ -44,11 +75,17 @@ async function compute(input: Input, flags: Flags, pool?: Pool): Promise<Field> 
 async function runOnFile(input: string, flags: Flags, pool?: Pool): Promise<void> {
   const { output, band, chunks, queue } = flags;
   if (chunks || queue) misuse(`--${chunks ? "chunks" : "queue"} is for a Zarr folder, and ${input} is a file.`);
-  const format = formatOf(output, FORMATS);
+  const format = formatOf(output, FIELD_FORMATS);
   checkOutput(output, input);
   const distance = await compute(openFile(input, flags), flags, pool);
   let tones = "";
-  if (format === "png") {
+  if (flags.texture) {
+    // A texture's bytes span eight cells, whatever the unit.
+    const radius = TEXTURE_CELLS * cellRange(checkField("field", distance))[0];
+    const texture = { ...distance, data: toTexture(distance, { radius }) };
+    await writeOutput(output, format === "png" ? writeField(texture, format) : writeField(texture, format));
+    tones = ` The outline is at 191, white is ${short(radius / 4)} inside it, and black is ${short(0.75 * radius)} outside.`;
+  } else if (format === "png") {
     const range: [number, number] = band === undefined ? usualRange(distance.data) : [-band, band];
     await writeOutput(output, writeField(distance, format, { range }));
     tones = ` Black is ${short(range[0])}, and white is ${short(range[1])}.`;
@@ -61,11 +98,13 @@ async function runOnFile(input: string, flags: Flags, pool?: Pool): Promise<void
 }
 
 async function run(input: string, given: Flags): Promise<void> {
-  const flags: Flags = given.to || given.label !== undefined ? { ...given, mask: true } : given;
+  const flags: Flags = given.to || given.edge || given.label !== undefined ? { ...given, mask: true } : given;
   const { workers, output } = flags;
-  if (isFolder(input) && FORMATS.some((format) => output.endsWith(`.${format}`))) {
+  if (isFolder(input) && FIELD_FORMATS.some((format) => output.endsWith(`.${format}`))) {
     misuse(`The distance of a Zarr array is another, so ${output} must be a folder, such as distance.zarr.`);
   }
+  const forFiles = flags.to === "smooth" ? "to smooth" : ["edge", "texture", "padding"].find((name) => name in flags);
+  if (isFolder(input) && forFiles) misuse(`--${forFiles} is for a file, and ${input} is a Zarr folder.`);
   const pool = workers === undefined ? undefined : (await import("../parallel/node.js")).createPool({ workers });
   try {
     await (isFolder(input) ? runOnZarr : runOnFile)(input, flags, pool);
@@ -78,10 +117,17 @@ export function distanceCommand(): Command {
   const command = new Command("distance")
     .description("Write the signed distance to the interface in a file: negative inside.")
     .argument("<input>", `a ${INPUTS}`)
-    .requiredOption("-o, --output <file>", `a file that ends in .${FORMATS.join(", .")}; for Zarr, a folder`);
+    .requiredOption("-o, --output <file>", `a file that ends in .${FIELD_FORMATS.join(", .")}; for Zarr, a folder`);
   const target = new Option("--to <target>", "what a mask is measured to (default: faces)");
+  const edge = new Option("--edge <kind>", "with outside, a mask is closed where it touches the edge (default: open)");
+  const padding = new Option("--padding <n>", "add this many pixels on each side of a picture");
   return withFileFlags(withInterfaceFlags(command))
-    .addOption(forMasks(target.choices(["faces", "centers"])))
+    .addOption(forMasks(target.choices(["faces", "centers", "smooth"])))
+    .addOption(forMasks(edge.choices(["open", "outside"])))
+    .addOption(
+      new Option("--texture", "write bytes for a GPU, as map renderers take for glyphs and icons").conflicts("band"),
+    )
+    .addOption(padding.argParser(index).conflicts(["to", "edge", "method", "order"]))
     .option("--band <width>", "limit distances to this length, which is faster", number)
     .option("--method <name>", "the method for a level set (default: closest-point)")
     .option("--order <n>", "its order of accuracy", number)
@@ -94,6 +140,7 @@ export function distanceCommand(): Command {
       "after",
       examples(
         "distance logo.png -o logo.npy --band 16",
+        "distance icon.png -o sdf.png --texture --padding 3",
         "distance labels.seg.nrrd -o liver.nrrd --label 3",
         "distance ct.nii.gz -o bone.nii.gz --level 300 --inside above",
         "distance stack.npy -o distance.vti --mask --spacing 2,0.5,0.5 --workers 4",

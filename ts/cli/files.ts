@@ -84,6 +84,11 @@ async function writeAll(file: number, data: Uint8Array): Promise<void> {
   for (let at = 0; at < data.length; at += PIECE) await promisify(fs.writeFile)(file, data.subarray(at, at + PIECE));
 }
 
+/** Whether two outputs, which need not exist yet, would be one file. */
+export function isSameFile(first: string, second: string): boolean {
+  return attempt(`write ${first}`, () => resolve(followLinks(first)) === resolve(followLinks(second)));
+}
+
 /** Fails now, rather than after the work, if the output cannot be written or is the input under any name. */
 export function checkOutput(path: string, input: string): void {
   const source = attempt(`read ${input}`, () => fs.statSync(input, { bigint: true }));

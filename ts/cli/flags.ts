@@ -7,6 +7,8 @@ import { say } from "./terminal.js";
 
 export const INPUTS = ".npy, .npz, NIfTI, NRRD, MetaImage, MRC, MGH, TIFF, PNG or JPEG file, or a Zarr folder";
 
+export const FIELD_FORMATS = ["npy", "nii", "nii.gz", "nrrd", "vti", "tif", "tiff", "png"] as const;
+
 /** How to read a file. */
 export interface FileFlags {
   volume?: number;
@@ -28,7 +30,10 @@ export interface InterfaceFlags {
 /** Those of `isofront distance`. */
 export interface DistanceFlags extends FileFlags, InterfaceFlags {
   output: string;
-  to?: "faces" | "centers";
+  to?: "faces" | "centers" | "smooth";
+  edge?: "open" | "outside";
+  texture?: true;
+  padding?: number;
   band?: number;
   method?: string;
   order?: number;
@@ -78,10 +83,10 @@ function moreLabels(text: string, before: (Label | string)[] = []): (Label | str
   return [...before, ...(labels.every((label) => label !== undefined) ? labels : [text])];
 }
 
-/** Of a flag that is given twice the last value counts, and that is said. Only `--label` gathers its values. */
+/** Of a flag that is given twice the last value counts, and that is said. Only `--label` and `--from` gather theirs. */
 export function warnOfRepeats(command: Command): Command {
   const given = new Map<string, string[]>();
-  for (const option of command.options.filter((some) => some.name() !== "label")) {
+  for (const option of command.options.filter((some) => !["label", "from"].includes(some.name()))) {
     const name = option.name();
     command.on(`option:${name}`, (text = "") => given.set(name, [...(given.get(name) ?? []), text]));
   }

@@ -1,5 +1,8 @@
 // Decides what a file holds when no flag says.
 import { type Field, IsofrontError } from "../index.js";
+import { borderShare } from "./coverage.js";
+
+export const CUT_OUT = "the shape of its alpha, since it is clear around its content (--channel luma reads its tones)";
 
 export type Contents =
   | { kind: "mask"; explanation: string; label?: number }
@@ -39,16 +42,6 @@ function isSilhouette({ data }: Field, { min, max }: Summary): boolean {
   return range >= MIN_CONTRAST && soft <= MAX_MIDTONES * data.length;
 }
 
-/** The fraction of a picture's border that is above a level. */
-function borderAbove({ data, shape: [height, width] }: Field, level: number): number {
-  let [above, all] = [0, 0];
-  for (let row = 0; row < height; row++) {
-    const step = row === 0 || row === height - 1 ? 1 : Math.max(width - 1, 1);
-    for (let column = 0; column < width; column += step, all++) above += Number(data[row * width + column] > level);
-  }
-  return above / all;
-}
-
 export function inferContents(field: Field, inside?: "below" | "above"): Contents {
   const summary = summarise(field);
   const { min, max, between } = summary;
@@ -56,7 +49,7 @@ export function inferContents(field: Field, inside?: "below" | "above"): Content
   const isFloat = field.data instanceof Float32Array || field.data instanceof Float64Array;
 
   if (!between && (min === 0 || max === 0 || min === max) && inside === undefined) {
-    if (isPicture && min < max && borderAbove(field, 0) === 1) {
+    if (isPicture && min < max && borderShare(field, (value) => value > 0) === 1) {
       return { kind: "mask", label: 0, explanation: "a mask, with the black part inside (--label 0)" };
     }
     return { kind: "mask", explanation: "a mask, with the non-zero values inside (--label 0 swaps the sides)" };
@@ -67,7 +60,7 @@ export function inferContents(field: Field, inside?: "below" | "above"): Content
   }
   if (isPicture && isSilhouette(field, summary)) {
     const level = (min + max) / 2;
-    const side = inside ?? (borderAbove(field, level) > 0.5 ? "below" : "above");
+    const side = inside ?? (borderShare(field, (value) => value > level) > 0.5 ? "below" : "above");
     const tone = side === "below" ? "dark" : "light";
     const explanation = `a grey image, with the ${tone} part inside (--level ${level} --inside ${side})`;
     return { kind: "levels", explanation, level, inside: side };

@@ -5,9 +5,10 @@ import { checkGrid, nodeCount } from "../grid/axes.js";
 import { type Field, IsofrontError } from "../index.js";
 import { finiteRange, type Samples } from "../io/samples.js";
 import { World } from "../io/world.js";
+import { cutOut } from "./coverage.js";
 import { isFolder } from "./files.js";
 import { examples, type FileFlags, INPUTS, withFileFlags } from "./flags.js";
-import { inferContents } from "./infer.js";
+import { CUT_OUT, inferContents } from "./infer.js";
 import { describeShape, describeSpacing, type Input, openFile, openZarr } from "./input.js";
 import { paletteIndices } from "./labels.js";
 import { segmentsOf } from "./segments.js";
@@ -46,9 +47,9 @@ function histogram({ data, meta }: Field<Samples>): [number | bigint, number][] 
   return [...counts].sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
-function guess(field: Field): string {
+function guess(input: Input): string {
   try {
-    return inferContents(field).explanation;
+    return cutOut(input) ? CUT_OUT : inferContents(input.field).explanation;
   } catch (error) {
     if (error instanceof IsofrontError) return "nothing, without --label N, --mask or --level X";
     throw error;
@@ -106,7 +107,7 @@ function valueRows(input: Input, volume?: number): Row[] {
   return [
     ["Values", min <= max && `${short(min)} to ${short(max)}`],
     ["Not finite", others],
-    ["Read as", guess(field)],
+    ["Read as", guess(input)],
     ...labelRows(labels, volume ?? 0),
   ];
 }

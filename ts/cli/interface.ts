@@ -2,14 +2,17 @@
 import type { Label } from "../distance/labels.js";
 import type { Field } from "../index.js";
 import { finiteRange, type Samples } from "../io/samples.js";
+import { cutOut } from "./coverage.js";
 import type { FileFlags, InterfaceFlags } from "./flags.js";
-import { inferContents } from "./infer.js";
+import { CUT_OUT, inferContents } from "./infer.js";
 import type { Input } from "./input.js";
 import { chooseLabels, paletteIndices } from "./labels.js";
 import { say } from "./terminal.js";
 
 export type InterfaceChoice =
-  { kind: "mask"; label?: Label | Label[] } | { kind: "levels"; level: number; inside?: "below" | "above" };
+  | { kind: "mask"; label?: Label | Label[] }
+  | { kind: "levels"; level: number; inside?: "below" | "above" }
+  | { kind: "coverage" };
 
 /** A mask of a palette picture is taken from its luma, in which a black object vanishes into a black background. */
 function warnOfLostLabels(input: Input): void {
@@ -30,7 +33,14 @@ export function findInterface(input: Input, flags: FileFlags & InterfaceFlags): 
     if (level === finiteRange(field.data)[inside === "above" ? 0 : 1]) {
       say(`warning: no value is past ${level}, so all that is not inside is on the interface. Did you mean --mask?`);
     }
+    if (!inside) say(`The values below ${level} are inside. For those above, as bone is in a CT, add --inside above.`);
     return [field, { kind: "levels", level, inside }];
+  }
+  // `--inside` speaks of tones, and `--mask` of the values as they are read.
+  const alpha = mask || inside ? undefined : cutOut(input);
+  if (alpha) {
+    say(`Reading it as ${CUT_OUT}.`);
+    return [alpha, { kind: "coverage" }];
   }
   warnOfLostLabels(input);
   if (mask) return [field, { kind: "mask" }];

@@ -10,6 +10,7 @@ import { infoCommand } from "./info.js";
 import { renderCommand } from "./render.js";
 import { simulateCommand } from "./simulate.js";
 import { say } from "./terminal.js";
+import { timeCommand } from "./time.js";
 import { workerCommand } from "./worker.js";
 
 /** The exit codes of work that failed, and of a flag or a case that is wrong. */
@@ -24,7 +25,15 @@ const program = new Command("isofront")
     "after",
     examples("info scan.nrrd", "distance logo.png -o logo.npy", "render logo.npy -o view.png", "help contour"),
   );
-for (const command of [infoCommand, distanceCommand, contourCommand, renderCommand, simulateCommand, workerCommand])
+for (const command of [
+  infoCommand,
+  distanceCommand,
+  contourCommand,
+  timeCommand,
+  renderCommand,
+  simulateCommand,
+  workerCommand,
+])
   program.addCommand(warnOfRepeats(command()).copyInheritedSettings(program));
 
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

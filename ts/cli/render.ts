@@ -5,6 +5,7 @@ import { checkOutput, isFolder, writeOutput } from "./files.js";
 import { examples, type FileFlags, formatOf, INPUTS, index, misuse, number, positive, withFileFlags } from "./flags.js";
 import { openFile, openZarr } from "./input.js";
 import { drawPicture, roundDown } from "./picture.js";
+import { chooseSlice } from "./slice.js";
 import { say, short } from "./terminal.js";
 import { viewOf } from "./view.js";
 
@@ -31,7 +32,7 @@ async function run(input: string, flags: Flags): Promise<void> {
   if (shape.length < 3 && (flags.axis ?? flags.slice) !== undefined) misuse("--axis and --slice are for a 3D field.");
   const axis = flags.axis ?? Math.max(0, shape.indexOf(1));
   if (axis > 2) misuse(`--axis must be 0, 1 or 2, but it is ${axis}.`);
-  const slice = flags.slice ?? Math.floor(shape[axis] / 2);
+  const slice = flags.slice ?? (await chooseSlice(opened, axis, level));
   if (slice >= shape[axis]) misuse(`--slice must be below ${shape[axis]} along axis ${axis}, but it is ${slice}.`);
 
   // Of a Zarr array, only the slice is read.
@@ -59,7 +60,7 @@ export function renderCommand(): Command {
     .argument("<input>", `a ${INPUTS}`)
     .requiredOption("-o, --output <file>", "the .png file to write")
     .option("--axis <n>", "the axis across which to slice, in the order that info shows (default: 0)", index)
-    .option("--slice <n>", "the index of the slice (default: the middle)", index)
+    .option("--slice <n>", "the index of the slice (default: the one with most of the object)", index)
     .option("--xy", "draw the first axis to the right and the second up, as in a plot")
     .option("--level <x>", "the value that is white (default: 0)", number)
     .option("--range <r>", "how far from the level the colours end (default: at the extremes)", positive)

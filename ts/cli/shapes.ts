@@ -7,6 +7,7 @@ import {
   cellGrid,
   type Field,
   type Grid,
+  imageDistance,
   maskDistance,
   sample,
   signedDistance,
@@ -129,7 +130,9 @@ export function fromFile(given: unknown, folder: string, axisymmetric: boolean):
   const field =
     found.kind === "mask"
       ? maskDistance(stored, { label: found.label, out })
-      : signedDistance(stored, { level: found.level, inside: found.inside, out });
+      : found.kind === "coverage"
+        ? imageDistance(stored, { out })
+        : signedDistance(stored, { level: found.level, inside: found.inside, out });
   if (axisymmetric) field.origin = field.shape.map((_, axis) => (axis === 0 ? [field.spacing ?? 1].flat()[0] / 2 : 0));
   return { field };
 }

@@ -3,16 +3,26 @@ import distanceBindings from "../../core/distance/bindings.js";
 import distanceModule from "../../core/distance/module.bin";
 import geometryBindings from "../../core/geometry/bindings.js";
 import geometryModule from "../../core/geometry/module.bin";
+import imageBindings from "../../core/image/bindings.js";
+import imageModule from "../../core/image/module.bin";
+import labelsBindings from "../../core/labels/bindings.js";
+import labelsModule from "../../core/labels/module.bin";
 import maskBindings from "../../core/mask/bindings.js";
 import maskModule from "../../core/mask/module.bin";
 import motionBindings from "../../core/motion/bindings.js";
 import motionModule from "../../core/motion/module.bin";
+import pathsBindings from "../../core/paths/bindings.js";
+import pathsModule from "../../core/paths/module.bin";
 import { inflate } from "./inflate.js";
 import { Family } from "./module.js";
 
 /** Signed distances of level sets by every method, travel times and extension. */
 export const distanceFamily = /* @__PURE__ */ new Family(() => inflate(distanceModule), distanceBindings);
 export const geometryFamily = /* @__PURE__ */ new Family(() => inflate(geometryModule), geometryBindings);
+export const imageFamily = /* @__PURE__ */ new Family(() => inflate(imageModule), imageBindings);
+export const labelsFamily = /* @__PURE__ */ new Family(() => inflate(labelsModule), labelsBindings);
 export const maskFamily = /* @__PURE__ */ new Family(() => inflate(maskModule), maskBindings);
 /** Fronts and flows. They redistance through the family of distances. */
 export const motionFamily = /* @__PURE__ */ new Family(() => inflate(motionModule), motionBindings);
+/** Travel times from points. */
+export const pathsFamily = /* @__PURE__ */ new Family(() => inflate(pathsModule), pathsBindings);

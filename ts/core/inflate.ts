@@ -40,8 +40,10 @@ export function inflate(embedded: string): Uint8Array<ArrayBuffer> {
   if (native) return native;
   compiled ??= new WebAssembly.Module(fromBase64(inflaterModule));
   const inflater = new WebAssembly.Instance(compiled).exports as unknown as Inflater;
-  const start = PAGE_BYTES * inflater.memory.grow(Math.ceil((deflated.length + length) / PAGE_BYTES));
+  // The inflater reads a whole word at a time, and so up to four bytes past the end.
+  const padded = deflated.length + 4;
+  const start = PAGE_BYTES * inflater.memory.grow(Math.ceil((padded + length) / PAGE_BYTES));
   new Uint8Array(inflater.memory.buffer, start).set(deflated);
-  inflater.inflate(start, deflated.length, length);
-  return new Uint8Array(inflater.memory.buffer, start + deflated.length, length);
+  inflater.inflate(start, padded, length);
+  return new Uint8Array(inflater.memory.buffer, start + padded, length);
 }

@@ -31,11 +31,11 @@ function checkBand(band: unknown = Infinity): number {
   return refuse("INVALID_OPTION", "band", "a positive length in the grid's units (1e-30 or more)", band);
 }
 
-function checkOut(out: unknown, data: ArrayLike<unknown>): FloatArray {
-  if (out === undefined) return allocateLike(data);
+function checkOut(out: unknown, data: ArrayLike<unknown>, length: number): FloatArray {
+  if (out === undefined) return allocateLike(data, length);
   const isFloatArray = (value: unknown): value is FloatArray => /^Float(32|64)Array$/.test(typeName(value));
-  if (!isFloatArray(out) || out.length !== data.length) {
-    refuse("INVALID_OPTION", "out", `a Float32Array or Float64Array of length ${data.length}`, out);
+  if (!isFloatArray(out) || out.length !== length) {
+    refuse("INVALID_OPTION", "out", `a Float32Array or Float64Array of length ${length}`, out);
   }
   return out;
 }
@@ -45,10 +45,11 @@ export function overlap(a: ArrayBufferView, b: ArrayBufferView): boolean {
   return a.buffer === b.buffer && a.byteOffset < end(b) && b.byteOffset < end(a);
 }
 
-export function checkJob(input: ArrayLike<unknown>, options: Record<string, unknown>): Job {
+/** `length` is that of the result. */
+export function checkJob(input: ArrayLike<unknown>, options: Record<string, unknown>, length = input.length): Job {
   const band = checkBand(options.band);
   const onProgress = checkCallback<Job["onProgress"]>("onProgress", options.onProgress);
-  const out = checkOut(options.out, input);
+  const out = checkOut(options.out, input, length);
   return { input, out, singlePrecision: out.BYTES_PER_ELEMENT === 4, band, onProgress };
 }
 

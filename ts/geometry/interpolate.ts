@@ -1,24 +1,9 @@
 // This reads the caller's array where it is, so that a few points do not cost a copy of the field.
 import { isFiniteNumber, isList, refuse } from "../check.js";
 import { IsofrontError } from "../error.js";
-import type { Axis } from "../grid/axes.js";
 import { allocateLike, checkField, describeNode } from "../grid/field.js";
+import { locate } from "../grid/points.js";
 import type { Field, FieldData, ResultData } from "../grid/types.js";
-
-/** A position as a node number with a fraction: wrapped on a periodic axis, and clamped on a bounded one. */
-function locate({ length, periodic, origin, spacing, coordinates }: Axis, x: number): number {
-  if (!coordinates) {
-    const place = periodic ? ((x - origin) % (length * spacing)) / spacing : (x - origin) / spacing;
-    return periodic ? (place < 0 ? place + length : place) % length : Math.min(Math.max(place, 0), length - 1);
-  }
-  let [low, high] = [0, length - 1];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (coordinates[middle] <= x) low = middle;
-    else high = middle;
-  }
-  return low + Math.min(Math.max((x - coordinates[low]) / (coordinates[high] - coordinates[low]), 0), 1);
-}
 
 /**
  * The values of a field at interleaved points, by linear interpolation along each axis. A point off the grid takes the

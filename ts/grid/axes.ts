@@ -107,6 +107,14 @@ export function cellRange(axes: readonly Axis[]): [number, number] {
   return largest > 0 ? [smallest, largest] : [1, 1];
 }
 
+/** Refuses a stretched grid. */
+export function checkEven(caller: string, axes: readonly Axis[], fix: string): void {
+  const stretched = axes.findIndex((axis) => axis.coordinates);
+  if (stretched < 0) return;
+  const message = `${caller} does not support stretched grids, and coordinates[${stretched}] is unevenly spaced. ${fix}`;
+  throw new IsofrontError("UNSUPPORTED", message);
+}
+
 function checkAspect(axes: Axis[]): Axis[] {
   const [smallest, largest] = cellRange(axes);
   if (largest > MAX_ASPECT * smallest) {

@@ -11,7 +11,7 @@ import { cross, norm, type Vector, World } from "./world.js";
 const MIN_FLATNESS = 0.1;
 
 /** Rounds to a ten-thousandth of the smallest cell. */
-function rounder(axes: Axis[]): (x: number) => number {
+export function rounder(axes: Axis[]): (x: number) => number {
   const digits = 4 - Math.floor(Math.log10(Math.min(...axes.map((axis) => axis.spacing))));
   return (x) => Number(x.toFixed(Math.max(0, digits))) + 0;
 }
@@ -25,27 +25,31 @@ function trace(levelSet: Field, place: (first: number, second: number) => Vector
   );
 }
 
-/** As an image is drawn: the first axis runs down, and a node is the centre of its pixel. */
-export function writeSvg(field: Field<Samples>, axes: Axis[], options: Record<string, unknown>): Uint8Array {
-  const [[levelSet, open], long] = [outline(field, axes, options), axes.filter((axis) => axis.length > 1)];
-  const round = rounder(long);
+/** A drawing of the whole grid, with paths that are filled unless they have a `stroke`. */
+export function svgDocument({ meta }: Pick<Field, "meta">, axes: Axis[], paths: string[], stroke?: string): Uint8Array {
+  const long = axes.filter((axis) => axis.length > 1);
   const [[top, height], [left, width]] = long.map((axis) => {
     const at = positions(axis, 1);
     const [low, high] = [(at[0] + at[1]) / 2, (at[axis.length] + at[axis.length + 1]) / 2];
-    return [low, high - low].map(round);
+    return [low, high - low].map(rounder(long));
   });
-  const lines = trace(levelSet, (y, x) => [round(x), round(y)]);
-  const path = lines.map((line) => `M${line.join(" ")}${String(line[0]) === String(line.at(-1)) ? "Z" : ""}\n`);
   const pixel = Math.min(...long.map((axis) => axis.spacing));
-  const size = (length: number): string =>
-    field.meta?.unit === "mm" ? `${length}mm` : `${Math.round(length / pixel)}`;
+  const size = (length: number): string => (meta?.unit === "mm" ? `${length}mm` : `${Math.round(length / pixel)}`);
   return join([
     `<svg xmlns="http://www.w3.org/2000/svg" width="${size(width)}" height="${size(height)}" `,
     `viewBox="${left} ${top} ${width} ${height}">\n`,
-    `<path ${open ? `fill="none" stroke="black" stroke-width="${pixel}"` : 'fill-rule="evenodd"'} d="`,
-    ...path,
+    `<path ${stroke ? `fill="none" stroke="${stroke}" stroke-width="${pixel}"` : 'fill-rule="evenodd"'} d="`,
+    ...paths.map((path) => `${path}\n`),
     '"/>\n</svg>\n',
   ]);
+}
+
+/** As an image is drawn: the first axis runs down, and a node is the centre of its pixel. */
+export function writeSvg(field: Field<Samples>, axes: Axis[], options: Record<string, unknown>): Uint8Array {
+  const [[levelSet, open], round] = [outline(field, axes, options), rounder(axes.filter((axis) => axis.length > 1))];
+  const lines = trace(levelSet, (y, x) => [round(x), round(y)]);
+  const paths = lines.map((line) => `M${line.join(" ")}${String(line[0]) === String(line.at(-1)) ? "Z" : ""}`);
+  return svgDocument(field, axes, paths, open ? "black" : undefined);
 }
 
 interface Ring {

@@ -18,6 +18,7 @@ export function split(task: Task, workers: number): PartRanges[] {
   const long = task.axes.map((axis) => axis.length).filter((length) => length > 1);
   const [nodes, slices] = [nodeCount(long), long.length > 1 ? long[0] : 1];
   let halo = 0;
+  if (task.kind === "mask" && task.to === "smooth") return [{ reads: [0, nodes], writes: [0, nodes] }];
   if (task.kind === "signed") {
     const { method } = task.options.method;
     const isSplit = workers > 1 && (method === "closest-point" || method === "schwartz-colella");

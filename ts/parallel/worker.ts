@@ -6,7 +6,8 @@ import type { Part, Reader } from "../../core/whole/exports.js";
 import { borrowCore, guard } from "../core/instance.js";
 import type { Bindings } from "../core/module.js";
 import { monitor, reader, writer } from "../core/transfer.js";
-import { voxels } from "../distance/mask.js";
+import { closingWriter } from "../distance/edge.js";
+import { measureMask, voxels } from "../distance/mask.js";
 import { IsofrontError } from "../error.js";
 import { allocate } from "../grid/field.js";
 import { Channel, SLOTS } from "./channel.js";
@@ -57,8 +58,9 @@ function begin(
   if (task.kind === "mask") {
     const [source, options] = voxels(input, task);
     return rounds<ReturnType<typeof maskBindings>>(isWhole ? wholeBindings : maskBindings, (core) => {
-      if (slices) return core.maskDistancePart(axes, whole(source), options, sinks[0], slices);
-      return void core.maskDistance(axes, whole(source), options, sinks[0], callMonitor);
+      if (slices)
+        return core.maskDistancePart(axes, whole(source), options, closingWriter(task, sinks[0], reads[0]), slices);
+      return void measureMask(core, task, [whole(source), options], sinks[0], callMonitor);
     });
   }
   const [field, results] = [whole(reader("field.data", input, axes)), { distance: sinks[0], gradient: sinks.slice(1) }];

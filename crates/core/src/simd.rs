@@ -165,6 +165,48 @@ pub fn transpose_words(rows: [u32x4; 4]) -> [u32x4; 4] {
     }
 }
 
+/// Four of the eight lanes of two vectors.
+#[inline(always)]
+pub fn across<const A: usize, const B: usize, const C: usize, const D: usize>(low: f32x4, high: f32x4) -> f32x4 {
+    #[cfg(not(target_arch = "wasm32"))]
+    return f32x4::from_array([A, B, C, D].map(|lane| [low, high][lane / 4].to_array()[lane % 4]));
+    #[cfg(target_arch = "wasm32")]
+    bytemuck::cast(core::arch::wasm32::u32x4_shuffle::<A, B, C, D>(bytemuck::cast(low), bytemuck::cast(high)))
+}
+
+/// The vectors that are up to `reach` values before and after a place, for the price of one check of the bounds.
+pub struct Around<'a, const N: usize> {
+    values: &'a [f32],
+    offsets: [usize; N],
+    reach: usize,
+    /// How many places there are, from `reach` on.
+    places: usize,
+}
+
+impl<'a, const N: usize> Around<'a, N> {
+    #[inline(always)]
+    pub fn new(values: &'a [f32], offsets: [usize; N]) -> Self {
+        let reach = offsets.into_iter().fold(0, usize::max);
+        Self {
+            values,
+            offsets,
+            reach,
+            places: values.len().saturating_sub(reach).saturating_sub(reach).saturating_sub(3),
+        }
+    }
+
+    /// The vector at a place, and for each offset the sum of those before and after it.
+    #[inline(always)]
+    pub fn sums(&self, place: usize) -> (f32x4, [f32x4; N]) {
+        if place.wrapping_sub(self.reach) >= self.places {
+            trap();
+        }
+        // SAFETY: `reach <= place` and `place + reach + 4 <= len`, and no offset is above `reach`.
+        let read = |index: usize| unsafe { self.values.as_ptr().add(index).cast::<f32x4>().read_unaligned() };
+        (read(place), each(|i| read(place - self.offsets[i]) + read(place + self.offsets[i])))
+    }
+}
+
 #[inline(always)]
 pub fn load<T: Real>(values: &[T], at: usize) -> T::Vector {
     bytemuck::pod_read_unaligned(bytemuck::cast_slice(span(values, at, T::LANES)))

@@ -3,6 +3,7 @@
 use crate::host::{Axis, Monitor, Reader, Writer, grid_of, sinks_of};
 use crate::method::Method;
 use crate::part::{Part, Slices};
+use crate::travel::Travel;
 use isofront_core::distance::marching::schwartz_colella::Start;
 use isofront_core::distance::marching::{fast, schwartz_colella};
 use isofront_core::distance::{self, DirectRedistancer, MethodName, Redistancer, closest_point, extend, pde};
@@ -98,25 +99,21 @@ pub fn redistance(
     monitor.watch(|_| DirectRedistancer.redistance(method.into(), grid, field, level_set.into(), &mut distance));
 }
 
-record! {
-    /// The band of the level set is the latest time.
-    TravelOptions = "TravelOptions" {
-        level_set as levelSet: LevelSet,
-        order: usize,
-        /// The speed everywhere, unless there are `speeds` for each node.
-        speed: f64,
-        speeds: Option<Reader>,
-        obstacles: Option<Reader>,
-    }
-}
-
+/// The band of the level set is the latest time.
 #[wasm_bindgen(js_name = travelTime)]
-pub fn travel_time(axes: Vec<Axis>, field: &Reader, given: &TravelOptions, mut times: Writer, monitor: &Monitor) {
-    let (speeds, obstacles) = (given.speeds(), given.obstacles());
-    let speed = speeds.as_ref().map_or(fast::Speed::Constant(given.speed()), |speeds| fast::Speed::PerNode(speeds));
-    let medium = fast::Medium { speed, obstacles: obstacles.as_ref().map(|reader| reader as _) };
-    let options = fast::Options { common: (&given.level_set()).into(), second_order: given.order() == 2 };
-    monitor.watch(|progress| fast::march(&grid_of(axes), field, Some(medium), options, &mut times, progress));
+pub fn travel_time(
+    axes: Vec<Axis>,
+    field: &Reader,
+    level_set: &LevelSet,
+    travel: &Travel,
+    mut times: Writer,
+    monitor: &Monitor,
+) {
+    let (grid, options) =
+        (grid_of(axes), fast::Options { common: level_set.into(), second_order: travel.order() == 2 });
+    monitor.watch(|progress| {
+        travel.with_medium(|medium| fast::march(&grid, field, Some(medium), options, &mut times, progress))
+    });
 }
 
 #[wasm_bindgen]

@@ -19,6 +19,10 @@ mod front;
 #[cfg(feature = "geometry")]
 mod geometry;
 mod host;
+#[cfg(feature = "image")]
+mod image;
+#[cfg(feature = "labels")]
+mod labels;
 #[cfg(feature = "whole")]
 mod march_study;
 #[cfg(feature = "mask")]
@@ -27,5 +31,9 @@ mod mask;
 mod method;
 #[cfg(any(feature = "distance", feature = "mask"))]
 mod part;
+#[cfg(feature = "paths")]
+mod paths;
 #[cfg(feature = "motion")]
 mod redistancer;
+#[cfg(any(feature = "distance", feature = "paths"))]
+mod travel;

@@ -46,6 +46,20 @@ pub fn mask_distance(axes: Vec<Axis>, voxels: &Reader, given: &MaskOptions, mut 
     });
 }
 
+/// With `closed`, all beyond the grid is outside.
+#[wasm_bindgen(js_name = smoothDistance)]
+pub fn smooth_distance(
+    axes: Vec<Axis>,
+    voxels: &Reader,
+    given: &MaskOptions,
+    closed: bool,
+    mut distance: Writer,
+    monitor: &Monitor,
+) {
+    let (grid, voxels, options) = (grid_of(axes), given.voxels(voxels), given.for_core());
+    monitor.watch(|progress| mask::smooth_distance(&grid, voxels, (options, closed), &mut distance, progress));
+}
+
 /// The first round needs the part's own voxels, and the second none.
 #[wasm_bindgen(js_name = maskDistancePart)]
 pub fn mask_distance_part(

@@ -27,6 +27,17 @@ export class Drawing {
     this.pen.fillRect(0, 0, WIDTH, HEIGHT);
   }
 
+  /** Replaces the picture with a line of text, as large as fits. */
+  write(text: string): void {
+    const { pen } = this;
+    this.clear();
+    const font = (size: number): string => `bold ${size}px Georgia, serif`;
+    pen.font = font(100);
+    const size = Math.min(0.7 * HEIGHT, (85 * WIDTH) / pen.measureText(text).width);
+    Object.assign(pen, { fillStyle: "black", font: font(size) });
+    pen.fillText(text, WIDTH / 2, HEIGHT / 2 + 0.3 * size);
+  }
+
   /** The place of a pointer on a canvas that shows the drawing. */
   locate({ offsetX, offsetY }: PointerEvent, { clientWidth, clientHeight }: HTMLElement): number[] {
     return [(offsetX * WIDTH) / clientWidth, (offsetY * HEIGHT) / clientHeight];
@@ -37,7 +48,7 @@ export class Drawing {
     this.pen.stroke(new Path2D(`M${x0} ${y0}L${x1} ${y1}`));
   }
 
-  /** Fits an image in. As in `readField`, it is laid on white unless nothing in it is dark. */
+  /** Fits an image in. One with transparency around its content is the shape of its alpha, and any other of its dark part. */
   async load(file: File): Promise<void> {
     const [image, { pen }] = [new Image(), this];
     image.src = URL.createObjectURL(file);
@@ -50,7 +61,9 @@ export class Drawing {
     const { data } = pixels;
     const darkness = (at: number): number =>
       1 - (0.2126 * data[at] + 0.7152 * data[at + 1] + 0.0722 * data[at + 2]) / 255;
-    const showsDark = data.some((alpha, at) => at % 4 === 3 && alpha * darkness(at - 3) > 128);
+    const [left, top] = [Math.ceil((WIDTH - width) / 2), Math.ceil((HEIGHT - height) / 2)];
+    const corners = [left, WIDTH - 1 - left].flatMap((x) => [top, HEIGHT - 1 - top].map((y) => y * WIDTH + x));
+    const showsDark = corners.every((pixel) => data[4 * pixel + 3] > 127);
     for (let at = 0; at < data.length; at += 4) {
       data.fill(255 - data[at + 3] * (showsDark ? darkness(at) : 1), at, at + 3);
       data[at + 3] = 255;

@@ -38,6 +38,7 @@ function restart(): void {
     link.setAttribute("aria-current", `${link.hash === `#${shown.name}`}`);
   for (const slider of all<HTMLInputElement>("[type=range]"))
     (slider.previousElementSibling as HTMLElement).textContent = `${slider.value} ${slider.dataset.unit ?? ""}`;
+  for (const label of all("[data-show]")) label.hidden = label.dataset.show !== control("show").value;
   control("speed").disabled = control("scene").value !== "splash";
   alert.textContent = "";
   isStale = true;
@@ -72,10 +73,15 @@ function draw(event: PointerEvent): void {
   restart();
 }
 
+function showTexture(): void {
+  control("show").value = "texture";
+  restart();
+}
+
 function open(file?: File): void {
   if (!file) return;
   location.hash = "distance";
-  drawing.load(file).then(restart, () => {
+  drawing.load(file).then(showTexture, () => {
     alert.textContent = `${file.name} is not an image that this browser reads.`;
   });
 }
@@ -96,6 +102,11 @@ control("clear").onclick = (): void => {
   drawing.clear();
   restart();
 };
+control("text").oninput = (): void => {
+  drawing.write(control("text").value);
+  showTexture();
+};
+for (const form of forms) form.onsubmit = (event): void => event.preventDefault();
 for (const button of all("[name=restart]")) button.onclick = restart;
 document.oninput = restart;
 window.onhashchange = restart;

@@ -1,11 +1,13 @@
 import { signedDistance } from "isofront";
 import type { Frame, Request } from "../messages.js";
 import { INK, paint, palette, pathOf } from "./paint.js";
+import { texture } from "./texture.js";
 
 const INSIDE = palette([150, 200, 240], [48, 124, 200], [16, 52, 120]);
 const OUTSIDE = palette([255, 250, 240], [251, 205, 145], [236, 138, 62], [186, 76, 40]);
 
 export function* distance({ drawing = new ImageData(1, 1), settings }: Request): Generator<Frame> {
+  if (settings.show === "texture") return yield texture(drawing, settings);
   const shape = [drawing.height, drawing.width];
   const data = new Uint8Array(shape[0] * shape[1]).map((_, i) => drawing.data[4 * i]);
   const start = performance.now();

@@ -2,7 +2,10 @@
 //! methods.
 
 pub mod closest_point;
+pub mod coverage;
 pub mod extend;
+mod facets;
+pub mod labels;
 pub mod marching;
 pub mod mask;
 mod method;

@@ -82,8 +82,9 @@ impl Axis {
         })
     }
 
+    #[inline(never)]
     pub fn smallest_cell(&self) -> f64 {
-        self.positions.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::min).unwrap_or(self.spacing)
+        self.positions.windows(2).map(|pair| pair[1] - pair[0]).reduce(fast_min).unwrap_or(self.spacing)
     }
 
     pub fn largest_cell(&self) -> f64 {

@@ -19,6 +19,8 @@ pub use sort::sort_places;
 pub use steps::{Step, nodes_in};
 pub use stream::{BATCH, Progress, RowWriter, Sink, Source};
 
+use crate::simd::fast_min;
+
 /// A grid of one to three axes, in the caller's units.
 #[derive(Clone, Debug)]
 pub struct Grid {
@@ -27,13 +29,24 @@ pub struct Grid {
 
 impl Grid {
     /// The axes of more than one node. The others take no part in any distance.
-    fn long_axes(&self) -> Vec<usize> {
-        (0..self.axes.len()).filter(|&axis| self.axes[axis].len > 1).collect()
+    fn long_axes(&self) -> impl DoubleEndedIterator<Item = (usize, &Axis)> {
+        self.axes.iter().enumerate().filter(|(_, axis)| axis.len > 1)
     }
 
     /// Whether kernels should see this grid as a `Lattice<3>` rather than a `Lattice<2>`.
+    #[inline(never)]
     pub fn is_3d(&self) -> bool {
-        self.long_axes().len() == 3
+        self.long_axes().count() == 3
+    }
+
+    /// Puts the long axes at the end of `axes`, and their numbers likewise. Returns the unit of length that they are in.
+    #[inline(never)]
+    fn fill_lattice(&self, axes: &mut [Axis], numbers: &mut [Option<usize>]) -> f64 {
+        let unit = self.long_axes().map(|(_, axis)| axis.smallest_cell()).reduce(fast_min).unwrap_or(1.0);
+        for ((number, axis), slots) in self.long_axes().rev().zip(axes.iter_mut().zip(numbers).rev()) {
+            (*slots.0, *slots.1) = (axis.in_units_of(unit), Some(number));
+        }
+        unit
     }
 }
 
@@ -50,13 +63,8 @@ pub struct Lattice<const D: usize> {
 
 impl<const D: usize> Lattice<D> {
     pub fn new(grid: &Grid) -> Self {
-        let long = grid.long_axes();
-        let unit = long.iter().map(|&axis| grid.axes[axis].smallest_cell()).reduce(f64::min).unwrap_or(1.0);
-        let source_axes: [_; D] = std::array::from_fn(|axis| (axis + long.len()).checked_sub(D).map(|at| long[at]));
-        let axes = source_axes.map(|source| match source {
-            Some(axis) => grid.axes[axis].in_units_of(unit),
-            None => Axis::uniform(1, 0.0, 1.0, false),
-        });
+        let (mut axes, mut source_axes) = (std::array::from_fn(|_| Axis::uniform(1, 0.0, 1.0, false)), [None; D]);
+        let unit = grid.fill_lattice(&mut axes, &mut source_axes);
         Self { axes, unit, source_axes }
     }
 

@@ -24,16 +24,17 @@ pub struct Columns<T> {
 }
 
 impl<T: Real> Columns<T> {
-    pub fn new<const D: usize>(lattice: &Lattice<D>, mask: &Bits, target: Target, reach: f64) -> Self {
-        let (lines, line_len) = (lattice.slice_len() / lattice.axes[1].len, lattice.axes[1].len);
+    pub fn new(lattice: &Lattice<3>, mask: &Bits, target: Target, reach: f64) -> Self {
+        let (rows, is_3d) = (lattice.rows_per_slice(), lattice.rows_per_slice() > 1);
+        let (lines, line_len) = if is_3d { (lattice.row_len(), rows) } else { (1, lattice.row_len()) };
         let stride = line_len.next_multiple_of(T::LANES);
         let mut this = Self {
             behind: vec![-T::INFINITY; lines * stride],
             ahead: vec![T::INFINITY; lines * stride],
             inside: Bits::new(lines, line_len),
             upcoming: Vec::new(),
-            rows: lattice.rows_per_slice(),
-            is_3d: D == 3,
+            rows,
+            is_3d,
             stride,
             spacing: lattice.axes[0].width(0),
             half_width: target.half_width(),

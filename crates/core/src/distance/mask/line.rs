@@ -16,38 +16,26 @@ const VECTORS: usize = 4;
 /// How far past the end of a line its heights are read and its result is written.
 pub const SLACK: usize = 16;
 
-/// What becomes of squared distances as they are stored.
-pub trait Finish<T: Real> {
-    fn finish(&self, squared: T::Vector, inside: bool) -> T::Vector;
+/// What becomes of squared distances as they are stored. It is a value and not a type, since every page that measures
+/// masks would pay for a second copy of the loops.
+#[derive(Clone, Copy)]
+pub enum Finish<T: Real> {
+    /// For a pass that another will follow.
+    Squared,
+    /// For the last pass: the signed distance in the caller's units, limited to the band.
+    SignedRoot { unit: T::Vector, band: T::Vector },
 }
 
-/// For a pass that another will follow.
-pub struct Squared;
-
-impl<T: Real> Finish<T> for Squared {
-    #[inline(always)]
-    fn finish(&self, squared: T::Vector, _: bool) -> T::Vector {
-        squared
+impl<T: Real> Finish<T> {
+    pub fn signed_root(unit: f64, band: f64) -> Self {
+        Self::SignedRoot { unit: T::Vector::splat(T::from_f64(unit)), band: T::Vector::splat(T::from_f64(band)) }
     }
-}
 
-/// For the last pass: the signed distance in the caller's units, limited to the band.
-pub struct SignedRoot<T: Real> {
-    unit: T::Vector,
-    band: T::Vector,
-}
-
-impl<T: Real> SignedRoot<T> {
-    pub fn new(unit: f64, band: f64) -> Self {
-        Self { unit: T::Vector::splat(T::from_f64(unit)), band: T::Vector::splat(T::from_f64(band)) }
-    }
-}
-
-impl<T: Real> Finish<T> for SignedRoot<T> {
     #[inline(always)]
-    fn finish(&self, squared: T::Vector, inside: bool) -> T::Vector {
+    fn finish(&self, squares: [T::Vector; VECTORS], inside: bool) -> [T::Vector; VECTORS] {
+        let Self::SignedRoot { unit, band } = *self else { return squares };
         let sign = T::Vector::splat(if inside { -T::ZERO } else { T::ZERO });
-        (squared.sqrt() * self.unit).fast_min(self.band).or(sign)
+        each(|i| (squares[i].sqrt() * unit).fast_min(band).or(sign))
     }
 }
 
@@ -89,7 +77,7 @@ impl<T: Real> LineTransform<T> {
     /// Transforms `heights`, which is in slots with infinity around the line, into `result`, which is in nodes.
     /// Returns whether the band reaches the line.
     #[inline(never)]
-    pub fn apply(&mut self, heights: &mut [T], inside: &[u64], result: &mut [T], finish: &impl Finish<T>) -> bool {
+    pub fn apply(&mut self, heights: &mut [T], inside: &[u64], result: &mut [T], finish: &Finish<T>) -> bool {
         let len = self.len;
         // The nodes that differ from the one before.
         let mut changes = inside.iter().enumerate().flat_map(|(word, &bits)| {
@@ -132,7 +120,7 @@ impl<T: Real> LineTransform<T> {
 
     /// Transforms one run, and returns whether the band reaches it.
     #[inline(always)]
-    fn run(&mut self, run: &Run, heights: &mut [T], result: &mut [T], finish: &impl Finish<T>) -> bool {
+    fn run(&mut self, run: &Run, heights: &mut [T], result: &mut [T], finish: &Finish<T>) -> bool {
         let ends = [run.nodes.start, run.nodes.end + 1];
         let saved = [heights[ends[0]], heights[ends[1]]];
         for side in 0..2 {
@@ -152,9 +140,9 @@ impl<T: Real> LineTransform<T> {
 
     /// Splits a run into clusters of sources within the band, and fills the gaps that none of them reaches.
     #[inline(never)]
-    fn long_run(&mut self, run: &Run, heights: &[T], result: &mut [T], finish: &impl Finish<T>) -> bool {
+    fn long_run(&mut self, run: &Run, heights: &[T], result: &mut [T], finish: &Finish<T>) -> bool {
         let finish = |squared| finish.finish(squared, run.inside);
-        let beyond = finish(T::Vector::splat(T::INFINITY));
+        let beyond = finish([T::Vector::splat(T::INFINITY); VECTORS])[0];
         let fill = |result: &mut [T], nodes: Range<usize>| {
             for vector in result[nodes.start..nodes.end + T::LANES - 1].chunks_exact_mut(T::LANES) {
                 store(vector, 0, beyond);
@@ -217,7 +205,7 @@ impl<T: Real> LineTransform<T> {
         ends: [usize; 2],
         nodes: Range<usize>,
         result: &mut [T],
-        finish: impl Fn(T::Vector) -> T::Vector + Copy,
+        finish: impl Fn([T::Vector; VECTORS]) -> [T::Vector; VECTORS] + Copy,
     ) {
         let blocks = nodes.len().div_ceil(Self::BLOCK);
         self.sources[0] = ends[0];
@@ -265,7 +253,7 @@ impl<T: Real> LineTransform<T> {
         [first, last]: [usize; 2],
         node: usize,
         result: &mut [T],
-        finish: impl Fn(T::Vector) -> T::Vector,
+        finish: impl Fn([T::Vector; VECTORS]) -> [T::Vector; VECTORS],
     ) {
         let heights = &heights[first..last + 1];
         let costs = self.cost[self.centre + node + 1 - last..][..heights.len() + Self::BLOCK - 1].windows(Self::BLOCK);
@@ -273,9 +261,9 @@ impl<T: Real> LineTransform<T> {
         for (&height, costs) in heights.iter().rev().zip(costs) {
             least = each(|i| least[i].fast_min(T::Vector::splat(height) + load(costs, i * T::LANES)));
         }
-        let result = &mut result[node..node + Self::BLOCK];
+        let (result, finished) = (&mut result[node..node + Self::BLOCK], finish(least));
         for i in 0..VECTORS {
-            store(result, i * T::LANES, finish(least[i]));
+            store(result, i * T::LANES, finished[i]);
         }
     }
 }
@@ -326,7 +314,7 @@ mod tests {
                 .map(|node| (0..len).map(|other| by_way_of(node, other)).fold(f64::INFINITY, f64::min))
                 .collect();
             let mut transform = LineTransform::new(&Axis::uniform(len, 0.0, 1.5, periodic), target, f64::INFINITY);
-            transform.apply(&mut heights, inside, &mut result, &Squared);
+            transform.apply(&mut heights, inside, &mut result, &Finish::Squared);
             assert_eq!(result[..len], expected, "{len} nodes");
         }
     }

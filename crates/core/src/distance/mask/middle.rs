@@ -1,6 +1,6 @@
 use super::Target;
 use super::columns::Columns;
-use super::line::{LineTransform, SLACK, Squared};
+use super::line::{Finish, LineTransform, SLACK};
 use crate::grid::{Lattice, padded};
 use crate::simd::{Real, Vector, each, load, store};
 use std::ops::Range;
@@ -23,7 +23,7 @@ pub struct MiddleAxis<T: Real> {
 }
 
 impl<T: Real> MiddleAxis<T> {
-    pub fn new<const D: usize>(lattice: &Lattice<D>, target: Target, reach: f64) -> Self {
+    pub fn new(lattice: &Lattice<3>, target: Target, reach: f64) -> Self {
         let stride = padded::<T>(1 + lattice.rows_per_slice() + SLACK);
         Self {
             transform: LineTransform::new(&lattice.axes[1], target, reach),
@@ -41,7 +41,7 @@ impl<T: Real> MiddleAxis<T> {
         for (line, (next, result)) in self.next_active.iter_mut().zip(self.lines.chunks_mut(self.stride)).enumerate() {
             if *next <= slice {
                 columns.squared_distances(line, slice, &mut self.heights[1..]);
-                if !self.transform.apply(&mut self.heights, columns.inside(line), result, &Squared) {
+                if !self.transform.apply(&mut self.heights, columns.inside(line), result, &Finish::Squared) {
                     *next = columns.next_slice_in_reach(line, slice);
                 }
                 (first, end) = (first.min(line), line + 1);

@@ -9,14 +9,16 @@ mod columns;
 mod line;
 mod middle;
 mod pack;
+mod smooth;
 
 pub use pack::Voxels;
+pub use smooth::smooth_distance;
 
 use crate::Error;
 use crate::grid::{Bits, Grid, Lattice, Progress, RowWriter, Sink, padded};
 use crate::simd::Real;
 use columns::Columns;
-use line::{LineTransform, SLACK, SignedRoot};
+use line::{Finish, LineTransform, SLACK};
 use middle::{GROUP, MiddleAxis};
 use std::ops::Range;
 
@@ -63,9 +65,11 @@ pub fn mask_distance<T: Real>(
 }
 
 /// The slices, the rows in each, and their length.
+#[inline(never)]
 fn slices_of(grid: &Grid) -> [usize; 3] {
-    let [slices, rows, row_len] = Lattice::<3>::new(grid).axes.map(|axis| axis.len);
-    if grid.is_3d() { [slices, rows, row_len] } else { [rows, 1, row_len] }
+    let mut lengths = grid.axes.iter().rev().map(|axis| axis.len).filter(|&len| len > 1);
+    let [row_len, rows, slices] = [(); 3].map(|()| lengths.next().unwrap_or(1));
+    if slices > 1 { [slices, rows, row_len] } else { [rows, 1, row_len] }
 }
 
 /// The bits of some slices. Those of consecutive slices can be joined.
@@ -81,32 +85,23 @@ pub fn transform_slices<T: Real>(
     progress: &mut Progress,
 ) {
     let inside = Bits::from_words(words, slices_of(grid)[2]);
-    if grid.is_3d() {
-        transform(&Lattice::<3>::new(grid), inside, options, slices, sink, progress)
-    } else {
-        transform(&Lattice::<2>::new(grid), inside, options, slices, sink, progress)
+    // An image is a volume whose slices have one row.
+    let mut lattice = Lattice::<3>::new(grid);
+    if !grid.is_3d() {
+        lattice.axes.swap(0, 1);
     }
-}
-
-fn transform<T: Real, const D: usize>(
-    lattice: &Lattice<D>,
-    inside: Bits,
-    options: Options,
-    slices: Range<usize>,
-    sink: &mut dyn Sink<T>,
-    progress: &mut Progress,
-) {
+    let (lattice, is_3d) = (&lattice, lattice.rows_per_slice() > 1);
     let (rows, row_len) = (lattice.rows_per_slice(), lattice.row_len());
     // A little beyond the band, so that rounding cannot cut off a value just within it.
     let reach = options.band / lattice.unit * (1.0 + 1e-5);
     let mut columns = Columns::<T>::new(lattice, &inside, options.target, reach);
-    let mut last_axis = LineTransform::new(&lattice.axes[D - 1], options.target, reach);
-    let mut middle = (D == 3).then(|| MiddleAxis::new(lattice, options.target, reach));
-    let finish = SignedRoot::new(lattice.unit, options.band);
+    let mut last_axis = LineTransform::new(&lattice.axes[2], options.target, reach);
+    let mut middle = is_3d.then(|| MiddleAxis::new(lattice, options.target, reach));
+    let finish = Finish::signed_root(lattice.unit, options.band);
     let mut writer = RowWriter::new(sink, row_len);
 
     let stride = padded::<T>(1 + row_len + SLACK);
-    let mut group = vec![T::INFINITY; stride * if D == 3 { GROUP.min(rows.next_multiple_of(T::LANES)) } else { 1 }];
+    let mut group = vec![T::INFINITY; stride * if is_3d { GROUP.min(rows.next_multiple_of(T::LANES)) } else { 1 }];
     (0..slices.start).for_each(|slice| columns.advance(&inside, slice));
     for slice in slices.clone() {
         columns.advance(&inside, slice);

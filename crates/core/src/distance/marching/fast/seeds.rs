@@ -136,7 +136,7 @@ fn second_seed<const D: usize>(
 
 /// The cone of a point source, for a neighbour whose slowness is `nearby`.
 #[inline(never)]
-fn cone_at<const D: usize>(lattice: &Lattice<D>, cells: &Cells<D>, source: [usize; D], nearby: f64) -> Cone<D> {
+pub fn cone_at<const D: usize>(lattice: &Lattice<D>, cells: &Cells<D>, source: [usize; D], nearby: f64) -> Cone<D> {
     let slowness = cells.slowness(source);
     if !is_smooth(slowness, nearby) {
         return Cone { offset: [0.0; D], slowness: nearby, half_gradient: [0.0; D] };
