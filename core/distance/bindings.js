@@ -109,10 +109,10 @@ var bindings = (() => {
     const ret = wasm.signedDistancePart(ptr0, len0, field, options, outputs, slices);
     return Part.__wrap(ret);
   }
-  function travelTime(axes, field, given, times, monitor) {
+  function travelTime(axes, field, level_set, travel, times, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
-    wasm.travelTime(ptr0, len0, field, given, times, monitor);
+    wasm.travelTime(ptr0, len0, field, level_set, travel, times, monitor);
   }
   function watch_panics() {
     wasm.watch_panics();
@@ -168,10 +168,6 @@ var bindings = (() => {
         const ret = arg0.length;
         return ret;
       },
-      __wbg_levelSet_7b5b6eba72308b8c: function(arg0) {
-        const ret = arg0.levelSet;
-        return ret;
-      },
       __wbg_levelSet_fb2b2f33b26dafad: function(arg0) {
         const ret = arg0.levelSet;
         return ret;
@@ -194,15 +190,15 @@ var bindings = (() => {
       __wbg_notConverged_150aed5f5c45376a: function(arg0, arg1) {
         arg0.notConverged(arg1);
       },
-      __wbg_obstacles_5b9bc94083d8c5ca: function(arg0) {
+      __wbg_obstacles_c80974afa4ab158b: function(arg0) {
         const ret = arg0.obstacles;
         return isLikeNone(ret) ? 0 : addToExternrefTable0(ret);
       },
-      __wbg_order_962e06636680f692: function(arg0) {
+      __wbg_order_dc75a89762c74306: function(arg0) {
         const ret = arg0.order;
         return ret;
       },
-      __wbg_order_dc75a89762c74306: function(arg0) {
+      __wbg_order_eed9a67550596cd5: function(arg0) {
         const ret = arg0.order;
         return ret;
       },
@@ -232,11 +228,11 @@ var bindings = (() => {
         const ret = arg0.spacing;
         return ret;
       },
-      __wbg_speed_bda7057bff8886e8: function(arg0) {
+      __wbg_speed_19230610177e6358: function(arg0) {
         const ret = arg0.speed;
         return ret;
       },
-      __wbg_speeds_ce59d538042e1c7c: function(arg0) {
+      __wbg_speeds_310555cfccfb233e: function(arg0) {
         const ret = arg0.speeds;
         return isLikeNone(ret) ? 0 : addToExternrefTable0(ret);
       },

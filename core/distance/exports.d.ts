@@ -52,8 +52,7 @@ export interface Slices {
     thickness: number;
 }
 
-export interface TravelOptions {
-    levelSet: LevelSet;
+export interface Travel {
     order: number;
     speed: number;
     speeds?: Reader;
@@ -97,7 +96,10 @@ export function signedDistance(axes: Axis[], field: Reader, options: SignedOptio
  */
 export function signedDistancePart(axes: Axis[], field: Reader, options: SignedOptions, outputs: Outputs, slices: Slices): Part;
 
-export function travelTime(axes: Axis[], field: Reader, given: TravelOptions, times: Writer, monitor: Monitor): void;
+/**
+ * The band of the level set is the latest time.
+ */
+export function travelTime(axes: Axis[], field: Reader, level_set: LevelSet, travel: Travel, times: Writer, monitor: Monitor): void;
 
 /**
  * A vector of more than 2 GiB panics before the allocator hears of it.
@@ -116,7 +118,7 @@ export interface InitOutput {
     readonly redistance: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
     readonly signedDistance: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
     readonly signedDistancePart: (a: number, b: number, c: any, d: any, e: any, f: any) => number;
-    readonly travelTime: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
+    readonly travelTime: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
     readonly watch_panics: () => void;
     readonly __wbindgen_malloc: (a: number, b: number) => number;
     readonly __externref_table_alloc: () => number;

@@ -27,6 +27,7 @@ var bindings = (() => {
     maskDistance: () => maskDistance,
     maskDistancePart: () => maskDistancePart,
     ranOutOfMemory: () => ranOutOfMemory,
+    smoothDistance: () => smoothDistance,
     watch_panics: () => watch_panics
   });
 
@@ -88,6 +89,11 @@ var bindings = (() => {
   function ranOutOfMemory() {
     const ret = wasm.ranOutOfMemory();
     return ret !== 0;
+  }
+  function smoothDistance(axes, voxels, given, closed, distance, monitor) {
+    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    wasm.smoothDistance(ptr0, len0, voxels, given, closed, distance, monitor);
   }
   function watch_panics() {
     wasm.watch_panics();

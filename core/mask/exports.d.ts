@@ -60,6 +60,11 @@ export function maskDistancePart(axes: Axis[], voxels: Reader, given: MaskOption
 export function ranOutOfMemory(): boolean;
 
 /**
+ * With `closed`, all beyond the grid is outside.
+ */
+export function smoothDistance(axes: Axis[], voxels: Reader, given: MaskOptions, closed: boolean, distance: Writer, monitor: Monitor): void;
+
+/**
  * A vector of more than 2 GiB panics before the allocator hears of it.
  */
 export function watch_panics(): void;
@@ -73,6 +78,7 @@ export interface InitOutput {
     readonly maskDistancePart: (a: number, b: number, c: any, d: any, e: any, f: any) => number;
     readonly part_round: (a: number, b: number, c: number, d: any) => [number, number];
     readonly ranOutOfMemory: () => number;
+    readonly smoothDistance: (a: number, b: number, c: any, d: any, e: number, f: any, g: any) => void;
     readonly watch_panics: () => void;
     readonly __wbindgen_malloc: (a: number, b: number) => number;
     readonly __wbindgen_externrefs: WebAssembly.Table;

@@ -32,7 +32,9 @@ var bindings = (() => {
     closestPointHalo: () => closestPointHalo,
     curvature: () => curvature,
     extend: () => extend,
+    imageDistance: () => imageDistance,
     initSync: () => initSync,
+    labelDistance: () => labelDistance,
     maskDistance: () => maskDistance,
     maskDistancePart: () => maskDistancePart,
     measure: () => measure,
@@ -43,7 +45,9 @@ var bindings = (() => {
     schwartzColella: () => schwartzColella,
     signedDistance: () => signedDistance,
     signedDistancePart: () => signedDistancePart,
+    smoothDistance: () => smoothDistance,
     travelTime: () => travelTime,
+    travelTimeFrom: () => travelTimeFrom,
     watch_panics: () => watch_panics
   });
 
@@ -723,6 +727,14 @@ var bindings = (() => {
     const len0 = WASM_VECTOR_LEN;
     wasm.extend(ptr0, len0, field, level_set, values, result, monitor);
   }
+  function imageDistance(source, given, distance) {
+    wasm.imageDistance(source, given, distance);
+  }
+  function labelDistance(axes, voxels, given, distance, monitor) {
+    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    wasm.labelDistance(ptr0, len0, voxels, given, distance, monitor);
+  }
   function maskDistance(axes, voxels, given, distance, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
@@ -781,10 +793,20 @@ var bindings = (() => {
     const ret = wasm.signedDistancePart(ptr0, len0, field, options, outputs, slices);
     return Part.__wrap(ret);
   }
-  function travelTime(axes, field, given, times, monitor) {
+  function smoothDistance(axes, voxels, given, closed, distance, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
-    wasm.travelTime(ptr0, len0, field, given, times, monitor);
+    wasm.smoothDistance(ptr0, len0, voxels, given, closed, distance, monitor);
+  }
+  function travelTime(axes, field, level_set, travel, times, monitor) {
+    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    wasm.travelTime(ptr0, len0, field, level_set, travel, times, monitor);
+  }
+  function travelTimeFrom(axes, sources, travel, times, monitor) {
+    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    wasm.travelTimeFrom(ptr0, len0, sources, travel, times, monitor);
   }
   function watch_panics() {
     wasm.watch_panics();
@@ -810,7 +832,15 @@ var bindings = (() => {
         const ret = arg0.band;
         return ret;
       },
+      __wbg_band_c07b23381ea32f48: function(arg0) {
+        const ret = arg0.band;
+        return ret;
+      },
       __wbg_band_cdd8d765ec59fcef: function(arg0) {
+        const ret = arg0.band;
+        return ret;
+      },
+      __wbg_band_d0b2c281c6f1ffa4: function(arg0) {
         const ret = arg0.band;
         return ret;
       },
@@ -824,6 +854,10 @@ var bindings = (() => {
         const len1 = WASM_VECTOR_LEN;
         getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
         getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
+      __wbg_bytesPerPixel_551a901a6e30bc7e: function(arg0) {
+        const ret = arg0.bytesPerPixel;
+        return isLikeNone(ret) ? Number.MAX_SAFE_INTEGER : ret >>> 0;
       },
       __wbg_coordinates_3193617fb43bd2f3: function(arg0, arg1) {
         const ret = arg1.coordinates;
@@ -850,6 +884,10 @@ var bindings = (() => {
       },
       __wbg_first_cda32e30cb6a55d4: function(arg0) {
         const ret = arg0.first;
+        return ret;
+      },
+      __wbg_full_d65fc1e98e593a62: function(arg0) {
+        const ret = arg0.full;
         return ret;
       },
       __wbg_gradient_7d32f0ec482c1530: function(arg0, arg1) {
@@ -902,10 +940,6 @@ var bindings = (() => {
         const ret = arg0.length;
         return ret;
       },
-      __wbg_levelSet_7b5b6eba72308b8c: function(arg0) {
-        const ret = arg0.levelSet;
-        return ret;
-      },
       __wbg_levelSet_c97b9936f986c561: function(arg0) {
         const ret = arg0.levelSet;
         return ret;
@@ -921,6 +955,10 @@ var bindings = (() => {
       __wbg_low_f12c7dc6df411ffe: function(arg0) {
         const ret = arg0.low;
         return (__wbindgen_enum_Boundary.indexOf(ret) + 1 || 5) - 1;
+      },
+      __wbg_maxTime_38e09f095db9f0f2: function(arg0) {
+        const ret = arg0.maxTime;
+        return ret;
       },
       __wbg_mayRedistance_e6620370265fa49d: function(arg0) {
         const ret = arg0.mayRedistance;
@@ -944,15 +982,15 @@ var bindings = (() => {
       __wbg_notConverged_150aed5f5c45376a: function(arg0, arg1) {
         arg0.notConverged(arg1);
       },
-      __wbg_obstacles_5b9bc94083d8c5ca: function(arg0) {
+      __wbg_obstacles_c80974afa4ab158b: function(arg0) {
         const ret = arg0.obstacles;
         return isLikeNone(ret) ? 0 : addToExternrefTable0(ret);
       },
-      __wbg_order_962e06636680f692: function(arg0) {
+      __wbg_order_dc75a89762c74306: function(arg0) {
         const ret = arg0.order;
         return ret;
       },
-      __wbg_order_dc75a89762c74306: function(arg0) {
+      __wbg_order_eed9a67550596cd5: function(arg0) {
         const ret = arg0.order;
         return ret;
       },
@@ -962,6 +1000,10 @@ var bindings = (() => {
       },
       __wbg_outside_36eefbb10ca9c6d2: function(arg0) {
         const ret = arg0.outside;
+        return ret;
+      },
+      __wbg_padding_9f86140c4171e1c4: function(arg0) {
+        const ret = arg0.padding;
         return ret;
       },
       __wbg_patchShape_76fbdf55fc50889b: function(arg0, arg1) {
@@ -979,8 +1021,18 @@ var bindings = (() => {
         const ret = arg0.points;
         return isLikeNone(ret) ? 0 : addToExternrefTable0(ret);
       },
+      __wbg_points_c2d0fbdfee8bc83f: function(arg0, arg1) {
+        const ret = arg1.points;
+        const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
       __wbg_progress_43ff55352783f6d1: function(arg0, arg1) {
         arg0.progress(arg1);
+      },
+      __wbg_read_b681d0b816fdbcc9: function(arg0, arg1, arg2, arg3) {
+        arg0.read(arg1 >>> 0, getArrayU32FromWasm0(arg2, arg3));
       },
       __wbg_read_e37f8b253efceddd: function(arg0, arg1, arg2, arg3) {
         arg0.read(arg1 >>> 0, getArrayU8FromWasm0(arg2, arg3));
@@ -1008,6 +1060,17 @@ var bindings = (() => {
         const ret = RequestAxis.__wrap(arg0);
         return ret;
       },
+      __wbg_shape_03ee73f3a0d85ae2: function(arg0, arg1) {
+        const ret = arg1.shape;
+        const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
+      __wbg_singlePrecision_10c2b06b3a631d12: function(arg0) {
+        const ret = arg0.singlePrecision;
+        return ret;
+      },
       __wbg_singlePrecision_988b115835391c2a: function(arg0) {
         const ret = arg0.singlePrecision;
         return ret;
@@ -1020,15 +1083,26 @@ var bindings = (() => {
         const ret = arg0.smallest;
         return ret;
       },
+      __wbg_smallest_c572d534dadab0fd: function(arg0) {
+        const ret = arg0.smallest;
+        return ret;
+      },
+      __wbg_spacing_8571c44664c9dd64: function(arg0, arg1) {
+        const ret = arg1.spacing;
+        const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
       __wbg_spacing_d25db4d2338848bd: function(arg0) {
         const ret = arg0.spacing;
         return ret;
       },
-      __wbg_speed_bda7057bff8886e8: function(arg0) {
+      __wbg_speed_19230610177e6358: function(arg0) {
         const ret = arg0.speed;
         return ret;
       },
-      __wbg_speeds_ce59d538042e1c7c: function(arg0) {
+      __wbg_speeds_310555cfccfb233e: function(arg0) {
         const ret = arg0.speeds;
         return isLikeNone(ret) ? 0 : addToExternrefTable0(ret);
       },
@@ -1047,6 +1121,10 @@ var bindings = (() => {
       },
       __wbg_thickness_262efdc3163587d9: function(arg0) {
         const ret = arg0.thickness;
+        return ret;
+      },
+      __wbg_toFaces_1730c738283fe369: function(arg0) {
+        const ret = arg0.toFaces;
         return ret;
       },
       __wbg_to_7deaf1f73362bc89: function(arg0) {
@@ -1085,6 +1163,9 @@ var bindings = (() => {
       },
       __wbg_write_359f8137b758b4c4: function(arg0, arg1, arg2, arg3) {
         arg0.write(arg1 >>> 0, getArrayF32FromWasm0(arg2, arg3));
+      },
+      __wbg_write_a41a38c40a70e729: function(arg0, arg1, arg2, arg3) {
+        arg0.write(arg1 >>> 0, getArrayU32FromWasm0(arg2, arg3));
       },
       __wbindgen_init_externref_table: function() {
         const table = wasm.__wbindgen_externrefs;

@@ -2,6 +2,10 @@
 /* tslint:disable */
 /* eslint-disable */
 
+export interface Labels { read(start: number, into: Uint32Array): void; write(start: number, values: Uint32Array): void }
+
+
+
 export interface Reader { read(start: number, into: Float64Array | Uint8Array): void }
 export interface Writer { write(start: number, values: Float64Array | Float32Array): void }
 export interface Monitor {
@@ -43,6 +47,21 @@ export interface FrontSetup {
     mayRedistance: boolean;
     singlePrecision: boolean;
     redistancer: Redistancer;
+}
+
+export interface ImageOptions {
+    shape: ArrayLike<number>;
+    spacing: ArrayLike<number>;
+    bytesPerPixel?: number;
+    full: number;
+    padding: number;
+    band: number;
+}
+
+export interface LabelOptions {
+    toFaces: boolean;
+    band: number;
+    singlePrecision: boolean;
 }
 
 export interface LevelSet {
@@ -109,8 +128,13 @@ export interface Slices {
     thickness: number;
 }
 
-export interface TravelOptions {
-    levelSet: LevelSet;
+export interface Sources {
+    points: ArrayLike<number>;
+    maxTime: number;
+    smallest: number;
+}
+
+export interface Travel {
     order: number;
     speed: number;
     speeds?: Reader;
@@ -276,6 +300,10 @@ export function curvature(axes: Axis[], field: Reader, result: Writer, monitor: 
 
 export function extend(axes: Axis[], field: Reader, level_set: LevelSet, values: Reader, result: Writer, monitor: Monitor): void;
 
+export function imageDistance(source: Reader, given: ImageOptions, distance: Writer): void;
+
+export function labelDistance(axes: Axis[], voxels: Labels, given: LabelOptions, distance: Writer, monitor: Monitor): void;
+
 export function maskDistance(axes: Axis[], voxels: Reader, given: MaskOptions, distance: Writer, monitor: Monitor): void;
 
 /**
@@ -314,7 +342,17 @@ export function signedDistance(axes: Axis[], field: Reader, options: SignedOptio
  */
 export function signedDistancePart(axes: Axis[], field: Reader, options: SignedOptions, outputs: Outputs, slices: Slices): Part;
 
-export function travelTime(axes: Axis[], field: Reader, given: TravelOptions, times: Writer, monitor: Monitor): void;
+/**
+ * With `closed`, all beyond the grid is outside.
+ */
+export function smoothDistance(axes: Axis[], voxels: Reader, given: MaskOptions, closed: boolean, distance: Writer, monitor: Monitor): void;
+
+/**
+ * The band of the level set is the latest time.
+ */
+export function travelTime(axes: Axis[], field: Reader, level_set: LevelSet, travel: Travel, times: Writer, monitor: Monitor): void;
+
+export function travelTimeFrom(axes: Axis[], sources: Sources, travel: Travel, times: Writer, monitor: Monitor): void;
 
 /**
  * A vector of more than 2 GiB panics before the allocator hears of it.
@@ -397,6 +435,8 @@ export interface InitOutput {
     readonly front_stageTimes: (a: number) => [number, number];
     readonly front_undo: (a: number) => void;
     readonly front_write: (a: number, b: any) => void;
+    readonly imageDistance: (a: any, b: any, c: any) => void;
+    readonly labelDistance: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
     readonly maskDistance: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
     readonly maskDistancePart: (a: number, b: number, c: any, d: any, e: any, f: any) => number;
     readonly measure: (a: number, b: number, c: any, d: number, e: number, f: any) => number;
@@ -414,7 +454,9 @@ export interface InitOutput {
     readonly schwartzColella: (a: number, b: number, c: any, d: any, e: any, f: any) => number;
     readonly signedDistance: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
     readonly signedDistancePart: (a: number, b: number, c: any, d: any, e: any, f: any) => number;
-    readonly travelTime: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
+    readonly smoothDistance: (a: number, b: number, c: any, d: any, e: number, f: any, g: any) => void;
+    readonly travelTime: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
+    readonly travelTimeFrom: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
     readonly watch_panics: () => void;
     readonly __externref_table_alloc: () => number;
     readonly __wbindgen_externrefs: WebAssembly.Table;
