@@ -1,7 +1,9 @@
 // Measurements that need a process of their own. Prints one JSON value.
+
 import { setTimeout } from "node:timers/promises";
 import { Front, signedDistance, TwoPhaseFlow } from "isofront";
 import { CALLS, type CallName, problemFor } from "./calls.js";
+import { largeOffset } from "./meshes.js";
 
 export interface MemoryUse {
   /** Resident bytes per node, beyond the input and the output: at the peak, and after the call. */
@@ -54,10 +56,10 @@ function churn(): string[] {
 }
 
 const [what, ...rest] = process.argv.slice(2);
-const result =
-  what === "churn"
-    ? churn()
-    : what === "memory"
-      ? await memory(Number(rest[0]), rest[1] === "4" ? 4 : 2)
-      : cold(rest[0] as CallName, Number(rest[1]), Number(rest[2]));
-console.log(JSON.stringify(result));
+const JOBS: Record<string, () => unknown> = {
+  churn,
+  offset: largeOffset,
+  memory: () => memory(Number(rest[0]), rest[1] === "4" ? 4 : 2),
+  cold: () => cold(rest[0] as CallName, Number(rest[1]), Number(rest[2])),
+};
+console.log(JSON.stringify(await JOBS[what]()));

@@ -1,7 +1,7 @@
 // The tables for moving fronts and for geometry.
-import { contour, curvature, Front, type FrontOptions, isosurface, measure, normals, sample } from "isofront";
+import { Front, type FrontOptions, sample } from "isofront";
 import { AdvectionTwin } from "./advection-twin.js";
-import { heading, ms, pattern, race, row, time, verdict } from "./harness.js";
+import { heading, pattern, race, row, time, verdict } from "./harness.js";
 import type { Timed } from "./peers.js";
 import { ball, largestError, sizeName } from "./problems.js";
 
@@ -74,21 +74,5 @@ export async function fronts(): Promise<void> {
       "≤",
       target,
     );
-  }
-}
-
-export function geometry(): void {
-  heading("Geometry", "2048²", "256³");
-  if (!pattern.test("geometry")) return;
-  const fields = [ball(2048, 2).field, ball(256, 3).field];
-  const calls: Record<string, (field: (typeof fields)[0]) => unknown> = {
-    "`measure`": measure,
-    "`contour`, `isosurface`": (field) => (field.shape.length === 2 ? contour(field) : isosurface(field)),
-    "`normals`": normals,
-    "`curvature`": curvature,
-    "a plain copy": (field) => field.data.slice(),
-  };
-  for (const [name, call] of Object.entries(calls)) {
-    row(name, ...fields.map((field) => ms(time(() => [Number(!call(field))]).milliseconds)));
   }
 }

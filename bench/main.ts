@@ -6,10 +6,11 @@ import { BAND_CELLS, CALLS, type CallName, isLocal, LOCAL_RIVALS, problemFor } f
 import { COMPARISONS, MARCHES, METHODS, SCALINGS } from "./cases.js";
 import { flows } from "./flows.js";
 import type { MemoryUse } from "./fresh.js";
-import { fronts, geometry } from "./fronts.js";
+import { fronts } from "./fronts.js";
 import { heading, ms, pattern, race, row, time, verdict } from "./harness.js";
 import { hosts } from "./hosts.js";
 import { jobs } from "./jobs.js";
+import { meshJobs } from "./meshes.js";
 import { chunked, pools } from "./parallel.js";
 import { Peers, peerVersion, type Timed } from "./peers.js";
 import { ball, largestError, type Problem, sizeName } from "./problems.js";
@@ -175,6 +176,7 @@ function weigh(): void {
 console.log(`${cpus()[0].model}, ${cpus().length} cores; Node ${process.version}`);
 await realShapes();
 await jobs();
+await meshJobs();
 await compare();
 await hosts();
 await scale();
@@ -183,6 +185,5 @@ await fronts();
 await flows();
 await pools();
 chunked();
-geometry();
 survey();
 weigh();

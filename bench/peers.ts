@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import type { Readable, Writable } from "node:stream";
 
-export type PeerName = "scikit-fmm" | "scipy" | "edt" | "SimpleITK";
+export type PeerName = "scikit-fmm" | "scipy" | "edt" | "SimpleITK" | "libigl" | "vtk" | "contourpy";
 
 interface Shaped {
   data: NodeJS.TypedArray;

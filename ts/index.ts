@@ -28,3 +28,11 @@ export {
 } from "./geometry/mesh.js";
 export { type CellGridOptions, cellGrid, sample } from "./grid/sample.js";
 export type { Field, FieldData, Grid } from "./grid/types.js";
+export {
+  type MeshDistanceOptions,
+  meshDistance,
+  type PolylineDistanceOptions,
+  polylineDistance,
+} from "./meshes/distance.js";
+export { type GridAroundOptions, gridAround } from "./meshes/grid-around.js";
+export { type OffsetMeshOptions, offsetMesh } from "./meshes/offset.js";

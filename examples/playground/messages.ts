@@ -1,6 +1,6 @@
 // The page asks the worker for one frame at a time.
 
-export type View = "distance" | "schemes" | "flow";
+export type View = "distance" | "mesh" | "schemes" | "flow";
 /** The values of a view's form. */
 export type Settings = Record<string, string>;
 
@@ -10,6 +10,8 @@ export interface Request {
   /** Whether to start again, rather than go on. */
   restart: boolean;
   drawing?: ImageData;
+  /** A new mesh. */
+  file?: ArrayBuffer;
 }
 
 export interface Outline {
@@ -26,7 +28,21 @@ export interface Panel {
   caption: string;
 }
 
+export interface Triangles {
+  positions: Float32Array | Float64Array;
+  indices: Uint32Array;
+}
+
+export interface Solids {
+  given: Triangles;
+  result: Triangles;
+  caption: string;
+  /** The result, if it is to be downloaded. */
+  file?: Uint8Array;
+}
+
 export interface Frame {
+  solids?: Solids;
   panels: Panel[];
   isLast: boolean;
 }

@@ -1,8 +1,12 @@
-// The playground's three views, as static files in a folder of a host.
+// The playground's views, as static files in a folder of a host.
+
+import { readFileSync } from "node:fs";
 import { decode, encode } from "fast-png";
+import { readMesh, writeMesh } from "isofront/io";
 import { build } from "vite";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { CHROMIUM, launch, serve } from "../support/browser.js";
+import { box, soup, volumeOf } from "../support/meshes.js";
 
 describe.runIf(CHROMIUM)("the playground", () => {
   let [server, browser] = [];
@@ -66,6 +70,22 @@ describe.runIf(CHROMIUM)("the playground", () => {
     await page.setInputFiles("[type=file]", { name: "icon.png", mimeType: "image/png", buffer });
     await expectBlue(page, [0.43, 0.39], true);
     await expectBlue(page, [0.5, 0.62], false);
+  });
+
+  test("shrinks a mesh that is opened, draws it, and lets it be downloaded", async () => {
+    const page = await visit("Mesh");
+    await page.getByText(/Moved by 2.72/).waitFor();
+    const buffer = Buffer.from(writeMesh(soup(box([0, 0, 0], [10, 8, 6])), "ply"));
+    await page.setInputFiles("[type=file]", { name: "box.ply", mimeType: "model/ply", buffer });
+    await page.locator("[name=grow]").fill("-10");
+    await page.getByText(/Moved by -1.00/).waitFor();
+    await expectBlue(page, [0.52, 0.46], true);
+    const { data, width, channels } = decode(await page.locator("#solids canvas").screenshot());
+    expect(data[channels * (width + 1) * (width >> 1)]).toBeLessThan(230);
+    const [download] = await Promise.all([page.waitForEvent("download"), page.getByText("Download STL").click()]);
+    expect(volumeOf(readMesh(readFileSync(await download.path()))) / (8 * 6 * 4)).toBeCloseTo(1, 2);
+    await page.setInputFiles("[type=file]", { name: "bad.stl", mimeType: "model/stl", buffer: Buffer.from("solid") });
+    await expect.poll(() => page.getByRole("alert").innerText()).toMatch(/STL file is damaged/);
   });
 
   test("shows that upwind differences lose Zalesak's disk, and UC5 keeps it", async () => {

@@ -15,7 +15,16 @@ import {
 } from "isofront";
 import { describe, expect, test } from "vitest";
 import { fields, STYLES } from "../support/arbitraries.js";
-import { expectRefusal, mapValues, maxError, observedOrder, random, shift } from "../support/arrays.js";
+import {
+  expectRefusal,
+  mapValues,
+  maxError,
+  mirror,
+  observedOrder,
+  random,
+  shift,
+  transpose,
+} from "../support/arrays.js";
 import { crossings, sunGrid } from "../support/interface.js";
 import { contourArea, contourPoints } from "../support/motions.js";
 import { ball, cube, ellipse, onGrid, square, torus } from "../support/shapes.js";
@@ -315,4 +324,27 @@ test.each([
   [() => union(OVAL, { ...OVAL, data: new Uint8Array(30) }), "INVALID_DATA", /b.data is a Uint8Array/],
 ])("bad input %# is refused", (call, code, message) => {
   expectRefusal(call, code, message);
+});
+
+test("measure does not depend on how the grid is turned or mirrored", () => {
+  const coin = sample({ shape: [24, 22, 20], spacing: [1, 1, 1.3] }, (x, y, z) => {
+    const height = (x + y + z - 35) / Math.sqrt(3);
+    return Math.abs(height) < 1.2 && Math.hypot(x - 12, y - 11, z - 12) < 9 ? -1 : 1;
+  });
+  const { volume, surface } = measure(coin);
+  for (const turned of [mirror(coin, 0), mirror(coin, 1), mirror(coin, 2), transpose(coin)])
+    expect(measure(turned)).toMatchObject({ volume: expect.closeTo(volume, 8), surface: expect.closeTo(surface, 8) });
+});
+
+test("skipNaN leaves out just the cells that touch NaN", () => {
+  const holed = (shape) =>
+    mapValues(
+      sample({ shape }, (x, y) => (x === 2 && y === 3 ? 99 : x - 1.5)),
+      (value) => (value < 99 ? value : Number.NaN),
+    );
+  const lines = contour(holed([4, 7]), { skipNaN: true });
+  expect(lines.map(({ points }) => points.filter((_, i) => i % 2).join())).toEqual(["0,1,2", "4,5,6"]);
+  const { positions, indices } = isosurface(holed([4, 7, 2]), { skipNaN: true });
+  expect([positions.length / 3, indices.length / 3, positions.every(Number.isFinite)]).toEqual([12, 8, true]);
+  expectRefusal(() => contour(holed([4, 7])), "INVALID_DATA", /node \[2, 3\].*NaN/);
 });

@@ -1,4 +1,4 @@
-// Changes a file at random, and checks that each result is read as a sound field or refused.
+// Changes a file at random, and checks that each result is read soundly or refused.
 import { IsofrontError } from "isofront";
 import { readField, writeField } from "isofront/io";
 import { expect } from "vitest";
@@ -8,7 +8,7 @@ const NUMBERS = ["0", "-1", "9999999999", "1e400", "nan", "none"];
 const WORDS = [...NUMBERS, " ", "\n", "(", ",", "\xff\xff", "\x7f\xf0", "\0\0\0\0", "\x01", "\x10"];
 
 /** Returns how many of the changed files were read. `mend` may repair a file's checksums. */
-export function fuzz(original, { seed, runs, mend }) {
+export function fuzzWith(readFile, check, original, { seed, runs, mend }) {
   const next = random(seed);
   const pick = (items) => items[Math.floor(next() * items.length)];
   let read = 0;
@@ -21,17 +21,24 @@ export function fuzz(original, { seed, runs, mend }) {
     }
     const file = Buffer.from(text, "latin1");
     mend?.(file);
-    let field = null;
+    let found = null;
     try {
-      field = readField(file, { volume: 0 });
+      found = readFile(file);
     } catch (error) {
       if (error instanceof IsofrontError) continue;
       throw new Error(`${error.stack} for ${file.toString("hex")}`);
     }
     read++;
-    expect(field.data.length).toBe(count(field.shape));
-    // A slice that is not at z = 0 comes back as a volume.
-    expect([field.shape, [1, 1, ...field.shape].slice(-3)]).toContainEqual(readField(writeField(field, "nrrd")).shape);
+    check(found);
   }
   return read;
 }
+
+function checkField(field) {
+  expect(field.data.length).toBe(count(field.shape));
+  // A slice that is not at z = 0 comes back as a volume.
+  expect([field.shape, [1, 1, ...field.shape].slice(-3)]).toContainEqual(readField(writeField(field, "nrrd")).shape);
+}
+
+export const fuzz = (original, options) =>
+  fuzzWith((file) => readField(file, { volume: 0 }), checkField, original, options);

@@ -88,7 +88,9 @@ describe("an OME-Zarr group", () => {
     const { run, read } = image();
     const choice = ["image.zarr", "--resolution", "1", "--volume", "2"];
     expect(run("info", ...choice).stdout).toMatch(/12×20×16\nSpacing +2000, 500, 250 nm.*Origin +\(200, 100, 14000\)/s);
-    expect(run("render", ...choice, "-o", "a.png", "--axis", "1").stderr).toMatch(/slice 10 of 20.*from 0 to 1/);
+    const areas = [...Array(20).keys()].map((row) => mask.data.filter((set, i) => set && (i >> 4) % 20 === row).length);
+    const fullest = RegExp(`slice ${areas.indexOf(Math.max(...areas))} of 20.*from 0 to 1`);
+    expect(run("render", ...choice, "-o", "a.png", "--axis", "1").stderr).toMatch(fullest);
     run("contour", ...choice, "-o", "a.obj");
     const heights = String(read("a.obj"))
       .match(/(?<=^v .* )\S+$/gm)

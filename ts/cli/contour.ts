@@ -4,6 +4,7 @@ import { cellRange, nodeCount, stridesOf } from "../grid/axes.js";
 import { checkField } from "../grid/field.js";
 import { type Field, imageDistance, maskDistance, signedDistance } from "../index.js";
 import { writeField } from "../io/index.js";
+import { MESH_FORMATS } from "../io/meshes/formats.js";
 import { levelSet } from "../io/outline.js";
 import { finiteRange, gather } from "../io/samples.js";
 import { checkOutput, writeOutput } from "./files.js";
@@ -14,6 +15,7 @@ import {
   formatOf,
   INPUTS,
   type InterfaceFlags,
+  MESHES,
   misuse,
   number,
   withFileFlags,
@@ -21,7 +23,8 @@ import {
 } from "./flags.js";
 import { openInput } from "./input.js";
 import { findInterface, type InterfaceChoice } from "./interface.js";
-import { say, showProgress } from "./terminal.js";
+import { contourOfMesh, isMeshFile } from "./meshes.js";
+import { advise, say, showProgress } from "./terminal.js";
 
 /** How large an offset may make a small grid. */
 const MAX_NODES = 2 ** 27;
@@ -81,20 +84,21 @@ function refined(
   if (found.kind === "coverage") return [imageDistance(field, { band }), zero];
   if (found.kind === "levels") return [field, found];
   if (to !== "smooth") {
-    if (!to) say("The outline follows the faces of the mask's cells, in steps. For a smooth one, add --to smooth.");
+    if (!to) advise("The outline follows the faces of the mask's cells, in steps. For a smooth one, add --to smooth.");
     return [field, found];
   }
   return [maskDistance(field, { label: found.label, to, band, onProgress: showProgress }), zero];
 }
 
 async function run(input: string, flags: Flags): Promise<void> {
+  if (isMeshFile(input)) return contourOfMesh(input, flags);
   const { output, offset = 0, open = false } = flags;
-  const format = formatOf(output, ["svg", "geojson", "stl", "obj"]);
+  const format = formatOf(output, ["svg", "geojson", ...MESH_FORMATS]);
   checkOutput(output, input);
   const opened = await openInput(input, flags);
   const axes = opened.field.shape.filter((length) => length > 1).length;
-  if (axes !== (format === "stl" || format === "obj" ? 3 : 2)) {
-    const fix = "Lines in 2D go in .svg or .geojson, and a surface in 3D in .stl or .obj.";
+  if (axes !== (format === "svg" || format === "geojson" ? 2 : 3)) {
+    const fix = "Lines in 2D go in .svg or .geojson, and a surface in 3D in .stl, .obj, .ply or .glb.";
     misuse(`${input} has the shape ${opened.field.shape.join("×")}. ${fix}`);
   }
   const shape = moved(
@@ -108,9 +112,12 @@ async function run(input: string, flags: Flags): Promise<void> {
 
 export function contourCommand(): Command {
   const command = new Command("contour")
-    .description("Write the interface in a file as lines, or as a mesh.")
-    .argument("<input>", `a ${INPUTS}`)
-    .requiredOption("-o, --output <file>", "an .svg or .geojson file for 2D, and an .stl or .obj file for 3D");
+    .description("Write the interface in a file as lines, or as a mesh. A mesh is repaired, and grown or shrunk.")
+    .argument("<input>", `a ${INPUTS}; or ${MESHES}`)
+    .requiredOption(
+      "-o, --output <file>",
+      "an .svg or .geojson file for 2D, and an .stl, .obj, .ply or .glb file for 3D",
+    );
   const target = new Option(
     "--to <target>",
     "for a mask: the faces of its cells, or a smooth surface (default: faces)",
@@ -125,6 +132,7 @@ export function contourCommand(): Command {
         "contour logo.png -o sticker.svg --offset 12",
         "contour labels.seg.nrrd -o margin.stl --label 3 --offset 5",
         "contour labels.seg.nrrd -o liver.stl --label 3 --to smooth",
+        "contour part.stl -o grown.stl --offset 2",
         "contour ct.nii.gz -o bone.obj --level 300 --inside above",
       ),
     )

@@ -25,6 +25,7 @@ import {
   formatOf,
   INPUTS,
   index,
+  MESHES,
   misuse,
   number,
   numbers,
@@ -33,6 +34,7 @@ import {
 } from "./flags.js";
 import { describeShape, describeSpacing, type Input, openFile } from "./input.js";
 import { findInterface, type InterfaceChoice } from "./interface.js";
+import { distanceOfMesh, isMeshFile } from "./meshes.js";
 import { say, short, showProgress } from "./terminal.js";
 
 const TEXTURE_CELLS = 8;
@@ -77,7 +79,9 @@ async function runOnFile(input: string, flags: Flags, pool?: Pool): Promise<void
   if (chunks || queue) misuse(`--${chunks ? "chunks" : "queue"} is for a Zarr folder, and ${input} is a file.`);
   const format = formatOf(output, FIELD_FORMATS);
   checkOutput(output, input);
-  const distance = await compute(openFile(input, flags), flags, pool);
+  const distance = await (isMeshFile(input)
+    ? distanceOfMesh(input, flags, pool)
+    : compute(openFile(input, flags), flags, pool));
   let tones = "";
   if (flags.texture) {
     // A texture's bytes span eight cells, whatever the unit.
@@ -100,6 +104,8 @@ async function runOnFile(input: string, flags: Flags, pool?: Pool): Promise<void
 async function run(input: string, given: Flags): Promise<void> {
   const flags: Flags = given.to || given.edge || given.label !== undefined ? { ...given, mask: true } : given;
   const { workers, output } = flags;
+  if (flags.size !== undefined && !isMeshFile(input))
+    misuse(`--size is for a mesh, and ${input} has a grid of its own.`);
   if (isFolder(input) && FIELD_FORMATS.some((format) => output.endsWith(`.${format}`))) {
     misuse(`The distance of a Zarr array is another, so ${output} must be a folder, such as distance.zarr.`);
   }
@@ -116,7 +122,7 @@ async function run(input: string, given: Flags): Promise<void> {
 export function distanceCommand(): Command {
   const command = new Command("distance")
     .description("Write the signed distance to the interface in a file: negative inside.")
-    .argument("<input>", `a ${INPUTS}`)
+    .argument("<input>", `a ${INPUTS}; or ${MESHES}`)
     .requiredOption("-o, --output <file>", `a file that ends in .${FIELD_FORMATS.join(", .")}; for Zarr, a folder`);
   const target = new Option("--to <target>", "what a mask is measured to (default: faces)");
   const edge = new Option("--edge <kind>", "with outside, a mask is closed where it touches the edge (default: open)");
@@ -128,6 +134,7 @@ export function distanceCommand(): Command {
       new Option("--texture", "write bytes for a GPU, as map renderers take for glyphs and icons").conflicts("band"),
     )
     .addOption(padding.argParser(index).conflicts(["to", "edge", "method", "order"]))
+    .option("--size <n>", "for a mesh: the nodes along the longest side (default: 128)", index)
     .option("--band <width>", "limit distances to this length, which is faster", number)
     .option("--method <name>", "the method for a level set (default: closest-point)")
     .option("--order <n>", "its order of accuracy", number)
@@ -142,6 +149,7 @@ export function distanceCommand(): Command {
         "distance logo.png -o logo.npy --band 16",
         "distance icon.png -o sdf.png --texture --padding 3",
         "distance labels.seg.nrrd -o liver.nrrd --label 3",
+        "distance part.stl -o part.nii.gz --size 256",
         "distance ct.nii.gz -o bone.nii.gz --level 300 --inside above",
         "distance stack.npy -o distance.vti --mask --spacing 2,0.5,0.5 --workers 4",
         "distance cells.zarr -o distance.zarr --mask --band 8",

@@ -7,6 +7,8 @@ import { say } from "./terminal.js";
 
 export const INPUTS = ".npy, .npz, NIfTI, NRRD, MetaImage, MRC, MGH, TIFF, PNG or JPEG file, or a Zarr folder";
 
+export const MESHES = "an .stl, .obj, .ply or .glb mesh";
+
 export const FIELD_FORMATS = ["npy", "nii", "nii.gz", "nrrd", "vti", "tif", "tiff", "png"] as const;
 
 /** How to read a file. */
@@ -34,6 +36,7 @@ export interface DistanceFlags extends FileFlags, InterfaceFlags {
   edge?: "open" | "outside";
   texture?: true;
   padding?: number;
+  size?: number;
   band?: number;
   method?: string;
   order?: number;
@@ -103,8 +106,10 @@ export function withFileFlags(command: Command): Command {
     .option("--volume <n>", "which time, layer or channel of the file to read, from 0", index)
     .option("--channel <name>", `what to read of a picture: ${CHANNELS.join(", ")}`, channel)
     .option("--resolution <n>", "which level of an OME-Zarr group to read, from 0, the finest", index)
-    .option("--spacing <a,b,c>", "the cell size along each axis, in the order that info shows", (text) =>
-      text.includes(",") ? numbers(text) : number(text),
+    .option(
+      "--spacing <a,b,c>",
+      "the cell size along each axis, in the order that info shows; for a mesh, one number",
+      (text) => (text.includes(",") ? numbers(text) : number(text)),
     );
 }
 

@@ -7,10 +7,11 @@ import { finiteRange, type Samples } from "../io/samples.js";
 import { World } from "../io/world.js";
 import { cutOut } from "./coverage.js";
 import { isFolder } from "./files.js";
-import { examples, type FileFlags, INPUTS, withFileFlags } from "./flags.js";
+import { examples, type FileFlags, INPUTS, MESHES, withFileFlags } from "./flags.js";
 import { CUT_OUT, inferContents } from "./infer.js";
 import { describeShape, describeSpacing, type Input, openFile, openZarr } from "./input.js";
 import { paletteIndices } from "./labels.js";
+import { isMeshFile, meshRows } from "./meshes.js";
 import { segmentsOf } from "./segments.js";
 import { count, printable, short } from "./terminal.js";
 
@@ -120,6 +121,7 @@ async function zarrRows(path: string, flags: FileFlags): Promise<Row[]> {
 }
 
 function fileRows(path: string, flags: FileFlags): Row[] {
+  if (isMeshFile(path)) return meshRows(path, flags);
   const input = openFile(path, flags, true);
   return [...gridRows(input.field, input.field.data), ...valueRows(input, flags.volume)];
 }
@@ -132,8 +134,8 @@ async function run(input: string, flags: FileFlags): Promise<void> {
 
 export function infoCommand(): Command {
   const command = new Command("info")
-    .description("Show a file's grid, its values and its labels.")
-    .argument("<input>", `a ${INPUTS}`);
+    .description("Show a file's grid, its values and its labels, or whether a mesh is closed.")
+    .argument("<input>", `a ${INPUTS}; or ${MESHES}`);
   return withFileFlags(command)
     .addHelpText("after", examples("info labels.seg.nrrd", "info series.nii.gz --volume 0"))
     .action(run);

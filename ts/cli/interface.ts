@@ -7,7 +7,7 @@ import type { FileFlags, InterfaceFlags } from "./flags.js";
 import { CUT_OUT, inferContents } from "./infer.js";
 import type { Input } from "./input.js";
 import { chooseLabels, paletteIndices } from "./labels.js";
-import { say } from "./terminal.js";
+import { advise, say } from "./terminal.js";
 
 export type InterfaceChoice =
   | { kind: "mask"; label?: Label | Label[] }
@@ -33,7 +33,8 @@ export function findInterface(input: Input, flags: FileFlags & InterfaceFlags): 
     if (level === finiteRange(field.data)[inside === "above" ? 0 : 1]) {
       say(`warning: no value is past ${level}, so all that is not inside is on the interface. Did you mean --mask?`);
     }
-    if (!inside) say(`The values below ${level} are inside. For those above, as bone is in a CT, add --inside above.`);
+    if (!inside)
+      advise(`The values below ${level} are inside. For those above, as bone is in a CT, add --inside above.`);
     return [field, { kind: "levels", level, inside }];
   }
   // `--inside` speaks of tones, and `--mask` of the values as they are read.

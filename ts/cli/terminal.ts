@@ -18,6 +18,11 @@ export function say(message: string): void {
   console.error(printable(message));
 }
 
+/** Says something once the command has succeeded, so that it does not stand in the way of an error. */
+export function advise(message: string): void {
+  process.once("exit", (code) => code === 0 && say(message));
+}
+
 /** Draws a bar, if there is a terminal to see it. */
 export function showProgress(fraction: number): void {
   const full = Math.floor(BAR * fraction);

@@ -13,6 +13,8 @@ import motionBindings from "../../core/motion/bindings.js";
 import motionModule from "../../core/motion/module.bin";
 import pathsBindings from "../../core/paths/bindings.js";
 import pathsModule from "../../core/paths/module.bin";
+import trianglesBindings from "../../core/triangles/bindings.js";
+import trianglesModule from "../../core/triangles/module.bin";
 import { inflate } from "./inflate.js";
 import { Family } from "./module.js";
 
@@ -26,3 +28,5 @@ export const maskFamily = /* @__PURE__ */ new Family(() => inflate(maskModule), 
 export const motionFamily = /* @__PURE__ */ new Family(() => inflate(motionModule), motionBindings);
 /** Travel times from points. */
 export const pathsFamily = /* @__PURE__ */ new Family(() => inflate(pathsModule), pathsBindings);
+/** Distances of meshes and outlines, and offsets. */
+export const trianglesFamily = /* @__PURE__ */ new Family(() => inflate(trianglesModule), trianglesBindings);

@@ -10,6 +10,11 @@ export function holdsBigInts(data: unknown): data is BigInt64Array | BigUint64Ar
   return typeName(data).startsWith("Big");
 }
 
+/** Whether single precision holds every value that an array can. */
+export function fitsSingles(data: unknown): boolean {
+  return /^(Float32|(Int|Uint)(8|16))/.test(typeName(data));
+}
+
 /** Reads numbers. A plain array may also hold booleans if `booleans` is set. */
 export function reader(name: string, data: ArrayLike<unknown>, axes: readonly Axis[], booleans = false): Reader {
   if (holdsBigInts(data)) {

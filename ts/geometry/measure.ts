@@ -2,7 +2,7 @@ import type { Measures as CoreMeasures } from "../../core/geometry/exports.js";
 import { checkChoice, checkOptions, show } from "../check.js";
 import { geometryFamily } from "../core/families.js";
 import { withCore } from "../core/instance.js";
-import { monitor, reader } from "../core/transfer.js";
+import { fitsSingles, monitor, reader } from "../core/transfer.js";
 import { checkLevel } from "../distance/level.js";
 import { IsofrontError } from "../error.js";
 import type { Axis } from "../grid/axes.js";
@@ -65,7 +65,7 @@ export function measure(field: Field, options?: MeasureOptions): Measures {
   const axes = checkField("field", field);
   const given = checkOptions("measure", options, ["axisymmetric", "level"]);
   const axisymmetric = checkChoice("axisymmetric", given.axisymmetric, [false, true]);
-  const level = checkLevel(given.level, field.data);
+  const level = { level: checkLevel(given.level, field.data), singles: fitsSingles(field.data) };
   if (axisymmetric) checkRadial(axes);
   return withCore(geometryFamily, (core) => {
     const source = reader("field.data", field.data, axes);

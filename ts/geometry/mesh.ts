@@ -1,7 +1,7 @@
-import { checkOptions, show } from "../check.js";
+import { checkChoice, checkOptions, show } from "../check.js";
 import { geometryFamily } from "../core/families.js";
 import { withCore } from "../core/instance.js";
-import { monitor, reader } from "../core/transfer.js";
+import { fitsSingles, monitor, reader } from "../core/transfer.js";
 import { checkLevel } from "../distance/level.js";
 import { IsofrontError } from "../error.js";
 import { checkField } from "../grid/field.js";
@@ -16,6 +16,8 @@ import type { Field } from "../grid/types.js";
 export interface ContourOptions {
   /** The field's value at the interface. Default 0. */
   level?: number;
+  /** Leaves out the cells that touch a NaN, which is otherwise an error. */
+  skipNaN?: boolean;
 }
 
 /**
@@ -52,8 +54,8 @@ export interface Polyline {
   closed: boolean;
 }
 
-interface IndexedMesh extends Mesh {
-  positions: Float64Array;
+export interface IndexedMesh<Positions = Float64Array> extends Mesh {
+  positions: Positions & ArrayLike<number>;
   indices: Uint32Array;
 }
 
@@ -61,10 +63,12 @@ interface Contour extends Polyline {
   points: Float64Array;
 }
 
-/** Segments in 2D, and triangles in 3D. */
+/** In 2D the indices are, for each line, the end of its coordinates, plus 1 if it is closed. */
 function extract(caller: string, dimensions: number, field: Field, options: unknown): IndexedMesh {
   const axes = checkField("field", field);
-  const level = checkLevel(checkOptions(caller, options, ["level"]).level, field.data);
+  const given = checkOptions(caller, options, ["level", "skipNaN"]);
+  const level = { level: checkLevel(given.level, field.data), singles: fitsSingles(field.data) };
+  const skipNaN = checkChoice("skipNaN", given.skipNaN, [false, true]);
   if (axes.length !== dimensions) {
     const other = axes.length === 1 ? "" : ` Use ${dimensions === 2 ? "isosurface" : "contour"}.`;
     const message = `${caller} needs a field of ${dimensions} axes, but its shape is ${show(field.shape)}.${other}`;
@@ -78,7 +82,7 @@ function extract(caller: string, dimensions: number, field: Field, options: unkn
     },
   };
   const indices = withCore(geometryFamily, (core) =>
-    core.mesh(axes, reader("field.data", field.data, axes), level, keep, monitor("field", axes)),
+    core.mesh(axes, reader("field.data", field.data, axes), level, skipNaN, keep, monitor("field", axes)),
   );
   return { positions, indices };
 }
@@ -109,25 +113,8 @@ export function isosurface(field: Field, options?: IsosurfaceOptions): IndexedMe
  */
 export function contour(field: Field, options?: ContourOptions): Contour[] {
   const { positions, indices } = extract("contour", 2, field, options);
-  const count = positions.length / 2;
-  const [next, entered] = [new Int32Array(count).fill(-1), new Uint8Array(count)];
-  for (let i = 0; i < indices.length; i += 2) [next[indices[i]], entered[indices[i + 1]]] = [indices[i + 1], 1];
-
-  const lines: Contour[] = [];
-  // Once the open lines are taken, from their starts, all that is left is loops.
-  for (const closed of [false, true]) {
-    for (let start = 0; start < count; start++) {
-      if (next[start] < 0 || (entered[start] && !closed)) continue;
-      const points: number[] = [];
-      let vertex = start;
-      do {
-        points.push(positions[2 * vertex], positions[2 * vertex + 1]);
-        const following = next[vertex];
-        next[vertex] = -1;
-        vertex = following;
-      } while (vertex >= 0 && vertex !== start);
-      lines.push({ points: Float64Array.from(points), closed });
-    }
-  }
-  return lines;
+  return Array.from(indices, (end, line) => ({
+    points: positions.slice(line > 0 ? indices[line - 1] & ~1 : 0, end & ~1),
+    closed: end % 2 === 1,
+  }));
 }

@@ -45,6 +45,11 @@ function unwrap(source: Source): Uint8Array {
   throw new IsofrontError("TOO_LARGE", "A file of this format within gzip is limited to 256 MiB. Unzip it first.");
 }
 
+/** What is within gzip, or else the bytes themselves. */
+export function unzipped(bytes: Uint8Array): Uint8Array {
+  return startsWith(bytes, GZIP_MAGIC) ? unwrap(Source.gzip(bytes)) : bytes;
+}
+
 export function readAnyFormat(given: Uint8Array, { volume, channel, data }: Choices): Field<Samples> {
   const stored = asUtf8(given);
   const isWrapped = startsWith(stored, GZIP_MAGIC);

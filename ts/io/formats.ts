@@ -8,7 +8,7 @@ import { compress, writeNrrd } from "./nrrd.js";
 import { OUTLINE_OPTIONS } from "./outline.js";
 import { writePng } from "./png.js";
 import type { Samples } from "./samples.js";
-import { writeObj, writeStl } from "./surfaces.js";
+import { objSurface, stlSurface, surfaceAs } from "./surfaces.js";
 import { writeTiff } from "./tiff-write.js";
 import { writeVti } from "./vti.js";
 import { World } from "./world.js";
@@ -35,6 +35,8 @@ export const WRITERS = {
   png: { write: (field, _, { range }) => writePng(field, range), options: ["range"] },
   svg: { write: writeSvg, options: OUTLINE_OPTIONS, axes: 2 },
   geojson: { write: writeGeoJson, options: OUTLINE_OPTIONS, axes: 2 },
-  stl: { write: writeStl, options: OUTLINE_OPTIONS, axes: 3 },
-  obj: { write: writeObj, options: OUTLINE_OPTIONS, axes: 3 },
+  stl: { write: stlSurface, options: OUTLINE_OPTIONS, axes: 3 },
+  obj: { write: objSurface, options: OUTLINE_OPTIONS, axes: 3 },
+  ply: { write: surfaceAs("ply"), options: OUTLINE_OPTIONS, axes: 3 },
+  glb: { write: surfaceAs("glb"), options: OUTLINE_OPTIONS, axes: 3 },
 } satisfies Record<string, Writer>;

@@ -1,11 +1,14 @@
 // `isofront/io`: bytes in, bytes out.
 import { checkChoice, checkOptions, refuse, show, typeName } from "../check.js";
 import { IsofrontError } from "../error.js";
+import type { IndexedMesh, Mesh } from "../geometry/mesh.js";
 import { checkField } from "../grid/field.js";
 import type { Field } from "../grid/types.js";
+import { checkMesh } from "../meshes/shapes.js";
 import { bytesOf } from "./bytes.js";
-import { readAnyFormat } from "./detect.js";
+import { readAnyFormat, unzipped } from "./detect.js";
 import { WRITERS, type Writer } from "./formats.js";
+import { MESH_FORMATS, readAnyMesh, writeAnyMesh } from "./meshes/formats.js";
 import { CHANNELS } from "./picture.js";
 import { checkSamples, type Samples } from "./samples.js";
 
@@ -119,7 +122,7 @@ export function writeField(field: Field, format: "png", options?: PngOptions): U
  */
 export function writeField(
   field: Field,
-  format: "svg" | "geojson" | "stl" | "obj",
+  format: "svg" | "geojson" | "stl" | "obj" | "ply" | "glb",
   options?: OutlineOptions,
 ): Uint8Array;
 export function writeField(field: Field, format: unknown, options?: unknown): Uint8Array {
@@ -129,9 +132,36 @@ export function writeField(field: Field, format: unknown, options?: unknown): Ui
   const given = checkOptions(`writeField with the format ${show(name)}`, options, writer.options ?? []);
   const shape = axes.map((axis) => axis.length);
   if (writer.axes && shape.filter((length) => length > 1).length !== writer.axes) {
-    const fix = "Lines in 2D are svg or geojson, and surfaces in 3D are stl or obj.";
+    const fix = "Lines in 2D are svg or geojson, and surfaces in 3D are stl, obj, ply or glb.";
     const message = `The format ${name} needs ${writer.axes} axes, but the shape is ${show(shape)}. ${fix}`;
     throw new IsofrontError("INVALID_GRID", message);
   }
   return writer.write({ data: checkSamples(field.data, axes), shape, meta: field.meta }, axes, given);
+}
+
+/**
+ * Reads the triangles of an STL, OBJ, PLY or GLB file, gzipped or not. The format is known by the content. Polygons are cut
+ * into triangles, and all the parts of a file make one mesh.
+ *
+ * @example
+ * const square = new TextEncoder().encode("v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n");
+ * console.log(readMesh(square).indices.join(" ")); // 0 1 2 0 2 3
+ *
+ * @throws {IsofrontError} `INVALID_FILE` for a damaged file, and `UNSUPPORTED` for another format or compressed geometry.
+ */
+export function readMesh(bytes: Uint8Array | ArrayBuffer): IndexedMesh<Float32Array | Float64Array> {
+  return readAnyMesh(unzipped(asBytes("bytes", bytes)));
+}
+
+/**
+ * The bytes of a file that holds a mesh. OBJ and PLY keep its precision, and STL and GLB have single precision.
+ *
+ * @example
+ * console.log(writeMesh({ positions: [0, 0, 0, 1, 0, 0, 0, 1, 0] }, "stl").length); // 134
+ *
+ * @throws {IsofrontError} `INVALID_DATA` or `INVALID_OPTION` for a bad argument, and `UNSUPPORTED` if single precision
+ * would distort the mesh.
+ */
+export function writeMesh(mesh: Mesh, format: "stl" | "obj" | "ply" | "glb"): Uint8Array {
+  return writeAnyMesh(checkMesh(mesh), checkChoice("format", format ?? null, MESH_FORMATS));
 }

@@ -6,8 +6,9 @@ import { checkMaskCall } from "../distance/mask.js";
 import { checkSignedCall, withGradient } from "../distance/signed.js";
 import { IsofrontError } from "../error.js";
 import { fieldLike } from "../grid/field.js";
-import type { Field, FloatArray } from "../grid/types.js";
-import { maskDistance, signedDistance } from "../index.js";
+import type { Field, FloatArray, Grid } from "../grid/types.js";
+import { type Mesh, maskDistance, meshDistance, signedDistance } from "../index.js";
+import { checkMeshCall } from "../meshes/distance.js";
 import { allocateAs, copyInto, isShared } from "./arrays.js";
 import { Call } from "./call.js";
 import type { Host, Task } from "./protocol.js";
@@ -34,7 +35,7 @@ export function poolOn(host: Host, given: unknown): Pool {
     if (closing) throw new IsofrontError("INVALID_STATE", "This pool is closed. Make a new one.");
     const signal = checkSignal(options.signal);
     // This bundle does not carry the core a second time.
-    const family = familyOf(task.kind === "mask" ? maskDistance : signedDistance);
+    const family = familyOf({ mask: maskDistance, signed: signedDistance, mesh: meshDistance }[task.kind]);
     const order = { kind: "module", task: task.kind, module: family.load().module, isWhole: family.isWhole } as const;
     // Workers read what others may have finished, and a call that is stopped must leave its input whole.
     const inPlace = ArrayBuffer.isView(data) && overlap(data, out);
@@ -63,6 +64,11 @@ export function poolOn(host: Host, given: unknown): Pool {
     async maskDistance(mask: Field, options?: unknown): Promise<Field<FloatArray>> {
       const call = checkMaskCall(mask, options, ["signal"]);
       const grid = fieldLike(mask, undefined);
+      return fieldLike(grid, (await run(...call))[0]);
+    },
+    async meshDistance(mesh: Mesh, given: Grid, options?: unknown): Promise<Field<FloatArray>> {
+      const call = checkMeshCall(mesh, given, options, ["signal"]);
+      const grid = fieldLike(given, undefined);
       return fieldLike(grid, (await run(...call))[0]);
     },
     close(): Promise<void> {

@@ -4,8 +4,9 @@ import type { MaskTask } from "../distance/mask.js";
 import type { SignedTask } from "../distance/signed.js";
 import type { IsofrontErrorCode } from "../error.js";
 import type { FloatArray } from "../grid/types.js";
+import type { MeshTask } from "../meshes/distance.js";
 
-export type Task = SignedTask | MaskTask;
+export type Task = SignedTask | MaskTask | MeshTask;
 
 /** Any typed array. */
 export type Values = ArrayLike<unknown> & ArrayBufferView;

@@ -13,10 +13,24 @@ export interface PartRanges {
   writes: number[];
 }
 
+/** Every worker gets the whole mesh with its task, and so reads nothing. The core works on 16 slices at a time. */
+function splitMesh(slices: number, nodes: number, workers: number): PartRanges[] {
+  const thickness = 16 * Math.ceil(slices / workers / 16);
+  return Array.from({ length: Math.ceil(slices / thickness) }, (_, part) => {
+    const [first, end] = [part * thickness, Math.min((part + 1) * thickness, slices)];
+    return {
+      slices: { first, end, thickness },
+      reads: [0, 0],
+      writes: [first, end].map((at) => at * (nodes / slices)),
+    };
+  });
+}
+
 /** Cuts the grid across its first axis of more than one node. A grid with only one such axis is one slice. */
 export function split(task: Task, workers: number): PartRanges[] {
   const long = task.axes.map((axis) => axis.length).filter((length) => length > 1);
   const [nodes, slices] = [nodeCount(long), long.length > 1 ? long[0] : 1];
+  if (task.kind === "mesh") return splitMesh(task.axes[0].length, nodes, workers);
   let halo = 0;
   if (task.kind === "mask" && task.to === "smooth") return [{ reads: [0, nodes], writes: [0, nodes] }];
   if (task.kind === "signed") {

@@ -1,7 +1,9 @@
 // The public types of a pool.
 import type { MaskDistanceOptions } from "../distance/mask.js";
 import type { SchwartzColellaOptions, SignedDistanceOptions } from "../distance/methods.js";
-import type { Field, FieldData, FloatArray, ResultData } from "../grid/types.js";
+import type { Mesh } from "../geometry/mesh.js";
+import type { Field, FieldData, FloatArray, Grid, ResultData } from "../grid/types.js";
+import type { MeshDistanceOptions } from "../meshes/distance.js";
 
 /**
  * The options of `createPool`.
@@ -38,6 +40,11 @@ export interface Pool {
   maskDistance<T extends FieldData | readonly boolean[], Out extends FloatArray | undefined = undefined>(
     mask: Field<T>,
     options?: MaskDistanceOptions<Out> & Abortable,
+  ): Promise<Field<ResultData<T, Out>>>;
+  meshDistance<T extends ArrayLike<number>, Out extends FloatArray | undefined = undefined>(
+    mesh: Mesh & { positions: T },
+    grid: Grid,
+    options?: MeshDistanceOptions<Out> & Abortable,
   ): Promise<Field<ResultData<T, Out>>>;
   /** Lets the calls that were made finish, and then ends the workers. */
   close(): Promise<void>;

@@ -1,6 +1,7 @@
 // A worker's side of a call. The build turns this file into a script that the pool carries as text.
 import distanceBindings from "../../core/distance/bindings.js";
 import maskBindings from "../../core/mask/bindings.js";
+import trianglesBindings from "../../core/triangles/bindings.js";
 import wholeBindings from "../../core/whole/bindings.js";
 import type { Part, Reader } from "../../core/whole/exports.js";
 import { borrowCore, guard } from "../core/instance.js";
@@ -10,6 +11,7 @@ import { closingWriter } from "../distance/edge.js";
 import { measureMask, voxels } from "../distance/mask.js";
 import { IsofrontError } from "../error.js";
 import { allocate } from "../grid/field.js";
+import { measureTriangles } from "../meshes/distance.js";
 import { Channel, SLOTS } from "./channel.js";
 import type { ModuleOrder, Order, Report, Start } from "./protocol.js";
 import { fetcher, type Post, sender, shifted } from "./streams.js";
@@ -55,6 +57,11 @@ function begin(
       return undefined;
     };
   };
+  if (task.kind === "mesh") {
+    return rounds<ReturnType<typeof trianglesBindings>>(isWhole ? wholeBindings : trianglesBindings, (core) => {
+      return void measureTriangles(core, task, sinks[0], callMonitor, slices);
+    });
+  }
   if (task.kind === "mask") {
     const [source, options] = voxels(input, task);
     return rounds<ReturnType<typeof maskBindings>>(isWhole ? wholeBindings : maskBindings, (core) => {

@@ -7,6 +7,7 @@
 //! - [`stencil`]: differences and interpolation on a grid.
 //! - [`distance`]: signed distances from level sets and masks, travel times and extension.
 //! - [`geometry`]: the size, shape and mesh of an interface. It does not use [`distance`].
+//! - [`offset`]: a mesh that is grown or shrunk, by both of those.
 //! - [`front`]: an interface that moves.
 //! - [`flow`]: two fluids that move it.
 //!
@@ -17,6 +18,7 @@ pub mod flow;
 pub mod front;
 pub mod geometry;
 pub mod grid;
+pub mod offset;
 #[cfg(test)]
 mod random;
 pub mod simd;

@@ -13,7 +13,7 @@ fn a_front_that_goes_once_around_a_periodic_axis_keeps_its_volume() {
         let (grid, stride) = (Grid { axes: axes.collect() }, shape[long + 1..].iter().product::<usize>());
         let slab = |index: usize| ((index / stride % shape[long]) as f64 - 19.3).abs() - 9.0;
         let mut values: Vec<f64> = (0..shape.iter().product()).map(slab).collect();
-        let before = geometry::measure(&grid, &values, 0.0, false).unwrap().volume;
+        let before = geometry::measure(&grid, geometry::Values::Doubles(&values), 0.0, false).unwrap().volume;
 
         let options = front::Options { band: 6.0, may_redistance: true, integrator: Integrator::Rk2 };
         let mut front = front::new::<f32>(&grid, &values, options, Box::new(DirectRedistancer)).unwrap();
@@ -32,7 +32,7 @@ fn a_front_that_goes_once_around_a_periodic_axis_keeps_its_volume() {
             }
         }
         front.write(&mut values);
-        let after = geometry::measure(&grid, &values, 0.0, false).unwrap();
+        let after = geometry::measure(&grid, geometry::Values::Doubles(&values), 0.0, false).unwrap();
         assert!((after.volume / before - 1.0).abs() < 1e-3, "{shape:?}");
         assert!((after.centroid[long] - 19.3).abs() < 0.05, "{shape:?}");
     }

@@ -7,7 +7,7 @@ use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(typescript_custom_section)]
 const HOST: &str = r#"
-export interface Reader { read(start: number, into: Float64Array | Uint8Array): void }
+export interface Reader { read(start: number, into: Float64Array | Float32Array | Uint8Array): void }
 export interface Writer { write(start: number, values: Float64Array | Float32Array): void }
 export interface Monitor {
   progress(fraction: number): void;
@@ -25,6 +25,8 @@ extern "C" {
     pub type Reader;
     #[wasm_bindgen(method, js_name = read)]
     fn read_numbers(this: &Reader, start: usize, into: &mut [f64]);
+    #[wasm_bindgen(method, js_name = read)]
+    fn read_singles(this: &Reader, start: usize, into: &mut [f32]);
     #[wasm_bindgen(method, js_name = read)]
     fn read_bytes(this: &Reader, start: usize, into: &mut [u8]);
 
@@ -50,6 +52,12 @@ extern "C" {
 impl Source<f64> for Reader {
     fn read(&self, start: usize, into: &mut [f64]) {
         self.read_numbers(start, into);
+    }
+}
+
+impl Source<f32> for Reader {
+    fn read(&self, start: usize, into: &mut [f32]) {
+        self.read_singles(start, into);
     }
 }
 

@@ -37,3 +37,5 @@ mod paths;
 mod redistancer;
 #[cfg(any(feature = "distance", feature = "paths"))]
 mod travel;
+#[cfg(feature = "triangles")]
+mod triangles;

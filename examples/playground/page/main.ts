@@ -1,7 +1,8 @@
 // Joins the forms, the worker and the canvases.
-import type { Reply, Request, Settings, View } from "../messages.js";
+import type { Reply, Request, Settings, Solids, View } from "../messages.js";
 import { Drawing } from "./drawing.js";
 import { showPanel } from "./panels.js";
+import type { Viewer } from "./viewer.js";
 
 const all = <T extends HTMLElement>(selector: string): T[] => [...document.querySelectorAll<T>(selector)];
 const [forms, figures, [alert], [canvas]] = [
@@ -23,10 +24,27 @@ const control = (name: string): HTMLInputElement => all<HTMLInputElement>(`[name
 /** Only one request is under way at a time, so a slow frame skips the changes that came during it. */
 let [isWaiting, isStale] = [false, false];
 
+/** What the next request alone carries. */
+let once: { file?: ArrayBuffer; download?: Settings } = {};
+let viewer: Promise<Viewer> | undefined;
+
+async function showSolids(solids: Solids): Promise<void> {
+  const [stage, caption] = figures[2].children;
+  if (solids.file) {
+    const href = URL.createObjectURL(new Blob([solids.file as Uint8Array<ArrayBuffer>]));
+    Object.assign(document.createElement("a"), { href, download: "offset.stl" }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  }
+  // Only this view pays for three.js.
+  viewer ??= import("./viewer.js").then(({ Viewer }) => new Viewer(stage as HTMLCanvasElement));
+  (await viewer).show(solids, Number(control("grow").value) > 0);
+  caption.textContent = solids.caption;
+}
+
 function ask(): void {
   const view = shownForm().name as View;
-  const request: Request = { view, settings: settings(), restart: isStale };
-  [isWaiting, isStale] = [true, false];
+  const request: Request = { view, settings: { ...settings(), ...once.download }, restart: isStale, file: once.file };
+  [isWaiting, isStale, once] = [true, false, {}];
   worker.postMessage(view === "distance" ? { ...request, drawing: drawing.pixels() } : request);
 }
 
@@ -55,6 +73,12 @@ worker.onmessage = ({ data: reply }: MessageEvent<Reply>): void => {
     if ("error" in reply) alert.textContent = reply.error;
     else {
       figures[1].hidden = reply.panels.length < 2;
+      figures[2].hidden = !reply.solids;
+      if (reply.solids) {
+        showSolids(reply.solids).catch(() => {
+          alert.textContent = "This browser cannot draw in 3D.";
+        });
+      }
       for (const [i, panel] of reply.panels.entries()) showPanel(figures[i], panel);
     }
   });
@@ -80,6 +104,14 @@ function showTexture(): void {
 
 function open(file?: File): void {
   if (!file) return;
+  if (/\.(stl|obj|ply|glb)$/i.test(file.name)) {
+    location.hash = "mesh";
+    file.arrayBuffer().then((bytes) => {
+      once.file = bytes;
+      restart();
+    });
+    return;
+  }
   location.hash = "distance";
   drawing.load(file).then(showTexture, () => {
     alert.textContent = `${file.name} is not an image that this browser reads.`;
@@ -93,7 +125,11 @@ document.ondrop = (event): void => {
   event.preventDefault();
   open(event.dataTransfer?.files[0]);
 };
-control("open").onclick = (): void => control("file").click();
+for (const button of all("[name=open]")) button.onclick = (): void => control("file").click();
+control("download").onclick = (): void => {
+  once.download = { download: "stl" };
+  restart();
+};
 control("file").onchange = (): void => {
   open(control("file").files?.[0]);
   control("file").value = "";
@@ -108,6 +144,6 @@ control("text").oninput = (): void => {
 };
 for (const form of forms) form.onsubmit = (event): void => event.preventDefault();
 for (const button of all("[name=restart]")) button.onclick = restart;
-document.oninput = restart;
+document.oninput = ({ target }): void => (target === control("file") ? undefined : restart());
 window.onhashchange = restart;
 restart();

@@ -2,6 +2,7 @@
 import type { Frame, Reply, Request } from "../messages.js";
 import { distance } from "./distance.js";
 import { flow } from "./flow.js";
+import { offset } from "./mesh.js";
 import { schemes } from "./schemes.js";
 
 let frames: Iterator<Frame> | undefined;
@@ -9,7 +10,7 @@ let frames: Iterator<Frame> | undefined;
 self.onmessage = ({ data: request }: MessageEvent<Request>): void => {
   let reply: Reply;
   try {
-    if (request.restart || !frames) frames = { distance, schemes, flow }[request.view](request);
+    if (request.restart || !frames) frames = { distance, mesh: offset, schemes, flow }[request.view](request);
     reply = frames.next().value;
   } catch (error) {
     reply = { error: error instanceof Error ? error.message : String(error) };

@@ -177,7 +177,7 @@ impl Coverage {
         facets.add(node, axis, direction as f32 * offset, slopes);
     }
 
-    /// Adds both sides of the thin line or gap that an axis may cross at a node. Returns whether the node is within it.
+    /// Adds both sides of the thin line or gap that an axis may cross at a node. Returns whether the node is within a line.
     #[inline(never)]
     fn add_ridge(&self, node: [i32; 3], place: usize, axis: usize, facets: &mut Facets) -> bool {
         let (is_gap, stride) = (self.value(place, 0) > 0.5, *at(&self.strides, axis) as isize);
@@ -197,10 +197,15 @@ impl Coverage {
         }
         let middle = (after - before) / width;
         let is_seam = is_gap && width < SEAM;
+        let is_within = middle.abs() < 0.5 * width;
         for side in [-1.0, 1.0] {
             facets.add(node, axis, if is_seam { side * SEAM } else { middle + 0.5 * side * width }, [0.0; 3]);
         }
-        !is_seam && middle.abs() < 0.5 * width
+        // A cell that is mostly covered stays inside, but only just.
+        if is_gap && is_within && !is_seam {
+            facets.add(node, axis, 0.01, [0.0; 3]);
+        }
+        is_within && !is_gap
     }
 }
 

@@ -10,6 +10,7 @@ pub mod marching;
 pub mod mask;
 mod method;
 pub mod pde;
+pub mod triangles;
 
 pub use method::{DirectRedistancer, Method, MethodName, Redistancer};
 

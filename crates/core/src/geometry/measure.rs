@@ -1,12 +1,14 @@
 //! The volume, surface and centroid of the inside, to second order.
 //!
-//! A cut cell is split into simplices (Kuhn's), on which the field is taken as linear. A simplex is then split at the
-//! crossing on one of its edges, again and again, until each piece lies on one side.
+//! A cut cell is bounded by the rings of its [`cubes`], each spanned from its own centre. That prefers no direction, so the
+//! result does not depend on how the grid is turned or mirrored. The divergence theorem along the first axis turns a
+//! cell's volume into a sum over that surface and the cell's far face, and the same step gives the area of that face.
 
-use super::cells::{Cell, Samples, crossing};
+use super::cubes::{self, Case, Cases, SQUARE};
+use super::layers::{Layers, Values, signs_at, sliced_lattice};
 use crate::Error;
-use crate::grid::{Grid, Source, nodes_in, ones, runs};
-use crate::simd::{dot, each};
+use crate::grid::{Axis, Grid, ones, runs};
+use crate::simd::{at, at_mut, dot, each, fast_max, fast_min};
 use std::f64::consts::TAU;
 
 pub struct Measures {
@@ -16,127 +18,188 @@ pub struct Measures {
     pub centroid: [f64; 3],
 }
 
-type Vertex = ([f64; 3], f64);
+/// The integrals of 1, x, y and z over a part of the unit cube.
+type Moments = [f64; 4];
 
 /// The sums so far, in the lattice's units.
-struct Sums {
+struct Sums<'a> {
     dimensions: usize,
-    /// Each point has the weight `weight[0] + weight[1] · r`, where `r` is its position along the middle axis.
+    /// Each point has the weight `weight[0] + weight[1] · x`, where `x` is its position along the first axis.
     weight: [f64; 2],
+    axes: &'a [Axis; 3],
+    /// The start and the width of each cell along each axis.
+    cells: [Vec<[f64; 2]>; 3],
     surface: f64,
     moments: [f64; 3],
     /// The volume in each layer of cells along each axis.
     layers: [Vec<f64>; 3],
+    /// Where the section of the cells that are wholly inside changes along the last axis, and by how much.
+    sections: Vec<f64>,
 }
 
 /// If it is `axisymmetric`, the grid has two long axes, and the first is the distance from the axis of rotation.
-pub fn measure(grid: &Grid, field: &dyn Source<f64>, level: f64, axisymmetric: bool) -> Result<Measures, Error> {
-    let samples = &Samples::read(grid, field, level)?;
-    let (lattice, dimensions) = (&samples.lattice, 3 - samples.first_axis);
-    let inner_radius = lattice.axes[1].origin;
-    let weight = if axisymmetric { [TAU * inner_radius, TAU] } else { [1.0, 0.0] };
-    let layers = [0, 1, 2].map(|axis| vec![0.0; samples.cells(axis)]);
-    let mut sums = Sums { dimensions, weight, surface: 0.0, moments: [0.0; 3], layers };
-    if dimensions > 0 {
-        let rows = nodes_in([0, 1].map(|axis| 0..samples.cells(axis) as i32));
-        rows.for_each(|row| sums.add_row(samples, row.map(|index| index as usize)));
+pub fn measure(grid: &Grid, field: Values, level: f64, axisymmetric: bool) -> Result<Measures, Error> {
+    let lattice = &sliced_lattice(grid);
+    let (axes, mut layers) = (&lattice.axes, Layers::new(&lattice.axes, field, level));
+    let (inner_radius, mut cells) = (axes[0].origin, [(); 3].map(|()| Vec::new()));
+    for (axis, along) in axes.iter().enumerate() {
+        (0..layers.cells(axis) as i32).for_each(|cell| cells[axis].push([along.position(cell), along.width(cell)]));
     }
-    if axisymmetric && inner_radius < lattice.axes[1].width(0) {
+    let mut sums = Sums {
+        dimensions: axes.iter().filter(|axis| axis.len > 1).count(),
+        weight: if axisymmetric { [TAU * inner_radius, TAU] } else { [1.0, 0.0] },
+        axes,
+        surface: 0.0,
+        moments: [0.0; 3],
+        layers: [0, 1, 2].map(|axis| vec![0.0; cells[axis].len()]),
+        sections: vec![0.0; cells[2].len() + 1],
+        cells,
+    };
+    layers.load(0);
+    if axisymmetric && inner_radius < axes[0].width(0) {
         // The first nodes are the centres of cells at the axis. The field is even, and so constant between them and it.
-        for column in 0..samples.cells(2) {
-            let mut cell = samples.cell([0, 0, column]);
-            cell.ends[1] = [-inner_radius, 0.0];
-            cell.values.copy_within(0..2, 2);
-            sums.add_cell(&cell);
+        sums.add_row(&layers, [0; 4], [0, 0], [-inner_radius, inner_radius]);
+    }
+    for slice in 0..layers.cells(0) {
+        layers.load((slice + 1).min(layers.shape[0] - 1));
+        layers.refuse_missing()?;
+        for row in 0..layers.cells(1) {
+            sums.add_row(&layers, layers.corner_rows(slice, row), [slice, row], sums.cells[0][slice]);
         }
+    }
+    let mut section = 0.0;
+    for ((layer, change), [_, width]) in sums.layers[2].iter_mut().zip(&sums.sections).zip(&sums.cells[2]) {
+        section += change;
+        *layer += section * width;
     }
 
     let volume: f64 = sums.layers[0].iter().sum();
     let mut centroid = [0.0; 3];
-    lattice.put_point(&grid.axes, each(|axis| sums.centre(samples, axis, volume)), &mut centroid);
+    lattice.put_point(&grid.axes, each(|axis| sums.centre(axis, volume)), &mut centroid);
     if axisymmetric {
         centroid[0] = 0.0;
     }
-    let scale = lattice.unit.powi(dimensions as i32 + i32::from(axisymmetric));
+    let scale = lattice.unit.powi(sums.dimensions as i32 + i32::from(axisymmetric));
     Ok(Measures { volume: volume * scale, surface: sums.surface * scale / lattice.unit, centroid })
 }
 
-impl Sums {
+/// The inside part of the unit interval between two values.
+#[inline(always)]
+fn interval(from: f64, to: f64) -> [f64; 2] {
+    match (from < 0.0, to < 0.0) {
+        (true, false) => [0.0, from / (from - to)],
+        (false, true) => [from / (from - to), 1.0],
+        (both, _) => [0.0, f64::from(both)],
+    }
+}
+
+/// The integrals of 1, x, z and xz over the inside of a [`SQUARE`]. It also visits the segments of the interface.
+#[inline(always)]
+fn square(values: &[f64; 8], mut visit: impl FnMut([[f64; 2]; 2])) -> [f64; 4] {
+    let [low, high] = interval(values[4], values[5]);
+    let (length, moment) = (high - low, 0.5 * (high * high - low * low));
+    let mut sums = [length, 0.5 * length, moment, 0.5 * moment];
+    cubes::segments(values, SQUARE, |from, to| {
+        let ([x0, _, z0], [x1, _, z1]) = (cubes::crossing(values, from), cubes::crossing(values, to));
+        // Simpson's rule is exact for these.
+        let terms = |x: f64, z: f64| [x, 0.5 * x * x, x * z, 0.5 * x * x * z];
+        let (start, middle, end) = (terms(x0, z0), terms(0.5 * (x0 + x1), 0.5 * (z0 + z1)), terms(x1, z1));
+        sums = each(|i| sums[i] + (z1 - z0) / 6.0 * (start[i] + 4.0 * middle[i] + end[i]));
+        visit([[x0, z0], [x1, z1]]);
+    });
+    sums
+}
+
+/// The moments of the inside of a cube, and the area of its interface if it has these widths.
+#[inline(never)]
+fn cube(values: &[f64; 8], case: &Case, widths: [f64; 3]) -> (Moments, f64) {
+    let [face, y, z, _] = square(&[4, 5, 4, 5, 6, 7, 6, 7].map(|corner| values[corner]), |_| {});
+    let (mut sums, mut area) = ([0.0; 4], 0.0);
+    let faces: [f64; 3] = each(|axis| widths[(axis + 1) % 3] * widths[(axis + 2) % 3]);
+    let (mut points, mut len) = ([[0.0; 3]; 12], 0);
+    for ring in case.rings() {
+        let mut total = [0.0; 3];
+        for (point, &edge) in points.iter_mut().zip(ring) {
+            *point = cubes::crossing(values, edge);
+            (total, len) = (each(|axis| total[axis] + point[axis]), ring.len());
+        }
+        let share = 1.0 / len as f64;
+        let (hub, mut a) = (total.map(|sum| sum * share), points[len - 1]);
+        for &b in &points[..len] {
+            let [u, v]: [[f64; 3]; 2] = [each(|i| a[i] - hub[i]), each(|i| b[i] - hub[i])];
+            let normal: [f64; 3] = each(|i| u[(i + 1) % 3] * v[(i + 2) % 3] - u[(i + 2) % 3] * v[(i + 1) % 3]);
+            let scaled = each::<_, 3>(|i| normal[i] * faces[i]);
+            // The integral of a product of two linear functions over a triangle.
+            let x = hub[0] + a[0] + b[0];
+            let product = |i: usize| hub[i] * (x + hub[0]) + a[i] * (x + a[0]) + b[i] * (x + b[0]);
+            let terms = [x, product(0), product(1), product(2)];
+            (sums, area, a) = (each(|i| sums[i] + normal[0] * terms[i]), area + dot(scaled, scaled).sqrt(), b);
+        }
+    }
+    ([face + sums[0] / 6.0, 0.5 * face + sums[1] / 48.0, y + sums[2] / 24.0, z + sums[3] / 24.0], 0.5 * area)
+}
+
+/// The weighted moments and perimeter in a cell of two dimensions. One dimension is a strip that is one unit wide.
+#[inline(always)]
+fn flat_cell(values: &[f64; 8], weight: [f64; 2], [dx, dz]: [f64; 2]) -> (Moments, f64) {
+    let mut length = 0.0;
+    let [own, by_x, by_z, by_both] = square(values, |[from, to]| {
+        let step = [dx * (to[0] - from[0]), dz * (to[1] - from[1])];
+        length += dot(step, step).sqrt() * (weight[0] + weight[1] * 0.5 * (from[0] + to[0]));
+    });
+    ([dot(weight, [own, by_x]), by_x, 0.0, dot(weight, [by_z, by_both])], length)
+}
+
+impl Sums<'_> {
     #[inline(never)]
-    fn add_row(&mut self, samples: &Samples, [slice, row]: [usize; 2]) {
-        for word in 0..samples.cells(2).div_ceil(64) {
-            let [inside, cut] = samples.classify([slice, row], word);
+    fn add_row(&mut self, layers: &Layers, rows: [usize; 4], [slice, row]: [usize; 2], [x, dx]: [f64; 2]) {
+        let ([y, dy], cases) = (*at(&self.cells[1], row), Cases::get());
+        let weight = [self.weight[0] + self.weight[1] * x, self.weight[1] * dx];
+        let mut volume = 0.0;
+        let mut add = |sums: &mut [f64; 3], moments: Moments, [z, dz]: [f64; 2]| {
+            let ([own, along @ ..], starts, widths) =
+                (moments.map(|moment| moment * dx * dy * dz), [x, y, z], [dx, dy, dz]);
+            (*sums, volume) = (each(|axis| sums[axis] + own * starts[axis] + along[axis] * widths[axis]), volume + own);
+            own
+        };
+        for word in 0..layers.shape[2].div_ceil(64) {
+            let (corners, [inside, cut]) = layers.corners(&layers.inside, rows, word);
             for run in runs(&[inside]).map(|run| 64 * word + run.start..64 * word + run.end) {
-                self.add_run(samples, [slice, row], run);
+                let (mean, [first, _]) = (weight[0] + 0.5 * weight[1], *at(&self.cells[2], run.start));
+                let [last, width] = at(&self.cells[2], run.end - 1);
+                add(&mut self.moments, [mean, 0.5 * mean, 0.5 * mean, 0.5 * mean], [first, last + width - first]);
+                *at_mut(&mut self.sections, run.start) += mean * dx * dy;
+                *at_mut(&mut self.sections, run.end) -= mean * dx * dy;
             }
-            ones(word, cut).for_each(|column| self.add_cell(&samples.cell([slice, row, column])));
+            for column in ones(word, cut) {
+                let (values, along @ [_, dz]) = (layers.cell(rows, column), *at(&self.cells[2], column));
+                let case = cases.of(signs_at(&corners, column));
+                // A saddle that lies on the level, as in a mask, counts half as joined and half as apart.
+                let ways = if case.is_ambiguous { &[1.0 - 1e-14, 1.0 + 1e-14][..] } else { &[1.0] };
+                for way in ways {
+                    let values = values.map(|value| fast_min(value, 0.0) * way + fast_max(value, 0.0));
+                    let (moments, area) = match self.dimensions {
+                        3 if case.is_ambiguous => cube(&values, &Case::new(&values), [dx, dy, dz]),
+                        3 => cube(&values, case, [dx, dy, dz]),
+                        _ => flat_cell(&values, weight, [dx, dz]),
+                    };
+                    let share = 1.0 / ways.len() as f64;
+                    *at_mut(&mut self.layers[2], column) += add(&mut self.moments, moments.map(|m| m * share), along);
+                    self.surface += area * share;
+                }
+            }
         }
-    }
-
-    fn add_run(&mut self, samples: &Samples, [slice, row]: [usize; 2], columns: std::ops::Range<usize>) {
-        let [[x0, x1], [y0, y1]] = [samples.ends(0, slice), samples.ends(1, row)];
-        let extent = |axis: usize, width: f64| if axis < samples.first_axis { 1.0 } else { width };
-        let middle = [0.5 * (x0 + x1), 0.5 * (y0 + y1)];
-        let section = extent(0, x1 - x0) * extent(1, y1 - y0) * (self.weight[0] + self.weight[1] * middle[1]);
-        columns
-            .clone()
-            .for_each(|column| self.layers[2][column] += section * samples.lattice.axes[2].width(column as i32));
-        let [z0, z1] = [samples.ends(2, columns.start)[0], samples.ends(2, columns.end - 1)[1]];
-        let (volume, centre) = (section * (z1 - z0), [middle[0], middle[1], 0.5 * (z0 + z1)]);
-        self.moments = each(|axis| self.moments[axis] + volume * centre[axis]);
-        self.layers[0][slice] += volume;
-        self.layers[1][row] += volume;
-    }
-
-    #[inline(never)]
-    fn add_cell(&mut self, cell: &Cell) {
-        const PATHS: [[usize; 4]; 6] =
-            [[0, 1, 3, 7], [0, 2, 3, 7], [0, 1, 5, 7], [0, 4, 5, 7], [0, 2, 6, 7], [0, 4, 6, 7]];
-        let count = [1, 1, 2, 6][self.dimensions];
-        let size: f64 = cell.ends[3 - self.dimensions..].iter().map(|[low, high]| high - low).product();
-        let simplex = |path: &[usize; 4]| path.map(|corner| (cell.corner(corner), cell.values[corner]));
-        let volume: f64 = PATHS[..count].iter().map(|path| self.add_simplex(simplex(path), size / count as f64)).sum();
-        (0..3).for_each(|axis| self.layers[axis][cell.index[axis]] += volume);
-    }
-
-    /// Returns the weighted volume inside a simplex of this `size`.
-    fn add_simplex(&mut self, all: [Vertex; 4], size: f64) -> f64 {
-        let vertices = &all[..=self.dimensions];
-        let Some(inner) = vertices.iter().position(|vertex| vertex.1 < 0.0) else { return 0.0 };
-        if let Some(outer) = vertices.iter().position(|vertex| vertex.1 > 0.0) {
-            let (mut halves, fraction) = ([all; 2], all[inner].1 / (all[inner].1 - all[outer].1));
-            halves[0][outer] = (crossing(all[inner], all[outer]), 0.0);
-            halves[1][inner] = halves[0][outer];
-            return self.add_simplex(halves[0], size * fraction) + self.add_simplex(halves[1], size * (1.0 - fraction));
-        }
-
-        let weight = |point: &[f64; 3]| self.weight[0] + self.weight[1] * point[1];
-        let (count, total) = (vertices.len() as f64, vertices.iter().map(|vertex| weight(&vertex.0)).sum::<f64>());
-        // The integral of a product of two linear functions over a simplex.
-        let moment = |axis: usize| vertices.iter().map(|(point, _)| point[axis] * (total + weight(point))).sum::<f64>();
-        let moments = each(|axis| self.moments[axis] + size * moment(axis) / (count * (count + 1.0)));
-        if vertices.iter().filter(|vertex| vertex.1 < 0.0).count() == 1 {
-            let facet: [[f64; 3]; 3] = each(|i| all[(inner + 1 + i) % vertices.len()].0);
-            let [u, v]: [[f64; 3]; 2] = each(|i| each(|axis| facet[i + 1][axis] - facet[0][axis]));
-            let normal: [f64; 3] = each(|a| u[(a + 1) % 3] * v[(a + 2) % 3] - u[(a + 2) % 3] * v[(a + 1) % 3]);
-            let area = match self.dimensions {
-                1 => 1.0,
-                2 => dot(u, u).sqrt(),
-                _ => 0.5 * dot(normal, normal).sqrt(),
-            };
-            self.surface += area * (total - weight(&all[inner].0)) / (count - 1.0);
-        }
-        self.moments = moments;
-        size * total / count
+        *at_mut(&mut self.layers[0], slice) += volume;
+        *at_mut(&mut self.layers[1], row) += volume;
     }
 
     /// The centroid along an axis. A periodic one is cut at its emptiest layer, so that a body across the seam is whole.
-    fn centre(&self, samples: &Samples, axis: usize, volume: f64) -> f64 {
-        let (along, layers) = (&samples.lattice.axes[axis], &self.layers[axis]);
+    #[inline(never)]
+    fn centre(&self, axis: usize, volume: f64) -> f64 {
+        let (along, layers) = (&self.axes[axis], &self.layers[axis]);
         let centre = self.moments[axis] / volume;
-        let least = layers.iter().copied().fold(f64::INFINITY, f64::min);
-        let cut =
-            layers.iter().position(|&layer| layer <= least * (1.0 + 1e-9)).filter(|_| along.periodic).unwrap_or(0);
+        let [least, most] = layers.iter().fold([f64::INFINITY, 0.0], |[a, b], &x| [fast_min(a, x), fast_max(b, x)]);
+        let cut = layers.iter().position(|&layer| layer <= least + 1e-9 * most).filter(|_| along.periodic).unwrap_or(0);
         let moved = centre + along.period() * layers[..cut].iter().sum::<f64>() / volume;
         if cut > 0 && moved >= along.period() { moved - along.period() } else { moved }
     }
@@ -145,13 +208,12 @@ impl Sums {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::grid::Axis;
 
     #[test]
     fn a_corner_cut_off_by_a_plane_is_measured_exactly() {
         let grid = Grid { axes: vec![Axis::uniform(6, 0.0, 0.5, false); 3] };
         let values: Vec<f64> = (0..216).map(|i| 0.5 * f64::from(i / 36 + i / 6 % 6 + i % 6)).collect();
-        let (side, found) = (1.7f64, measure(&grid, &values, 1.7, false).unwrap());
+        let (side, found) = (1.7f64, measure(&grid, Values::Doubles(&values), 1.7, false).unwrap());
         assert!((found.volume - side.powi(3) / 6.0).abs() < 1e-13);
         assert!((found.surface - side * side * 0.75f64.sqrt()).abs() < 1e-13);
         assert!(found.centroid.iter().all(|x| (x - side / 4.0).abs() < 1e-13));

@@ -1,145 +1,156 @@
-//! The interface as segments (2D) or triangles (3D) between its linear crossings of the grid's edges.
+//! The interface as lines (2D) or triangles (3D), in one pass over the slices.
 //!
-//! Each square face of a cell gets directed segments. Where its diagonals differ in sign, the saddle of the bilinear
-//! interpolant decides which corners are joined (Nielson and Hamann, 1991). Both cells at a face decide alike, so the
-//! surface has no holes. In a cube the segments close into loops, which are filled with triangles.
+//! The bits of a slice show which of its edges are cut, and those get their vertices. The cells that end in it then look
+//! their [`cubes`] up.
 
-use super::cells::{Cell, Samples, crossing};
+use super::cubes::{self, Cases, Edge, SQUARE};
+use super::layers::{Layers, Values, next_bits, signs_at, sliced_lattice};
 use crate::Error;
-use crate::grid::{Grid, Source, ones};
-use crate::simd::each;
+use crate::grid::{Bits, Grid, ones};
+use crate::simd::{at, at_mut, each};
 
+/// In 2D the points have a middle coordinate of 0, and each triangle is a segment with its end given twice.
 #[derive(Default)]
 pub struct Mesh {
-    /// Interleaved points of the grid.
-    pub positions: Vec<f64>,
-    /// Pairs with the inside on their left, or triples that run anticlockwise as seen from outside.
-    pub indices: Vec<u32>,
-}
-
-/// The corners of each face, anticlockwise as seen from outside the cube. The first is also the cell of a 2D grid,
-/// which is then seen from the other side.
-const FACES: [[usize; 4]; 6] = [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]];
-
-/// An edge of a cell: its lower corner times 4, plus the bit that leads to the other corner over 2.
-type Edge = usize;
-
-fn edge_between(a: usize, b: usize) -> Edge {
-    4 * (a & b) + (a ^ b) / 2
+    pub positions: Vec<[f64; 3]>,
+    /// They run anticlockwise as seen from outside.
+    pub triangles: Vec<[u32; 3]>,
 }
 
 struct Builder<'a> {
-    grid: &'a Grid,
-    samples: &'a Samples,
+    layers: Layers<'a>,
+    /// The positions of the nodes along each axis.
+    nodes: [Vec<f64>; 3],
     mesh: Mesh,
-    /// For two layers in turn, and each node's three edges: 1 more than the number of its vertex. A layer is a slice of
-    /// a 3D grid, or a row of a 2D one.
-    vertices: [Vec<[u32; 3]>; 2],
-    /// Entries up to these are from an earlier use of their layer.
-    stale: [u32; 2],
+    /// For each held node, the vertex on its edge along each axis, last axis first.
+    vertices: Vec<u32>,
 }
 
-/// Every axis of the grid, of which there are two or three, must have more than one node.
-pub fn mesh(grid: &Grid, field: &dyn Source<f64>, level: f64) -> Result<Mesh, Error> {
-    let samples = &Samples::read(grid, field, level)?;
-    let is_3d = samples.first_axis == 0;
-    let rows = if is_3d { samples.cells(1) } else { 1 };
-    let vertices = [(); 2].map(|()| vec![[0; 3]; (rows + 1) * (samples.cells(2) + 1)]);
-    let mut builder = Builder { grid, samples, mesh: Mesh::default(), vertices, stale: [0; 2] };
-    for layer in 0..samples.cells(samples.first_axis) {
-        builder.stale[(layer + 1) % 2] = builder.count();
-        (0..rows).for_each(|row| builder.add_row(if is_3d { [layer, row] } else { [0, layer] }));
+/// Every axis of the grid, of which there are two or three, must have more than one node. With `skip_nan`, the cells that
+/// touch a NaN are left out.
+pub fn mesh(grid: &Grid, field: Values, level: f64, skip_nan: bool) -> Result<Mesh, Error> {
+    let lattice = sliced_lattice(grid);
+    let layers = Layers::new(&lattice.axes, field, level);
+    let (shape, mut nodes) = (layers.shape, [(); 3].map(|()| Vec::new()));
+    for axis in 0..3 {
+        let along = lattice.source_axes[axis].map(|source| &grid.axes[source]);
+        (0..shape[axis] as i32).for_each(|node| nodes[axis].push(along.map_or(0.0, |a| a.origin + a.position(node))));
+    }
+    let mut builder = Builder { layers, nodes, mesh: Mesh::default(), vertices: vec![0; 6 * shape[1] * shape[2]] };
+    for slice in 0..shape[0] {
+        builder.layers.load(slice);
+        if !skip_nan {
+            builder.layers.refuse_missing()?;
+        }
+        (0..shape[1]).for_each(|row| builder.add_vertices(slice, row));
+        (0..builder.layers.cells(1)).filter(|_| slice > 0).for_each(|row| builder.add_cells(slice - 1, row));
+    }
+    if builder.layers.first_missing.is_some() {
+        builder.mesh.drop_unused();
     }
     Ok(builder.mesh)
 }
 
-/// Visits the segments of a face, from edge to edge with the inside on the right. Returns whether there are two.
-#[inline(always)]
-fn segments(cell: &Cell, face: [usize; 4], mut visit: impl FnMut(Edge, Edge)) -> bool {
-    let values = face.map(|corner| cell.values[corner]);
-    let inside = |i: usize| values[i % 4] < 0.0;
-    let edge = |i: usize| edge_between(face[i % 4], face[(i + 1) % 4]);
-    let ambiguous = (0..4).all(|i| inside(i) != inside(i + 1));
-    let joined = ambiguous && {
-        // Roots keep the products finite. The order of the factors cannot matter to the cell across the face.
-        let strength = |i: usize| values[i].abs().sqrt() * values[i + 2].abs().sqrt();
-        strength(usize::from(inside(1))) > strength(usize::from(inside(0)))
-    };
-    for entry in (0..4).filter(|&i| !inside(i) && inside(i + 1)) {
-        let exit = (entry + 1..entry + 4).find(|&i| !inside(i + 1)).unwrap_or(entry);
-        visit(edge(entry), edge(if joined { entry + 3 } else { exit }));
+impl Builder<'_> {
+    /// Those along a row, towards the next row, and from the slice before.
+    #[inline(never)]
+    fn add_vertices(&mut self, slice: usize, row: usize) {
+        let (layers, [_, rows, len]) = (&self.layers, self.layers.shape);
+        let own = layers.row(slice, row);
+        let edges =
+            [[layers.row(slice.saturating_sub(1), row), own], [own, own + usize::from(row + 1 < rows)], [own; 2]];
+        for (axis, [from, to]) in edges.into_iter().enumerate() {
+            let (bits, others, shift) = (layers.inside.row(from), layers.inside.row(to), usize::from(axis == 2));
+            for word in 0..bits.len() {
+                let other = if axis == 2 { next_bits(bits, word) } else { *at(others, word) };
+                let cuts = bits[word] ^ other;
+                if cuts == 0 {
+                    continue;
+                }
+                for column in ones(word, cuts & Bits::first_columns(len - shift, word)) {
+                    let node = [slice - usize::from(axis == 0), row, column];
+                    let (a, b) = (layers.value(from * len + column), layers.value(to * len + column + shift));
+                    let (start, end) = (at(&self.nodes[axis], node[axis]), at(&self.nodes[axis], node[axis] + 1));
+                    let along = start + a / (a - b) * (end - start);
+                    *at_mut(&mut self.vertices, 3 * (from * len + column) + 2 - axis) =
+                        self.mesh.positions.len() as u32;
+                    self.mesh.positions.push(each(|i| if i == axis { along } else { *at(&self.nodes[i], node[i]) }));
+                }
+            }
+        }
     }
-    ambiguous
+
+    #[inline(never)]
+    fn add_cells(&mut self, slice: usize, row: usize) {
+        let Self { layers, nodes, mesh: Mesh { positions, triangles }, vertices } = self;
+        let (rows, len, cases) = (layers.corner_rows(slice, row), layers.shape[2], Cases::get());
+        let starts: [usize; 8] = each(|corner| 3 * (rows[corner / 2] * len + corner % 2));
+        for word in 0..len.div_ceil(64) {
+            let (corners, [_, mut cut]) = layers.corners(&layers.inside, rows, word);
+            if layers.first_missing.is_some() {
+                cut &= !layers.corners(&layers.missing, rows, word).0.into_iter().fold(0, |any, bits| any | bits);
+            }
+            for column in ones(word, cut) {
+                let vertex =
+                    |edge: Edge| *at(vertices, starts[usize::from(edge / 4 % 8)] + 3 * column + usize::from(edge % 4));
+                if layers.shape[1] == 1 {
+                    cubes::segments(&layers.cell(rows, column), SQUARE, |from, to| {
+                        triangles.push([from, to, to].map(vertex))
+                    });
+                } else if let Some(own) = cases.of(signs_at(&corners, column)).triangles() {
+                    triangles.extend(own.iter().map(|&[a, b, c]| [vertex(a), vertex(b), vertex(c)]));
+                } else {
+                    let hub = &mut |point: [f64; 3]| {
+                        let ends = |axis: usize, next: usize| at(&nodes[axis], [slice, row, column][axis] + next);
+                        positions.push(each(|axis| ends(axis, 0) + point[axis] * (ends(axis, 1) - ends(axis, 0))));
+                        positions.len() as u32 - 1
+                    };
+                    cubes::fill_ambiguous(&layers.cell(rows, column), &vertex, hub, triangles);
+                }
+            }
+        }
+    }
 }
 
-impl Builder<'_> {
-    fn count(&self) -> u32 {
-        (self.mesh.positions.len() / self.grid.axes.len()) as u32
-    }
-
-    fn push(&mut self, position: [f64; 3]) -> u32 {
-        let mut point = [0.0; 3];
-        self.samples.lattice.put_point(&self.grid.axes, position, &mut point);
-        self.mesh.positions.extend(&point[..self.grid.axes.len()]);
-        self.count() - 1
-    }
-
-    fn position(cell: &Cell, edge: Edge) -> [f64; 3] {
-        let [from, to] =
-            [edge / 4, edge / 4 + (1 << (edge % 4))].map(|corner| (cell.corner(corner), cell.values[corner]));
-        crossing(from, to)
-    }
-
-    #[inline(never)]
-    fn vertex(&mut self, cell: &Cell, edge: Edge) -> u32 {
-        let [slice, row, column]: [usize; 3] = each(|axis| cell.index[axis] + ((edge / 4) >> (2 - axis) & 1));
-        let (layer, row) = if self.samples.first_axis == 0 { (slice % 2, row) } else { (row % 2, 0) };
-        let place = row * (self.samples.cells(2) + 1) + column;
-        if self.vertices[layer][place][edge % 4] <= self.stale[layer] {
-            self.vertices[layer][place][edge % 4] = self.push(Self::position(cell, edge)) + 1;
+impl Mesh {
+    fn drop_unused(&mut self) {
+        let (mut numbers, all) = (vec![u32::MAX; self.positions.len()], std::mem::take(&mut self.positions));
+        for vertex in self.triangles.as_flattened_mut() {
+            let number = at_mut(&mut numbers, *vertex as usize);
+            if *number == u32::MAX {
+                *number = self.positions.len() as u32;
+                self.positions.push(*at(&all, *vertex as usize));
+            }
+            *vertex = *number;
         }
-        self.vertices[layer][place][edge % 4] - 1
     }
 
-    #[inline(never)]
-    fn add_row(&mut self, [slice, row]: [usize; 2]) {
-        let samples = self.samples;
-        for column in
-            (0..samples.cells(2).div_ceil(64)).flat_map(|word| ones(word, samples.classify([slice, row], word)[1]))
-        {
-            let cell = &samples.cell([slice, row, column]);
-            if samples.first_axis == 0 {
-                self.add_cube(cell);
-            } else {
-                segments(cell, FACES[0], |from, to| {
-                    let pair = [self.vertex(cell, from), self.vertex(cell, to)];
-                    self.mesh.indices.extend(pair);
-                });
+    /// Joins the segments of a 2D mesh. Returns the points of all lines, and for each line twice its end among them, plus 1
+    /// if it is closed.
+    pub fn lines(&self) -> (Vec<[f64; 2]>, Vec<u32>) {
+        let (mut next, mut is_entered) = (vec![u32::MAX; self.positions.len()], vec![false; self.positions.len()]);
+        for &[from, to, _] in &self.triangles {
+            (*at_mut(&mut next, from as usize), *at_mut(&mut is_entered, to as usize)) = (to, true);
+        }
+        let (mut points, mut ends) = (Vec::with_capacity(next.len()), Vec::new());
+        // Once the open lines are taken, from their starts, all that is left is loops.
+        for closed in std::hint::black_box([false, true]) {
+            for start in 0..next.len() {
+                if next[start] == u32::MAX || *at(&is_entered, start) != closed {
+                    continue;
+                }
+                let mut vertex = start;
+                while let Some(&[x, _, y]) = self.positions.get(vertex) {
+                    points.push([x, y]);
+                    vertex = std::mem::replace(at_mut(&mut next, vertex), u32::MAX) as usize;
+                    if vertex == start {
+                        break;
+                    }
+                }
+                ends.push(2 * points.len() as u32 + u32::from(closed));
             }
         }
-    }
-
-    #[inline(never)]
-    fn add_cube(&mut self, cell: &Cell) {
-        let (mut next, mut left, mut ambiguous) = ([0; 32], 0u32, false);
-        for face in FACES {
-            ambiguous |= segments(cell, face, |from, to| (next[from], left) = (to, left | 1 << from));
-        }
-        while left != 0 {
-            let (mut edge, mut edges, mut ring, mut len) = (left.trailing_zeros() as usize, [0; 12], [0; 12], 0);
-            while left >> edge & 1 == 1 {
-                (edges[len], ring[len]) = (edge, self.vertex(cell, edge));
-                (left, edge, len) = (left & !(1 << edge), next[edge], len + 1);
-            }
-            // A fan from a corner could lay an edge in an ambiguous face, where the next cell might lay the same one.
-            let (hub, spokes) = if ambiguous && len > 3 {
-                let points = || edges[..len].iter().map(|&edge| Self::position(cell, edge));
-                (self.push(each(|axis| points().map(|point| point[axis]).sum::<f64>() / len as f64)), 0..len)
-            } else {
-                (ring[0], 1..len - 1)
-            };
-            self.mesh.indices.extend(spokes.flat_map(|i| [hub, ring[i], ring[(i + 1) % len]]));
-        }
+        (points, ends)
     }
 }
 
@@ -154,7 +165,7 @@ mod tests {
         let (grid, mut random) = (Grid { axes: vec![Axis::uniform(9, 0.0, 1.0, false); 3] }, crate::random::uniform(5));
         let is_inner = |i: usize| [i / 81, i / 9 % 9, i % 9].iter().all(|index| (1..8).contains(index));
         let values: Vec<f64> = (0..729).map(|i| if is_inner(i) { random() - 0.5 } else { 1.0 }).collect();
-        let indices = mesh(&grid, &values, 0.0).unwrap().indices;
+        let indices = mesh(&grid, Values::Doubles(&values), 0.0, false).unwrap().triangles.into_flattened();
         let edges: HashSet<_> = indices.chunks(3).flat_map(|t| [(t[0], t[1]), (t[1], t[2]), (t[2], t[0])]).collect();
         assert!(indices.len() > 1000 && edges.len() == indices.len());
         assert!(edges.iter().all(|&(from, to)| edges.contains(&(to, from))));

@@ -2,11 +2,13 @@
 //!
 //! The grid ends at its outermost nodes, and a periodic axis at the image of its first node.
 
-mod cells;
+pub mod cubes;
 mod derivatives;
+mod layers;
 mod measure;
 mod mesh;
 
 pub use derivatives::{curvature, normals};
+pub use layers::Values;
 pub use measure::{Measures, measure};
 pub use mesh::{Mesh, mesh};

@@ -1,0 +1,153 @@
+// Stanford's PLY, as text or in either byte order. Only its vertices and its faces are kept.
+import { show } from "../../check.js";
+import { allocateBytes, damaged, join, viewOf } from "../bytes.js";
+import { MeshBuilder, type StoredMesh } from "./builder.js";
+import { numberAt, wordsOf } from "./text.js";
+
+/** The newer names of the types, which are also DataView's, by their older ones. */
+const TYPES = {
+  char: "Int8",
+  uchar: "Uint8",
+  short: "Int16",
+  ushort: "Uint16",
+  int: "Int32",
+  uint: "Uint32",
+  float: "Float32",
+  double: "Float64",
+} as const;
+
+interface Type {
+  getter: `get${(typeof TYPES)[keyof typeof TYPES]}`;
+  size: number;
+}
+
+interface Element {
+  name: string;
+  count: number;
+  /** A list has the type of its length too. */
+  properties: { name: string; type: Type; length?: Type }[];
+}
+
+function typeOf(word = ""): Type {
+  const [, name] = Object.entries(TYPES).find(([old, name]) => word === old || word === name.toLowerCase()) ?? [];
+  if (!name) throw damaged("PLY", `its header has the type ${show(word)}`);
+  return { getter: `get${name}`, size: Number(/\d+/.exec(name)) / 8 };
+}
+
+/** Where the data start. */
+function headerEnd(bytes: Uint8Array): number {
+  const head = Array.from(bytes.subarray(0, 2 ** 16), (byte) => String.fromCharCode(byte)).join("");
+  // Binary data may start with a line feed, so the header's own line ending decides.
+  const found = new RegExp(`[\\r\\n]\\s*end_header[ \\t]*(${/\r\n?|\n/.exec(head)?.[0]}|\\r?\\n|$)`).exec(head);
+  if (!found) throw damaged("PLY", "its header has no end_header");
+  return found.index + found[0].length;
+}
+
+function readHeader(header: Uint8Array): { format?: string; elements: Element[]; lines: number } {
+  const found: ReturnType<typeof readHeader> = { elements: [], lines: 0 };
+  for (const [[key, ...words], line] of wordsOf(header)) {
+    found.lines = line;
+    if (key === "format") [found.format] = words;
+    else if (key === "element") {
+      if (!/^\d+$/.test(words[1])) throw damaged("PLY", `line ${line} has ${show(words[1])} for a count`);
+      found.elements.push({ name: words[0], count: Number(words[1]), properties: [] });
+    } else if (key === "property") {
+      const [length, type, name] = words[0] === "list" ? words.slice(1) : [undefined, ...words];
+      found.elements
+        .at(-1)
+        ?.properties.push({ name: String(name), type: typeOf(type), length: length ? typeOf(length) : undefined });
+    }
+  }
+  return found;
+}
+
+interface Values {
+  /** Goes to the next vertex or face. */
+  begin(): void;
+  next(type: Type, isKept: boolean): number;
+}
+
+/** Each item has a line. Some programs leave out values at its end that their header lists. */
+function textValues(data: Uint8Array, firstLine: number): Values {
+  const lines = wordsOf(data, firstLine);
+  let [words, line, at]: [string[], number, number] = [[], 0, 0];
+  return {
+    begin() {
+      const next = lines.next();
+      if (next.done) throw damaged("PLY", "it ends too soon");
+      [[words, line], at] = [next.value, 0];
+    },
+    next: (_, isKept) => (isKept ? numberAt("PLY", words[at++], line) : Math.min(Number(words[at++]), words.length)),
+  };
+}
+
+function binaryValues(data: Uint8Array, isLittle: boolean): Values {
+  let [view, at] = [viewOf(data), 0];
+  return {
+    begin() {},
+    next({ getter, size }) {
+      at += size;
+      if (at > data.length) throw damaged("PLY", "it ends too soon");
+      return view[getter](at - size, isLittle);
+    },
+  };
+}
+
+function addStrips(mesh: MeshBuilder, items: number[]): void {
+  for (let at = 0, start = 0; at < items.length; at++) {
+    const turn = (at - start) % 2;
+    if (items[at] < 0) start = at + 1;
+    else if (at >= start + 2) mesh.addFace([items[at - 2 + turn], items[at - 1 - turn], items[at]]);
+  }
+}
+
+export function readPly(bytes: Uint8Array): StoredMesh {
+  const end = headerEnd(bytes);
+  const [{ format = "", elements, lines }, data] = [readHeader(bytes.subarray(0, end)), bytes.subarray(end)];
+  if (!/^(ascii|binary_(little|big)_endian)$/.test(format)) throw damaged("PLY", `its format is ${show(format)}`);
+  const { begin, next } =
+    format === "ascii" ? textValues(data, lines + 1) : binaryValues(data, format.includes("little"));
+  const [mesh, point] = [new MeshBuilder("PLY"), [0, 0, 0]];
+  let isSingle = format !== "ascii";
+  for (const { name, count, properties } of elements.filter(({ properties }) => properties.length > 0)) {
+    if (count * properties.length > data.length) throw damaged("PLY", `it is too short for ${count} of ${show(name)}`);
+    const axes = properties.map((own) => (name === "vertex" && !own.length ? ["x", "y", "z"].indexOf(own.name) : -1));
+    if (name === "vertex" && ![0, 1, 2].every((axis) => axes.includes(axis)))
+      throw damaged("PLY", "its vertices lack x, y or z");
+    isSingle &&= properties.every(({ type }, i) => axes[i] < 0 || type.getter === "getFloat32");
+    const corners = /^(face|tristrips)$/.test(name) ? properties.findIndex((own) => /^vertex_ind/.test(own.name)) : -1;
+    for (let item = 0; item < count; item++) {
+      begin();
+      for (let i = 0; i < properties.length; i++) {
+        const [{ type, length }, items] = [properties[i], [] as number[]];
+        if (axes[i] >= 0) point[axes[i]] = next(type, true);
+        else
+          for (let left = length ? next(length, i === corners) : 1; left > 0; left--)
+            items.push(next(type, i === corners));
+        if (i === corners && name === "face") mesh.addFace(items);
+        else if (i === corners) addStrips(mesh, items);
+      }
+      if (name === "vertex") for (const x of point) mesh.positions.push(x);
+    }
+  }
+  return mesh.finish(isSingle);
+}
+
+/** It keeps the precision of the positions. */
+export function writePly({ positions, indices }: StoredMesh, title: string): Uint8Array {
+  const type = positions.BYTES_PER_ELEMENT === 4 ? "float" : "double";
+  const header = [
+    "ply",
+    "format binary_little_endian 1.0",
+    `comment ${title}`,
+    `element vertex ${positions.length / 3}`,
+    ...["x", "y", "z"].map((axis) => `property ${type} ${axis}`),
+    `element face ${indices.length / 3}`,
+    "property list uchar int vertex_indices",
+    "end_header\n",
+  ];
+  const faces = allocateBytes((13 * indices.length) / 3).fill(3);
+  const view = viewOf(faces);
+  for (let i = 0; i < indices.length; i++) view.setUint32(4 * i + Math.floor(i / 3) + 1, indices[i], true);
+  return join([header.join("\n"), positions, faces]);
+}
