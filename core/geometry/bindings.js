@@ -109,16 +109,16 @@ var bindings = (() => {
     const len0 = WASM_VECTOR_LEN;
     wasm.curvature(ptr0, len0, field, result, monitor);
   }
-  function measure(axes, field, level, axisymmetric, monitor) {
+  function measure(axes, field, at, axisymmetric, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
-    const ret = wasm.measure(ptr0, len0, field, level, axisymmetric, monitor);
+    const ret = wasm.measure(ptr0, len0, field, at, axisymmetric, monitor);
     return ret === 0 ? void 0 : Measures.__wrap(ret);
   }
-  function mesh(axes, field, level, positions, monitor) {
+  function mesh(axes, field, at, skip_nan, positions, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
-    const ret = wasm.mesh(ptr0, len0, field, level, positions, monitor);
+    const ret = wasm.mesh(ptr0, len0, field, at, skip_nan, positions, monitor);
     var v2 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
     wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
     return v2;
@@ -157,6 +157,10 @@ var bindings = (() => {
         const ret = arg0.length;
         return ret;
       },
+      __wbg_level_529341a45fb3046d: function(arg0) {
+        const ret = arg0.level;
+        return ret;
+      },
       __wbg_notANumber_30e3752cf726b1bc: function(arg0, arg1) {
         arg0.notANumber(arg1 >>> 0);
       },
@@ -171,8 +175,15 @@ var bindings = (() => {
         const ret = arg0.periodic;
         return ret;
       },
+      __wbg_read_a44648813538475b: function(arg0, arg1, arg2, arg3) {
+        arg0.read(arg1 >>> 0, getArrayF32FromWasm0(arg2, arg3));
+      },
       __wbg_read_fbb97b2c1adb0870: function(arg0, arg1, arg2, arg3) {
         arg0.read(arg1 >>> 0, getArrayF64FromWasm0(arg2, arg3));
+      },
+      __wbg_singles_3f32a973538d3b7a: function(arg0) {
+        const ret = arg0.singles;
+        return ret;
       },
       __wbg_spacing_d25db4d2338848bd: function(arg0) {
         const ret = arg0.spacing;
@@ -204,6 +215,10 @@ var bindings = (() => {
     wasm.__wbindgen_externrefs.set(idx, obj);
     return idx;
   }
+  function getArrayF32FromWasm0(ptr, len) {
+    ptr = ptr >>> 0;
+    return getFloat32ArrayMemory0().subarray(ptr / 4, ptr / 4 + len);
+  }
   function getArrayF64FromWasm0(ptr, len) {
     ptr = ptr >>> 0;
     return getFloat64ArrayMemory0().subarray(ptr / 8, ptr / 8 + len);
@@ -218,6 +233,13 @@ var bindings = (() => {
       cachedDataViewMemory0 = new DataView(wasm.memory.buffer);
     }
     return cachedDataViewMemory0;
+  }
+  var cachedFloat32ArrayMemory0 = null;
+  function getFloat32ArrayMemory0() {
+    if (cachedFloat32ArrayMemory0 === null || cachedFloat32ArrayMemory0.byteLength === 0) {
+      cachedFloat32ArrayMemory0 = new Float32Array(wasm.memory.buffer);
+    }
+    return cachedFloat32ArrayMemory0;
   }
   var cachedFloat64ArrayMemory0 = null;
   function getFloat64ArrayMemory0() {
@@ -283,6 +305,7 @@ var bindings = (() => {
     wasm = instance.exports;
     wasmModule = module;
     cachedDataViewMemory0 = null;
+    cachedFloat32ArrayMemory0 = null;
     cachedFloat64ArrayMemory0 = null;
     cachedUint32ArrayMemory0 = null;
     cachedUint8ArrayMemory0 = null;

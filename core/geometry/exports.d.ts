@@ -2,7 +2,7 @@
 /* tslint:disable */
 /* eslint-disable */
 
-export interface Reader { read(start: number, into: Float64Array | Uint8Array): void }
+export interface Reader { read(start: number, into: Float64Array | Float32Array | Uint8Array): void }
 export interface Writer { write(start: number, values: Float64Array | Float32Array): void }
 export interface Monitor {
     progress(fraction: number): void;
@@ -20,6 +20,11 @@ export interface Axis {
     coordinates?: ArrayLike<number>;
 }
 
+export interface Level {
+    level: number;
+    singles: boolean;
+}
+
 
 export class Measures {
     private constructor();
@@ -35,12 +40,12 @@ export class Measures {
 
 export function curvature(axes: Axis[], field: Reader, result: Writer, monitor: Monitor): void;
 
-export function measure(axes: Axis[], field: Reader, level: number, axisymmetric: boolean, monitor: Monitor): Measures | undefined;
+export function measure(axes: Axis[], field: Reader, at: Level, axisymmetric: boolean, monitor: Monitor): Measures | undefined;
 
 /**
- * Writes all the positions at once, and returns the indices.
+ * Writes all the positions at once. Returns the triangles, or in 2D the ends of `Mesh::lines`.
  */
-export function mesh(axes: Axis[], field: Reader, level: number, positions: Writer, monitor: Monitor): Uint32Array;
+export function mesh(axes: Axis[], field: Reader, at: Level, skip_nan: boolean, positions: Writer, monitor: Monitor): Uint32Array;
 
 /**
  * Takes a writer for each axis.
@@ -69,8 +74,8 @@ export interface InitOutput {
     readonly __wbg_set_measures_surface: (a: number, b: number) => void;
     readonly __wbg_set_measures_volume: (a: number, b: number) => void;
     readonly curvature: (a: number, b: number, c: any, d: any, e: any) => void;
-    readonly measure: (a: number, b: number, c: any, d: number, e: number, f: any) => number;
-    readonly mesh: (a: number, b: number, c: any, d: number, e: any, f: any) => [number, number];
+    readonly measure: (a: number, b: number, c: any, d: any, e: number, f: any) => number;
+    readonly mesh: (a: number, b: number, c: any, d: any, e: number, f: any, g: any) => [number, number];
     readonly normals: (a: number, b: number, c: any, d: number, e: number, f: any) => void;
     readonly ranOutOfMemory: () => number;
     readonly watch_panics: () => void;

@@ -6,7 +6,7 @@ export interface Labels { read(start: number, into: Uint32Array): void; write(st
 
 
 
-export interface Reader { read(start: number, into: Float64Array | Uint8Array): void }
+export interface Reader { read(start: number, into: Float64Array | Float32Array | Uint8Array): void }
 export interface Writer { write(start: number, values: Float64Array | Float32Array): void }
 export interface Monitor {
     progress(fraction: number): void;

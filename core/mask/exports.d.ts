@@ -2,7 +2,7 @@
 /* tslint:disable */
 /* eslint-disable */
 
-export interface Reader { read(start: number, into: Float64Array | Uint8Array): void }
+export interface Reader { read(start: number, into: Float64Array | Float32Array | Uint8Array): void }
 export interface Writer { write(start: number, values: Float64Array | Float32Array): void }
 export interface Monitor {
     progress(fraction: number): void;

@@ -40,6 +40,7 @@ var bindings = (() => {
     measure: () => measure,
     mesh: () => mesh,
     normals: () => normals,
+    offsetMesh: () => offsetMesh,
     ranOutOfMemory: () => ranOutOfMemory,
     redistance: () => redistance,
     schwartzColella: () => schwartzColella,
@@ -48,6 +49,7 @@ var bindings = (() => {
     smoothDistance: () => smoothDistance,
     travelTime: () => travelTime,
     travelTimeFrom: () => travelTimeFrom,
+    triangleDistance: () => triangleDistance,
     watch_panics: () => watch_panics
   });
 
@@ -746,16 +748,16 @@ var bindings = (() => {
     const ret = wasm.maskDistancePart(ptr0, len0, voxels, given, distance, slices);
     return Part.__wrap(ret);
   }
-  function measure(axes, field, level, axisymmetric, monitor) {
+  function measure(axes, field, at, axisymmetric, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
-    const ret = wasm.measure(ptr0, len0, field, level, axisymmetric, monitor);
+    const ret = wasm.measure(ptr0, len0, field, at, axisymmetric, monitor);
     return ret === 0 ? void 0 : Measures.__wrap(ret);
   }
-  function mesh(axes, field, level, positions, monitor) {
+  function mesh(axes, field, at, skip_nan, positions, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
-    const ret = wasm.mesh(ptr0, len0, field, level, positions, monitor);
+    const ret = wasm.mesh(ptr0, len0, field, at, skip_nan, positions, monitor);
     var v2 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
     wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
     return v2;
@@ -766,6 +768,11 @@ var bindings = (() => {
     const ptr1 = passArrayJsValueToWasm0(components, wasm.__wbindgen_malloc);
     const len1 = WASM_VECTOR_LEN;
     wasm.normals(ptr0, len0, field, ptr1, len1, monitor);
+  }
+  function offsetMesh(axes, positions, mesh2, cells, pieces, monitor) {
+    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    wasm.offsetMesh(ptr0, len0, positions, mesh2, cells, pieces, monitor);
   }
   function ranOutOfMemory() {
     const ret = wasm.ranOutOfMemory();
@@ -808,6 +815,13 @@ var bindings = (() => {
     const len0 = WASM_VECTOR_LEN;
     wasm.travelTimeFrom(ptr0, len0, sources, travel, times, monitor);
   }
+  function triangleDistance(axes, positions, mesh2, given, slices, distance, monitor) {
+    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(slices, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    wasm.triangleDistance(ptr0, len0, positions, mesh2, given, ptr1, len1, distance, monitor);
+  }
   function watch_panics() {
     wasm.watch_panics();
   }
@@ -820,6 +834,9 @@ var bindings = (() => {
       __wbg___wbindgen_throw_41e9ee4f547fc59a: function(arg0, arg1) {
         throw new Error(getStringFromWasm0(arg0, arg1));
       },
+      __wbg_add_8173bdfa537ff2ca: function(arg0, arg1, arg2, arg3, arg4) {
+        arg0.add(getArrayF32FromWasm0(arg1, arg2), getArrayU32FromWasm0(arg3, arg4));
+      },
       __wbg_asBytes_88836531960539d0: function(arg0) {
         const ret = arg0.asBytes;
         return ret;
@@ -829,6 +846,10 @@ var bindings = (() => {
         return ret;
       },
       __wbg_band_1c9763b3f38b746f: function(arg0) {
+        const ret = arg0.band;
+        return ret;
+      },
+      __wbg_band_8d9a8709cf2e9f8f: function(arg0) {
         const ret = arg0.band;
         return ret;
       },
@@ -859,6 +880,13 @@ var bindings = (() => {
         const ret = arg0.bytesPerPixel;
         return isLikeNone(ret) ? Number.MAX_SAFE_INTEGER : ret >>> 0;
       },
+      __wbg_chords_750b47074e06ec5c: function(arg0, arg1) {
+        const ret = arg1.chords;
+        var ptr1 = isLikeNone(ret) ? 0 : passArray32ToWasm0(ret, wasm.__wbindgen_malloc);
+        var len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
       __wbg_coordinates_3193617fb43bd2f3: function(arg0, arg1) {
         const ret = arg1.coordinates;
         var ptr1 = isLikeNone(ret) ? 0 : passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
@@ -880,6 +908,10 @@ var bindings = (() => {
       },
       __wbg_end_4f1b115e959a45a6: function(arg0) {
         const ret = arg0.end;
+        return ret;
+      },
+      __wbg_evenOdd_fd0a180cf322ced3: function(arg0) {
+        const ret = arg0.evenOdd;
         return ret;
       },
       __wbg_first_cda32e30cb6a55d4: function(arg0) {
@@ -907,6 +939,13 @@ var bindings = (() => {
       __wbg_high_b43c5ca55b882794: function(arg0) {
         const ret = arg0.high;
         return (__wbindgen_enum_Boundary.indexOf(ret) + 1 || 5) - 1;
+      },
+      __wbg_indices_096de14377556068: function(arg0, arg1) {
+        const ret = arg1.indices;
+        const ptr1 = passArray32ToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
       },
       __wbg_infiniteAtInterface_2edd6df3e8f64c96: function(arg0, arg1) {
         arg0.infiniteAtInterface(arg1 >>> 0);
@@ -946,6 +985,10 @@ var bindings = (() => {
       },
       __wbg_levelSet_fb2b2f33b26dafad: function(arg0) {
         const ret = arg0.levelSet;
+        return ret;
+      },
+      __wbg_level_529341a45fb3046d: function(arg0) {
+        const ret = arg0.level;
         return ret;
       },
       __wbg_level_d9b7b572190f975d: function(arg0) {
@@ -1031,6 +1074,9 @@ var bindings = (() => {
       __wbg_progress_43ff55352783f6d1: function(arg0, arg1) {
         arg0.progress(arg1);
       },
+      __wbg_read_a44648813538475b: function(arg0, arg1, arg2, arg3) {
+        arg0.read(arg1 >>> 0, getArrayF32FromWasm0(arg2, arg3));
+      },
       __wbg_read_b681d0b816fdbcc9: function(arg0, arg1, arg2, arg3) {
         arg0.read(arg1 >>> 0, getArrayU32FromWasm0(arg2, arg3));
       },
@@ -1067,6 +1113,10 @@ var bindings = (() => {
         getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
         getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
       },
+      __wbg_signed_eb2821e5410ab32d: function(arg0) {
+        const ret = arg0.signed;
+        return ret;
+      },
       __wbg_singlePrecision_10c2b06b3a631d12: function(arg0) {
         const ret = arg0.singlePrecision;
         return ret;
@@ -1075,8 +1125,16 @@ var bindings = (() => {
         const ret = arg0.singlePrecision;
         return ret;
       },
+      __wbg_singlePrecision_d04a3f5685eaaedb: function(arg0) {
+        const ret = arg0.singlePrecision;
+        return ret;
+      },
       __wbg_singlePrecision_f7b0df2cf5a636a7: function(arg0) {
         const ret = arg0.singlePrecision;
+        return ret;
+      },
+      __wbg_singles_3f32a973538d3b7a: function(arg0) {
+        const ret = arg0.singles;
         return ret;
       },
       __wbg_smallest_29782d574a96d22b: function(arg0) {
@@ -1149,6 +1207,10 @@ var bindings = (() => {
         const len1 = WASM_VECTOR_LEN;
         getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
         getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
+      __wbg_vertices_4666b1abb5fb5cd3: function(arg0) {
+        const ret = arg0.vertices;
+        return ret;
       },
       __wbg_viscosity_566eee5e852896ca: function(arg0) {
         const ret = arg0.viscosity;
@@ -1292,6 +1354,12 @@ var bindings = (() => {
   }
   function isLikeNone(x) {
     return x === void 0 || x === null;
+  }
+  function passArray32ToWasm0(arg, malloc) {
+    const ptr = malloc(arg.length * 4, 4) >>> 0;
+    getUint32ArrayMemory0().set(arg, ptr / 4);
+    WASM_VECTOR_LEN = arg.length;
+    return ptr;
   }
   function passArray64ToWasm0(arg, malloc) {
     const ptr = malloc(arg.length * 8, 8) >>> 0;

@@ -6,7 +6,7 @@ export interface Labels { read(start: number, into: Uint32Array): void; write(st
 
 
 
-export interface Reader { read(start: number, into: Float64Array | Uint8Array): void }
+export interface Reader { read(start: number, into: Float64Array | Float32Array | Uint8Array): void }
 export interface Writer { write(start: number, values: Float64Array | Float32Array): void }
 export interface Monitor {
     progress(fraction: number): void;
@@ -14,6 +14,11 @@ export interface Monitor {
     infiniteAtInterface(index: number): void;
     notConverged(change: number): void;
 }
+
+
+
+export type Indices = Uint32Array;
+export interface Pieces { add(positions: Float32Array, indices: Uint32Array): void }
 
 
 export interface Axis {
@@ -62,6 +67,11 @@ export interface LabelOptions {
     toFaces: boolean;
     band: number;
     singlePrecision: boolean;
+}
+
+export interface Level {
+    level: number;
+    singles: boolean;
 }
 
 export interface LevelSet {
@@ -139,6 +149,19 @@ export interface Travel {
     speed: number;
     speeds?: Reader;
     obstacles?: Reader;
+}
+
+export interface TriangleOptions {
+    band: number;
+    signed: boolean;
+    evenOdd: boolean;
+    singlePrecision: boolean;
+}
+
+export interface Triangles {
+    vertices: number;
+    indices: Indices;
+    chords?: Indices;
 }
 
 export type Boundary = | "slip" | "no-slip" | "open" | "periodic";
@@ -311,17 +334,22 @@ export function maskDistance(axes: Axis[], voxels: Reader, given: MaskOptions, d
  */
 export function maskDistancePart(axes: Axis[], voxels: Reader, given: MaskOptions, distance: Writer, slices: Slices): Part;
 
-export function measure(axes: Axis[], field: Reader, level: number, axisymmetric: boolean, monitor: Monitor): Measures | undefined;
+export function measure(axes: Axis[], field: Reader, at: Level, axisymmetric: boolean, monitor: Monitor): Measures | undefined;
 
 /**
- * Writes all the positions at once, and returns the indices.
+ * Writes all the positions at once. Returns the triangles, or in 2D the ends of `Mesh::lines`.
  */
-export function mesh(axes: Axis[], field: Reader, level: number, positions: Writer, monitor: Monitor): Uint32Array;
+export function mesh(axes: Axis[], field: Reader, at: Level, skip_nan: boolean, positions: Writer, monitor: Monitor): Uint32Array;
 
 /**
  * Takes a writer for each axis.
  */
 export function normals(axes: Axis[], field: Reader, components: Writer[], monitor: Monitor): void;
+
+/**
+ * `cells` is the distance in cells. The positions of the pieces are in cells from the first node.
+ */
+export function offsetMesh(axes: Axis[], positions: Reader, mesh: Triangles, cells: number, pieces: Pieces, monitor: Monitor): void;
 
 /**
  * Whether the latest allocation failed.
@@ -353,6 +381,11 @@ export function smoothDistance(axes: Axis[], voxels: Reader, given: MaskOptions,
 export function travelTime(axes: Axis[], field: Reader, level_set: LevelSet, travel: Travel, times: Writer, monitor: Monitor): void;
 
 export function travelTimeFrom(axes: Axis[], sources: Sources, travel: Travel, times: Writer, monitor: Monitor): void;
+
+/**
+ * `slices` has the first slice that is written, and the one after the last.
+ */
+export function triangleDistance(axes: Axis[], positions: Reader, mesh: Triangles, given: TriangleOptions, slices: Uint32Array, distance: Writer, monitor: Monitor): void;
 
 /**
  * A vector of more than 2 GiB panics before the allocator hears of it.
@@ -439,9 +472,10 @@ export interface InitOutput {
     readonly labelDistance: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
     readonly maskDistance: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
     readonly maskDistancePart: (a: number, b: number, c: any, d: any, e: any, f: any) => number;
-    readonly measure: (a: number, b: number, c: any, d: number, e: number, f: any) => number;
-    readonly mesh: (a: number, b: number, c: any, d: number, e: any, f: any) => [number, number];
+    readonly measure: (a: number, b: number, c: any, d: any, e: number, f: any) => number;
+    readonly mesh: (a: number, b: number, c: any, d: any, e: number, f: any, g: any) => [number, number];
     readonly normals: (a: number, b: number, c: any, d: number, e: number, f: any) => void;
+    readonly offsetMesh: (a: number, b: number, c: any, d: any, e: number, f: any, g: any) => void;
     readonly part_round: (a: number, b: number, c: number, d: any) => [number, number];
     readonly ranOutOfMemory: () => number;
     readonly redistance: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
@@ -457,6 +491,7 @@ export interface InitOutput {
     readonly smoothDistance: (a: number, b: number, c: any, d: any, e: number, f: any, g: any) => void;
     readonly travelTime: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
     readonly travelTimeFrom: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
+    readonly triangleDistance: (a: number, b: number, c: any, d: any, e: any, f: number, g: number, h: any, i: any) => void;
     readonly watch_panics: () => void;
     readonly __externref_table_alloc: () => number;
     readonly __wbindgen_externrefs: WebAssembly.Table;
