@@ -9,16 +9,17 @@ import { freshCore, WHOLE_CORE } from "./core.js";
 import { heading, ms, pattern, race, row, verdict } from "./harness.js";
 import type { Timed } from "./peers.js";
 
-function hysing(number: 1 | 2, cells: number): [Field<Float64Array>, FlowOptions] {
-  const grid = cellGrid({ min: [0, 0], max: [1, 2], shape: [cells, 2 * cells] });
+/** With three axes it is the case of Adelsberger et al. (2014). */
+function hysing(number: 1 | 2, cells: number, axes = 2): [Field<Float64Array>, FlowOptions] {
+  const grid = cellGrid({ min: 0, max: [1, 1, 2].slice(-axes), shape: [cells, cells, 2 * cells].slice(-axes) });
   return [
-    sample(grid, (x, y) => Math.hypot(x - 0.5, y - 0.5) - 0.25),
+    sample(grid, (...point) => Math.hypot(...point.slice(0, axes).map((x) => x - 0.5)) - 0.25),
     {
       inside: number === 1 ? { density: 100, viscosity: 1 } : { density: 1, viscosity: 0.1 },
       outside: { density: 1000, viscosity: 10 },
       surfaceTension: number === 1 ? 24.5 : 1.96,
-      gravity: [0, -0.98],
-      boundaries: ["slip", "no-slip"],
+      gravity: [0, 0, -0.98].slice(-axes),
+      boundaries: axes === 2 ? ["slip", "no-slip"] : "no-slip",
     },
   ];
 }
@@ -58,8 +59,10 @@ function againstGerris(): void {
 }
 
 /** Each call times the same 20 steps, with the bubble under way. The time is that of one step for a million cells. */
-function stepping(number: 1 | 2, cells: number): () => Timed {
-  const start = new TwoPhaseFlow(...hysing(number, cells));
+function stepping(number: 1 | 2, cells: number, axes = 2, hasSolid = false): () => Timed {
+  const [field, options] = hysing(number, cells, axes);
+  const solid = hasSolid ? sample(field, (x, y) => Math.hypot(x - 0.7, y - 1.1) - 0.2) : undefined;
+  const start = new TwoPhaseFlow(field, { ...options, solid });
   start.advanceTo(0.5);
   const saved = start.save();
   return () => {
@@ -68,7 +71,7 @@ function stepping(number: 1 | 2, cells: number): () => Timed {
     flow.step();
     const begun = performance.now();
     for (let step = 0; step < 20; step++) flow.step();
-    return { milliseconds: ((performance.now() - begun) * 1e6) / (20 * 2 * cells * cells), result: [] };
+    return { milliseconds: ((performance.now() - begun) * 1e6) / (20 * field.data.length), result: [] };
   };
 }
 
@@ -78,8 +81,15 @@ function iterations(number: 1 | 2, cells: number): string[] {
   const axes = checkField("field", field);
   const [core, setup] = [freshCore(), setupOf(checkSettings(options, axes)[0], axes)];
   const redistancer = redistancerFor(core, { load: () => WHOLE_CORE });
-  const flow = core.Flow.create(axes, reader("field", field.data, axes), setup, redistancer, monitor("field", axes));
-  if (!flow || flow.start(Float64Array.of(0), Float64Array.of(0)) !== undefined) throw new Error("It did not start");
+  const flow = core.Flow.create(
+    axes,
+    reader("field", field.data, axes),
+    undefined,
+    setup,
+    redistancer,
+    monitor("field", axes),
+  );
+  if (!flow || flow.start(axes.map(() => ({ values: [0] }))) !== undefined) throw new Error("It did not start");
   const counts = (): number[] => [flow.pressureIterations(), flow.viscousIterations()];
   let [steps, first] = [0, counts()];
   for (let now = 0; now < 1; steps++) {
@@ -90,14 +100,46 @@ function iterations(number: 1 | 2, cells: number): string[] {
   return counts().map((count, i) => ((count - first[i]) / steps).toFixed(1));
 }
 
+/** Run in a process of its own, for its peak of memory. It is viscous enough to need every solver. */
+export function largeFlow(): string {
+  const [field, start] = [
+    sample(cellGrid({ min: -1, max: 1, shape: [128, 128, 128] }), (...point) => Math.hypot(...point) - 0.5),
+    performance.now(),
+  ];
+  const flow = new TwoPhaseFlow(field, { ...hysing(2, 2, 3)[1], inside: { density: 1, viscosity: 1 } });
+  for (let step = 0; step < 3; step++) flow.step();
+  return `${ms(performance.now() - start)} | ${((1024 * process.resourceUsage().maxRSS) / 1e9).toFixed(2)} GB`;
+}
+
 export async function flows(): Promise<void> {
   heading("Hysing's case 1", "Mean time", "First run", "Centroid", "Gerris", "Its centroid", "Ratio", "Target");
   if (pattern.test("flow gerris")) againstGerris();
-  heading("A cell's step", "64×128", "256×512", "Ratio", "Target");
-  for (const number of pattern.test("flow scaling") ? ([1, 2] as const) : []) {
-    const [small, large] = (await race(stepping(number, 64), stepping(number, 256))).map((run) => run.milliseconds);
-    const judged = number === 1 ? verdict("≤ 1.5×", large <= 1.5 * small) : "";
-    row(`case ${number}`, `${small.toFixed(0)} ns`, `${large.toFixed(0)} ns`, `${(large / small).toFixed(2)}×`, judged);
+  heading("A cell's step", "Time", "Against", "Its time", "Ratio");
+  const pairs: [string, Parameters<typeof stepping>, Parameters<typeof stepping>][] = [
+    ["256×512", [1, 256], [1, 64]],
+    ["32×32×64", [1, 32, 3], [1, 64]],
+    ["32×32×64, case 2", [2, 32, 3], [2, 64]],
+    ["64×128 with a solid", [1, 64, 2, true], [1, 64]],
+  ];
+  for (const [name, own, base] of pattern.test("flow steps") ? pairs : []) {
+    const [ours, plain] = (await race(stepping(...own), stepping(...base), 3)).map((run) => run.milliseconds);
+    row(
+      name,
+      `${ours.toFixed(0)} ns`,
+      `64×128, case ${base[0]}`,
+      `${plain.toFixed(0)} ns`,
+      `${(ours / plain).toFixed(2)}×`,
+    );
+  }
+  heading("In 3D", "Time", "Peak memory");
+  if (pattern.test("flow 3d")) {
+    const start = performance.now();
+    new TwoPhaseFlow(...hysing(1, 32, 3)).advanceTo(3);
+    row("Adelsberger's case 1 on 32×32×64, until time 3", ms(performance.now() - start), "");
+    row(
+      "Three steps of a bubble at 1000:1 on 128³",
+      JSON.parse(String(spawnSync(process.execPath, [...process.execArgv, "bench/fresh.ts", "flow"]).stdout)),
+    );
   }
   heading("Iterations in a step", "Pressure, 10:1", "Viscosity", "Pressure, 1000:1", "Viscosity");
   for (const cells of pattern.test("flow iterations") ? [32, 64, 101, 128, 256] : []) {

@@ -3,6 +3,7 @@
 import { setTimeout } from "node:timers/promises";
 import { Front, signedDistance, TwoPhaseFlow } from "isofront";
 import { CALLS, type CallName, problemFor } from "./calls.js";
+import { largeFlow } from "./flows.js";
 import { largeOffset } from "./meshes.js";
 
 export interface MemoryUse {
@@ -58,6 +59,7 @@ function churn(): string[] {
 const [what, ...rest] = process.argv.slice(2);
 const JOBS: Record<string, () => unknown> = {
   churn,
+  flow: largeFlow,
   offset: largeOffset,
   memory: () => memory(Number(rest[0]), rest[1] === "4" ? 4 : 2),
   cold: () => cold(rest[0] as CallName, Number(rest[1]), Number(rest[2])),

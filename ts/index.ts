@@ -11,7 +11,7 @@ export { type TravelTimeFromOptions, travelTimeFrom } from "./distance/travel-fr
 export { type TravelTimeOptions, travelTime } from "./distance/travel-time.js";
 export { IsofrontError, type IsofrontErrorCode } from "./error.js";
 export { TwoPhaseFlow } from "./flow/flow.js";
-export type { Boundary, FlowOptions, Fluid } from "./flow/types.js";
+export type { Boundary, FlowOptions, FlowSummary, Fluid } from "./flow/types.js";
 export { type AdvanceOptions, Front } from "./front/front.js";
 export type { FrontOptions, Motion, MotionFunction } from "./front/types.js";
 export { difference, intersection, union } from "./geometry/combine.js";

@@ -10,6 +10,8 @@ export interface Request {
   /** Whether to start again, rather than go on. */
   restart: boolean;
   drawing?: ImageData;
+  /** Points that are drawn on a flow, as fractions of the picture across and down. */
+  obstacles: number[][];
   /** A new mesh. */
   file?: ArrayBuffer;
 }

@@ -161,7 +161,31 @@ test("a run of version 1 goes on to a later time, and with nothing else changed"
   expect(attempt(FRONT, "run", "--resume")).toMatch(/version 2.*Upgrade/);
 });
 
-test.each(readdirSync("examples/cases"))("the example %s starts", (name) => {
+test.each(readdirSync("examples/cases").filter((name) => name.endsWith(".json")))("the example %s starts", (name) => {
   const scene = JSON.parse(readFileSync(`examples/cases/${name}`));
-  expect(simulate({ ...scene, time: scene.time / 1000 }).measures.frame).toEqual([0, 1]);
+  const files = { "pyramid.obj": readFileSync("examples/cases/pyramid.obj") };
+  const { run, read } = workspace({ ...files, "case.json": JSON.stringify({ ...scene, time: scene.time / 1000 }) });
+  expect(run("simulate", "case.json").stderr).toMatch(/has 2 frames/);
+  expect(/force_1/.test(read("case-run/measures.csv"))).toBe("solids" in scene);
+});
+
+test("a flow in 3D gives ParaView a series with its velocity", () => {
+  const fluid = { density: 1, viscosity: 0 };
+  const scene = {
+    grid: { min: 0, max: 1, shape: [4, 5, 6], periodic: true },
+    shapes: [{ ball: { center: [0.5, 0.5, 0.5], radius: 0.3 } }],
+    flow: { inside: fluid, outside: fluid, velocity: [1, 2, 3] },
+  };
+  const { run, read } = workspace({
+    "case.json": JSON.stringify({ ...scene, time: 0.02, every: 0.01, formats: ["vti"] }),
+  });
+  run("simulate", "case.json");
+  expect(
+    String(read("case-run/frames.pvd"))
+      .match(/timestep.*vti/g)
+      .at(-1),
+  ).toBe('timestep="0.02" file="frame-0002.vti');
+  const file = read("case-run/frame-0002.vti");
+  const start = file.indexOf("\n   _") + 5 + Number(/Name="velocity".*offset="(\d+)"/.exec(file)[1]) + 8;
+  expect([0, 4, 8].map((at) => file.readFloatLE(start + at))).toEqual([1, 2, 3]);
 });

@@ -92,10 +92,26 @@ describe.runIf(CHROMIUM)("the playground", () => {
     const page = await visit("Schemes");
     await page.selectOption("[name=left]", "upwind");
     await page.getByText("UPWIND after 360°").waitFor({ timeout: 90_000 });
-    const [left, right] = (await page.locator("figcaption").allInnerTexts()).map((text) =>
+    const [left, right] = (await page.locator("figcaption:visible").allInnerTexts()).map((text) =>
       Number(/([\d.]+)%/.exec(text)[1]),
     );
     expect([left > 50, right < 2]).toEqual([true, true]);
+  });
+
+  test("holds the water of a dam back with a wall that is drawn", async () => {
+    const page = await visit("Flow");
+    await page.selectOption("[name=scene]", "dam");
+    await page.getByText("on 120 × 70 cells").waitFor();
+    await expectBlue(page, [0.7, 0.97], true);
+    const { x, y, width, height } = await page.locator("canvas").first().boundingBox();
+    await page.mouse.move(x + width / 2, y + 2);
+    await page.mouse.down();
+    await page.mouse.move(x + width / 2, y + height - 2);
+    await page.mouse.up();
+    await page.getByText(/^\d\d?\.\d ms/).waitFor();
+    await page.getByText(/^[3-9]\d\d\.\d ms/).waitFor({ timeout: 90_000 });
+    await expectBlue(page, [0.42, 0.97], true);
+    await expectBlue(page, [0.7, 0.97], false);
   });
 
   test("shows a drop make a crater, and a bubble rise", async () => {

@@ -101,6 +101,11 @@ describe("errors", () => {
     [{ boundaries: ["slip", "slip", "open", "open"] }, /a list of 2, one for each axis/],
     [{ velocity: [1] }, /velocity must be a list of 2/],
     [{ axisymmetric: true, gravity: [-1, 0] }, /gravity\[0\] must be 0/],
+    [{ contactAngle: 181 }, /contactAngle must be a number from 0 to 180/],
+    [{ boundaries: { type: "open" } }, /boundaries.fluid must be "inside" or "outside"/],
+    [{ boundaries: { type: "no-slip", velocity: [1, 0] } }, /velocity\[0\] must be 0, since a wall can only slide/],
+    [{ boundaries: { type: "inflow", velocity: [[1, 2], 0], fluid: "inside" } }, /one for each of the side's 16 cells/],
+    [{ boundaries: [[{ type: "inflow", velocity: [1, 0], fluid: "inside" }, "slip"], "slip"] }, /no way out/],
     [{ keepVolume: 1 }, /keepVolume/],
     [{ redistance: { method: "best" } }, /redistance\.method/],
     [{ tension: 1 }, /TwoPhaseFlow has no option "tension"/],
@@ -112,7 +117,9 @@ describe("errors", () => {
         options,
         sample(grid, () => 1),
       );
-    expectRefusal(on({ shape: [4, 4, 4] }), "UNSUPPORTED", /two axes.*use axisymmetric/);
+    expectRefusal(on({ shape: [4] }), "UNSUPPORTED", /two or three axes/);
+    expectRefusal(on({ shape: [4, 4, 4] }, { axisymmetric: true }), "INVALID_OPTION", /three axes/);
+    expectRefusal(() => make({}, { shape: [161, 160, 160], data: new Int8Array(161 * 25600) }), "TOO_LARGE", /160³/);
     expectRefusal(on({ shape: [1, 9] }), "UNSUPPORTED", /two or more cells/);
     expectRefusal(
       on({

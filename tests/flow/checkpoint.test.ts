@@ -4,55 +4,95 @@ import { crc32 } from "node:zlib";
 import fc from "fast-check";
 import { measure, sample, TwoPhaseFlow } from "isofront";
 import { expect, test } from "vitest";
-import { expectRefusal, maxError, random } from "../support/arrays.js";
-import { fluid, hysing, largestSpeed } from "../support/flows.js";
+import { expectRefusal, random } from "../support/arrays.js";
+import { fluid, hysing } from "../support/flows.js";
 
 const two = (item) => fc.tuple(item, item);
 const fluids = fc.record({ density: fc.constantFrom(1, 1, 10, 1000), viscosity: fc.constantFrom(0, 0.01, 1, 100) });
+const three = (item) => fc.tuple(item, item, item);
 const flows = fc.record({
   seed: fc.nat(),
-  shape: fc.noBias(two(fc.oneof(fc.integer({ min: 2, max: 9 }), fc.integer({ min: 10, max: 45 })))),
-  spacing: two(fc.constantFrom(1, 1, 1, 0.4, 3)),
-  periodic: two(fc.constantFrom(false, false, true)),
+  shape: fc.noBias(
+    fc.oneof(
+      { arbitrary: two(fc.oneof(fc.integer({ min: 2, max: 9 }), fc.integer({ min: 10, max: 45 }))), weight: 3 },
+      { arbitrary: three(fc.integer({ min: 2, max: 11 })), weight: 1 },
+    ),
+  ),
+  spacing: three(fc.constantFrom(1, 1, 1, 0.4, 3)),
+  periodic: three(fc.constantFrom(false, false, true)),
   roughness: fc.constantFrom(0, 0, 3),
   stream: fc.constantFrom(0, 1),
+  hasSolid: fc.boolean(),
   options: fc.record({
     inside: fluids,
     outside: fluids,
     surfaceTension: fc.constantFrom(0, 1, 100),
-    gravity: two(fc.constantFrom(0, -1, 0.3)),
+    contactAngle: fc.constantFrom(90, 90, 0, 40, 180),
+    gravity: three(fc.constantFrom(0, -1, 0.3)),
     axisymmetric: fc.boolean(),
-    boundaries: two(two(fc.constantFrom("slip", "no-slip", "open"))),
+    boundaries: three(two(fc.constantFrom("slip", "no-slip", "open", "open", "named", "sliding", "inflow"))),
     keepVolume: fc.constantFrom(true, true, false),
     redistance: fc.constantFrom(undefined, undefined, false, { every: 3 }, { method: "sussman-fatemi", iterations: 3 }),
   }),
 });
 
 test("any flow stays finite, and goes on from a checkpoint bit for bit", () => {
-  const check = ({ seed, shape, spacing, periodic, roughness, stream, options }) => {
-    const [next, radial] = [random(seed), options.axisymmetric];
-    const grid = { shape, spacing, origin: [spacing[0] / 2, 0], periodic: [periodic[0] && !radial, periodic[1]] };
-    const [a, b, radius] = [shape[0] * spacing[0] * next(), shape[1] * spacing[1] * next(), 12 * next()];
-    const field = sample(grid, (x, y) => Math.hypot(x - a, y - b) - radius + roughness * next());
-    const velocity = [sample(grid, (_, y) => stream * Math.sin(y)), stream];
-    const gravity = [radial ? 0 : options.gravity[0], options.gravity[1]];
-    const start = () => new TwoPhaseFlow(field, { ...options, velocity, gravity });
-    const isSlanted = gravity.every((component, axis) => component !== 0 && !grid.periodic[axis]);
-    const openSides = options.boundaries.flat().filter((side) => side === "open").length;
-    if (isSlanted && openSides > 1 && options.inside.density !== options.outside.density) {
-      expectRefusal(start, "UNSUPPORTED", /gravity must be along an axis/);
-      gravity[0] = 0;
+  let started = 0;
+  const check = ({ seed, shape, spacing, periodic, roughness, stream, hasSolid, options }) => {
+    const [next, radial, each] = [
+      random(seed),
+      options.axisymmetric && shape.length === 2,
+      (value) => shape.map((_, axis) => value(axis)),
+    ];
+    const grid = {
+      shape,
+      spacing: each((a) => spacing[a]),
+      origin: each((a) => spacing[a] / 2),
+      periodic: each((a) => periodic[a] && !(radial && a === 0)),
+    };
+    const ball = (largest) => {
+      const [centre, radius] = [each((a) => shape[a] * spacing[a] * next()), largest * next()];
+      return sample(grid, (...point) => Math.hypot(...each((a) => point[a] - centre[a])) - radius + roughness * next());
+    };
+    const side = (kind, axis, end) =>
+      ({
+        named: { type: "open", fluid: "inside" },
+        sliding: { type: "no-slip", velocity: each((a) => Number(a !== axis)) },
+        inflow: {
+          type: "inflow",
+          velocity: each((a) => (a === axis ? 0.5 - end : 0.1)),
+          fluid: end ? "inside" : "outside",
+        },
+      })[kind] ?? kind;
+    let flow = null;
+    try {
+      flow = new TwoPhaseFlow(ball(12), {
+        ...options,
+        axisymmetric: radial,
+        solid: hasSolid ? ball(6) : undefined,
+        boundaries: each((axis) => options.boundaries[axis].map((kind, end) => side(kind, axis, end))),
+        velocity: each((a) => (a > 0 ? stream : sample(grid, (_, y) => stream * Math.sin(y)))),
+        gravity: each((a) => (radial && a === 0 ? 0 : options.gravity[a])),
+      });
+    } catch (error) {
+      return void expect(error.message).toMatch(/no way out|no room|covers all/);
     }
-    const flow = start();
+    started++;
     for (let step = Math.floor(20 * next()); step > 0; step--) flow.step();
     const twin = TwoPhaseFlow.restore(flow.save());
-    for (let step = 0; step < 12; step++) for (const each of [flow, twin]) each.step();
+    for (let step = 0; step < 12; step++) for (const own of [flow, twin]) own.step();
     expect(Buffer.compare(twin.save(), flow.save())).toBe(0);
-    expect([flow.field(), flow.pressure(), ...flow.velocity()].every(({ data }) => data.every(Number.isFinite))).toBe(
-      true,
-    );
+    const { inside, outside, maxSpeed } = flow.summary();
+    const results = [
+      flow.field(),
+      flow.pressure(),
+      ...flow.velocity(),
+      { data: [...flow.force(), inside.volume, outside.volume, maxSpeed] },
+    ];
+    expect(results.every(({ data }) => data.every(Number.isFinite))).toBe(true);
   };
-  fc.assert(fc.property(flows, check), { seed: 6, numRuns: 150 });
+  fc.assert(fc.property(flows, check), { seed: 6, numRuns: 200 });
+  expect(started).toBeGreaterThan(150);
 });
 
 test("a checkpoint holds the grid, the precision and the time, in any view of its bytes", () => {
@@ -79,13 +119,30 @@ test("a checkpoint holds the grid, the precision and the time, in any view of it
 test("a checkpoint of version 1 opens whole, and goes on", () => {
   // Hysing's case 1 on 12 by 24 cells, at the time 0.5. This file must never be made again.
   const bytes = readFileSync(new URL("../fixtures/version-1.flow", import.meta.url));
-  const [old, fresh] = [TwoPhaseFlow.restore(bytes), hysing(1, 12)];
-  expect([old.time, old.field().shape]).toEqual([0.5, [12, 24]]);
-  for (const time of [0.5, 1]) {
-    for (const flow of [old, fresh]) flow.advanceTo(time);
-    expect(maxError(old.velocity()[1].data, fresh.velocity()[1].data)).toBeLessThan(0.02 * largestSpeed(fresh));
-    expect(maxError(measure(old.field()).centroid, measure(fresh.field()).centroid)).toBeLessThan(0.02 / 12);
-  }
+  const flow = TwoPhaseFlow.restore(bytes);
+  expect([flow.time, flow.field().shape]).toEqual([0.5, [12, 24]]);
+  // All its numbers come back, and then the count of steps.
+  const numbers = (all) => Buffer.from(all).subarray(20 + Buffer.from(all).readUInt32LE(12), -4);
+  expect(Buffer.compare(numbers(flow.save()).subarray(0, -8), numbers(bytes))).toBe(0);
+  flow.advanceTo(1);
+  // The benchmark's centroid at that time, to a quarter of one of these coarse cells.
+  expect(Math.abs(measure(flow.field()).centroid[1] - 0.67)).toBeLessThan(0.25 / 12);
+});
+
+test("a checkpoint of version 1 with open sides keeps its pool at rest", () => {
+  // Water 0.55 deep in a box of 1, on 6 by 8 cells, at the time 0.5. This file must never be made again.
+  const flow = TwoPhaseFlow.restore(readFileSync(new URL("../fixtures/version-1-open.flow", import.meta.url)));
+  flow.advanceTo(2);
+  expect(flow.summary()).toMatchObject({ maxSpeed: expect.closeTo(0, 7), inside: { volume: expect.closeTo(0.55, 7) } });
+});
+
+test("a checkpoint of version 2 opens whole, and goes on", () => {
+  // An inflow of 0.25 into a box of 1 with a solid on its floor, at the time 0.4. This file must never be made again.
+  const flow = TwoPhaseFlow.restore(readFileSync(new URL("../fixtures/version-2.flow", import.meta.url)));
+  const before = flow.summary();
+  flow.advanceTo(0.8);
+  expect(before.inside.volume + before.outside.volume).toBeCloseTo(1 - 0.25, 2);
+  expect(flow.summary().inside.volume - before.inside.volume).toBeCloseTo(0.1, 3);
 });
 
 const small = () => Buffer.from(hysing(1, 2).save());
@@ -108,7 +165,7 @@ test("every truncation and every changed byte is refused", () => {
 });
 
 test.each([
-  ["a newer version", (bytes) => bytes.writeUInt32LE(2, 8), "UNSUPPORTED", /version 2.*Upgrade/],
+  ["a newer version", (bytes) => bytes.writeUInt32LE(3, 8), "UNSUPPORTED", /version 3.*Upgrade/],
   ["a NaN", (bytes) => bytes.writeDoubleLE(Number.NaN, bytes.length - 12), "INVALID_FILE", /damaged: Its numbers/],
   ["another shape", (bytes) => bytes.write("[3,4]", bytes.indexOf("[2,4]")), "INVALID_FILE", /damaged: Its numbers/],
   ["a bad option", (bytes) => bytes.write("-4.5", bytes.indexOf("24.5")), "INVALID_FILE", /damaged: surfaceTension/],

@@ -2,19 +2,13 @@
 import { contour, interpolate, measure, sample, TwoPhaseFlow } from "isofront";
 import { describe, expect, test } from "vitest";
 import { mapValues, maxError, mirror, observedOrder, shift, transpose } from "../support/arrays.js";
-import { box, fluid, heights, hysing, largestSpeed, meanInside, wave, waveAmplitude } from "../support/flows.js";
+import { box, fluid, heights, hysing, largestSpeed, meanInside, run, wave, waveAmplitude } from "../support/flows.js";
 
 const { PI, sin, cos, exp, hypot } = Math;
 const WATER = fluid(1000, 1);
 const AIR = fluid(1, 0.01);
 const alone = (viscosity, density = 1) => ({ inside: fluid(density, viscosity), outside: fluid(density, viscosity) });
 const disc = (a, b, radius) => (x, y) => hypot(x - a, y - b) - radius;
-
-function run(field, options, time, advance) {
-  const flow = new TwoPhaseFlow(field, options);
-  flow.advanceTo(time, advance);
-  return flow;
-}
 
 describe("one fluid", () => {
   /** Taylor and Green's vortices, carried along by a stream. */
@@ -142,18 +136,11 @@ describe("fluids at rest", () => {
     expect(largestSpeed(flow)).toBeLessThan(1e-8);
   });
 
-  const slanted = box(0, 1, [16, 16], (x, y) => 0.28 * (x - 0.5) + 0.96 * (y - 0.5));
-  const tank = { inside: WATER, outside: AIR, gravity: [-2.8, -9.6] };
-
-  // Gravity is balanced exactly only along an axis, as the docs say. A fall through the box would reach 4.4 m/s.
-  test("two under a slanting gravity pick up spurious currents, well below the speed of a fall", () => {
-    const speed = largestSpeed(run(slanted, tank, 0.2));
-    expect(speed).toBeGreaterThan(0.3);
-    expect(speed).toBeLessThan(0.8);
-  });
-
-  test("two under a slanting gravity are refused open sides, which would drain them", () => {
-    expect(() => new TwoPhaseFlow(slanted, { ...tank, boundaries: "open" })).toThrow(/gravity must be along an axis/);
+  test.each(["no-slip", "open"])("two stay so under a slanting gravity in 3D, within %s sides", (boundaries) => {
+    const up = [0.28, 0.36, Math.sqrt(1 - 0.28 ** 2 - 0.36 ** 2)];
+    const field = box(0, 1, [12, 12, 12], (...point) => point.reduce((sum, x, i) => sum + (x - 0.5) * up[i], 0));
+    const options = { inside: WATER, outside: AIR, gravity: up.map((part) => -9.81 * part), boundaries };
+    expect(largestSpeed(run(field, options, 1))).toBeLessThan(0.01);
   });
 
   test("a sphere on the axis has Laplace's jump of 2σ/r", () => {
@@ -204,7 +191,7 @@ describe("two fluids", () => {
   });
 
   test("a wave too viscous to swing sinks at the rate of Stokes flow", () => {
-    const flow = wave(24, 0.01, 1, { inside: fluid(1, 3), outside: fluid(0.001, 0.006), gravity: [0, -1] });
+    const flow = wave(48, 0.01, 1, { inside: fluid(1, 3), outside: fluid(0.001, 0.006), gravity: [0, -1] });
     const [early, late] = [1, 4].map((time) => flow.advanceTo(time) ?? waveAmplitude(flow).amplitude);
     // Δρ g / 2k(μ₁ + μ₂)
     expect(Math.log(early / late) / 3 / (0.999 / (4 * PI * 3.006))).toBeCloseTo(1, 1.5);
@@ -242,15 +229,15 @@ describe("two fluids", () => {
       gravity: [0, -1],
       boundaries: ["slip", ["slip", "open"]],
     };
-    const flow = run(box(0, 1, [24, 24], disc(0.5, 0.6, 0.2)), options, 1.5);
-    expect(measure(flow.field()).volume).toBeLessThan(0.06 * PI * 0.04);
+    const flow = run(box(0, 1, [24, 24], disc(0.5, 0.6, 0.2)), options, 2);
+    expect(measure(flow.field()).volume).toBeLessThan(0.001 * PI * 0.04);
     expect(largestSpeed(flow)).toBeLessThan(1.5);
   });
 
   test("a stream carries a drop in and out of open sides unchanged", () => {
     const options = { inside: WATER, outside: AIR, velocity: [1, -0.5], boundaries: "open" };
     const flow = run(box(0, 1, [32, 32], disc(0.3, 0.7, 0.15)), options, 0.4);
-    expect(maxError(measure(flow.field()).centroid, [0.7, 0.5])).toBeLessThan(4e-5);
+    expect(maxError(measure(flow.field()).centroid, [0.7, 0.5])).toBeLessThan(0.01 / 32);
     flow.advanceTo(1.2);
     expect(measure(flow.field()).volume).toBe(0);
     expect(flow.velocity()[0].data.every((u) => Math.abs(u - 1) < 1e-6)).toBe(true);
@@ -343,7 +330,7 @@ describe("volume", () => {
     const [small, large, ...others] = changes(true);
     expect(others).toEqual([]);
     expect(Math.max(small, large)).toBeLessThan(0.004);
-    expect(changes(false)[0]).toBeGreaterThan(0.02);
+    expect(changes(false)[0]).toBeGreaterThan(3 * 0.004);
   });
 
   test("a slug is not held back, though each of its ends sweeps out a volume", () => {

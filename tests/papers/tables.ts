@@ -1,4 +1,7 @@
+import { THREE_AXES } from "./flow-3d.js";
+import { INSTABILITIES } from "./flow-cases.js";
 import { FLOW_SCENES } from "./flow-scenes.js";
+import { WALLS } from "./flow-walls.js";
 import { MOVING_FRONTS } from "./moving-fronts.js";
 import { RUSSO_SMEREKA } from "./russo-smereka.js";
 import { SCHWARTZ_COLELLA } from "./schwartz-colella.js";
@@ -17,5 +20,8 @@ export const TABLES = {
   ...MOVING_FRONTS,
   ...SUSSMAN,
   ...TWO_PHASE,
+  ...INSTABILITIES,
+  ...THREE_AXES,
+  ...WALLS,
   ...FLOW_SCENES,
 };

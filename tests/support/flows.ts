@@ -1,14 +1,18 @@
 // Flows with a known answer, and what is measured on them.
-import { cellGrid, measure, sample, TwoPhaseFlow } from "isofront";
+import { cellGrid, interpolate, measure, sample, TwoPhaseFlow } from "isofront";
 
 export const fluid = (density, viscosity) => ({ density, viscosity });
 
 export const box = (min, max, shape, at, periodic = false) => sample(cellGrid({ min, max, shape, periodic }), at);
 
 export function largestSpeed(flow) {
-  const [{ data: u }, { data: v }] = flow.velocity();
+  const components = flow.velocity().map(({ data }) => data);
   let most = 0;
-  for (let i = 0; i < u.length; i++) most = Math.max(most, u[i] * u[i] + v[i] * v[i]);
+  for (let i = 0; i < components[0].length; i++) {
+    let square = 0;
+    for (const data of components) square += data[i] * data[i];
+    most = Math.max(most, square);
+  }
   return Math.sqrt(most);
 }
 
@@ -116,4 +120,24 @@ export function bubble(flow, axisymmetric = false) {
   const { volume, surface, centroid } = measure(field, { axisymmetric });
   const rise = meanInside(field, flow.velocity()[1], axisymmetric);
   return { volume, height: centroid[1], rise, circularity: (2 * Math.sqrt(Math.PI * volume)) / surface };
+}
+
+/** The flow at a time. */
+export function run(field, options, time, advance) {
+  const flow = new TwoPhaseFlow(field, options);
+  flow.advanceTo(time, advance);
+  return flow;
+}
+
+/** Where the field crosses zero between two points, as the distance from the first. */
+export function crossing(field, from, to) {
+  let [low, high] = [0, 1];
+  const isInside = (share) =>
+    interpolate(
+      field,
+      from.map((x, i) => x + share * (to[i] - x)),
+    )[0] < 0;
+  for (let step = 0; step < 40; step++)
+    [low, high] = isInside((low + high) / 2) === isInside(0) ? [(low + high) / 2, high] : [low, (low + high) / 2];
+  return low * Math.hypot(...from.map((x, i) => to[i] - x));
 }

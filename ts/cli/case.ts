@@ -3,15 +3,29 @@ import { checkChoice, isRecord, refuse } from "../check.js";
 import { checkAdvance, FRONT_OPTIONS } from "../front/options.js";
 import { type FlowOptions, type FrontOptions, sample } from "../index.js";
 import { misuse } from "./flags.js";
-import { checkKeys, checkNumber, checkPoint, fromFile, fromShapes, type Start } from "./shapes.js";
+import { checkBox, checkKeys, checkNumber, checkPoint, fromFile, fromShapes, type Start } from "./shapes.js";
 
-const KEYS = ["grid", "shapes", "file", "front", "flow", "time", "every", "formats", "dt", "cfl", "description"];
-const FORMATS = ["png", "npy", "nii", "nii.gz", "nrrd", "vti", "svg", "geojson", "stl", "obj"] as const;
+const KEYS = [
+  "grid",
+  "shapes",
+  "solids",
+  "file",
+  "front",
+  "flow",
+  "time",
+  "every",
+  "formats",
+  "dt",
+  "cfl",
+  "description",
+];
+const FORMATS = ["png", "npy", "nii", "nii.gz", "nrrd", "vti", "svg", "geojson", "stl", "obj", "ply", "glb"] as const;
 const [DEFAULT_FRAMES, MAX_FRAMES] = [20, 9999];
 
 export interface Case extends Start {
   front?: FrontOptions;
   flow?: FlowOptions;
+  solid?: Start["field"];
   /** Whether its first axis is x, as opposed to the rows of a file. */
   isPlot: boolean;
   /** Of each frame. */
@@ -54,13 +68,17 @@ export function checkCase(data: unknown, folder: string): Case {
 
   const start =
     file === undefined
-      ? fromShapes(grid, shapes, flow ? ["velocity"] : [])
+      ? fromShapes("shapes", shapes, checkBox(grid), folder, flow ? ["velocity"] : [])
       : fromFile(file, folder, flow?.axisymmetric === true);
   if (start.velocity && flow?.velocity !== undefined) misuse("Give a velocity in flow or in shapes, and not in both.");
+  if (given.solids !== undefined && !flow) misuse("solids are for a flow, and the case has a front.");
+  if (flow?.solid !== undefined) misuse("Give the bodies as solids, a list like shapes, and not as flow.solid.");
+  const solid = given.solids === undefined ? undefined : fromShapes("solids", given.solids, start.field, folder).field;
   return {
     ...start,
+    solid,
     front: flow ? undefined : checkFront(front, start),
-    flow: flow && ({ velocity: start.velocity, ...flow } as FlowOptions),
+    flow: flow && ({ velocity: start.velocity, ...flow, solid } as FlowOptions),
     isPlot: file === undefined,
     times,
     formats: formats.map((format, i) => checkChoice(`formats[${i}]`, format ?? null, FORMATS)),

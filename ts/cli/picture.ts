@@ -13,6 +13,8 @@ export interface Style {
   step?: number;
   unit?: string;
   caption?: string;
+  /** It is drawn in grey where this is negative. */
+  solid?: View;
 }
 
 const [MARGIN, BAR, LABELS, FOOT] = [16, 18, 100, 44];
@@ -78,6 +80,13 @@ function drawColourBar(canvas: Canvas, left: number, height: number, style: Styl
   }
 }
 
+function drawSolid(canvas: Canvas, distances: Float64Array, width: number, pixel: number): void {
+  for (const [at, distance] of distances.subarray(0, -width - 1).entries()) {
+    const [x, y] = [at % (width + 1), Math.floor(at / (width + 1))];
+    if (x < width) canvas.paint(MARGIN + x, MARGIN + y, MISSING, Math.min(1, 0.5 - distance / pixel));
+  }
+}
+
 export function drawPicture(view: View, style: Style): Uint8Array {
   const { size, level, step, unit = "", caption } = style;
   const extents = view.shape.map((length, axis) => length * view.spacing[axis]);
@@ -102,6 +111,8 @@ export function drawPicture(view: View, style: Style): Uint8Array {
       canvas.paint(MARGIN + x, MARGIN + y, undefined, 1.3 - Math.abs(offset) / slope);
     }
   }
+
+  if (style.solid) drawSolid(canvas, resample(style.solid, width, height, true), width, pixel);
 
   const [length, y] = [roundDown((inner * pixel) / 4), MARGIN + barHeight + FOOT / 2];
   const end = MARGIN + Math.round(length / pixel);

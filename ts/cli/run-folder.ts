@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { show } from "../check.js";
 import { IsofrontError } from "../index.js";
+import { writePvd } from "../io/vti.js";
 import { attempt, readInput, writeOutput } from "./files.js";
 import { misuse } from "./flags.js";
 import { readJson } from "./json.js";
@@ -12,7 +13,7 @@ import { readJson } from "./json.js";
 const VERSION = 1;
 const [RECORD, TABLE] = ["run.json", "measures.csv"];
 const CHECKPOINT = /^checkpoint-(\d+)\.(flow|npy)$/;
-const PARTIAL = /^(run|measures|frame-\d+|checkpoint-\d+)\..*\.\d+\.partial$/;
+const PARTIAL = /^(run|measures|frames|frame-\d+|checkpoint-\d+)\..*\.\d+\.partial$/;
 /** What may change when a run is resumed. */
 const FREE = ["time", "formats", "dt", "cfl", "description"];
 
@@ -74,6 +75,15 @@ export class RunFolder {
     this.rows[0] = ["frame", ...Object.keys(measures)].join();
     this.rows[frame + 1] = [frame, ...Object.values(measures)].join();
     await writeOutput(join(this.path, TABLE), `${this.rows.join("\n")}\n`);
+    if (files.some(([format]) => format === "vti")) {
+      const frames = this.rows
+        .slice(1)
+        .map((row, i) => ({ time: Number(row.split(",")[1]), file: numbered("frame", i, "vti") }));
+      await writeOutput(
+        join(this.path, "frames.pvd"),
+        writePvd(frames.filter(({ file }) => existsSync(join(this.path, file)))),
+      );
+    }
     const name = numbered("checkpoint", frame, ending);
     await writeOutput(join(this.path, name), checkpoint);
     for (const older of this.checkpoints.splice(0, Infinity, name)) this.remove(older);

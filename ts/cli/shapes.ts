@@ -1,7 +1,7 @@
 // The field with which a case starts: from shapes on a grid, or from a file.
 import { resolve } from "node:path";
 import { checkChoice, checkOptions, isFiniteNumber, isRecord, refuse } from "../check.js";
-import { checkGrid } from "../grid/axes.js";
+import { cellRange, checkGrid } from "../grid/axes.js";
 import {
   type CellGridOptions,
   cellGrid,
@@ -9,12 +9,14 @@ import {
   type Grid,
   imageDistance,
   maskDistance,
+  meshDistance,
   sample,
   signedDistance,
 } from "../index.js";
 import { type FileFlags, type InterfaceFlags, misuse } from "./flags.js";
 import { openFile } from "./input.js";
 import { findInterface } from "./interface.js";
+import { openMesh } from "./meshes.js";
 
 interface Shape {
   distance(point: number[]): number;
@@ -56,19 +58,48 @@ export function offsetFrom(centre: number[], point: number[], periods: number[])
   return centre.map((x, i) => point[i] - x - (periods[i] && periods[i] * Math.round((point[i] - x) / periods[i])));
 }
 
-function checkShape(name: string, given: unknown, periods: number[], keys: string[]): Shape {
-  const axes = periods.length;
-  const { subtract, velocity, ...kinds } = checkKeys(name, given, ["ball", "box", "plane", "subtract", ...keys]);
+const fromFolder = (folder: string, path: string): string => resolve(folder, path.replaceAll("\\", "/"));
+
+/** The distance at the nodes. The mesh is scaled about its own origin, and then moved. */
+function meshShape(name: string, given: unknown, grid: Grid, folder: string): Shape["distance"] {
+  const axes = checkGrid("grid", grid);
+  if (axes.length !== 3) misuse(`${name} needs a grid of three axes.`);
+  const parts = checkKeys(name, typeof given === "string" ? { path: given } : given, ["path", "scale", "translate"]);
+  if (typeof parts.path !== "string") refuse("INVALID_OPTION", `${name}.path`, "the path of a file", parts.path);
+  const [scale, shift] = [
+    checkNumber(`${name}.scale`, parts.scale ?? 1, 0),
+    checkPoint(`${name}.translate`, parts.translate ?? [0, 0, 0], 3),
+  ];
+  const { positions, indices } = openMesh(fromFolder(folder, parts.path));
+  const mesh = { positions: Float64Array.from(positions, (x, i) => scale * x + shift[i % 3]), indices };
+  const { data } = meshDistance(mesh, { ...grid, periodic: false });
+  return (point) =>
+    data[
+      axes.reduce((at, { length, origin, spacing }, i) => at * length + Math.round((point[i] - origin) / spacing), 0)
+    ];
+}
+
+function checkShape(name: string, given: unknown, grid: Grid, folder: string, keys: string[]): Shape {
+  const [periods, axes] = [periodsOf(grid), grid.shape.length];
+  const { subtract, velocity, ...kinds } = checkKeys(name, given, [
+    "ball",
+    "box",
+    "plane",
+    "mesh",
+    "subtract",
+    ...keys,
+  ]);
   const [kind, ...more] = Object.keys(kinds);
-  if (!kind || more.length > 0) misuse(`${name} must have exactly one of the keys ball, box and plane.`);
-  const names = kind === "ball" ? ["center", "radius"] : kind === "box" ? ["min", "max"] : ["point", "normal"];
-  const parts = checkKeys(`${name}.${kind}`, kinds[kind], names);
-  const [first, second] = names.map((key) => `${name}.${kind}.${key}`);
-  const from = checkPoint(first, parts[names[0]], axes);
+  if (!kind || more.length > 0) misuse(`${name} must have exactly one of the keys ball, box, plane and mesh.`);
   const shape = {
     subtract: checkChoice(`${name}.subtract`, subtract, [false, true]),
     velocity: velocity === undefined ? undefined : checkPoint(`${name}.velocity`, velocity, axes),
   };
+  if (kind === "mesh") return { ...shape, distance: meshShape(`${name}.mesh`, kinds.mesh, grid, folder) };
+  const names = kind === "ball" ? ["center", "radius"] : kind === "box" ? ["min", "max"] : ["point", "normal"];
+  const parts = checkKeys(`${name}.${kind}`, kinds[kind], names);
+  const [first, second] = names.map((key) => `${name}.${kind}.${key}`);
+  const from = checkPoint(first, parts[names[0]], axes);
   if (kind === "ball") {
     const radius = checkNumber(second, parts.radius, 0);
     return { ...shape, distance: (point) => Math.hypot(...offsetFrom(from, point, periods)) - radius };
@@ -87,12 +118,14 @@ function checkShape(name: string, given: unknown, periods: number[], keys: strin
   return { ...shape, distance };
 }
 
+export function checkBox(box: unknown): Grid {
+  return cellGrid(checkKeys("grid", box, ["min", "max", "shape", "periodic"]) as unknown as CellGridOptions);
+}
+
 /** `keys` are those that a shape may have besides its own. */
-export function fromShapes(box: unknown, list: unknown, keys: string[]): Start {
-  const given = checkKeys("grid", box, ["min", "max", "shape", "periodic"]);
-  const grid: Grid & { spacing: number[] } = cellGrid(given as unknown as CellGridOptions);
-  if (!Array.isArray(list) || list.length === 0) refuse("INVALID_OPTION", "shapes", "a list of one or more", list);
-  const shapes = list.map((shape, i) => checkShape(`shapes[${i}]`, shape, periodsOf(grid), keys));
+export function fromShapes(name: string, list: unknown, grid: Grid, folder: string, keys: string[] = []): Start {
+  if (!Array.isArray(list) || list.length === 0) refuse("INVALID_OPTION", name, "a list of one or more", list);
+  const shapes = list.map((shape, i) => checkShape(`${name}[${i}]`, shape, grid, folder, keys));
   const field = sample(grid, (...point) =>
     shapes.reduce(
       (before, { distance, subtract }) =>
@@ -101,7 +134,7 @@ export function fromShapes(box: unknown, list: unknown, keys: string[]): Start {
     ),
   );
   // A drop's mass reaches a cell past its surface.
-  const reach = Math.max(...grid.spacing);
+  const reach = cellRange(checkGrid("grid", grid))[1];
   const component = (axis: number): Field<Float64Array> =>
     sample(grid, (...point) => {
       const distances = shapes.map((shape) => shape.distance(point));
@@ -125,7 +158,7 @@ export function fromFile(given: unknown, folder: string, axisymmetric: boolean):
     misuse("file takes mask or label, or else level and inside.");
   const label = flags.label === undefined ? undefined : [flags.label].flat();
   const choices = { ...flags, label } as FileFlags & InterfaceFlags;
-  const [stored, found] = findInterface(openFile(resolve(folder, path.replaceAll("\\", "/")), choices), choices);
+  const [stored, found] = findInterface(openFile(fromFolder(folder, path), choices), choices);
   const out = new Float64Array(stored.data.length);
   const field =
     found.kind === "mask"

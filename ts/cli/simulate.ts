@@ -1,17 +1,13 @@
 // `isofront simulate`
 import { basename, dirname, extname } from "node:path";
 import { Command } from "commander";
-import type { Field } from "../index.js";
-import { writeField } from "../io/index.js";
-import { finiteRange } from "../io/samples.js";
-import { type Case, checkCase } from "./case.js";
+import { checkCase } from "./case.js";
 import { examples } from "./flags.js";
+import { frameFiles } from "./frames.js";
 import { readJson } from "./json.js";
-import { drawPicture } from "./picture.js";
 import { RunFolder } from "./run-folder.js";
 import { simulationOf } from "./simulation.js";
 import { count, say, short, showProgress } from "./terminal.js";
-import { mirrored, viewOf } from "./view.js";
 
 const CASE = `
 A case is JSON. This one is a rising bubble:
@@ -28,23 +24,8 @@ A case is JSON. This one is a rising bubble:
     "every": 0.25,
     "formats": ["png", "vti"]
   }
+A flow can have three axes, and "solids", a list like "shapes".
 For a front, replace "flow" with, say, "front": { "normalSpeed": 0.1, "curvature": 0.01 }.`;
-
-function drawFrame(field: Field<Float64Array>, time: number, { isPlot, flow }: Case): Uint8Array {
-  const axis = isPlot ? 2 : 0;
-  const view = viewOf(field, { axis, slice: Math.floor(field.shape[axis] / 2), xy: isPlot || flow?.axisymmetric });
-  // The field is flat beyond its band, where the colours are to be light.
-  const [min, max] = finiteRange(field.data);
-  const reach = Math.max(-min, max, Number.MIN_VALUE);
-  const style = {
-    size: 640,
-    level: 0,
-    range: [-1.6 * reach, 5 * reach],
-    step: Infinity,
-    caption: `t = ${short(time)}`,
-  };
-  return drawPicture(flow?.axisymmetric ? mirrored(view) : view, style);
-}
 
 async function run(path: string, flags: { output?: string; resume?: true }): Promise<void> {
   const { output = `${basename(path, extname(path))}-run`, resume = false } = flags;
@@ -62,10 +43,7 @@ async function run(path: string, flags: { output?: string; resume?: true }): Pro
       onProgress: (part) => showProgress((now + part * (time - now)) / end),
     });
     const field = simulation.field();
-    const files = scene.formats.map((format): [string, Uint8Array] => [
-      format,
-      format === "png" ? drawFrame(field, time, scene) : writeField(field, format as "npy"),
-    ]);
+    const files = frameFiles(scene, simulation, field, time);
     const measures = simulation.measures(field, time);
     // By now the case has passed every check.
     if (time === times[0]) await folder.begin(data);

@@ -14,11 +14,15 @@ import { readField, writeField } from "../io/index.js";
 import type { Case } from "./case.js";
 import { offsetFrom, periodsOf } from "./shapes.js";
 
+type Row = Record<string, number | undefined>;
+
 export interface Simulation {
   advanceTo(time: number, options: Pick<AdvanceOptions, "dt" | "cfl" | "onProgress">): void;
   field(): Field<Float64Array>;
+  /** For each axis, if there is a flow. */
+  velocity?(): (Float32Array | Float64Array)[];
   /** The columns of a frame's row. */
-  measures(field: Field<Float64Array>, time: number): Record<string, number | undefined>;
+  measures(field: Field<Float64Array>, time: number): Row;
   /** The ending of a checkpoint's name, and its bytes. */
   save(field: Field): [string, Uint8Array];
 }
@@ -29,13 +33,12 @@ interface Resumed {
 }
 
 /** With nodes on the walls, which are half a cell past the outermost. */
-function toWalls(field: Field, axisymmetric?: boolean): Field {
+function toWalls(field: Field): Field {
   const axes = checkField("field", field);
   const coordinates = axes.map(({ length, periodic, origin, spacing }) => {
     const nodes = Array.from({ length }, (_, i) => i);
     return (periodic || length === 1 ? nodes : [-0.5, ...nodes, length - 0.5]).map((i) => origin + i * spacing);
   });
-  if (axisymmetric) coordinates[0][0] = 0;
   const shape = coordinates.map((positions) => positions.length);
   const source = (axis: number, i: number): number =>
     shape[axis] === axes[axis].length ? i : Math.max(0, Math.min(i - 1, axes[axis].length - 1));
@@ -50,28 +53,10 @@ function toWalls(field: Field, axisymmetric?: boolean): Field {
   return { data, shape, coordinates, periodic: field.periodic };
 }
 
-function columns(field: Field, time: number, axisymmetric?: boolean): [Record<string, number | undefined>, number[]?] {
-  const { volume, surface, centroid } = measure(toWalls(field, axisymmetric), { axisymmetric });
+function columns(field: Field, time: number): [Row, number[]?] {
+  const { volume, surface, centroid } = measure(toWalls(field));
   const place = field.shape.map((_, axis) => [`centroid_${axis}`, centroid?.[axis]]);
   return [{ time, volume, surface, ...Object.fromEntries(place) }, centroid ?? undefined];
-}
-
-/** The speed of the centroid, which is that of the mean velocity inside, and the highest speed of either fluid. */
-function speeds(
-  flow: TwoPhaseFlow,
-  field: Field<Float64Array>,
-  { axisymmetric }: FlowOptions,
-): Record<string, number | undefined> {
-  const [u, v] = flow.velocity().map(({ data }) => data);
-  const cell = Math.max(...[field.spacing ?? 1].flat());
-  let [mass, across, along, highest] = [0, 0, 0, 0];
-  for (const [i, distance] of field.data.entries()) {
-    const radius = axisymmetric ? Math.floor(i / field.shape[1]) + 0.5 : 1;
-    const weight = radius * Math.max(0, Math.min(1, 0.5 - distance / cell));
-    [mass, across, along] = [mass + weight, across + weight * u[i], along + weight * v[i]];
-    highest = Math.max(highest, Math.hypot(u[i], v[i]));
-  }
-  return { speed: mass > 0 ? Math.hypot(axisymmetric ? 0 : across, along) / mass : undefined, max_speed: highest };
 }
 
 function flowOf(start: Field<Float64Array>, options: FlowOptions, resumed?: Resumed): Simulation {
@@ -79,7 +64,21 @@ function flowOf(start: Field<Float64Array>, options: FlowOptions, resumed?: Resu
   return {
     advanceTo: (time, stepping) => flow.advanceTo(time, stepping),
     field: () => flow.field() as Field<Float64Array>,
-    measures: (field, time) => ({ ...columns(field, time, options.axisymmetric)[0], ...speeds(flow, field, options) }),
+    velocity: () => flow.velocity().map(({ data }) => data),
+    measures(_, time) {
+      const { inside, surface, maxSpeed } = flow.summary();
+      const each = (name: string, parts?: number[] | null): Row =>
+        Object.fromEntries(start.shape.map((_, axis) => [`${name}_${axis}`, parts?.[axis]]));
+      const speeds = { speed: inside.velocity ? Math.hypot(...inside.velocity) : undefined, max_speed: maxSpeed };
+      return {
+        time,
+        volume: inside.volume,
+        surface,
+        ...each("centroid", inside.centroid),
+        ...speeds,
+        ...(options.solid && each("force", flow.force())),
+      };
+    },
     save: () => ["flow", flow.save()],
   };
 }

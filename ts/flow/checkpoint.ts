@@ -5,7 +5,7 @@ import { IsofrontError } from "../error.js";
 import { decodeText, encodeText } from "../text.js";
 
 const MAGIC = "ISOFLOW\n";
-const VERSION = 1;
+const VERSION = 2;
 /** Where the version, the length of the description and the count of the numbers are, and where those end. */
 const [AT_VERSION, AT_TEXT_LENGTH, AT_COUNT, HEADER] = [8, 12, 16, 20];
 
@@ -48,7 +48,7 @@ function checkBytes(given: unknown): Uint8Array {
   return refuse("INVALID_FILE", "A checkpoint", "the Uint8Array that save returned, or an ArrayBuffer of it", given);
 }
 
-export function decodeCheckpoint(given: unknown): Checkpoint {
+export function decodeCheckpoint(given: unknown): Checkpoint & { version: number } {
   const bytes = checkBytes(given);
   const first = String.fromCharCode(...bytes.subarray(0, MAGIC.length));
   if (!MAGIC.startsWith(first)) {
@@ -78,5 +78,5 @@ export function decodeCheckpoint(given: unknown): Checkpoint {
   if (!isRecord(description)) throw damaged("its description is not an object");
   const numbers = new Float64Array(count);
   for (let i = 0; i < count; i++) numbers[i] = view.getFloat64(start + 8 * i, true);
-  return { description, numbers };
+  return { description, numbers, version };
 }

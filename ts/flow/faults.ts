@@ -1,5 +1,5 @@
 // What the core reports when it cannot take a step.
-import type { Fault } from "../../core/motion/exports.js";
+import type { Fault, Refusal } from "../../core/flow/exports.js";
 import { IsofrontError, type IsofrontErrorCode } from "../error.js";
 
 const FAULTS: Record<Fault, { code: IsofrontErrorCode; what: string; fix: string }> = {
@@ -32,4 +32,16 @@ export function throwOnFault(fault: Fault | undefined, time?: number): void {
   const { code, what, fix } = FAULTS[fault];
   const when = time === undefined ? "at the start" : `at time ${time}, and the flow is left at that time`;
   throw new IsofrontError(code, `${what} ${when}. ${fix}.`);
+}
+
+const REFUSALS: Record<Refusal, string> = {
+  "no-fluid":
+    "The solid leaves no room for the fluids. It must be negative inside the bodies, and positive around them.",
+  "inflow-blocked": "The solid covers all of an inflow, so nothing can enter there. Move one of the two.",
+  "no-way-out":
+    'The inflow has no way out, and the fluids cannot be compressed. Make a side "open", and see that no solid blocks the way to it.',
+};
+
+export function throwOnRefusal(refusal: Refusal | undefined): void {
+  if (refusal) throw new IsofrontError("INVALID_OPTION", REFUSALS[refusal]);
 }

@@ -1,6 +1,6 @@
-import type { Flow as CoreFlow, Fault, Writer } from "../../core/motion/exports.js";
+import type { Flow as CoreFlow, Fault, Writer } from "../../core/flow/exports.js";
 import { isFiniteNumber, isRecord, refuse } from "../check.js";
-import { distanceFamily, motionFamily } from "../core/families.js";
+import { distanceFamily, flowFamily } from "../core/families.js";
 import { guard, instantiate } from "../core/instance.js";
 import { monitor, reader, writer } from "../core/transfer.js";
 import { checkSigned, NOT_A_LEVEL_SET } from "../distance/level.js";
@@ -10,13 +10,13 @@ import { redistancerFor } from "../front/redistancer.js";
 import { Runner } from "../front/runner.js";
 import { nextStop, type StepTarget } from "../front/step-controller.js";
 import type { RunOptions } from "../front/types.js";
-import { type Axis, cellRange, checkGrid, nodeCount } from "../grid/axes.js";
+import { type Axis, cellRange, checkGrid, checkShape, nodeCount } from "../grid/axes.js";
 import { allocate, checkField, fieldLike, isDoublePrecision } from "../grid/field.js";
 import type { Field, FieldData, ResultData } from "../grid/types.js";
 import { damaged, decodeCheckpoint, encodeCheckpoint, storable } from "./checkpoint.js";
-import { throwOnFault } from "./faults.js";
-import { checkSettings, type Settings, setupOf } from "./options.js";
-import type { FlowOptions } from "./types.js";
+import { throwOnFault, throwOnRefusal } from "./faults.js";
+import { checkSettings, checkSolid, type Settings, setupOf } from "./options.js";
+import type { FlowOptions, FlowSummary } from "./types.js";
 
 /** The largest stable Courant number. */
 const MAX_CFL = 1;
@@ -26,13 +26,14 @@ const MAX_HALVINGS = 10;
 /** What `restore` hands to the constructor in place of a field's values. */
 class Saved {
   constructor(
+    readonly version: number,
     readonly numbers: Float64Array,
     readonly doublePrecision: boolean,
   ) {}
 }
 
 /**
- * Two incompressible fluids, planar or axisymmetric. They meet where a field is zero, and its samples are cell
+ * Two incompressible fluids, in a plane, around an axis or in 3D. They meet where a field is zero, and its samples are cell
  * centres.
  *
  * @example
@@ -46,54 +47,62 @@ class Saved {
  * console.log((measure(flow.field()).centroid?.[1] ?? 0) > 0.4); // true
  *
  * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument, and `UNSUPPORTED` for
- * a grid that is not 2D and evenly spaced. Its steps throw `UNSTABLE` or `NOT_CONVERGED`, `restore` throws
+ * a grid that has one axis or is unevenly spaced. Its steps throw `UNSTABLE` or `NOT_CONVERGED`, `restore` throws
  * `INVALID_FILE`, and its methods throw `INVALID_STATE` after `dispose`.
  */
 export class TwoPhaseFlow<T extends FieldData = FieldData> {
   readonly #grid: Field<undefined>;
   readonly #axes: Axis[];
   readonly #settings: Settings;
+  readonly #solid?: Float64Array;
   readonly #doublePrecision: boolean;
   readonly #runner: Runner<CoreFlow>;
 
   constructor(field: Field<T>, options: FlowOptions) {
     const saved = field?.data instanceof Saved ? field.data : undefined;
     const axes = saved ? checkGrid("grid", field) : checkField("field", field);
-    const [settings, velocity = [0, 0]] = checkSettings(options, axes);
+    const [settings, { velocity = axes.map(() => 0), solid }] = checkSettings(options, axes);
     checkSigned("field.data", field.data, NOT_A_LEVEL_SET);
-    const [x, y] = checkVelocity(velocity, axes);
+    const profiles = checkVelocity(velocity, axes).map((values) => ({ values }));
+    this.#solid = checkSolid(solid, axes);
     this.#grid = fieldLike(field, undefined);
     this.#axes = axes;
     this.#settings = settings;
     this.#doublePrecision = saved?.doublePrecision ?? isDoublePrecision(field.data);
 
-    const { core } = instantiate(motionFamily.load());
+    const { core } = instantiate(flowFamily.load());
     const values = saved ? undefined : reader("field.data", field.data, axes);
     const flow = guard(core, () =>
       core.Flow.create(
         axes,
         values,
+        this.#solid && reader("solid.data", this.#solid, axes),
         setupOf(settings, axes),
         redistancerFor(core, distanceFamily),
         monitor("field", axes),
       ),
     );
     this.#runner = new Runner("flow", core, flow, (target) => this.#step(target));
-    if (!saved) throwOnFault(this.#runner.call((flow) => flow.start(x, y)));
-    else if (!this.#runner.call((flow) => flow.load(saved.numbers))) {
+    throwOnRefusal(this.#runner.call((flow) => flow.check()));
+    if (!saved) throwOnFault(this.#runner.call((flow) => flow.start(profiles)));
+    else if (!this.#runner.call((flow) => flow.load(saved.version, saved.numbers))) {
       throw new IsofrontError("INVALID_DATA", "Its numbers are not those of a flow on its grid.");
     }
   }
 
   /** The flow that `save` stored. It goes on exactly as that one would have. */
   static restore(bytes: Uint8Array | ArrayBuffer): TwoPhaseFlow {
-    const { description, numbers } = decodeCheckpoint(bytes);
-    const { grid, options, time, precision } = description;
+    const { description, numbers, version } = decodeCheckpoint(bytes);
+    const { grid, options, time, precision, hasSolid } = description;
     try {
       if (!isRecord(grid)) refuse("INVALID_GRID", "grid", "an object", grid);
       if (!isFiniteNumber(time) || time < 0) refuse("INVALID_OPTION", "time", "a number of 0 or more", time);
-      const field: unknown = { ...grid, data: new Saved(numbers, precision === "double") };
-      const flow = new TwoPhaseFlow(field as Field, options as FlowOptions);
+      // The values of a solid come last.
+      const shape = checkShape(grid.shape);
+      const end = hasSolid ? numbers.length - nodeCount(shape) : numbers.length;
+      const field: unknown = { ...grid, data: new Saved(version, numbers.subarray(0, end), precision === "double") };
+      const solid = hasSolid ? { data: numbers.subarray(end), shape } : undefined;
+      const flow = new TwoPhaseFlow(field as Field, { ...(options as FlowOptions), solid });
       flow.#runner.time = time;
       return flow;
     } catch (cause) {
@@ -112,14 +121,36 @@ export class TwoPhaseFlow<T extends FieldData = FieldData> {
     return this.#read((flow, out) => flow.field(out));
   }
 
-  /** For each axis, that component at the centres of the cells. */
+  /** For each axis, that component at the centres of the cells. It is zero inside a solid. */
   velocity(): Field<ResultData<T>>[] {
-    return [0, 1].map((axis) => this.#read((flow, out) => flow.velocity(axis, out)));
+    return this.#axes.map((_, axis) => this.#read((flow, out) => flow.velocity(axis, out)));
   }
 
   /** At the centres of the cells, with the weight of the fluids. In a closed box its mean is zero. */
   pressure(): Field<ResultData<T>> {
     return this.#read((flow, out) => flow.pressure(out));
+  }
+
+  /** The volume, the centroid and the mean velocity of each fluid, up to the walls, and a few figures of the whole flow. */
+  summary(): FlowSummary {
+    const [steps, maxSpeed, surface, ...rest] = this.#runner.call((flow) => flow.summary());
+    const [inside, outside] = [rest.slice(0, 7), rest.slice(7)].map(([volume, ...parts]) => {
+      const centroid = this.#vector(this.#axes.map(({ origin }, axis) => origin + parts[axis]));
+      return volume > 0
+        ? { volume, centroid, velocity: this.#vector(parts.slice(3)) }
+        : { volume, centroid: null, velocity: null };
+    });
+    return { steps, maxSpeed, surface, inside, outside };
+  }
+
+  /** The force of the fluids on the solid, along each axis: by pressure, viscosity and surface tension. It takes a solve. */
+  force(): number[] {
+    const parts = new Float64Array(3);
+    throwOnFault(
+      this.#runner.call((flow) => flow.force(writer(parts))),
+      this.time,
+    );
+    return this.#vector(parts);
   }
 
   /** Takes one step: of `dt`, or else of the usual length. */
@@ -141,13 +172,22 @@ export class TwoPhaseFlow<T extends FieldData = FieldData> {
       meta: storable(meta),
     };
     const precision = this.#doublePrecision ? "double" : "single";
-    const description = { grid, options: this.#settings, time: this.time, precision };
-    return encodeCheckpoint({ description, numbers: this.#runner.call((flow) => flow.save()) });
+    const description = { grid, options: this.#settings, time: this.time, precision, hasSolid: this.#solid && true };
+    const state = this.#runner.call((flow) => flow.save());
+    const numbers = allocate(true, state.length + (this.#solid?.length ?? 0)) as Float64Array;
+    numbers.set(state);
+    numbers.set(this.#solid ?? [], state.length);
+    return encodeCheckpoint({ description, numbers });
   }
 
   /** Lets go of the flow's memory now. A flow that is simply dropped is collected too. */
   dispose(): void {
     this.#runner.dispose();
+  }
+
+  /** Around an axis, the radial parts of a sum cancel. */
+  #vector(parts: ArrayLike<number>): number[] {
+    return this.#axes.map((_, axis) => (axis === 0 && this.#settings.axisymmetric ? 0 : parts[axis]));
   }
 
   /** `write` may return a fault. */

@@ -3,12 +3,20 @@ import type { FrontOptions } from "../front/types.js";
 import type { Field, FieldData } from "../grid/types.js";
 
 /**
- * A wall without friction or with it, or a side through which fluid passes to a far field at rest.
+ * A side of the box: a wall without friction or with it, an opening to a far field at rest, a wall that slides, or an inflow.
+ * A plain `"open"` lets in the fluid that lay at each place on the side at the start.
  *
  * @example
- * const floorAndTop: [Boundary, Boundary] = ["no-slip", "open"];
+ * const floorAndTop: [Boundary, Boundary] = [{ type: "inflow", velocity: [0, 1], fluid: "inside" }, "open"];
  */
-export type Boundary = "slip" | "no-slip" | "open";
+export type Boundary =
+  | "slip"
+  | "no-slip"
+  | "open"
+  | { type: "open"; fluid: "inside" | "outside" }
+  | { type: "no-slip"; velocity: readonly number[] }
+  /** For each axis one value, or one for each cell of the side. Where they are zero, the side is a wall. */
+  | { type: "inflow"; velocity: readonly (number | ArrayLike<number>)[]; fluid: "inside" | "outside" };
 
 /**
  * One of the two fluids of a flow.
@@ -47,8 +55,39 @@ export interface FlowOptions {
   boundaries?: Boundary | readonly (Boundary | readonly [Boundary, Boundary])[];
   /** At the start: for each axis a number, a flat array or a field. Its divergence is removed. Default at rest. */
   velocity?: readonly (number | FieldData | Field)[];
+  /** Bodies at rest, without slip: a signed distance on the same grid, negative inside them. */
+  solid?: Field;
+  /** In degrees, through the inside fluid, at walls and solids. Default 90. */
+  contactAngle?: number;
   /** As for a front. */
   redistance?: FrontOptions["redistance"];
   /** Whether each bubble, drop or pool is held to its own volume. Default true. */
   keepVolume?: boolean;
+}
+
+/** One of the two fluids, up to the walls and without the solids. */
+interface Phase {
+  /** In a plane, the area. */
+  volume: number;
+  /** Null if there is no volume. */
+  centroid: number[] | null;
+  /** The mean over the volume, or null if there is none. */
+  velocity: number[] | null;
+}
+
+/**
+ * What `flow.summary()` returns.
+ *
+ * @example
+ * const riseSpeed = ({ inside }: FlowSummary) => inside.velocity?.at(-1);
+ */
+export interface FlowSummary {
+  /** How many steps have been taken. */
+  steps: number;
+  /** The largest speed in any cell. */
+  maxSpeed: number;
+  /** The area of the interface, or in a plane its length. */
+  surface: number;
+  inside: Phase;
+  outside: Phase;
 }

@@ -1,6 +1,6 @@
-import type { Front as CoreFront } from "../../core/motion/exports.js";
+import type { Front as CoreFront } from "../../core/front/exports.js";
 import { checkOptions } from "../check.js";
-import { distanceFamily, motionFamily } from "../core/families.js";
+import { distanceFamily, frontFamily } from "../core/families.js";
 import { guard, instantiate } from "../core/instance.js";
 import { monitor, reader, writer } from "../core/transfer.js";
 import { checkSigned, NOT_A_LEVEL_SET } from "../distance/level.js";
@@ -57,7 +57,7 @@ export class Front<T extends FieldData = FieldData> {
     this.#settings = settings;
     this.#doublePrecision = isDoublePrecision(field.data);
 
-    const { core } = instantiate(motionFamily.load());
+    const { core } = instantiate(frontFamily.load());
     const setup = {
       band: settings.band,
       integrator: settings.integrator,

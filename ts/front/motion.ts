@@ -1,5 +1,5 @@
 // What moves a front: its checks, and the calls to the caller's functions.
-import type { Front as CoreFront, Motion as CoreMotion, MotionKind, MotionTerm } from "../../core/motion/exports.js";
+import type { Front as CoreFront, Motion as CoreMotion, MotionKind, MotionTerm } from "../../core/front/exports.js";
 import { isFiniteNumber, isList, refuse, show } from "../check.js";
 import { checkedReader } from "../core/transfer.js";
 import { IsofrontError } from "../error.js";

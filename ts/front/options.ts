@@ -1,5 +1,5 @@
 // The options of a front, apart from its motion.
-import type { Integrator, SchemeName } from "../../core/motion/exports.js";
+import type { Integrator, SchemeName } from "../../core/front/exports.js";
 import { checkCallback, checkChoice, checkOptions, isFiniteNumber, isRecord, refuse, show } from "../check.js";
 import {
   checkEqualCells,

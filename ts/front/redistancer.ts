@@ -1,6 +1,6 @@
 // Serves the redistancing of fronts and flows from the module for distances.
 import type * as distanceCore from "../../core/distance/exports.js";
-import type { Monitor, Reader, Redistancer, Writer } from "../../core/motion/exports.js";
+import type { Monitor, Reader, Redistancer, Writer } from "../../core/front/exports.js";
 import { guard, withCore } from "../core/instance.js";
 import type { Bindings, CompiledCore } from "../core/module.js";
 

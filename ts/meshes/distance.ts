@@ -108,7 +108,7 @@ function run(grid: Grid, task: MeshTask, { out, onProgress }: Job): Field<FloatA
  *
  * @example
  * const tetrahedron = { positions: [0, 0, 0, 9, 0, 0, 0, 9, 0, 0, 0, 9], indices: [0, 2, 1, 0, 1, 3, 0, 3, 2, 1, 2, 3] };
- * console.log(meshDistance(tetrahedron, { shape: [2, 1, 1], spacing: 3, origin: [-2, 2, 2] }).data.join(" ")); // 2 -1
+ * console.log(meshDistance(tetrahedron, { shape: [2, 1, 1], spacing: 3, origin: [-2, 2, 2] }).data.map(Math.round).join(" ")); // 2 -1
  *
  * @throws {IsofrontError} `INVALID_GRID`, `INVALID_DATA` or `INVALID_OPTION` for a bad argument, such as NaN or an index
  * that is out of range, and `UNSUPPORTED` for a periodic grid.

@@ -1,7 +1,7 @@
 //! What the public API cannot show of a flow: its iterations, and the faults that its checks keep users from.
 
 use isofront_core::distance::{DirectRedistancer, Method};
-use isofront_core::flow::{Boundary, Fault, Flow, Setup};
+use isofront_core::flow::{Boundary, Fault, Flow, Setup, SideSetup};
 use isofront_core::grid::{Axis, Grid};
 
 /// A bubble in a box of 1 by about 2.
@@ -10,20 +10,22 @@ fn bubble([rows, columns]: [usize; 2], boundaries: [[Boundary; 2]; 2], ratio: f6
     let axis = |a: usize| Axis::uniform([rows, columns][a], 0.5 * h, h, boundaries[a][0] == Boundary::Periodic);
     let setup = Setup {
         grid: Grid { axes: vec![axis(0), axis(1)] },
-        boundaries,
+        sides: [boundaries[0], boundaries[1], [Boundary::Slip; 2]]
+            .map(|pair| pair.map(|kind| SideSetup { kind, ..SideSetup::default() })),
+        wetting: 0.0,
         axisymmetric: false,
         densities: [ratio.recip(), 1.0],
         viscosities: [10.0 * viscosity / ratio, viscosity],
         surface_tension: 0.002,
-        gravity: [0.0, -1.0],
+        gravity: [0.0, -1.0, 0.0],
         keep_volume: true,
         redistance: Some((Method::closest_point(4), None)),
     };
     let distance = |cell: usize| ((cell / columns) as f64 * h - 0.47).hypot((cell % columns) as f64 * h - 0.5) - 0.25;
     let field: Vec<f64> = (0..rows * columns).map(distance).collect();
     let (mut flow, rest) =
-        (Flow::new(setup, Some(&field), Box::new(DirectRedistancer)).unwrap(), vec![0.0; field.len()]);
-    flow.start([&rest, &rest]).unwrap();
+        (Flow::new(setup, Some(&field), None, Box::new(DirectRedistancer)).unwrap(), vec![0.0; field.len()]);
+    flow.start(&[&rest, &rest]).unwrap();
     flow
 }
 
@@ -35,6 +37,16 @@ fn the_first_pressure_at_a_thousand_to_one_takes_no_more_iterations_on_a_finer_g
         // Without multigrid, eight times the cells across would take eight times the iterations.
         assert!(counts[0] > 0.0 && counts.iter().all(|&count| count <= 2.0 * counts[0]), "{counts:?}");
     }
+}
+
+#[test]
+fn a_stiff_viscous_step_takes_hardly_more_iterations_on_a_finer_grid() {
+    let counts = [[32, 64], [256, 512]].map(|shape| {
+        let mut flow = bubble(shape, [[Boundary::NoSlip; 2]; 2], 1e3, 1.0);
+        flow.step(0.5 / flow.cfl_rates().accuracy).unwrap();
+        flow.iterations()[1]
+    });
+    assert!(counts[0] > 0.0 && counts[1] <= 2.0 * counts[0], "{counts:?}");
 }
 
 #[test]

@@ -13,6 +13,7 @@ string_enum!(Boundary mirrors flow::Boundary {
     Slip = "slip",
     NoSlip = "no-slip",
     Open = "open",
+    Inflow = "inflow",
     Periodic = "periodic",
 });
 
@@ -24,6 +25,12 @@ string_enum!(Fault mirrors flow::Fault {
     RedistancingNotConverged = "redistancing-not-converged",
 });
 
+string_enum!(Refusal mirrors flow::Refusal {
+    NoFluid = "no-fluid",
+    InflowBlocked = "inflow-blocked",
+    NoWayOut = "no-way-out",
+});
+
 record! {
     Fluid = "Fluid" {
         density: f64,
@@ -32,21 +39,34 @@ record! {
 }
 
 record! {
-    /// The two boundaries of an axis.
-    Sides = "Sides" {
-        low: Boundary,
-        high: Boundary,
+    /// One value, or one for each cell.
+    Profile = "Profile" {
+        values: Numbers,
     }
 }
 
 record! {
-    /// See [`flow::Setup`]. Its lists have an entry for each axis.
+    /// See [`flow::SideSetup`].
+    Side = "Side" {
+        kind: Boundary,
+        fluid: Option<f64>,
+        velocity: Vec<Profile>,
+    }
+}
+
+fn values_of(profiles: &[Profile]) -> Vec<Vec<f64>> {
+    profiles.iter().map(Profile::values).collect()
+}
+
+record! {
+    /// See [`flow::Setup`]. Its lists have an entry for each axis, or for each side from the low one of the first axis on.
     FlowSetup = "FlowSetup" {
         inside: Fluid,
         outside: Fluid,
         surface_tension as surfaceTension: f64,
         gravity: Numbers,
-        boundaries: Vec<Sides>,
+        sides: Vec<Side>,
+        wetting: f64,
         axisymmetric: bool,
         keep_volume as keepVolume: bool,
         redistance: Option<Method>,
@@ -63,36 +83,48 @@ impl Flow {
     pub fn create(
         axes: Vec<Axis>,
         field: Option<Reader>,
+        solid: Option<Reader>,
         given: &FlowSetup,
         redistancer: Redistancer,
         monitor: &Monitor,
     ) -> Option<Flow> {
-        let (fluids, gravity, sides) = ([given.inside(), given.outside()], given.gravity(), given.boundaries());
+        let (fluids, gravity, sides) = ([given.inside(), given.outside()], given.gravity(), given.sides());
+        let side = |own: &Side| flow::SideSetup {
+            kind: own.kind().into(),
+            fluid: own.fluid(),
+            velocity: values_of(&own.velocity()),
+        };
         let every = given.redistance_every().map(|steps| steps as u32);
         let setup = flow::Setup {
             grid: grid_of(axes),
-            boundaries: [0, 1].map(|axis| [sides[axis].low().into(), sides[axis].high().into()]),
+            sides: [0, 1, 2].map(|axis| [0, 1].map(|end| sides.get(2 * axis + end).map(side).unwrap_or_default())),
+            wetting: given.wetting(),
             densities: fluids.each_ref().map(Fluid::density),
             viscosities: fluids.each_ref().map(Fluid::viscosity),
-            gravity: [gravity[0], gravity[1]],
+            gravity: [0, 1, 2].map(|axis| gravity.get(axis).copied().unwrap_or(0.0)),
             surface_tension: given.surface_tension(),
             axisymmetric: given.axisymmetric(),
             keep_volume: given.keep_volume(),
             redistance: given.redistance().map(|method| ((&method).into(), every)),
         };
-        let field = field.as_ref().map(|field| field as _);
-        monitor.watch(|_| flow::Flow::new(setup, field, Box::new(redistancer))).map(Self)
+        let [field, solid] = [&field, &solid].map(|reader| reader.as_ref().map(|reader| reader as _));
+        monitor.watch(|_| flow::Flow::new(setup, field, solid, Box::new(redistancer))).map(Self)
     }
 
-    /// Each component of the velocity is one value, or one for each cell.
-    pub fn start(&mut self, x: &[f64], y: &[f64]) -> Option<Fault> {
-        let [x, y] = [x, y].map(|values| {
+    pub fn check(&self) -> Option<Refusal> {
+        self.0.check().err().map(Refusal::from)
+    }
+
+    pub fn start(&mut self, velocity: Vec<Profile>) -> Option<Fault> {
+        let components = values_of(&velocity);
+        let sources = [0, 1, 2].map(|axis| {
+            let values = components.get(axis).map_or(&[][..], Vec::as_slice);
             move |start: usize, into: &mut [f64]| match values {
                 &[value] => into.fill(value),
                 _ => into.copy_from_slice(&values[start..][..into.len()]),
             }
         });
-        self.0.start([&x, &y]).err().map(Fault::from)
+        self.0.start(&sources.each_ref().map(|source| source as _)).err().map(Fault::from)
     }
 
     /// See [`flow::CflRates`].
@@ -114,8 +146,8 @@ impl Flow {
         self.0.save()
     }
 
-    pub fn load(&mut self, numbers: &[f64]) -> bool {
-        self.0.load(numbers)
+    pub fn load(&mut self, version: u32, numbers: &[f64]) -> bool {
+        self.0.load(version, numbers)
     }
 
     /// The iterations of all pressure solves so far, for the benchmarks.
@@ -128,6 +160,22 @@ impl Flow {
     #[wasm_bindgen(js_name = viscousIterations)]
     pub fn viscous_iterations(&self) -> f64 {
         self.0.iterations()[1]
+    }
+
+    /// The steps, the largest speed and the surface. Then for each fluid its volume, and three numbers each for its centroid and
+    /// its velocity.
+    pub fn summary(&self) -> Vec<f64> {
+        let flow::Summary { steps, max_speed, surface, phases } = self.0.summary();
+        let mut numbers = vec![steps, max_speed, surface];
+        phases
+            .iter()
+            .for_each(|phase| numbers.extend([&[phase.volume][..], &phase.centroid, &phase.velocity].concat()));
+        numbers
+    }
+
+    /// Writes three components.
+    pub fn force(&mut self, force: &Writer) -> Option<Fault> {
+        self.0.force().map(|parts| force.write_doubles(0, &parts)).err().map(Fault::from)
     }
 
     pub fn field(&self, mut field: Writer) {

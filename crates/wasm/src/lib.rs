@@ -12,9 +12,9 @@ mod boundary;
 mod allocator;
 #[cfg(feature = "distance")]
 mod distance;
-#[cfg(feature = "motion")]
+#[cfg(feature = "flow")]
 mod flow;
-#[cfg(feature = "motion")]
+#[cfg(feature = "front")]
 mod front;
 #[cfg(feature = "geometry")]
 mod geometry;
@@ -27,13 +27,13 @@ mod labels;
 mod march_study;
 #[cfg(feature = "mask")]
 mod mask;
-#[cfg(any(feature = "distance", feature = "motion"))]
+#[cfg(any(feature = "distance", feature = "flow", feature = "front"))]
 mod method;
 #[cfg(any(feature = "distance", feature = "mask"))]
 mod part;
 #[cfg(feature = "paths")]
 mod paths;
-#[cfg(feature = "motion")]
+#[cfg(any(feature = "flow", feature = "front"))]
 mod redistancer;
 #[cfg(any(feature = "distance", feature = "paths"))]
 mod travel;

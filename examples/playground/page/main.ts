@@ -26,6 +26,7 @@ let [isWaiting, isStale] = [false, false];
 
 /** What the next request alone carries. */
 let once: { file?: ArrayBuffer; download?: Settings } = {};
+const obstacles: number[][] = [];
 let viewer: Promise<Viewer> | undefined;
 
 async function showSolids(solids: Solids): Promise<void> {
@@ -43,7 +44,13 @@ async function showSolids(solids: Solids): Promise<void> {
 
 function ask(): void {
   const view = shownForm().name as View;
-  const request: Request = { view, settings: { ...settings(), ...once.download }, restart: isStale, file: once.file };
+  const request: Request = {
+    view,
+    settings: { ...settings(), ...once.download },
+    restart: isStale,
+    obstacles,
+    file: once.file,
+  };
   [isWaiting, isStale, once] = [true, false, {}];
   worker.postMessage(view === "distance" ? { ...request, drawing: drawing.pixels() } : request);
 }
@@ -85,7 +92,16 @@ worker.onmessage = ({ data: reply }: MessageEvent<Reply>): void => {
 };
 
 let last: number[] = [];
+function drawObstacle({ type, offsetX, offsetY }: PointerEvent): void {
+  const point = [offsetX / canvas.clientWidth, offsetY / canvas.clientHeight];
+  const from = type === "pointerdown" ? point : (obstacles.at(-1) ?? point);
+  const steps = Math.max(1, Math.ceil(100 * Math.hypot(point[0] - from[0], point[1] - from[1])));
+  for (let step = 1; step <= steps; step++) obstacles.push(from.map((x, i) => x + ((point[i] - x) * step) / steps));
+  restart();
+}
+
 function draw(event: PointerEvent): void {
+  if (shownForm().name === "flow" && event.buttons > 0) drawObstacle(event);
   if (shownForm().name !== "distance" || event.buttons === 0) return;
   const [point, { brush, erase, invert }] = [drawing.locate(event, canvas), settings()];
   if (event.type === "pointerdown") {
@@ -133,6 +149,10 @@ control("download").onclick = (): void => {
 control("file").onchange = (): void => {
   open(control("file").files?.[0]);
   control("file").value = "";
+};
+control("remove").onclick = (): void => {
+  obstacles.length = 0;
+  restart();
 };
 control("clear").onclick = (): void => {
   drawing.clear();

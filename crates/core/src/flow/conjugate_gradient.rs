@@ -2,7 +2,8 @@
 //!
 //! The vectors are in single precision, and only the sum of the steps is in double.
 
-use super::mesh::{Largest, double, quads, quads_mut, single, widen};
+use super::lanes::{Largest, double, single, widen};
+use super::mesh::Plane;
 use wide::f32x4;
 
 /// A squared error is zero to single precision if it is below this fraction of the first, or below the square of that
@@ -32,18 +33,19 @@ pub struct StoppingRule {
 pub struct ConjugateGradient {
     pub residual: Vec<f32>,
     correction: Vec<f32>,
-    direction: Vec<f32>,
+    /// Between solves it is scratch space.
+    pub direction: Vec<f32>,
     product: Vec<f32>,
-    /// The places at either end that hold no unknown.
-    margin: usize,
+    /// The loops that hold the unknowns. Each has an even number of quads.
+    planes: Vec<Plane>,
     /// A count over all solves.
     pub iterations: f64,
 }
 
 impl ConjugateGradient {
-    pub fn new(len: usize, margin: usize) -> Self {
+    pub fn new(len: usize, planes: Vec<Plane>) -> Self {
         let zeros = || vec![0.0; len];
-        Self { residual: zeros(), correction: zeros(), direction: zeros(), product: zeros(), margin, iterations: 0.0 }
+        Self { residual: zeros(), correction: zeros(), direction: zeros(), product: zeros(), planes, iterations: 0.0 }
     }
 
     /// Adds `scale` times the solution for [`Self::residual`] to `sum`. Returns whether that met the goal.
@@ -73,46 +75,48 @@ impl ConjugateGradient {
         false
     }
 
-    #[inline(always)]
-    fn count(&self) -> usize {
-        (self.residual.len() - 2 * self.margin) / 4
-    }
-
     #[inline(never)]
     fn dot(&self, a: &[f32], b: &[f32]) -> f64 {
-        let [a, b] = [a, b].map(|values| quads(values, self.margin, self.count()).as_chunks::<2>().0);
         let mut total = 0.0;
-        for (a, b) in a.chunks(PARTIAL_SUM_LEN).zip(b.chunks(PARTIAL_SUM_LEN)) {
-            let mut sums = [f32x4::ZERO; 2];
-            for (a, b) in a.iter().zip(b) {
-                sums = [sums[0] + single(a[0]) * single(b[0]), sums[1] + single(a[1]) * single(b[1])];
+        for plane in &self.planes {
+            let [a, b] = [a, b].map(|values| plane.view(values, 0).as_chunks::<2>().0);
+            for (a, b) in a.chunks(PARTIAL_SUM_LEN).zip(b.chunks(PARTIAL_SUM_LEN)) {
+                let mut sums = [f32x4::ZERO; 2];
+                for (a, b) in a.iter().zip(b) {
+                    sums = [sums[0] + single(a[0]) * single(b[0]), sums[1] + single(a[1]) * single(b[1])];
+                }
+                total += widen((sums[0] + sums[1]).to_array()).reduce_add();
             }
-            total += widen((sums[0] + sums[1]).to_array()).reduce_add();
         }
         total
     }
 
     #[inline(never)]
     fn update_direction(&mut self, factor: f64) {
-        let (count, factor) = (self.count(), f32x4::splat(factor as f32));
-        let correction = quads(&self.correction, self.margin, count);
-        for (direction, &correction) in quads_mut(&mut self.direction, self.margin, count).iter_mut().zip(correction) {
-            *direction = (single(correction) + factor * single(*direction)).to_array();
+        let factor = f32x4::splat(factor as f32);
+        for plane in &self.planes {
+            for (direction, &correction) in
+                plane.view_mut(&mut self.direction).iter_mut().zip(plane.view(&self.correction, 0))
+            {
+                *direction = (single(correction) + factor * single(*direction)).to_array();
+            }
         }
     }
 
     /// Returns the largest weighted residual.
     #[inline(never)]
     fn update_solution(&mut self, step: f32, sum: &mut [f64], scale: f64, weights: &[f32]) -> f64 {
-        let (start, count, mut largest) = (self.margin, self.count(), Largest::NONE);
-        let (direction, product) = (quads(&self.direction, start, count), quads(&self.product, start, count));
-        let (sum, residual) = (quads_mut(sum, start, count), quads_mut(&mut self.residual, start, count));
-        let (weights, scaled_step) = (quads(weights, start, count), scale * f64::from(step));
-        for k in 0..count {
-            sum[k] = (double(sum[k]) + widen(direction[k]) * scaled_step).to_array();
-            let left = single(residual[k]) - single(product[k]) * step;
-            residual[k] = left.to_array();
-            largest.add(left * single(weights[k]));
+        let (scaled_step, mut largest) = (scale * f64::from(step), Largest::NONE);
+        for plane in &self.planes {
+            let (direction, product, weights) =
+                (plane.view(&self.direction, 0), plane.view(&self.product, 0), plane.view(weights, 0));
+            let (sum, residual) = (plane.view_mut(sum), plane.view_mut(&mut self.residual));
+            for k in 0..plane.quads {
+                sum[k] = (double(sum[k]) + widen(direction[k]) * scaled_step).to_array();
+                let left = single(residual[k]) - single(product[k]) * step;
+                residual[k] = left.to_array();
+                largest.add(left * single(weights[k]));
+            }
         }
         largest.get()
     }
@@ -144,7 +148,8 @@ mod tests {
     #[test]
     fn solves_for_a_parabola_in_as_many_iterations_as_it_has_modes() {
         for (max_iterations, converges) in [(7, false), (8, true)] {
-            let (mut solver, mut solution) = (ConjugateGradient::new(24, MARGIN), [0.0; 24]);
+            let (mut solver, mut solution) =
+                (ConjugateGradient::new(24, vec![Plane { first: MARGIN, quads: 4 }]), [0.0; 24]);
             solver.residual[MARGIN..20].fill(1.0);
             let stopping = StoppingRule { tolerance: 1e-4, max_iterations };
             assert_eq!(solver.solve(&mut Laplacian(vec![1.0; 24]), &mut solution, 1.0, stopping), converges);

@@ -5,7 +5,7 @@
 //! CTR Summer Program 2010). Values between the faces are upwind, with limited slopes. Reach: 2.
 
 use super::domain::Domain;
-use super::mesh::{quads, quads_mut, single, within};
+use super::lanes::{quads, quads_mut, single, within};
 use super::mixture::blend;
 use crate::simd::each;
 use wide::f32x4;
@@ -34,7 +34,7 @@ pub struct ConsistentTransport {
 
 impl ConsistentTransport {
     pub fn new(domain: &Domain) -> Self {
-        Self { quads: Vec::new(), densities: vec![0.0; 2 * domain.mesh.size()] }
+        Self { quads: Vec::new(), densities: domain.mesh.zero_vector() }
     }
 
     /// Finds the faces whose density differs from a neighbour's, given the fraction of the outer fluid in each cell.
@@ -42,29 +42,32 @@ impl ConsistentTransport {
     pub fn start(&mut self, domain: &Domain, heaviside: &[f32]) {
         let (mesh, fluids) = (&domain.mesh, domain.densities.map(|density| density as f32));
         self.quads.clear();
-        for (axis, densities) in self.densities.chunks_mut(mesh.size()).enumerate().filter(|_| fluids[0] != fluids[1]) {
-            let (before, after, faces) =
-                (mesh.view(heaviside, -mesh.step(axis)), mesh.view(heaviside, 0), mesh.view_mut(densities));
-            for k in 0..mesh.quads() {
-                faces[k] = blend(fluids, (single(before[k]) + single(after[k])) * 0.5).to_array();
+        for (axis, densities) in self.densities.chunks_mut(mesh.size).enumerate().filter(|_| fluids[0] != fluids[1]) {
+            for plane in mesh.planes() {
+                let (before, after, faces) =
+                    (plane.view(heaviside, -mesh.step(axis)), plane.view(heaviside, 0), plane.view_mut(densities));
+                (0..plane.quads)
+                    .for_each(|k| faces[k] = blend(fluids, (single(before[k]) + single(after[k])) * 0.5).to_array());
             }
-            mesh.fill(densities, domain.ghosts(None), Some(axis), [2; 2]);
-            let (own, volumes) = (mesh.view(densities, 0), mesh.view(&domain.volumes[axis], 0));
-            let around: [_; 4] = each(|i| mesh.view(densities, [-mesh.step(0), mesh.step(0), -1, 1][i]));
-            for k in 0..mesh.quads() {
-                let [a, b, c, d] = each(|i| single(around[i][k]).simd_ne(single(own[k])));
-                let lanes = within(volumes[k], a | b | c | d);
-                if lanes.any() {
-                    let (place, zero) = (mesh.first + 4 * k, f32x4::ZERO);
-                    self.quads.push(Quad {
-                        axis,
-                        place,
-                        lanes,
-                        first_density: single(own[k]),
-                        mass: zero,
-                        momentum: zero,
-                        range: [zero; 2],
-                    });
+            mesh.fill(densities, domain.ghosts(None), Some(axis), 2);
+            for plane in mesh.planes() {
+                let (own, volumes) = (plane.view(densities, 0), plane.view(&domain.volumes[axis], 0));
+                let around: [_; 6] = each(|i| plane.view(densities, mesh.step(i / 2) * (i as isize % 2 * 2 - 1)));
+                for k in 0..plane.quads {
+                    let [a, b, c, d, e, f] = each(|i| single(around[i][k]).simd_ne(single(own[k])));
+                    let lanes = within(volumes[k], a | b | c | d | e | f);
+                    if lanes.any() {
+                        let (place, first_density, zero) = (plane.first + 4 * k, single(own[k]), f32x4::ZERO);
+                        self.quads.push(Quad {
+                            axis,
+                            place,
+                            lanes,
+                            first_density,
+                            mass: zero,
+                            momentum: zero,
+                            range: [zero; 2],
+                        });
+                    }
                 }
             }
         }
@@ -81,13 +84,13 @@ impl ConsistentTransport {
     ) {
         let (mesh, factors) = (&domain.mesh, domain.spacing.map(|width| 0.5 * weight / width as f32));
         for quad in &mut self.quads {
-            let (axis, place) = (quad.axis, quad.axis * mesh.size() + quad.place);
+            let (axis, place) = (quad.axis, quad.axis * mesh.size + quad.place);
             let get = |values: &[f32], place: usize, offset: isize| {
                 single(quads(values, place.wrapping_add_signed(offset), 1)[0])
             };
             let reference = get(start, place, 0) + get(other_change, place, 0) * stage_time;
-            for along in 0..2 {
-                let (step, carrier) = (mesh.step(along), along * mesh.size() + quad.place);
+            for along in mesh.axes() {
+                let (step, carrier) = (mesh.step(along), along * mesh.size + quad.place);
                 let u: [f32x4; 5] = each(|i| get(velocity, place, (i as isize - 2) * step));
                 let rho: [f32x4; 5] = each(|i| get(&self.densities, place, (i as isize - 2) * step));
                 let (low, high) = (u[1].fast_min(u[3]), u[1].fast_max(u[3]));
@@ -115,7 +118,7 @@ impl ConsistentTransport {
     pub fn finish_stage(&mut self, domain: &Domain, [time, least]: [f32; 2], rates: &mut [f32]) {
         let (mesh, inverse_time) = (&domain.mesh, time.max(1e-20).recip());
         for quad in &self.quads {
-            let place = quad.axis * mesh.size() + quad.place;
+            let place = quad.axis * mesh.size + quad.place;
             // Only a step beyond the usual Courant number can empty a face.
             let density = (quad.first_density - quad.mass * time).fast_max(quad.first_density * MIN_REMAINING_MASS);
             let rate = quad.momentum / density.fast_max(quad.mass * -least);
@@ -124,8 +127,8 @@ impl ConsistentTransport {
             *rates = quad.lanes.select(rate.fast_max(low).fast_min(high), single(*rates)).to_array();
             quads_mut(&mut self.densities, place, 1)[0] = quad.lanes.select(density, quad.first_density).to_array();
         }
-        for (axis, densities) in self.densities.chunks_mut(mesh.size()).enumerate().filter(|_| !self.quads.is_empty()) {
-            mesh.fill(densities, domain.ghosts(None), Some(axis), [2; 2]);
+        for (axis, densities) in self.densities.chunks_mut(mesh.size).enumerate().filter(|_| !self.quads.is_empty()) {
+            mesh.fill(densities, domain.ghosts(None), Some(axis), 2);
         }
     }
 }

@@ -4,14 +4,16 @@
 //! The stages are not projected. They get the other accelerations of the last step instead, which is second order.
 
 use super::consistent_transport::ConsistentTransport;
-use super::domain::{Domain, GHOSTS};
-use super::mesh::{double, narrow, quads, quads_mut, single, widen, within};
+use super::domain::Domain;
+use super::lanes::{double, narrow, single, widen, within};
+use super::mesh::Plane;
 use super::momentum::State;
 use crate::front::band::{CHUNK, Marks, Quad};
 use crate::front::integrator::Integrator;
 use crate::front::metrics::Metrics;
 use crate::front::schemes::SchemeName;
 use crate::front::transport::{AdvectingVelocity, Chunk, Kernel};
+use crate::simd::each;
 use wide::f32x4;
 
 /// Below this Courant number two stages will do: what they let grow, upwinding damps far more.
@@ -31,14 +33,24 @@ pub struct Convection {
     other_change: Vec<f32>,
     /// The sum of `u·∇u` over the stages so far, each times its weight.
     rates: Vec<f32>,
+    /// Scratch space for a chunk.
+    places: [Quad; CHUNK],
+    advecting: [[f32; 4]; CHUNK],
 }
 
 impl Convection {
     pub fn new(domain: &Domain) -> Self {
-        let [stage, start, other_change, rates] = [(); 4].map(|()| vec![0.0; 2 * domain.mesh.size()]);
-        let inverse_widths = [1.0, domain.spacing[0], domain.spacing[1]].map(|width| vec![(1.0 / width) as f32]);
-        let metrics =
-            Metrics { axes: 1..3, strides: [0, domain.mesh.stride, 1], stretched: [false; 3], inverse_widths };
+        let [stage, start, other_change, rates] = [(); 4].map(|()| domain.mesh.zero_vector());
+        // A front pads its axes at the start, and a flow at the end.
+        let skipped = 3 - domain.mesh.dimensions;
+        let own = |axis: usize| (axis + 3 - skipped) % 3;
+        let inverse_widths = [0, 1, 2].map(|axis| vec![domain.spacing[own(axis)].recip() as f32]);
+        let metrics = Metrics {
+            axes: skipped..3,
+            strides: each(|axis| domain.mesh.strides[own(axis)]),
+            stretched: [false; 3],
+            inverse_widths,
+        };
         Self {
             consistent_transport: ConsistentTransport::new(domain),
             metrics,
@@ -47,6 +59,8 @@ impl Convection {
             start,
             other_change,
             rates,
+            places: [Quad { place: 0, index: [0; 3] }; CHUNK],
+            advecting: [[0.0; 4]; CHUNK],
         }
     }
 
@@ -63,15 +77,18 @@ impl Convection {
         self.consistent_transport.start(domain, heaviside);
         // If the other terms made a large change in the last step, they were balancing a large convection. Reusing that
         // in full would cause another, so it is clamped.
-        self.load(state, [1.0 / speed, dt / speed], (0.5 + 0.5 * usual * state.acceleration / speed) as f32);
+        self.load(domain, state, [1.0 / speed, dt / speed], (0.5 + 0.5 * usual * state.acceleration / speed) as f32);
         // The change so far is the sum of the weighted rates times `scale`, which is the product of the stages' weights.
         let (mut scale, mut rate_scale, step) = (1.0f64, 0.0, (dt * speed) as f32);
         for stage in integrator_for(dt * state.cfl_rate).stages() {
             let (weight, time) = (scale.recip() as f32, stage.time as f32);
-            self.set_stage(time, rate_scale * step);
-            domain.fill_vector(&mut self.stage, GHOSTS);
-            for axis in 0..2 {
-                (0..domain.mesh.quads()).step_by(CHUNK).for_each(|first| self.add_rates(domain, axis, first, weight));
+            self.set_stage(domain, time, rate_scale * step);
+            domain.fill_velocity(&mut self.stage, 1.0 / speed);
+            for plane in domain.mesh.planes() {
+                for done in (0..plane.quads).step_by(CHUNK) {
+                    let chunk = Plane { first: plane.first + 4 * done, quads: CHUNK.min(plane.quads - done) };
+                    domain.mesh.axes().for_each(|axis| self.add_rates(domain, axis, chunk, weight));
+                }
             }
             scale *= stage.weight;
             rate_scale = scale as f32;
@@ -83,70 +100,71 @@ impl Convection {
             );
         }
         let factor = -speed * speed * f64::from(rate_scale);
-        for (mean, &rates) in mean.as_chunks_mut().0.iter_mut().zip(self.rates.as_chunks().0) {
-            *mean = (widen(rates) * factor).to_array();
+        for plane in &domain.planes {
+            for (mean, &rates) in plane.view_mut(mean).iter_mut().zip(plane.view(&self.rates, 0)) {
+                *mean = (widen(rates) * factor).to_array();
+            }
         }
     }
 
     #[inline(never)]
-    fn load(&mut self, state: &State, [of_velocity, of_others]: [f64; 2], limit: f32) {
-        let count = self.start.len() / 4;
-        let (velocity, pressure_acceleration, viscous_acceleration) = (
-            quads(&state.velocity, 0, count),
-            quads(&state.pressure_acceleration, 0, count),
-            quads(&state.viscous_acceleration, 0, count),
-        );
-        let (start, other_change) = (quads_mut(&mut self.start, 0, count), quads_mut(&mut self.other_change, 0, count));
-        for k in 0..count {
-            start[k] = narrow(double(velocity[k]) * of_velocity).to_array();
-            let change = narrow((double(pressure_acceleration[k]) + double(viscous_acceleration[k])) * of_others);
-            other_change[k] = change.fast_min(f32x4::splat(limit)).fast_max(f32x4::splat(-limit)).to_array();
+    fn load(&mut self, domain: &Domain, state: &State, [of_velocity, of_others]: [f64; 2], limit: f32) {
+        for plane in &domain.planes {
+            let [velocity, by_pressure, by_viscosity] =
+                [&state.velocity, &state.pressure_acceleration, &state.viscous_acceleration]
+                    .map(|own| plane.view(own, 0));
+            let (start, other_change) = (plane.view_mut(&mut self.start), plane.view_mut(&mut self.other_change));
+            for k in 0..plane.quads {
+                start[k] = narrow(double(velocity[k]) * of_velocity).to_array();
+                let change = narrow((double(by_pressure[k]) + double(by_viscosity[k])) * of_others);
+                other_change[k] = change.fast_min(f32x4::splat(limit)).fast_max(f32x4::splat(-limit)).to_array();
+            }
         }
         self.rates.fill(0.0);
     }
 
     #[inline(never)]
-    fn set_stage(&mut self, of_other_change: f32, of_rates: f32) {
-        let count = self.stage.len() / 4;
-        let (start, other_change, rates) =
-            (quads(&self.start, 0, count), quads(&self.other_change, 0, count), quads(&self.rates, 0, count));
-        for (k, stage) in self.stage.as_chunks_mut().0.iter_mut().enumerate().take(count) {
-            *stage = (single(start[k]) + (single(other_change[k]) * of_other_change - single(rates[k]) * of_rates))
-                .to_array();
+    fn set_stage(&mut self, domain: &Domain, of_other_change: f32, of_rates: f32) {
+        for plane in &domain.planes {
+            let (start, other_change, rates) =
+                (plane.view(&self.start, 0), plane.view(&self.other_change, 0), plane.view(&self.rates, 0));
+            let stage = plane.view_mut(&mut self.stage);
+            for k in 0..plane.quads {
+                stage[k] = (single(start[k])
+                    + (single(other_change[k]) * of_other_change - single(rates[k]) * of_rates))
+                    .to_array();
+            }
         }
     }
 
-    /// For one component, and a chunk that starts so many quads into a loop.
+    /// For one component, on no more quads than a chunk has.
     #[inline(never)]
-    fn add_rates(&mut self, domain: &Domain, axis: usize, first: usize, weight: f32) {
-        let (mesh, other) = (&domain.mesh, 1 - axis);
-        let (count, place) = ((mesh.quads() - first).min(CHUNK), mesh.first + 4 * first);
-        let component = |axis: usize, offset: isize| {
-            quads(&self.stage, (axis * mesh.size() + place).wrapping_add_signed(offset), count)
-        };
-        let (back, side, own) = (-mesh.step(axis), mesh.step(other), component(axis, 0));
-        let [a, b, c, d] =
-            [component(other, 0), component(other, back), component(other, side), component(other, back + side)];
-        let (volumes, quarter) = (quads(&domain.volumes[axis], place, count), f32x4::splat(0.25 * weight));
-        let (mut advecting_terms, mut places) = ([[[0.0; 4]; CHUNK]; 2], [Quad { place: 0, index: [0; 3] }; CHUNK]);
-        // A bit for each quad with a lane whose sign bit is clear, and for each with one whose sign bit is set.
-        let mut sides = [[0u64; 2]; 2];
-        for k in (0..count).rev() {
-            let across = (single(a[k]) + single(b[k])) + (single(c[k]) + single(d[k]));
-            for (i, advecting) in [single(own[k]) * weight, across * quarter].into_iter().enumerate() {
-                let advecting = within(volumes[k], advecting);
+    fn add_rates(&mut self, domain: &Domain, axis: usize, part: Plane, weight: f32) {
+        let (mesh, count) = (&domain.mesh, part.quads.min(CHUNK));
+        let part = Plane { quads: count, ..part };
+        let (volumes, quarter) = (part.view(&domain.volumes[axis], 0), f32x4::splat(0.25 * weight));
+        let Self { places, advecting: values, .. } = self;
+        (0..count).for_each(|k| places[k].place = (part.first + 4 * k) as u32);
+        let marks = Marks { follows: u64::MAX, ..Marks::default() };
+        let chunk =
+            Chunk { metrics: &self.metrics, values: &self.stage[axis * mesh.size..], quads: &places[..count], marks };
+        let rates = self.rates[axis * mesh.size + part.first..].as_chunks_mut().0;
+        for along in mesh.axes() {
+            // Another component is the mean of its four faces around this one.
+            let (back, side) = if along == axis { (0, 0) } else { (-mesh.step(axis), mesh.step(along)) };
+            let [a, b, c, d] =
+                [0, back, side, back + side].map(|offset| part.view(&self.stage[along * mesh.size..], offset));
+            // A bit for each quad with a lane whose sign bit is clear, and for each with one whose sign bit is set.
+            let mut sides = [0u64; 2];
+            for k in (0..count).rev() {
+                let advecting =
+                    within(volumes[k], ((single(a[k]) + single(b[k])) + (single(c[k]) + single(d[k]))) * quarter);
                 let signs = u64::from(advecting.to_bitmask());
-                sides[i] = [2 * sides[i][0] + ((30 - signs) >> 4), 2 * sides[i][1] + ((15 + signs) >> 4)];
-                advecting_terms[i][k] = advecting.to_array();
+                sides = [2 * sides[0] + ((30 - signs) >> 4), 2 * sides[1] + ((15 + signs) >> 4)];
+                values[k] = advecting.to_array();
             }
-            places[k].place = (place + 4 * k) as u32;
-        }
-        let (values, marks) = (&self.stage[axis * mesh.size()..], Marks { follows: u64::MAX, ..Marks::default() });
-        let chunk = Chunk { metrics: &self.metrics, values, quads: &places[..count], marks };
-        let rates = self.rates[axis * mesh.size() + place..].as_chunks_mut().0;
-        for (i, along) in [axis, other].into_iter().enumerate() {
-            let advecting = AdvectingVelocity { values: &advecting_terms[i], sides: sides[i] };
-            (0..2).for_each(|side| (self.kernel)(&chunk, 1 + along, side, advecting, rates));
+            let advecting = AdvectingVelocity { values: &values[..], sides };
+            (0..2).for_each(|side| (self.kernel)(&chunk, 3 - mesh.dimensions + along, side, advecting, rates));
         }
     }
 }

@@ -1,63 +1,120 @@
-//! The pressure on the open sides: that of fluid at rest, as it now lies along them. It is zero at the highest corner.
+//! What lies beyond the open sides: the fluids that lay along them at the start, at rest under their own weight.
+//!
+//! Their pressure is zero at the highest corner of the box. It is carried from cell to cell with the solver's own balance
+//! of forces, so that fluids at rest stay exactly so. The way leads from the top down, along the open sides where it can, and
+//! through the interface only where it must.
 
 use super::Boundary;
 use super::domain::Domain;
+use super::jumps::Jumps;
+use super::level_set::LevelSet;
+use super::mesh::{Index, moved};
 use super::mixture::Mixture;
+use super::sides::{Border, borders};
+use crate::simd::{dot, each, fast_max, fast_min};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
-/// The cells along one side.
-struct Column {
-    /// The pressure in each, from that at the upper end.
-    pressures: Vec<f64>,
-    /// The pressure at the lower end.
-    weight: f64,
-    /// How much the fluid changes on the way.
-    variation: f64,
+/// Takes the level set beyond each side that fluid passes from the cells along it, unless its fluid is named.
+pub fn set_fluids(domain: &mut Domain, level_set: &LevelSet) {
+    for port in &level_set.ports {
+        let (side, number) = (&mut domain.sides[port.axis][port.side], port.number(&level_set.mesh));
+        if number == side.far.len() {
+            side.far.push(0.0);
+            side.pressure.push(0.0);
+            side.is_entering.push(false);
+        }
+        let own = level_set.values()[level_set.mesh.place(port.cell)];
+        side.far[number] = side.fluid.map_or(own, |sign| sign * level_set.width());
+    }
 }
 
-/// The column along an axis, on one side of the other.
-fn column(domain: &Domain, mixture: &Mixture, axis: usize, side: usize) -> Column {
-    let (mesh, len) = (&domain.mesh, domain.mesh.shape[axis]);
-    let gravity = if domain.periodic[axis] { 0.0 } else { domain.gravity[axis] };
-    let start = mesh.first + side * (mesh.shape[1 - axis] - 1) * mesh.step(1 - axis) as usize;
-    let place = |index: usize| start + index * mesh.step(axis) as usize;
-    let (mut pressures, mut pressure, mut variation) = (vec![0.0; len], 0.0, 0.0);
-    for count in 0..=len {
-        let face = if gravity < 0.0 { len - count } else { count };
-        // The solver's own mobility makes the balance exact. A wall has none, and half a cell of fluid before it.
-        pressure += gravity.abs()
-            * match mixture.mobilities[axis][place(face)] {
-                0.0 => 0.5 * domain.spacing[axis] * mixture.density(domain, place(face)),
-                mobility => f64::from(mobility).recip(),
-            };
-        if count < len {
-            pressures[face - usize::from(gravity < 0.0)] = pressure;
-            variation += f64::from((mixture.heaviside[place(count + 1)] - mixture.heaviside[place(count)]).abs());
+/// `mixture` and `jumps` are used as scratch space.
+pub fn find_pressure(domain: &mut Domain, level_set: &LevelSet, mixture: &mut Mixture, jumps: &mut Jumps) {
+    let (mesh, gravity, open) =
+        (domain.mesh, domain.borne_gravity(), borders(domain, |side| side.kind == Boundary::Open));
+    if open.is_empty() || gravity == [0.0; 3] {
+        return;
+    }
+    mixture.set_heaviside(domain, level_set, level_set.values());
+    let mut is_open = vec![false; mesh.size];
+    for border in &open {
+        is_open[mesh.place(border.cell)] = true;
+        if let Some(sign) = domain.sides[border.axis][border.side].fluid {
+            mixture.heaviside[mesh.place(border.cell)] = f32::from(sign > 0.0);
         }
     }
-    Column { pressures, weight: pressure, variation }
+    mesh.fill(&mut mixture.heaviside, domain.ghosts(None), None, 1);
+    mixture.set_mobilities(domain);
+    jumps.find(domain, level_set, mixture, 0.0);
+
+    let drops: [f64; 3] = each(|a| gravity[a] * domain.spacing[a]);
+    let top: f64 = (0..3).map(|a| fast_min(0.0, drops[a] * mesh.shape[a] as f64)).sum();
+    let depth = |cell: Index| dot(drops, cell.map(|index| f64::from(index) + 0.5)) - top;
+    // The rise in pressure across a face. One that is covered has no mobility.
+    let rise = |axis: usize, face: Index| {
+        let [before, after] = [mesh.place(moved(face, axis, -1)), mesh.place(face)];
+        let weight = match mixture.mobilities[axis][after] {
+            0.0 => 0.5 * drops[axis] * (mixture.density(domain, before) + mixture.density(domain, after)),
+            mobility => gravity[axis] / f64::from(mobility),
+        };
+        let change = f64::from(mixture.heaviside[after]) - f64::from(mixture.heaviside[before]);
+        weight - 0.5 * (jumps.values[before] + jumps.values[after]) * change
+    };
+    let first =
+        open.iter().fold(open[0].cell, |best, other| if depth(other.cell) < depth(best) { other.cell } else { best });
+    let (mut pressures, mut left) = (vec![f64::NAN; mesh.size], is_open.iter().filter(|&&is| is).count());
+    // Each entry has its rank, the depth of its cell and of the last, the cell, and its pressure.
+    let mut waiting = BinaryHeap::from([Reverse((
+        [0; 3],
+        first,
+        (mixture.density(domain, mesh.place(first)) * depth(first)).to_bits(),
+    ))]);
+    while let Some(Reverse((_, cell, bits))) = waiting.pop().filter(|_| left > 0) {
+        let own = mesh.place(cell);
+        if !pressures[own].is_nan() {
+            continue;
+        }
+        (pressures[own], left) = (f64::from_bits(bits), left - usize::from(is_open[own]));
+        for (axis, side) in (0..2 * mesh.dimensions as i32).map(|way| (way as usize / 2, way % 2)) {
+            let next = domain.mirrored(moved(cell, axis, 2 * side - 1));
+            if pressures[mesh.place(next)].is_nan() {
+                let shares = [own, mesh.place(next)].map(|place| mixture.heaviside[place]);
+                let rank = 2 * u64::from(!is_open[own] || !is_open[mesh.place(next)])
+                    + u64::from(shares != [0.0; 2] && shares != [1.0; 2]);
+                let pressure = pressures[own] + f64::from(2 * side - 1) * rise(axis, moved(cell, axis, side));
+                waiting.push(Reverse(([rank, depth(next).to_bits(), depth(cell).to_bits()], next, pressure.to_bits())));
+            }
+        }
+    }
+    let beyond = |border: &Border| {
+        pressures[mesh.place(border.cell)] + f64::from(border.outward()) * rise(border.axis, border.face())
+            - smoothing(domain, level_set, mixture, border)
+    };
+    for (border, pressure) in open.iter().zip(open.iter().map(beyond).collect::<Vec<_>>()) {
+        domain.sides[border.axis][border.side].pressure[border.number(&mesh)] = pressure;
+    }
+}
+
+/// By how much the smoothed interface raises the pressure at an open face above that of a sharp one. The far field is sharp:
+/// if it did not follow the smoothing, it would push the light side of a surface the wrong way.
+fn smoothing(domain: &Domain, level_set: &LevelSet, mixture: &Mixture, border: &Border) -> f64 {
+    let share = f64::from(mixture.heaviside[domain.mesh.place(border.cell)]);
+    if share == 0.0 || share == 1.0 {
+        return 0.0;
+    }
+    let value = |axis: usize, by: i32| level_set.values()[level_set.mesh.place(moved(border.cell, axis, by))];
+    let gradient: [f64; 3] = each(|a| 0.5 * (value(a, 1) - value(a, -1)) / domain.spacing[a]);
+    let level = value(0, 0) + 0.5 * f64::from(border.outward()) * domain.spacing[border.axis] * gradient[border.axis];
+    let drop = level * dot(gradient, domain.borne_gravity()) / fast_max(dot(gradient, gradient), 0.5);
+    (share - f64::from(level > 0.0)) * (domain.densities[1] - domain.densities[0]) * drop
 }
 
 /// Sets the ghosts beside the open sides.
-pub fn set_pressure(domain: &Domain, mixture: &Mixture, pressure: &mut [f64]) {
-    let mesh = &domain.mesh;
-    let columns = [0, 1].map(|axis| [0, 1].map(|side| column(domain, mixture, axis, side)));
-    let open = domain.boundaries.map(|sides| sides.map(|side| side == Boundary::Open));
-    for (axis, side) in [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().filter(|&(axis, side)| open[axis][side]) {
-        let ([low, high], other) = (&columns[axis], 1 - axis);
-        // An open floor has the weight of the columns at the open sides. Between two walls, it takes the column that
-        // crosses fewer interfaces, since that one stands for the undisturbed fluid.
-        let weights = match open[other] {
-            _ if (side == 0) != (domain.gravity[axis] < 0.0) => [0.0; 2],
-            [true, true] => [low.weight, high.weight],
-            [true, false] => [low.weight; 2],
-            [false, false] if low.variation < high.variation - 0.5 => [low.weight; 2],
-            _ => [high.weight; 2],
-        };
-        let ghost = if side == 0 { -1 } else { mesh.shape[axis] as i32 };
-        for (cell, own) in columns[other][side].pressures.iter().enumerate() {
-            let (mut index, fraction) = ([cell as i32; 2], (cell as f64 + 0.5) / mesh.shape[other] as f64);
-            index[axis] = ghost;
-            pressure[mesh.place(index)] = own + weights[0] + fraction * (weights[1] - weights[0]);
-        }
+pub fn set_pressure(domain: &Domain, level_set: &LevelSet, mixture: &Mixture, pressure: &mut [f64]) {
+    for port in &level_set.ports {
+        let far = domain.sides[port.axis][port.side].pressure[port.number(&domain.mesh)];
+        pressure[domain.mesh.place(moved(port.cell, port.axis, port.outward()))] =
+            far + smoothing(domain, level_set, mixture, port);
     }
 }

@@ -1,110 +1,195 @@
-//! Where the values of a plane grid are stored, and the loops over them.
+//! Where the values of a grid of two or three axes are stored, and the loops over them.
 //!
-//! A cell shares its place with the face on its low side along each axis, and with the corner between those. So there is
-//! one more row and column than there are cells. Ghosts surround them. A loop runs over all rows at once, four places at
-//! a time and through the ghosts between the rows, where its coefficients are zero.
+//! A cell shares its place with the face on its low side along each axis, and with the edges between those. So each axis
+//! has one more place than it has cells, and ghosts around that. A loop runs over a whole plane at once, four places at a
+//! time and through the ghosts between the rows, where its coefficients are zero.
+//!
+//! A vector has one such array for each axis, one after the other.
 
-use crate::simd::{Real, at, at_mut, span, span_mut};
-use wide::{f32x4, f64x4};
+use super::lanes::{double, quads, quads_mut};
+use crate::simd::{Real, at, at_mut, each, span_mut};
+use std::ops::Range;
+use wide::f64x4;
+
+/// The last entry is 0 on a grid of two axes.
+pub type Index = [i32; 3];
 
 #[derive(Clone, Copy)]
 pub struct StaggeredMesh {
-    pub shape: [usize; 2],
-    pub stride: usize,
+    pub dimensions: usize,
+    /// An axis that is not there has one cell, and a stride of 0.
+    pub shape: [usize; 3],
+    pub strides: [usize; 3],
     /// The place of the first cell.
     pub first: usize,
+    /// The length of an array.
+    pub size: usize,
+}
+
+/// The places of one loop.
+#[derive(Clone, Copy)]
+pub struct Plane {
+    pub first: usize,
+    pub quads: usize,
+}
+
+impl Plane {
+    /// The values at an offset from each place.
+    #[inline(always)]
+    pub fn view<'a, T>(&self, values: &'a [T], offset: isize) -> &'a [[T; 4]] {
+        quads(values, self.first.wrapping_add_signed(offset), self.quads)
+    }
+
+    #[inline(always)]
+    pub fn view_mut<'a, T>(&self, values: &'a mut [T]) -> &'a mut [[T; 4]] {
+        quads_mut(values, self.first, self.quads)
+    }
 }
 
 /// How values go on past one side.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ghosts {
-    Untouched,
     Wrapped,
     Even,
     Odd,
     Constant,
 }
 
+pub type Rules = [[Ghosts; 2]; 3];
+
+/// Visits the indices of a box in C order.
+#[inline(always)]
+pub fn for_each_index([a, b, c]: [Range<i32>; 3], mut visit: impl FnMut(Index)) {
+    a.for_each(|i| b.clone().for_each(|j| c.clone().for_each(|k| visit([i, j, k]))));
+}
+
+#[inline(always)]
+pub fn moved(index: Index, axis: usize, by: i32) -> Index {
+    each(|a| index[a] + if a == axis { by } else { 0 })
+}
+
 impl StaggeredMesh {
-    pub fn new(shape: [usize; 2], ghosts: usize) -> Self {
-        let stride = (shape[1] + 1 + 2 * ghosts).next_multiple_of(8);
-        Self { shape, stride, first: (ghosts + 1) * stride }
+    pub fn new(dimensions: usize, shape: [usize; 3], ghosts: usize) -> Self {
+        let row = (shape[dimensions - 1] + 1 + 2 * ghosts).next_multiple_of(8);
+        let strides = if dimensions == 2 { [row, 1, 0] } else { [row * (shape[1] + 1 + 2 * ghosts), row, 1] };
+        let first = (ghosts + 1) * strides[0];
+        Self { dimensions, shape, strides, first, size: 2 * first + (shape[0] + 1) * strides[0] }
     }
 
-    /// The length of an array.
-    #[inline(always)]
-    pub fn size(&self) -> usize {
-        2 * self.first + 4 * self.quads()
+    pub fn axes(&self) -> Range<usize> {
+        0..self.dimensions.min(3)
     }
 
-    /// How many passes a loop takes.
+    /// The axis that rows lie along.
+    pub fn last_axis(&self) -> usize {
+        if self.dimensions == 2 { 1 } else { 2 }
+    }
+
+    /// The loops over the array of one component.
     #[inline(always)]
-    pub fn quads(&self) -> usize {
-        (self.shape[0] + 1) * self.stride / 4
+    pub fn planes(&self) -> impl Iterator<Item = Plane> + use<> {
+        let (Self { first, strides, .. }, rows) = (*self, self.last_axis() - 1);
+        let (count, quads) =
+            (if rows == 0 { 1 } else { self.shape[0] + 1 }, (self.shape[rows] + 1) * strides[rows] / 4);
+        (0..count).map(move |plane| Plane { first: first + plane * strides[0], quads })
+    }
+
+    /// The loops over a whole vector.
+    pub fn vector_planes(&self) -> Vec<Plane> {
+        let shifted = |start: usize| self.planes().map(move |plane| Plane { first: plane.first + start, ..plane });
+        self.axes().flat_map(|axis| shifted(axis * self.size)).collect()
+    }
+
+    pub fn zeros<T: Real>(&self) -> Vec<T> {
+        vec![T::ZERO; self.size]
+    }
+
+    pub fn zero_vector<T: Real>(&self) -> Vec<T> {
+        vec![T::ZERO; self.dimensions * self.size]
     }
 
     /// From a place to the next along an axis.
     #[inline(always)]
     pub fn step(&self, axis: usize) -> isize {
-        if axis == 0 { self.stride as isize } else { 1 }
+        *at(&self.strides, axis) as isize
     }
 
     #[inline(always)]
-    pub fn place(&self, [row, column]: [i32; 2]) -> usize {
-        self.first.wrapping_add_signed(row as isize * self.stride as isize + column as isize)
+    pub fn place(&self, index: Index) -> usize {
+        self.first.wrapping_add_signed((0..3).map(|axis| index[axis] as isize * self.step(axis)).sum())
     }
 
-    /// An array with the `value` of each index up to `extra` past the last cell along each axis, and zero elsewhere.
+    /// The indices of the cells, with one more along each axis that has a bit in `extra`.
+    #[inline(always)]
+    pub fn indices(&self, extra: usize) -> [Range<i32>; 3] {
+        [0, 1, 2].map(|axis| 0..(self.shape[axis] + (extra >> axis & 1)) as i32)
+    }
+
+    /// Visits the start of each row of those indices, with its length.
+    #[inline(always)]
+    pub fn for_each_row(&self, extra: usize, mut visit: impl FnMut(Index, usize)) {
+        let mut indices = self.indices(extra);
+        let len = std::mem::replace(&mut indices[self.last_axis()], 0..1).len();
+        for_each_index(indices, |index| visit(index, len));
+    }
+
+    /// An array with the `value` of each of those indices, and zero elsewhere.
     #[inline(never)]
-    pub fn tabulate(&self, extra: [usize; 2], value: &dyn Fn([usize; 2]) -> f64) -> Vec<f32> {
-        let mut values = vec![0.0; self.size()];
-        for row in 0..self.shape[0] + extra[0] {
-            for column in 0..self.shape[1] + extra[1] {
-                values[self.first + row * self.stride + column] = value([row, column]) as f32;
-            }
-        }
+    pub fn tabulate(&self, extra: usize, value: &dyn Fn(Index) -> f64) -> Vec<f32> {
+        let mut values = self.zeros();
+        for_each_index(self.indices(extra), |index| values[self.place(index)] = value(index) as f32);
         values
     }
 
-    /// The values at an offset from each place of a loop.
-    #[inline(always)]
-    pub fn view<'a, T>(&self, values: &'a [T], offset: isize) -> &'a [[T; 4]] {
-        quads(values, self.first.wrapping_add_signed(offset), self.quads())
-    }
-
-    #[inline(always)]
-    pub fn view_mut<'a, T>(&self, values: &'a mut [T]) -> &'a mut [[T; 4]] {
-        quads_mut(values, self.first, self.quads())
+    /// The indices across an axis whose ghosts are set along it. Later axes go first, and so their ghosts are taken along.
+    pub fn across(&self, axis: usize, depths: [i32; 3]) -> [Range<i32>; 3] {
+        [0, 1, 2].map(|other| match depths[other] * i32::from(other > axis) {
+            _ if other == axis || other >= self.dimensions => 0..1,
+            depth => -depth..self.shape[other] as i32 + 1 + depth,
+        })
     }
 
     /// Sets so many layers of ghosts along each axis. The values are on the faces across the axis `faces`, or else in the cells.
+    pub fn fill<T: Real>(&self, values: &mut [T], rules: Rules, faces: Option<usize>, depth: i32) {
+        self.axes().rev().for_each(|axis| self.fill_axis(values, axis, rules[axis], faces == Some(axis), [depth; 3]));
+    }
+
     #[inline(never)]
-    pub fn fill<T: Real>(&self, values: &mut [T], rules: [[Ghosts; 2]; 2], faces: Option<usize>, depths: [i32; 2]) {
-        for axis in [1, 0] {
-            let (len, own) = (self.shape[axis] as i32, i32::from(faces == Some(axis)));
-            let (along, across) = (self.step(axis), self.step(1 - axis) as usize);
-            // Rows go last, and take the ghosts of their ends along.
-            let margin = if axis == 0 { depths[1] } else { 0 };
-            let (start, count) = (self.place([0, -margin]), self.shape[1 - axis] + 1 + 2 * margin as usize);
-            // From the inside out, so that a short axis reads ghosts that are already set.
-            for layer in 1 - own..=depths[axis] {
-                for (side, rule) in rules[axis].into_iter().enumerate() {
-                    let (end, outward) = if side == 0 { (0, -1) } else { (len - 1 + own, 1) };
-                    let ghost = end + outward * layer;
-                    let source = match rule {
-                        Ghosts::Untouched => continue,
-                        Ghosts::Wrapped => ghost.rem_euclid(len),
-                        Ghosts::Constant => end,
-                        Ghosts::Even | Ghosts::Odd => end - outward * (layer - 1 + own),
-                    };
-                    let [to, from] = [ghost, source].map(|index| start.wrapping_add_signed(index as isize * along));
-                    let sign = T::from_f64(if rule == Ghosts::Odd { -1.0 } else { 1.0 });
-                    if to != from {
-                        (0..count).for_each(|line| {
-                            *at_mut(values, to + line * across) = sign * *at(values, from + line * across)
-                        });
+    pub fn fill_axis<T: Real>(
+        &self,
+        values: &mut [T],
+        axis: usize,
+        rules: [Ghosts; 2],
+        on_faces: bool,
+        depths: [i32; 3],
+    ) {
+        let (len, own, across) = (self.shape[axis] as i32, i32::from(on_faces), self.across(axis, depths));
+        let inner = if axis == self.last_axis() { axis - 1 } else { self.last_axis() };
+        let (outer, start) = (3 - axis - inner, self.place(each(|a| across[a].start)));
+        let (count, step) = (across[inner].len(), self.strides[inner]);
+        // From the inside out, so that a short axis reads ghosts that are already set.
+        for layer in 1 - own..=depths[axis] {
+            for (side, rule) in rules.into_iter().enumerate() {
+                let (end, outward) = if side == 0 { (0, -1) } else { (len - 1 + own, 1) };
+                let ghost = end + outward * layer;
+                let source = match rule {
+                    Ghosts::Wrapped => ghost.rem_euclid(len),
+                    Ghosts::Constant => end,
+                    Ghosts::Even | Ghosts::Odd => end - outward * (layer - 1 + own),
+                };
+                let sign = T::from_f64(if rule == Ghosts::Odd { -1.0 } else { 1.0 });
+                for line in (0..across[outer].len()).map(|line| start + line * self.strides[outer]) {
+                    let [to, from] =
+                        [ghost, source].map(|index| line.wrapping_add_signed(index as isize * self.step(axis)));
+                    if to != from && step == 1 {
+                        values.copy_within(from..from + count, to);
+                        if rule == Ghosts::Odd {
+                            span_mut(values, to, count).iter_mut().for_each(|value| *value = -*value);
+                        }
+                    } else if to != from {
+                        (0..count).for_each(|i| *at_mut(values, to + i * step) = sign * *at(values, from + i * step));
                     } else if rule == Ghosts::Odd {
-                        (0..count).for_each(|line| *at_mut(values, to + line * across) = T::ZERO);
+                        (0..count).for_each(|i| *at_mut(values, to + i * step) = T::ZERO);
                     }
                 }
             }
@@ -113,96 +198,28 @@ impl StaggeredMesh {
 
     /// Sets one layer of ghost cells along the periodic axes.
     #[inline(always)]
-    pub fn wrap<T: Real>(&self, values: &mut [T], periodic: [bool; 2]) {
-        if periodic[0] || periodic[1] {
-            let rules = periodic.map(|wraps| [if wraps { Ghosts::Wrapped } else { Ghosts::Untouched }; 2]);
-            self.fill(values, rules, None, [1; 2]);
+    pub fn wrap<T: Real>(&self, values: &mut [T], periodic: [bool; 3]) {
+        for axis in self.axes().rev().filter(|&axis| periodic[axis]) {
+            self.fill_axis(values, axis, [Ghosts::Wrapped; 2], false, [1; 3]);
         }
     }
 }
 
-/// `count` groups of four from `start` on. A loop up to `count` then needs no check of its indices.
-#[inline(always)]
-pub fn quads<T>(values: &[T], start: usize, count: usize) -> &[[T; 4]] {
-    span(span(values, start, 4 * count).as_chunks().0, 0, count)
-}
-
-/// See [`quads`].
-#[inline(always)]
-pub fn quads_mut<T>(values: &mut [T], start: usize, count: usize) -> &mut [[T; 4]] {
-    span_mut(span_mut(values, start, 4 * count).as_chunks_mut().0, 0, count)
-}
-
-#[inline(always)]
-pub fn single(values: [f32; 4]) -> f32x4 {
-    f32x4::from_array(values)
-}
-
-#[inline(always)]
-pub fn double(values: [f64; 4]) -> f64x4 {
-    f64x4::from_array(values)
-}
-
-#[inline(always)]
-pub fn widen(values: [f32; 4]) -> f64x4 {
-    #[cfg(not(target_arch = "wasm32"))]
-    return double(values.map(f64::from));
-    #[cfg(target_arch = "wasm32")]
-    {
-        use core::arch::wasm32::{f64x2_promote_low_f32x4, u64x2_shuffle};
-        let low = bytemuck::cast(values);
-        bytemuck::cast([f64x2_promote_low_f32x4(low), f64x2_promote_low_f32x4(u64x2_shuffle::<1, 1>(low, low))])
-    }
-}
-
-#[inline(always)]
-pub fn narrow(values: f64x4) -> f32x4 {
-    #[cfg(not(target_arch = "wasm32"))]
-    return single(values.to_array().map(|value| value as f32));
-    #[cfg(target_arch = "wasm32")]
-    {
-        use core::arch::wasm32::{f32x4_demote_f64x2_zero, u64x2_shuffle, v128};
-        let [low, high]: [v128; 2] = bytemuck::cast(values);
-        bytemuck::cast(u64x2_shuffle::<0, 2>(f32x4_demote_f64x2_zero(low), f32x4_demote_f64x2_zero(high)))
-    }
-}
-
-/// `values` where the weight is positive, and zero elsewhere.
-#[inline(always)]
-pub fn within(weights: [f32; 4], values: f32x4) -> f32x4 {
-    values & single(weights).simd_gt(f32x4::ZERO)
-}
-
-/// The largest magnitude so far. As integers, magnitudes keep their order, and NaN is above them all.
-#[derive(Clone, Copy)]
-pub struct Largest(wide::u32x4);
-
-impl Largest {
-    pub const NONE: Self = Self(wide::u32x4::ZERO);
-
-    #[inline(always)]
-    pub fn add(&mut self, values: f32x4) {
-        self.0 = self.0.max(bytemuck::cast(values.abs()));
-    }
-
-    #[inline(always)]
-    pub fn get(self) -> f64 {
-        f32::from_bits(self.0.reduce_max()).into()
-    }
-}
-
-/// The largest magnitude in an array whose length is a multiple of four. NaN is passed over.
+/// The largest magnitude in some loops. NaN is passed over.
 #[inline(never)]
-pub fn largest(values: &[f64]) -> f64 {
-    values.as_chunks().0.iter().fold(f64x4::ZERO, |most, &quad| most.fast_max(double(quad).abs())).fast_reduce_max()
+pub fn largest(planes: &[Plane], values: &[f64]) -> f64 {
+    let of = |most, plane: &Plane| {
+        plane.view(values, 0).iter().fold(most, |most: f64x4, &quad| most.fast_max(double(quad).abs()))
+    };
+    planes.iter().fold(f64x4::ZERO, of).fast_reduce_max()
 }
 
 /// `sum = first + factor · second`
 #[inline(never)]
-pub fn add_scaled(sum: &mut [f64], first: &[f64], factor: f64, second: &[f64]) {
-    for ((sum, &first), &second) in sum.as_chunks_mut().0.iter_mut().zip(first.as_chunks().0).zip(second.as_chunks().0)
-    {
-        *sum = (double(first) + double(second) * factor).to_array();
+pub fn add_scaled(planes: &[Plane], sum: &mut [f64], first: &[f64], factor: f64, second: &[f64]) {
+    for plane in planes {
+        let (sum, first, second) = (plane.view_mut(sum), plane.view(first, 0), plane.view(second, 0));
+        (0..plane.quads).for_each(|k| sum[k] = (double(first[k]) + double(second[k]) * factor).to_array());
     }
 }
 
@@ -212,15 +229,16 @@ mod tests {
 
     #[test]
     fn ghosts_mirror_about_a_wall_and_wrap_around_a_seam() {
-        let mesh = StaggeredMesh::new([3, 4], 2);
-        let column = |rule: Ghosts, faces: Option<usize>| -> Vec<f32> {
-            let mut values = mesh.tabulate([1, 0], &|[row, _]| 1.0 + row as f64);
-            mesh.fill(&mut values, [[rule; 2], [Ghosts::Untouched; 2]], faces, [2, 0]);
-            (-2..5).map(|row| values[mesh.place([row, 1])]).collect()
-        };
-        assert_eq!(column(Ghosts::Even, None), [2.0, 1.0, 1.0, 2.0, 3.0, 3.0, 2.0]);
-        assert_eq!(column(Ghosts::Wrapped, None), [2.0, 3.0, 1.0, 2.0, 3.0, 1.0, 2.0]);
-        // The faces 0 and 3 lie on the walls.
-        assert_eq!(column(Ghosts::Odd, Some(0)), [-3.0, -2.0, 0.0, 2.0, 3.0, 0.0, -3.0]);
+        for (mesh, axis) in [(StaggeredMesh::new(2, [3, 4, 1], 2), 0), (StaggeredMesh::new(3, [2, 3, 5], 2), 1)] {
+            let column = |rule: Ghosts, faces: Option<usize>| -> Vec<f32> {
+                let mut values = mesh.tabulate(1 << axis, &|index| 1.0 + f64::from(index[axis]));
+                mesh.fill_axis(&mut values, axis, [rule; 2], faces.is_some(), [2; 3]);
+                (-2..5).map(|i| values[mesh.place(moved([0; 3], axis, i))]).collect()
+            };
+            assert_eq!(column(Ghosts::Even, None), [2.0, 1.0, 1.0, 2.0, 3.0, 3.0, 2.0]);
+            assert_eq!(column(Ghosts::Wrapped, None), [2.0, 3.0, 1.0, 2.0, 3.0, 1.0, 2.0]);
+            // The faces 0 and 3 lie on the walls.
+            assert_eq!(column(Ghosts::Odd, Some(0)), [-3.0, -2.0, 0.0, 2.0, 3.0, 0.0, -3.0]);
+        }
     }
 }

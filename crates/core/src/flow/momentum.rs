@@ -5,14 +5,16 @@
 
 use super::Fault;
 use super::convection::Convection;
-use super::domain::{Domain, GHOSTS};
+use super::domain::Domain;
 use super::far_field;
+use super::jumps::Jumps;
+use super::lanes::{double, widen};
 use super::level_set::LevelSet;
-use super::mesh::{add_scaled, double, largest, quads, widen};
+use super::mesh::{add_scaled, largest};
 use super::mixture::Mixture;
 use super::projection::{self, Projection};
-use super::tension::Tension;
 use super::viscosity::{self, Viscosity};
+use crate::simd::each;
 use wide::f64x4;
 
 /// How well to solve for the pressure. The next step takes out what is left, so it does not build up.
@@ -57,12 +59,11 @@ pub struct State {
 
 impl State {
     pub fn at_rest(domain: &Domain) -> Self {
-        let [velocity, pressure_acceleration, viscous_acceleration] =
-            [(); 3].map(|()| vec![0.0; 2 * domain.mesh.size()]);
+        let [velocity, pressure_acceleration, viscous_acceleration] = [(); 3].map(|()| domain.mesh.zero_vector());
         Self {
             velocity,
             cfl_rate: 0.0,
-            pressure: vec![0.0; domain.mesh.size()],
+            pressure: domain.mesh.zeros(),
             pressure_acceleration,
             viscous_acceleration,
             acceleration: 0.0,
@@ -70,9 +71,10 @@ impl State {
         }
     }
 
-    /// Keeps only a `fraction` of the change in the accelerations since an `earlier` state.
+    /// Keeps only a `fraction` of the change in the pressure and the accelerations since an `earlier` state.
     fn blend_with(&mut self, earlier: &Self, fraction: f64) {
         let fade = |(new, old): (&mut f64, &f64)| *new = old + fraction * (*new - old);
+        self.pressure.iter_mut().zip(&earlier.pressure).for_each(fade);
         self.pressure_acceleration.iter_mut().zip(&earlier.pressure_acceleration).for_each(fade);
         self.viscous_acceleration.iter_mut().zip(&earlier.viscous_acceleration).for_each(fade);
         fade((&mut self.acceleration, &earlier.acceleration));
@@ -82,45 +84,51 @@ impl State {
 /// The terms, and their scratch space.
 pub struct Momentum {
     pub mixture: Mixture,
-    tension: Tension,
+    pub jumps: Jumps,
     convection: Convection,
     pub viscosity: Option<Viscosity>,
     pub projection: Projection,
     convective: Vec<f64>,
-    others: Vec<f64>,
     provisional: Vec<f64>,
     total: Vec<f64>,
 }
 
 impl Momentum {
     pub fn new(domain: &Domain) -> Self {
-        let [convective, others, provisional, total] = [(); 4].map(|()| vec![0.0; 2 * domain.mesh.size()]);
+        let [convective, provisional, total] = [(); 3].map(|()| domain.mesh.zero_vector());
         Self {
             mixture: Mixture::new(domain),
-            tension: Tension::new(domain),
+            jumps: Jumps::new(domain),
             convection: Convection::new(domain),
             viscosity: (domain.viscosities != [0.0; 2]).then(|| Viscosity::new(domain)),
             projection: Projection::new(domain),
             convective,
-            others,
             provisional,
             total,
         }
     }
 
-    /// Takes the divergence out of a velocity, as an impulse of pressure would.
-    pub fn make_solenoidal(&mut self, domain: &Domain, given: &[f64], velocity: &mut [f64]) -> Result<(), Fault> {
+    /// Takes the divergence out of a velocity, as an impulse of pressure would. `driven` is zero but for the sides that move.
+    pub fn make_solenoidal(
+        &mut self,
+        domain: &Domain,
+        [given, driven]: [&[f64]; 2],
+        velocity: &mut [f64],
+    ) -> Result<(), Fault> {
         let problem = projection::Problem {
             given,
-            velocity: given,
-            rate: 0.0,
-            tolerance: INITIAL.tolerance * largest(given),
+            velocity: driven,
+            rate: 1.0,
+            tolerance: INITIAL.tolerance * (largest(&domain.planes, given) + domain.driven_rate),
             reduction: INITIAL.reduction,
         };
         self.projection.prepare(domain, &self.mixture);
-        let solved =
-            self.projection.solve(domain, &self.mixture, &problem, &mut vec![0.0; domain.mesh.size()], velocity);
-        domain.fill_vector(velocity, GHOSTS);
+        let solved = self.projection.solve(domain, &self.mixture, &problem, &mut domain.mesh.zeros(), velocity);
+        // What is left of a velocity that was all divergence is only the error of the solve.
+        if largest(&domain.planes, velocity) < INITIAL.reduction * largest(&domain.planes, given) {
+            velocity.fill(0.0);
+        }
+        domain.fill_velocity(velocity, 1.0);
         solved.then_some(()).ok_or(Fault::PressureNotConverged)
     }
 
@@ -133,23 +141,26 @@ impl Momentum {
         from: &State,
         to: &mut State,
     ) -> Result<(), Fault> {
-        let Self { mixture, convective, others, provisional, total, .. } = self;
+        let Self { mixture, convective, provisional, total, .. } = self;
+        let planes = &domain.planes[..];
         // Tolerances go by the usual step, or a sliver of a step would magnify what the last solve left.
         let span = if usual.is_finite() { usual.max(dt) } else { dt.max(1.0) };
-        let rounding = FORCE_ROUNDING * (domain.gravity[0].abs() + domain.gravity[1].abs() + domain.surface_tension);
-        let (velocity, speed) =
-            (&from.velocity[..], largest(&from.velocity) + span * (from.acceleration + rounding) + 1e-100);
+        let rounding = FORCE_ROUNDING * (domain.gravity.map(f64::abs).iter().sum::<f64>() + domain.surface_tension);
+        let (velocity, speed) = (
+            &from.velocity[..],
+            largest(planes, &from.velocity).max(domain.driven_rate) + span * (from.acceleration + rounding) + 1e-100,
+        );
 
         mixture.set_heaviside(domain, level_set, &level_set.start);
         self.convection.find(domain, &mixture.heaviside, from, [dt, span, speed], convective);
         mixture.update(domain, level_set);
         self.projection.prepare(domain, mixture);
-        let is_stiff = self.viscosity.as_mut().is_some_and(|viscosity| viscosity.prepare(domain, mixture, [dt, usual]));
+        let is_stiff =
+            self.viscosity.as_mut().is_some_and(|viscosity| viscosity.prepare(domain, level_set, mixture, [dt, usual]));
         to.viscous_acceleration.copy_from_slice(&from.viscous_acceleration);
         to.pressure.copy_from_slice(&from.pressure);
-        if !domain.is_closed() {
-            far_field::set_pressure(domain, mixture, &mut to.pressure);
-        }
+        far_field::set_pressure(domain, level_set, mixture, &mut to.pressure);
+        self.jumps.find(domain, level_set, mixture, domain.surface_tension);
 
         // A change of force that viscosity has not seen goes into the velocity undamped. In a creeping flow that is
         // unstable, and so there a rough pass comes first.
@@ -160,36 +171,39 @@ impl Momentum {
         for (pass, &Accuracy { tolerance, reduction }) in passes.iter().enumerate() {
             let tolerance = tolerance * speed / span;
             if let Some(viscosity) = &mut self.viscosity {
+                // Until it is solved for, `total` holds the other accelerations.
                 add_scaled(
-                    others,
+                    planes,
+                    total,
                     if pass > 0 { &to.pressure_acceleration } else { &from.pressure_acceleration },
                     1.0,
                     convective,
                 );
                 if !viscosity.solve(
                     domain,
-                    &viscosity::Problem { velocity, others, dt, speed, tolerance },
+                    &viscosity::Problem { velocity, others: total, dt, speed, tolerance },
                     &mut to.viscous_acceleration,
                 ) {
                     return Err(Fault::ViscosityNotConverged);
                 }
             }
-            add_gravity(domain, [convective, &to.viscous_acceleration], others, provisional);
-            if domain.surface_tension > 0.0 {
-                self.tension.add(domain, level_set, mixture, provisional);
-            }
+            add_gravity(domain, [convective, &to.viscous_acceleration], provisional);
+            self.jumps.add(domain, mixture, provisional);
             domain.fill_vector(provisional, 0);
             let problem = projection::Problem { given: provisional, velocity, rate, tolerance, reduction };
             if !self.projection.solve(domain, mixture, &problem, &mut to.pressure, total) {
                 return Err(Fault::PressureNotConverged);
             }
-            add_scaled(&mut to.pressure_acceleration, total, -1.0, others);
+            subtract_two(domain, total, [convective, &to.viscous_acceleration], &mut to.pressure_acceleration);
         }
 
-        add_scaled(&mut to.velocity, velocity, dt, total);
-        domain.fill_vector(&mut to.velocity, GHOSTS);
-        (to.cfl_rate, to.acceleration) = (cfl_rate(domain, &to.velocity), largest(total));
-        to.decay = self.viscosity.as_ref().map_or(0.0, |viscosity| decay(viscosity.masses(), to, total, speed));
+        add_scaled(planes, &mut to.velocity, velocity, dt, total);
+        domain.fill_velocity(&mut to.velocity, 1.0);
+        (to.cfl_rate, to.acceleration) = (cfl_rate(domain, &to.velocity), largest(planes, total));
+        to.decay = self
+            .viscosity
+            .as_ref()
+            .map_or(0.0, |viscosity| decay(domain, &viscosity.stresses.masses, to, total, speed));
         if dt > 0.0 && dt < SHORT_STEP * span {
             to.blend_with(from, dt / (SHORT_STEP * span));
         }
@@ -197,44 +211,59 @@ impl Momentum {
     }
 }
 
-/// Sets the `sum` of two accelerations, and the same `with` gravity.
+/// Sets the `sum` of two accelerations and gravity.
 #[inline(never)]
-fn add_gravity(domain: &Domain, [first, second]: [&[f64]; 2], sum: &mut [f64], with: &mut [f64]) {
-    let mesh = &domain.mesh;
-    for (start, gravity) in [0, mesh.size()].into_iter().zip(domain.gravity) {
-        let (first, second) = (mesh.view(&first[start..], 0), mesh.view(&second[start..], 0));
-        let (sum, with) = (mesh.view_mut(&mut sum[start..]), mesh.view_mut(&mut with[start..]));
-        for k in 0..mesh.quads() {
-            let both = double(first[k]) + double(second[k]);
-            (sum[k], with[k]) = (both.to_array(), (both + gravity).to_array());
-        }
+fn add_gravity(domain: &Domain, [first, second]: [&[f64]; 2], sum: &mut [f64]) {
+    for plane in &domain.planes {
+        let gravity = domain.gravity[plane.first / domain.mesh.size];
+        let (first, second, sum) = (plane.view(first, 0), plane.view(second, 0), plane.view_mut(sum));
+        (0..plane.quads).for_each(|k| sum[k] = (double(first[k]) + double(second[k]) + gravity).to_array());
     }
 }
 
-/// The largest `Σ |u| / h`.
+#[inline(never)]
+fn subtract_two(domain: &Domain, total: &[f64], [first, second]: [&[f64]; 2], rest: &mut [f64]) {
+    for plane in &domain.planes {
+        let ([total, first, second], rest) =
+            ([total, first, second].map(|own| plane.view(own, 0)), plane.view_mut(rest));
+        (0..plane.quads).for_each(|k| rest[k] = (double(total[k]) - double(first[k]) - double(second[k])).to_array());
+    }
+}
+
+/// The largest `Σ |u| / h` of a cell, with the faster of its faces along each axis, or else that of a side that moves.
 #[inline(never)]
 pub fn cfl_rate(domain: &Domain, velocity: &[f64]) -> f64 {
-    let (mesh, [x, y], mut most) = (&domain.mesh, domain.spacing.map(f64::recip), f64x4::ZERO);
-    let (u, v) = (mesh.view(velocity, 0), mesh.view(velocity, mesh.size() as isize));
-    for k in 0..mesh.quads() {
-        most = most.fast_max(double(u[k]).abs() * x + double(v[k]).abs() * y);
+    let (mesh, mut most) = (&domain.mesh, f64x4::splat(domain.driven_rate));
+    // A plane counts its last axis twice, the second time for nothing.
+    let axes = [0, 1, mesh.last_axis()];
+    let scales = [0, 1, 2].map(|axis| f64::from(axis < mesh.dimensions) / domain.spacing[axis]);
+    for plane in mesh.planes() {
+        let faces: [[_; 2]; 3] =
+            each(|i| each(|side| plane.view(&velocity[axes[i] * mesh.size..], side as isize * mesh.step(i))));
+        let cells = plane.view(&domain.cells, 0);
+        for k in 0..plane.quads {
+            let rate = |i: usize| double(faces[i][0][k]).abs().fast_max(double(faces[i][1][k]).abs()) * scales[i];
+            most = most.fast_max((rate(0) + rate(1) + rate(2)) & widen(cells[k]).simd_gt(f64x4::ZERO));
+        }
     }
     most.fast_reduce_max()
 }
 
 /// The rate at which the speed is falling, as far as viscosity accounts for that.
 #[inline(never)]
-fn decay(masses: &[f32], state: &State, total: &[f64], speed: f64) -> f64 {
-    let (count, scale, mut sums) = (masses.len() / 4, speed.recip(), [f64x4::ZERO; 3]);
-    let (masses, velocity) = (quads(masses, 0, count), quads(&state.velocity, 0, count));
-    let (total, viscous_acceleration) = (quads(total, 0, count), quads(&state.viscous_acceleration, 0, count));
-    for k in 0..count {
-        let momentum = widen(masses[k]) * double(velocity[k]) * scale;
-        sums = [
-            sums[0] + momentum * double(velocity[k]),
-            sums[1] - momentum * double(total[k]),
-            sums[2] - momentum * double(viscous_acceleration[k]),
-        ];
+fn decay(domain: &Domain, masses: &[f32], state: &State, total: &[f64], speed: f64) -> f64 {
+    let (scale, mut sums) = (speed.recip(), [f64x4::ZERO; 3]);
+    for plane in &domain.planes {
+        let (masses, velocity) = (plane.view(masses, 0), plane.view(&state.velocity, 0));
+        let (total, viscous_acceleration) = (plane.view(total, 0), plane.view(&state.viscous_acceleration, 0));
+        for k in 0..plane.quads {
+            let momentum = widen(masses[k]) * double(velocity[k]) * scale;
+            sums = [
+                sums[0] + momentum * double(velocity[k]),
+                sums[1] - momentum * double(total[k]),
+                sums[2] - momentum * double(viscous_acceleration[k]),
+            ];
+        }
     }
     let [energy, loss, dissipation] = sums.map(f64x4::reduce_add);
     (loss.min(dissipation) / energy).max(0.0)

@@ -1,29 +1,32 @@
-//! The pressure equation `Σ c (p − p′) = b`, with a conductance `c` for each face, and a V-cycle to precondition it.
+//! The equation `m x + Σ c (x − x′) = b`, with a conductance `c` for each face, and a V-cycle to precondition it. For the
+//! pressure there is no mass `m`.
 //!
 //! A coarse cell joins two fine ones along each axis, or one at the end of an odd axis, so any size will do. An axis
-//! whose cells are much the longer waits for the other. A coarse face conducts as its fine faces do side by side, over
+//! whose cells are much the longer waits for the others. A coarse face conducts as its fine faces do side by side, over
 //! the longer distance. Means in series would be nearer the truth, but let a cell of gas and liquid overshoot by the
 //! ratio of the densities. The smoother is two Jacobi sweeps with Chebyshev's weights: it needs no colouring, and so
 //! fills the vectors, keeps symmetry, and suits a periodic axis of odd length.
 
-use super::conjugate_gradient::System;
-use super::domain::Domain;
-use super::mesh::{StaggeredMesh, quads, quads_mut, single, within};
-use crate::simd::{at, at_mut};
+use super::lanes::{quads, quads_mut, single, within};
+use super::mesh::{Index, Plane, StaggeredMesh};
+use crate::simd::{at, at_mut, each, fast_min};
 use wide::f32x4;
 
-/// The reciprocals of Chebyshev's two roots on the eigenvalues that a coarser level cannot see, 1/2 to 2.
-const WEIGHTS: [f32; 2] = [0.5617, 1.3895];
+/// The reciprocals of Chebyshev's two roots on the eigenvalues that a coarser level cannot see: 1/2 to 2 in two
+/// dimensions, and 1/3 to 2 in three.
+const WEIGHTS: [[f32; 2]; 2] = [[0.5617, 1.3895], [0.5695, 1.7319]];
 
-/// An axis whose cells are this many times the other's is not coarsened. It is just above √2, past which halving only
+/// An axis whose cells are this many times another's is not coarsened. It is just above √2, past which halving only
 /// the other axis brings the cells closer to squares.
 const MAX_COARSENED_ASPECT: f64 = 1.42;
 
-struct Matrix {
-    mesh: StaggeredMesh,
-    periodic: [bool; 2],
-    conductances: [Vec<f32>; 2],
-    /// Zero outside the cells.
+pub struct Matrix {
+    pub mesh: StaggeredMesh,
+    periodic: [bool; 3],
+    pub conductances: [Vec<f32>; 3],
+    /// It is empty if there are none.
+    pub masses: Vec<f32>,
+    /// Zero where there is no unknown.
     inverse_diagonal: Vec<f32>,
 }
 
@@ -31,19 +34,19 @@ struct Matrix {
 struct Level {
     matrix: Matrix,
     /// For each axis, 1 if it was halved and 0 if not.
-    shifts: [usize; 2],
+    shifts: [usize; 3],
     /// For each face along each axis, the fine distance across it over the coarse one.
-    ratios: [Vec<f32>; 2],
+    ratios: [Vec<f32>; 3],
     rhs: Vec<f32>,
     solution: Vec<f32>,
     scratch: Vec<f32>,
 }
 
 pub struct Multigrid {
-    finest: Matrix,
-    scratch: Vec<f32>,
+    pub finest: Matrix,
     levels: Vec<Level>,
-    inverse_volumes: Vec<f32>,
+    /// How many of the levels are in use.
+    depth: usize,
 }
 
 /// The distance between the centres on either side of a face, or from the one centre at the end of a bounded axis.
@@ -53,16 +56,12 @@ fn gap(widths: &[f64], face: usize, periodic: bool) -> f64 {
 }
 
 impl Multigrid {
-    pub fn new(domain: &Domain) -> Self {
-        let (mesh, periodic, mut levels) = (domain.mesh, domain.periodic, Vec::new());
-        let mut widths = [0, 1].map(|axis| vec![domain.spacing[axis]; mesh.shape[axis]]);
-        while widths[0].len() * widths[1].len() > 1 {
-            let waits = |axis: usize| {
-                widths[1 - axis].len() > 1 && widths[axis][0] > MAX_COARSENED_ASPECT * widths[1 - axis][0]
-            };
-            let shifts = [0, 1].map(|axis| usize::from(widths[axis].len() > 1 && !waits(axis)));
-            let mut ratios: [Vec<f32>; 2] = Default::default();
-            for axis in 0..2 {
+    pub fn new(mesh: StaggeredMesh, spacing: [f64; 3], periodic: [bool; 3], has_masses: bool) -> Self {
+        let (mut widths, mut levels) = ([0, 1, 2].map(|axis| vec![spacing[axis]; mesh.shape[axis]]), Vec::new());
+        while let Some(least) = widths.iter().filter(|axis| axis.len() > 1).map(|axis| axis[0]).reduce(fast_min) {
+            let shifts = each(|a| usize::from(widths[a].len() > 1 && widths[a][0] <= MAX_COARSENED_ASPECT * least));
+            let mut ratios: [Vec<f32>; 3] = Default::default();
+            for axis in mesh.axes() {
                 let fine = std::mem::take(&mut widths[axis]);
                 widths[axis] = fine.chunks(1 << shifts[axis]).map(|pair| pair.iter().sum()).collect();
                 let (coarse, wraps) = (&widths[axis], periodic[axis]);
@@ -72,95 +71,94 @@ impl Multigrid {
                     ratios[axis].push(if wraps && coarse.len() == 1 { 0.0 } else { ratio as f32 });
                 }
             }
-            let matrix = Matrix::new(StaggeredMesh::new([widths[0].len(), widths[1].len()], 1), periodic);
-            let [rhs, solution, scratch] = [(); 3].map(|()| vec![0.0; matrix.mesh.size()]);
-            levels.push(Level { matrix, shifts, ratios, rhs, solution, scratch });
+            let own = StaggeredMesh::new(mesh.dimensions, each(|axis| widths[axis].len()), 1);
+            let [rhs, solution, scratch] = [(); 3].map(|()| own.zeros());
+            levels.push(Level {
+                matrix: Matrix::new(own, periodic, has_masses),
+                shifts,
+                ratios,
+                rhs,
+                solution,
+                scratch,
+            });
         }
-        let inverse_volumes = mesh.tabulate([0, 0], &|[row, _]| 1.0 / domain.radius(row as f64 + 0.5));
-        Self { finest: Matrix::new(mesh, periodic), scratch: vec![0.0; mesh.size()], levels, inverse_volumes }
+        Self { finest: Matrix::new(mesh, periodic, has_masses), levels, depth: 0 }
     }
 
-    /// A face conducts as its area times its mobility.
-    #[inline(never)]
-    pub fn set_conductances(&mut self, areas: &[Vec<f32>; 2], mobilities: &[Vec<f32>; 2]) {
-        let mesh = self.finest.mesh;
-        for axis in 0..2 {
-            let (area, mobility) = (mesh.view(&areas[axis], 0), mesh.view(&mobilities[axis], 0));
-            for (k, conductance) in mesh.view_mut(&mut self.finest.conductances[axis]).iter_mut().enumerate() {
-                *conductance = (single(area[k]) * single(mobility[k])).to_array();
-            }
-        }
+    /// Must follow a change of the finest matrix. Where the masses outweigh the conductances, no more levels are needed.
+    pub fn prepare(&mut self, most_levels: usize) {
         self.finest.invert_diagonal();
+        self.depth = self.levels.len().min(most_levels);
         let mut finer = &self.finest;
-        for level in &mut self.levels {
+        for level in &mut self.levels[..self.depth] {
             level.coarsen(finer);
             finer = &level.matrix;
         }
     }
-}
 
-impl System for Multigrid {
-    fn apply(&mut self, vector: &mut [f32], image: &mut [f32]) {
-        self.finest.pass(vector, &self.scratch, image, |_, product, _, weight| within(weight, product));
+    pub fn apply(&self, vector: &mut [f32], image: &mut [f32]) {
+        let any = &self.finest.inverse_diagonal;
+        self.finest.pass(vector, any, image, |_, product, _, weight| within(weight, product));
     }
 
-    fn precondition(&mut self, residual: &[f32], correction: &mut [f32]) {
-        cycle(&self.finest, residual, correction, &mut self.scratch, &mut self.levels);
-    }
-
-    fn weights(&self) -> &[f32] {
-        &self.inverse_volumes
+    /// `scratch` is left with values that mean nothing.
+    pub fn cycle(&mut self, residual: &[f32], correction: &mut [f32], scratch: &mut [f32]) {
+        cycle(&self.finest, residual, correction, scratch, &mut self.levels[..self.depth]);
     }
 }
 
 fn cycle(matrix: &Matrix, rhs: &[f32], solution: &mut [f32], scratch: &mut [f32], coarser: &mut [Level]) {
-    let Some((next, rest)) = coarser.split_first_mut() else { return matrix.start(rhs, solution, 1.0) };
-    matrix.start(rhs, scratch, WEIGHTS[0]);
-    matrix.sweep(scratch, rhs, solution, WEIGHTS[1]);
-    matrix.pass(solution, rhs, scratch, |_, product, rhs, weight| within(weight, rhs - product));
-    next.restrict(&matrix.mesh, scratch);
-    cycle(&next.matrix, &next.rhs, &mut next.solution, &mut next.scratch, rest);
-    next.prolong(matrix, solution);
-    matrix.sweep(solution, rhs, scratch, WEIGHTS[1]);
-    matrix.sweep(scratch, rhs, solution, WEIGHTS[0]);
+    if matrix.mesh.shape == [1; 3] {
+        return matrix.start(rhs, solution, 1.0);
+    }
+    let weights = WEIGHTS[matrix.mesh.last_axis() - 1];
+    matrix.start(rhs, scratch, weights[0]);
+    matrix.sweep(scratch, rhs, solution, weights[1]);
+    if let Some((next, rest)) = coarser.split_first_mut() {
+        matrix.pass(solution, rhs, scratch, |_, product, rhs, weight| within(weight, rhs - product));
+        next.restrict(&matrix.mesh, scratch);
+        cycle(&next.matrix, &next.rhs, &mut next.solution, &mut next.scratch, rest);
+        next.prolong(matrix, solution);
+    }
+    matrix.sweep(solution, rhs, scratch, weights[1]);
+    matrix.sweep(scratch, rhs, solution, weights[0]);
 }
 
 impl Matrix {
-    fn new(mesh: StaggeredMesh, periodic: [bool; 2]) -> Self {
-        let zeros = || vec![0.0; mesh.size()];
-        Self { mesh, periodic, conductances: [zeros(), zeros()], inverse_diagonal: zeros() }
+    fn new(mesh: StaggeredMesh, periodic: [bool; 3], has_masses: bool) -> Self {
+        let array = |is_used: bool| if is_used { mesh.zeros() } else { Vec::new() };
+        let conductances = [0, 1, 2].map(|axis| array(axis < mesh.dimensions));
+        Self { mesh, periodic, conductances, masses: array(has_masses), inverse_diagonal: mesh.zeros() }
     }
 
-    /// The conductances before and after each cell, along the first axis and then the second.
-    #[inline(always)]
-    fn around(&self) -> [&[[f32; 4]]; 4] {
-        let (mesh, [first, second]) = (&self.mesh, &self.conductances);
-        [mesh.view(first, 0), mesh.view(first, mesh.step(0)), mesh.view(second, 0), mesh.view(second, 1)]
-    }
-
+    /// Only the cells are set, since the ghosts beside an open or periodic side have a face too.
     #[inline(never)]
     fn invert_diagonal(&mut self) {
-        let (mesh, mut inverses) = (self.mesh, std::mem::take(&mut self.inverse_diagonal));
-        let ([a, b, c, d], out) = (self.around(), mesh.view_mut(&mut inverses));
-        for k in 0..mesh.quads() {
-            let diagonal = (single(a[k]) + single(b[k])) + (single(c[k]) + single(d[k]));
-            out[k] = within(diagonal.to_array(), f32x4::ONE / diagonal).to_array();
-        }
-        // The ghosts beside an open or periodic side have a face too.
-        inverses[mesh.place([mesh.shape[0] as i32, 0])..].fill(0.0);
-        for row in inverses[mesh.first..].chunks_mut(mesh.stride) {
-            (row[mesh.shape[1]], row[mesh.stride - 1]) = (0.0, 0.0);
-        }
-        self.inverse_diagonal = inverses;
+        let mesh = self.mesh;
+        mesh.for_each_row(0, |row, len| {
+            let (start, count) = (mesh.place(row), len.div_ceil(4));
+            let sums = quads_mut(&mut self.inverse_diagonal, start, count);
+            match self.masses.is_empty() {
+                true => sums.fill([0.0; 4]),
+                false => sums.copy_from_slice(quads(&self.masses, start, count)),
+            }
+            for axis in mesh.axes() {
+                let [before, after] =
+                    [0, mesh.strides[axis]].map(|by| quads(&self.conductances[axis], start + by, count));
+                (0..count)
+                    .for_each(|k| sums[k] = (single(sums[k]) + (single(before[k]) + single(after[k]))).to_array());
+            }
+            sums.iter_mut().for_each(|sum| *sum = within(*sum, f32x4::ONE / single(*sum)).to_array());
+            quads_mut(&mut self.inverse_diagonal, start + len, 1)[0] = [0.0; 4];
+        });
     }
 
     /// A sweep from zero.
     #[inline(never)]
     fn start(&self, rhs: &[f32], out: &mut [f32], weight: f32) {
-        let mesh = &self.mesh;
-        let (rhs, inverses, out) = (mesh.view(rhs, 0), mesh.view(&self.inverse_diagonal, 0), mesh.view_mut(out));
-        for k in 0..mesh.quads() {
-            out[k] = (single(rhs[k]) * single(inverses[k]) * weight).to_array();
+        for plane in self.mesh.planes() {
+            let (rhs, inverses, out) = (plane.view(rhs, 0), plane.view(&self.inverse_diagonal, 0), plane.view_mut(out));
+            (0..plane.quads).for_each(|k| out[k] = (single(rhs[k]) * single(inverses[k]) * weight).to_array());
         }
     }
 
@@ -171,8 +169,6 @@ impl Matrix {
     }
 
     /// `finish` gets a cell's value, its row of the matrix times the vector, its right side and its inverse diagonal.
-    /// Differences come first, because in a bubble they are far smaller than the values.
-    #[inline(never)]
     fn pass(
         &self,
         vector: &mut [f32],
@@ -180,71 +176,117 @@ impl Matrix {
         out: &mut [f32],
         finish: impl Fn(f32x4, f32x4, f32x4, [f32; 4]) -> f32x4,
     ) {
-        let (mesh, [a, b, c, d]) = (&self.mesh, self.around());
-        mesh.wrap(vector, self.periodic);
-        let (before, after) = (mesh.view(vector, -mesh.step(0)), mesh.view(vector, mesh.step(0)));
-        let (left, middle, right) = (mesh.view(vector, -1), mesh.view(vector, 0), mesh.view(vector, 1));
-        let (rhs, inverses, out) = (mesh.view(rhs, 0), mesh.view(&self.inverse_diagonal, 0), mesh.view_mut(out));
-        for k in 0..mesh.quads() {
+        self.mesh.wrap(vector, self.periodic);
+        for plane in self.mesh.planes() {
+            match (self.mesh.dimensions, self.masses.is_empty()) {
+                (2, true) => self.pass_plane::<2, false>(plane, vector, rhs, out, &finish),
+                (2, false) => self.pass_plane::<2, true>(plane, vector, rhs, out, &finish),
+                (_, true) => self.pass_plane::<3, false>(plane, vector, rhs, out, &finish),
+                (_, false) => self.pass_plane::<3, true>(plane, vector, rhs, out, &finish),
+            }
+        }
+    }
+
+    /// Differences come first, because in a bubble they are far smaller than the values.
+    #[inline(never)]
+    fn pass_plane<const D: usize, const HAS_MASSES: bool>(
+        &self,
+        plane: Plane,
+        vector: &[f32],
+        rhs: &[f32],
+        out: &mut [f32],
+        finish: &impl Fn(f32x4, f32x4, f32x4, [f32; 4]) -> f32x4,
+    ) {
+        let step = |axis: usize| if axis + 1 == D { 1 } else { self.mesh.step(axis) };
+        let faces: [[_; 2]; D] = each(|a| each(|side| plane.view(&self.conductances[a], side as isize * step(a))));
+        let around: [[_; 2]; D] = each(|a| each(|side| plane.view(vector, (2 * side as isize - 1) * step(a))));
+        let (middle, masses) = (plane.view(vector, 0), plane.view(if HAS_MASSES { &self.masses } else { rhs }, 0));
+        let (rhs, inverses, out) = (plane.view(rhs, 0), plane.view(&self.inverse_diagonal, 0), plane.view_mut(out));
+        for k in 0..plane.quads {
             let own = single(middle[k]);
-            let flux = |conductance: &[[f32; 4]], other: &[[f32; 4]]| single(conductance[k]) * (own - single(other[k]));
-            let product = (flux(a, before) + flux(b, after)) + (flux(c, left) + flux(d, right));
+            let flux = |a: usize, side: usize| single(faces[a][side][k]) * (own - single(around[a][side][k]));
+            let mut product = (flux(0, 0) + flux(0, 1)) + (flux(1, 0) + flux(1, 1));
+            if D == 3 {
+                product += flux(D - 1, 0) + flux(D - 1, 1);
+            }
+            if HAS_MASSES {
+                product += single(masses[k]) * own;
+            }
             out[k] = finish(own, product, single(rhs[k]), inverses[k]).to_array();
         }
     }
 }
 
 impl Level {
+    /// The offsets from a coarse cell's first fine one to the others along the axes that have a bit, itself included.
+    fn children(&self, fine: &StaggeredMesh, axes: usize) -> ([usize; 8], usize) {
+        let (mut offsets, mut count) = ([0; 8], 1);
+        for axis in (0..3).filter(|&axis| self.shifts[axis] & axes >> axis == 1) {
+            (0..count).for_each(|i| offsets[count + i] = offsets[i] + fine.strides[axis]);
+            count *= 2;
+        }
+        (offsets, count)
+    }
+
+    #[inline(always)]
+    fn first_child(&self, fine: &StaggeredMesh, cell: Index) -> usize {
+        fine.place(each(|axis| (cell[axis] << self.shifts[axis]).min(fine.shape[axis] as i32)))
+    }
+
+    /// Past the end of an odd axis, the second face is a ghost that does not conduct.
     #[inline(never)]
     fn coarsen(&mut self, finer: &Matrix) {
-        let (mesh, fine, shifts) = (self.matrix.mesh, finer.mesh, self.shifts);
-        for axis in 0..2 {
-            let (given, conductances) = (&finer.conductances[axis], &mut self.matrix.conductances[axis]);
-            // Past the end of an odd axis, the second face is a ghost that does not conduct.
-            let (beside, second) = (fine.step(1 - axis) as usize, shifts[1 - axis] as f32);
-            for row in 0..mesh.shape[0] + 1 - axis {
-                let from = fine.first + (row << shifts[0]).min(fine.shape[0]) * fine.stride;
-                for column in 0..mesh.shape[1] + axis {
-                    let place = from + (column << shifts[1]).min(fine.shape[1]);
-                    let ratio = at(&self.ratios[axis], if axis == 0 { row } else { column });
-                    *at_mut(conductances, mesh.first + row * mesh.stride + column) =
-                        (at(given, place) + second * at(given, place + beside)) * ratio;
+        let (mesh, fine, last) = (self.matrix.mesh, &finer.mesh, finer.mesh.last_axis());
+        for axis in mesh.axes() {
+            let mut conductances = std::mem::take(&mut self.matrix.conductances[axis]);
+            let (given, (offsets, count)) = (&finer.conductances[axis], self.children(fine, 7 ^ 1 << axis));
+            mesh.for_each_row(1 << axis, |row, len| {
+                let from = self.first_child(fine, row);
+                for (column, conductance) in conductances[mesh.place(row)..][..len].iter_mut().enumerate() {
+                    let place = from + (column << self.shifts[last]).min(fine.shape[last]);
+                    let ratio = at(&self.ratios[axis], if axis == last { column } else { row[axis] as usize });
+                    *conductance = offsets[..count].iter().map(|offset| at(given, place + offset)).sum::<f32>() * ratio;
                 }
-            }
+            });
+            self.matrix.conductances[axis] = conductances;
+        }
+        if !finer.masses.is_empty() {
+            self.restrict(fine, &finer.masses);
+            self.matrix.masses.copy_from_slice(&self.rhs);
         }
         self.matrix.invert_diagonal();
     }
 
-    /// Sums the residual of the finer level, which is zero outside its cells.
+    /// Sums the values of the finer level, which are zero outside its cells.
     #[inline(never)]
     fn restrict(&mut self, fine: &StaggeredMesh, residual: &[f32]) {
-        let (mesh, [down, along]) = (self.matrix.mesh, self.shifts);
-        let (count, second) = (mesh.shape[1].div_ceil(4), down as f32);
-        for row in 0..mesh.shape[0] {
-            let from = fine.first + (row << down) * fine.stride;
-            let (upper, lower) =
-                (quads(residual, from, count << along), quads(residual, from + fine.stride, count << along));
-            let both = |k: usize| (single(*at(upper, k)) + single(*at(lower, k)) * second).to_array();
-            for (k, sum) in quads_mut(&mut self.rhs, mesh.first + row * mesh.stride, count).iter_mut().enumerate() {
-                *sum = if along == 0 {
-                    both(k)
-                } else {
-                    let (a, b) = (both(2 * k), both(2 * k + 1));
-                    (single([a[0], a[2], b[0], b[2]]) + single([a[1], a[3], b[1], b[3]])).to_array()
-                };
+        let (mesh, along) = (self.matrix.mesh, self.shifts[fine.last_axis()]);
+        let (offsets, rows) = self.children(fine, (1 << fine.last_axis()) - 1);
+        mesh.for_each_row(0, |row, len| {
+            let (from, count) = (self.first_child(fine, row), len.div_ceil(4));
+            let sums = quads_mut(&mut self.rhs, mesh.place(row), count);
+            for (number, offset) in offsets[..rows].iter().enumerate() {
+                let values = quads(residual, from + offset, count << along);
+                for (k, sum) in sums.iter_mut().enumerate() {
+                    let own = if along == 0 {
+                        single(*at(values, k))
+                    } else {
+                        let (a, b) = (at(values, 2 * k), at(values, 2 * k + 1));
+                        single([a[0], a[2], b[0], b[2]]) + single([a[1], a[3], b[1], b[3]])
+                    };
+                    *sum = if number == 0 { own } else { single(*sum) + own }.to_array();
+                }
             }
-        }
+        });
     }
 
     #[inline(never)]
     fn prolong(&self, finer: &Matrix, solution: &mut [f32]) {
-        let (mesh, fine, [down, along]) = (self.matrix.mesh, finer.mesh, self.shifts);
-        let count = mesh.shape[1].div_ceil(4);
-        for row in 0..fine.shape[0] {
-            let (to, coarse) = (
-                fine.first + row * fine.stride,
-                quads(&self.solution, mesh.first + (row >> down) * mesh.stride, count),
-            );
+        let (mesh, fine, last) = (self.matrix.mesh, finer.mesh, finer.mesh.last_axis());
+        let (count, along) = (mesh.shape[last].div_ceil(4), self.shifts[last]);
+        fine.for_each_row(0, |row, _| {
+            let (to, coarse) =
+                (fine.place(row), quads(&self.solution, mesh.place(each(|a| row[a] >> self.shifts[a])), count));
             let (cells, values) =
                 (quads(&finer.inverse_diagonal, to, count << along), quads_mut(solution, to, count << along));
             let mut add = |k: usize, change: [f32; 4]| {
@@ -259,6 +301,6 @@ impl Level {
                     add(2 * k + 1, [c, c, d, d]);
                 }
             }
-        }
+        });
     }
 }

@@ -4,7 +4,8 @@
 
 use super::conjugate_gradient::{ConjugateGradient, StoppingRule, System};
 use super::domain::Domain;
-use super::mesh::{double, narrow, widen};
+use super::lanes::{double, narrow, single, widen};
+use super::mesh::moved;
 use super::mixture::Mixture;
 use super::multigrid::Multigrid;
 use wide::f64x4;
@@ -27,10 +28,33 @@ const SAFETY: f64 = 0.9;
 const MAX_TIGHTENING: f64 = 1e-9;
 
 pub struct Projection {
-    multigrid: Multigrid,
+    poisson: Poisson,
     pub conjugate_gradient: ConjugateGradient,
     /// For each cell, the net inflow: minus the divergence, times its volume.
     inflows: Vec<f64>,
+    /// The sum of the cells' volumes.
+    volume: f64,
+}
+
+struct Poisson {
+    multigrid: Multigrid,
+    scratch: Vec<f32>,
+    /// What turns a net inflow into a divergence. The widest face of a cut cell stands for its volume.
+    weights: Vec<f32>,
+}
+
+impl System for Poisson {
+    fn apply(&mut self, vector: &mut [f32], product: &mut [f32]) {
+        self.multigrid.apply(vector, product);
+    }
+
+    fn precondition(&mut self, residual: &[f32], correction: &mut [f32]) {
+        self.multigrid.cycle(residual, correction, &mut self.scratch);
+    }
+
+    fn weights(&self) -> &[f32] {
+        &self.weights
+    }
 }
 
 /// What is to have no divergence: `given − mobility · Δp + rate · velocity`.
@@ -46,14 +70,34 @@ pub struct Problem<'a> {
 
 impl Projection {
     pub fn new(domain: &Domain) -> Self {
-        let size = domain.mesh.size();
-        let conjugate_gradient = ConjugateGradient::new(size, domain.mesh.first);
-        Self { multigrid: Multigrid::new(domain), conjugate_gradient, inflows: vec![0.0; size] }
+        let mesh = domain.mesh;
+        let weights = mesh.tabulate(0, &|cell| {
+            let widest = (0..2 * mesh.dimensions)
+                .map(|way| domain.aperture(way / 2, moved(cell, way / 2, way as i32 % 2)))
+                .fold(0.0, f64::max);
+            let volume = f64::from(domain.cells[mesh.place(cell)]);
+            if volume > 0.0 { 1.0 / (volume * widest) } else { 0.0 }
+        });
+        let multigrid = Multigrid::new(mesh, domain.spacing, domain.periodic, false);
+        Self {
+            poisson: Poisson { multigrid, scratch: mesh.zeros(), weights },
+            conjugate_gradient: ConjugateGradient::new(mesh.size, mesh.planes().collect()),
+            inflows: mesh.zeros(),
+            volume: domain.cells.iter().copied().map(f64::from).sum(),
+        }
     }
 
-    /// Must follow a change of the mixture.
+    /// Must follow a change of the mixture. A face conducts as its area times its mobility.
+    #[inline(never)]
     pub fn prepare(&mut self, domain: &Domain, mixture: &Mixture) {
-        self.multigrid.set_conductances(&domain.areas, &mixture.mobilities);
+        for plane in domain.mesh.planes() {
+            for axis in domain.mesh.axes() {
+                let (area, mobility) = (plane.view(&domain.areas[axis], 0), plane.view(&mixture.mobilities[axis], 0));
+                let conductances = plane.view_mut(&mut self.poisson.multigrid.finest.conductances[axis]);
+                (0..plane.quads).for_each(|k| conductances[k] = (single(area[k]) * single(mobility[k])).to_array());
+            }
+        }
+        self.poisson.multigrid.prepare(usize::MAX);
     }
 
     /// Improves `pressure`, whose ghosts hold that of the open sides, and sets the `acceleration` that it leaves.
@@ -84,7 +128,7 @@ impl Projection {
                 max_iterations: MAX_ITERATIONS,
             };
             // If rounding stalls a round, the next starts afresh from the true residual.
-            self.conjugate_gradient.solve(&mut self.multigrid, pressure, residual, stopping);
+            self.conjugate_gradient.solve(&mut self.poisson, pressure, residual, stopping);
         }
         false
     }
@@ -93,24 +137,30 @@ impl Projection {
     #[inline(never)]
     fn find_inflows(&mut self, domain: &Domain, problem: &Problem, acceleration: &[f64]) -> [f64; 2] {
         let (mesh, rate) = (&domain.mesh, problem.rate);
-        let (inflows, weights) = (mesh.view_mut(&mut self.inflows), mesh.view(self.multigrid.weights(), 0));
         let (mut largest, mut total) = (f64x4::ZERO, f64x4::ZERO);
-        for axis in 0..2 {
-            let (start, step) = ((axis * mesh.size()) as isize, mesh.step(axis));
-            let face = |offset: isize| {
-                let [a, u] = [mesh.view(acceleration, start + offset), mesh.view(problem.velocity, start + offset)];
-                let area = mesh.view(&domain.areas[axis], offset);
-                move |k: usize| widen(area[k]) * (double(a[k]) + double(u[k]) * rate)
-            };
-            let (before, after) = (face(0), face(step));
-            for k in 0..mesh.quads() {
-                let mut inflow = before(k) - after(k);
-                if axis == 1 {
-                    let weight = widen(weights[k]);
-                    inflow = (inflow + double(inflows[k])) & weight.simd_gt(f64x4::ZERO);
-                    (largest, total) = (largest.fast_max((inflow * weight).abs()), total + inflow);
+        for plane in mesh.planes() {
+            let (inflows, weights) = (plane.view_mut(&mut self.inflows), plane.view(&self.poisson.weights, 0));
+            for axis in mesh.axes() {
+                let (start, is_last) = ((axis * mesh.size) as isize, axis == mesh.last_axis());
+                let face = |offset: isize| {
+                    let [a, u] =
+                        [plane.view(acceleration, start + offset), plane.view(problem.velocity, start + offset)];
+                    let area = plane.view(&domain.areas[axis], offset);
+                    move |k: usize| widen(area[k]) * (double(a[k]) + double(u[k]) * rate)
+                };
+                let (before, after) = (face(0), face(mesh.step(axis)));
+                for k in 0..plane.quads {
+                    let mut inflow = before(k) - after(k);
+                    if axis > 0 {
+                        inflow += double(inflows[k]);
+                    }
+                    if is_last {
+                        let weight = widen(weights[k]);
+                        inflow &= weight.simd_gt(f64x4::ZERO);
+                        (largest, total) = (largest.fast_max((inflow * weight).abs()), total + inflow);
+                    }
+                    inflows[k] = inflow.to_array();
                 }
-                inflows[k] = inflow.to_array();
             }
         }
         [largest.fast_reduce_max(), total.reduce_add()]
@@ -119,12 +169,12 @@ impl Projection {
     /// Sets the residual to the net inflows over `scale`. In a closed box they must sum to zero, rounding included.
     #[inline(never)]
     fn load(&mut self, domain: &Domain, total: f64, scale: f64) {
-        let (mesh, [rows, columns]) = (&domain.mesh, domain.mesh.shape.map(|len| len as f64));
-        let mean = if domain.is_closed() { total / (rows * columns * domain.radius(0.5 * rows)) } else { 0.0 };
-        let (inflows, cells, factor) = (mesh.view(&self.inflows, 0), mesh.view(&domain.cells, 0), 1.0 / scale);
-        let residual = mesh.view_mut(&mut self.conjugate_gradient.residual);
-        for k in 0..mesh.quads() {
-            residual[k] = narrow((double(inflows[k]) - widen(cells[k]) * mean) * factor).to_array();
+        let (mean, factor) = (if domain.is_closed() { total / self.volume } else { 0.0 }, 1.0 / scale);
+        for plane in domain.mesh.planes() {
+            let (inflows, cells) = (plane.view(&self.inflows, 0), plane.view(&domain.cells, 0));
+            let residual = plane.view_mut(&mut self.conjugate_gradient.residual);
+            (0..plane.quads)
+                .for_each(|k| residual[k] = narrow((double(inflows[k]) - widen(cells[k]) * mean) * factor).to_array());
         }
     }
 }
@@ -133,15 +183,17 @@ impl Projection {
 #[inline(never)]
 fn accelerate(domain: &Domain, mixture: &Mixture, given: &[f64], pressure: &[f64], acceleration: &mut [f64]) -> f64 {
     let (mesh, mut largest) = (&domain.mesh, f64x4::ZERO);
-    for (axis, (given, out)) in given.chunks(mesh.size()).zip(acceleration.chunks_mut(mesh.size())).enumerate() {
-        let (before, after) = (mesh.view(pressure, -mesh.step(axis)), mesh.view(pressure, 0));
-        let (given, mobilities, out) =
-            (mesh.view(given, 0), mesh.view(&mixture.mobilities[axis], 0), mesh.view_mut(out));
-        for k in 0..mesh.quads() {
-            let (mobility, after) = (widen(mobilities[k]), double(after[k]));
-            let given = double(given[k]) & mobility.simd_gt(f64x4::ZERO);
-            out[k] = (given - mobility * (after - double(before[k]))).to_array();
-            largest = largest.fast_max(given.abs() + mobility * after.abs());
+    for plane in mesh.planes() {
+        for (axis, (given, out)) in given.chunks(mesh.size).zip(acceleration.chunks_mut(mesh.size)).enumerate() {
+            let (before, after) = (plane.view(pressure, -mesh.step(axis)), plane.view(pressure, 0));
+            let (given, mobilities, out) =
+                (plane.view(given, 0), plane.view(&mixture.mobilities[axis], 0), plane.view_mut(out));
+            for k in 0..plane.quads {
+                let (mobility, after) = (widen(mobilities[k]), double(after[k]));
+                let given = double(given[k]) & mobility.simd_gt(f64x4::ZERO);
+                out[k] = (given - mobility * (after - double(before[k]))).to_array();
+                largest = largest.fast_max(given.abs() + mobility * after.abs());
+            }
         }
     }
     largest.fast_reduce_max()

@@ -2,15 +2,17 @@
 
 use super::convection::integrator_for;
 use super::domain::Domain;
-use super::level_set::LevelSet;
-use super::mesh::add_scaled;
+use super::level_set::{LevelSet, solid_distance};
 use super::momentum::{Momentum, State, cfl_rate};
+use super::solid::Solid;
 use super::volume::VolumeCorrection;
-use super::{Fault, Setup};
+use super::{Fault, Refusal, Setup};
+use super::{far_field, sides};
 use crate::Error;
-use crate::distance::Redistancer;
-use crate::front::integrator::{Integrator, RK3_FIFTH_ORDER_LIMIT};
+use crate::distance::{Method, Redistancer};
+use crate::front::integrator::RK3_FIFTH_ORDER_LIMIT;
 use crate::grid::Source;
+use crate::simd::dot;
 
 /// Every limit on the step is scaled so that this Courant number suits it.
 const DEFAULT_COURANT: f64 = 0.5;
@@ -36,8 +38,8 @@ pub struct CflRates {
     pub accuracy: f64,
 }
 
-/// By default, redistancing is due when any fluid has moved this many cells. So it follows nearly every step, and spares
-/// a flow at rest. A few steps between redistancings would pump short capillary waves.
+/// By default, redistancing is due when any fluid has moved this many cells. So it comes in nearly every step, and spares
+/// a flow at rest, whose interface it would stir.
 const MIN_TRAVEL: f64 = 0.002;
 
 /// What a flow remembers besides its arrays.
@@ -49,6 +51,7 @@ pub struct History {
     /// Since the last redistancing: the steps, and the sum of their Courant numbers.
     pub steps: f64,
     pub travel: f64,
+    pub all_steps: f64,
 }
 
 pub struct Flow {
@@ -62,7 +65,6 @@ pub struct Flow {
     pub(super) momentum: Momentum,
     pub(super) next: State,
     volume: VolumeCorrection,
-    doubled_mean: Vec<f64>,
 }
 
 impl Flow {
@@ -70,35 +72,59 @@ impl Flow {
     pub fn new(
         setup: Setup,
         field: Option<&dyn Source<f64>>,
+        solid: Option<&dyn Source<f64>>,
         redistancer: Box<dyn Redistancer>,
     ) -> Result<Self, Error> {
-        let domain = Domain::new(&setup);
+        let mut domain = Domain::new(&setup);
+        let distance = solid.map(|solid| solid_distance(&domain, solid, &*redistancer)).transpose()?;
+        domain.add_cells(distance.map(|distance| Solid::new(&domain, distance)));
         let level_set = LevelSet::new(&domain, field, &*redistancer)?;
-        let (state, volume, momentum) =
-            (State::at_rest(&domain), VolumeCorrection::new(&level_set), Momentum::new(&domain));
-        let (next, doubled_mean) = (state.clone(), state.velocity.clone());
-        Ok(Self {
-            setup,
-            redistancer,
-            domain,
-            level_set,
-            state,
-            history: History::default(),
-            momentum,
-            next,
-            volume,
-            doubled_mean,
-        })
+        far_field::set_fluids(&mut domain, &level_set);
+        let ([state, next], history) = ([(); 2].map(|()| State::at_rest(&domain)), History::default());
+        let (volume, momentum) = (VolumeCorrection::new(&level_set), Momentum::new(&domain));
+        Ok(Self { setup, redistancer, domain, level_set, state, history, momentum, next, volume })
+    }
+
+    pub fn check(&self) -> Result<(), Refusal> {
+        sides::check_inflow(&self.domain)
+    }
+
+    pub(super) fn set_far_field(&mut self) {
+        let Self { domain, level_set, momentum, .. } = self;
+        far_field::set_fluids(domain, level_set);
+        level_set.fill_margins(domain, false);
+        far_field::find_pressure(domain, level_set, &mut momentum.mixture, &mut momentum.jumps);
+    }
+
+    /// Makes the present state that which the next step starts from.
+    pub(super) fn commit(&mut self) {
+        self.level_set.find_entries(&mut self.domain, &self.state.velocity);
+        self.level_set.commit(&self.domain);
     }
 
     /// Sets the velocity from its components in the cells, and finds the accelerations that the first step needs.
-    pub fn start(&mut self, velocity: [&dyn Source<f64>; 2]) -> Result<(), Fault> {
+    pub fn start(&mut self, velocity: &[&dyn Source<f64>]) -> Result<(), Fault> {
+        self.level_set.fill(&self.domain);
+        self.set_far_field();
+        self.domain.fill_velocity(&mut self.next.velocity, 1.0);
+        self.level_set.find_entries(&mut self.domain, &self.next.velocity);
+        self.level_set.fill(&self.domain);
         self.level_set.commit(&self.domain);
         self.momentum.mixture.update(&self.domain, &self.level_set);
         let given = self.read_velocity(velocity);
-        self.momentum.make_solenoidal(&self.domain, &given, &mut self.state.velocity)?;
+        self.momentum.make_solenoidal(&self.domain, [&given, &self.next.velocity], &mut self.state.velocity)?;
         self.state.cfl_rate = cfl_rate(&self.domain, &self.state.velocity);
         self.history.first_speed = self.state.cfl_rate;
+        self.commit();
+        if self.domain.sides.as_flattened().iter().any(|side| side.fluid.is_some() && side.is_entering.contains(&true))
+        {
+            // A fluid that comes in may bring a new interface.
+            self.level_set.fill(&self.domain);
+            self.level_set.commit(&self.domain);
+            let done = self.level_set.redistance(&self.domain, Method::closest_point(4), &*self.redistancer);
+            done.map_err(|_| Fault::RedistancingNotConverged)?;
+            self.level_set.commit(&self.domain);
+        }
         self.solve_pressure()?;
         std::mem::swap(&mut self.state, &mut self.next);
         Ok(())
@@ -123,9 +149,9 @@ impl Flow {
     /// `√(h/g) / 2`. For accuracy, no fluid moves over half a cell from rest in it, and a flow that is dying away loses
     /// no more than a tenth of its speed.
     pub fn cfl_rates(&self) -> CflRates {
-        let Domain { densities, surface_tension, gravity: [x, y], .. } = self.domain;
+        let Domain { densities, surface_tension, gravity, .. } = self.domain;
         let capillary = (std::f64::consts::TAU * surface_tension / (densities[0] + densities[1])).sqrt();
-        let waves = (DEFAULT_COURANT * capillary).max((x * x + y * y).sqrt().sqrt());
+        let waves = (DEFAULT_COURANT * capillary).max(dot(gravity, gravity).sqrt().sqrt());
         let (state, first_speed) = (&self.state, self.history.first_speed);
         let decay = if first_speed > 0.0 && state.cfl_rate > NEGLIGIBLE_SPEED * first_speed {
             STEPS_PER_DECAY_TIME * state.decay
@@ -142,47 +168,48 @@ impl Flow {
     /// A multiple of the speed that the lighter fluid would get from all the energy there is.
     fn speed_limit(&self) -> f64 {
         let Domain { densities, surface_tension, gravity, mesh, .. } = self.domain;
-        let (gravity, size) = (gravity[0].abs() + gravity[1].abs(), (mesh.shape[0] + mesh.shape[1]) as f64);
+        let (gravity, size) = (gravity.map(f64::abs).iter().sum::<f64>(), mesh.shape.iter().sum::<usize>() as f64);
         let fall = (gravity * size * self.domain.largest_cell()).sqrt() + gravity * self.history.time;
-        BLOW_UP_FACTOR * (self.history.first_speed + fall + surface_tension.sqrt())
+        BLOW_UP_FACTOR * (self.history.first_speed + self.domain.driven_rate + fall + surface_tension.sqrt())
             / densities[0].min(densities[1]).sqrt()
     }
 
     /// After a fault, the flow is as it was.
     pub fn step(&mut self, dt: f64) -> Result<(), Fault> {
-        if self.cfl_rates().accuracy == 0.0 {
-            return Ok(());
+        let outcome = if self.cfl_rates().accuracy == 0.0 { Ok(()) } else { self.try_step(dt) };
+        match outcome {
+            Ok(()) => self.history.all_steps += 1.0,
+            Err(_) => self.level_set.undo(),
         }
-        let outcome = self.try_step(dt);
-        if outcome.is_err() {
-            self.level_set.undo();
-        }
-        self.level_set.commit(&self.domain);
+        self.commit();
         outcome
     }
 
     fn try_step(&mut self, dt: f64) -> Result<(), Fault> {
-        self.level_set.advect(&self.domain, &self.state.velocity, 0.5 * dt, Integrator::Euler);
-        self.advance_momentum(dt)?;
-        self.level_set.undo();
-        if self.next.cfl_rate * dt > RK3_FIFTH_ORDER_LIMIT {
-            return Err(Fault::CflExceeded);
-        } else if self.next.cfl_rate > self.speed_limit() {
-            return Err(Fault::BlowUp);
-        }
-
-        let Self { domain, level_set, state, next, doubled_mean, history, .. } = self;
-        add_scaled(doubled_mean, &state.velocity, 1.0, &next.velocity);
-        level_set.advect(domain, doubled_mean, 0.5 * dt, integrator_for(next.cfl_rate * dt));
-        let (mut steps, mut travel) = (history.steps + 1.0, history.travel + next.cfl_rate * dt);
+        let Self { domain, level_set, state, history, .. } = self;
+        level_set.advect(domain, &state.velocity, 0.5 * dt, integrator_for(state.cfl_rate * dt));
+        let (mut steps, mut travel) = (history.steps + 1.0, history.travel + state.cfl_rate * dt);
         if let Some((method, every)) = self.setup.redistance
             && every.map_or(travel > MIN_TRAVEL, |every| steps >= f64::from(every))
         {
             level_set.redistance(domain, method, &*self.redistancer).map_err(|_| Fault::RedistancingNotConverged)?;
             (steps, travel) = (0.0, 0.0);
         }
-        if self.setup.keep_volume {
-            self.volume.correct(domain, level_set, doubled_mean, 0.5 * dt);
+        self.advance_momentum(dt)?;
+        if self.next.cfl_rate * dt > RK3_FIFTH_ORDER_LIMIT {
+            return Err(Fault::CflExceeded);
+        } else if self.next.cfl_rate > self.speed_limit() {
+            return Err(Fault::BlowUp);
+        }
+
+        let Self { domain, level_set, state, next, history, .. } = self;
+        level_set.advect(domain, &next.velocity, 0.5 * dt, integrator_for(next.cfl_rate * dt));
+        // At a contact angle the margins do not follow a shift exactly, and a second pass takes up the difference.
+        for pass in (0..1 + usize::from(domain.wetting != 0.0)).filter(|_| self.setup.keep_volume) {
+            if pass > 0 {
+                level_set.fill_margins(domain, false);
+            }
+            self.volume.correct(domain, level_set, [&state.velocity, &next.velocity], dt);
         }
         *history = History { time: history.time + dt, steps, travel, ..*history };
         std::mem::swap(state, next);

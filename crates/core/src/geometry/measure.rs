@@ -5,9 +5,9 @@
 //! cell's volume into a sum over that surface and the cell's far face, and the same step gives the area of that face.
 
 use super::cubes::{self, Case, Cases, SQUARE};
-use super::layers::{Layers, Values, signs_at, sliced_lattice};
+use super::layers::{Layers, Values, sliced_lattice};
 use crate::Error;
-use crate::grid::{Axis, Grid, ones, runs};
+use crate::grid::{Grid, ones, runs};
 use crate::simd::{at, at_mut, dot, each, fast_max, fast_min};
 use std::f64::consts::TAU;
 
@@ -19,14 +19,13 @@ pub struct Measures {
 }
 
 /// The integrals of 1, x, y and z over a part of the unit cube.
-type Moments = [f64; 4];
+pub type Moments = [f64; 4];
 
 /// The sums so far, in the lattice's units.
-struct Sums<'a> {
+struct Sums {
     dimensions: usize,
     /// Each point has the weight `weight[0] + weight[1] · x`, where `x` is its position along the first axis.
     weight: [f64; 2],
-    axes: &'a [Axis; 3],
     /// The start and the width of each cell along each axis.
     cells: [Vec<[f64; 2]>; 3],
     surface: f64,
@@ -48,7 +47,6 @@ pub fn measure(grid: &Grid, field: Values, level: f64, axisymmetric: bool) -> Re
     let mut sums = Sums {
         dimensions: axes.iter().filter(|axis| axis.len > 1).count(),
         weight: if axisymmetric { [TAU * inner_radius, TAU] } else { [1.0, 0.0] },
-        axes,
         surface: 0.0,
         moments: [0.0; 3],
         layers: [0, 1, 2].map(|axis| vec![0.0; cells[axis].len()]),
@@ -75,7 +73,10 @@ pub fn measure(grid: &Grid, field: Values, level: f64, axisymmetric: bool) -> Re
 
     let volume: f64 = sums.layers[0].iter().sum();
     let mut centroid = [0.0; 3];
-    lattice.put_point(&grid.axes, each(|axis| sums.centre(axis, volume)), &mut centroid);
+    let centre = |a: usize| {
+        unwrapped_centre(sums.moments[a] / volume, &sums.layers[a], axes[a].periodic.then(|| axes[a].period()))
+    };
+    lattice.put_point(&grid.axes, each(centre), &mut centroid);
     if axisymmetric {
         centroid[0] = 0.0;
     }
@@ -150,10 +151,28 @@ fn flat_cell(values: &[f64; 8], weight: [f64; 2], [dx, dz]: [f64; 2]) -> (Moment
     ([dot(weight, [own, by_x]), by_x, 0.0, dot(weight, [by_z, by_both])], length)
 }
 
-impl Sums<'_> {
+/// The moments of the inside of a cut cell, and the area of its interface. Only a cell of two dimensions heeds the `weight`.
+#[inline(never)]
+pub fn cell_measures(values: &[f64; 8], is_3d: bool, weight: [f64; 2], widths: [f64; 3]) -> (Moments, f64) {
+    let case = Cases::get().of((0..8).fold(0, |signs, corner| signs | u8::from(values[corner] < 0.0) << corner));
+    // A saddle that lies on the level, as in a mask, counts half as joined and half as apart.
+    let ways = if case.is_ambiguous { &[1.0 - 1e-14, 1.0 + 1e-14][..] } else { &[1.0] };
+    ways.iter().fold(([0.0; 4], 0.0), |(sums, surface), way| {
+        let values = values.map(|value| fast_min(value, 0.0) * way + fast_max(value, 0.0));
+        let (moments, area) = match is_3d {
+            true if case.is_ambiguous => cube(&values, &Case::new(&values), widths),
+            true => cube(&values, case, widths),
+            false => flat_cell(&values, weight, [widths[0], widths[2]]),
+        };
+        let share = if case.is_ambiguous { 0.5 } else { 1.0 };
+        (each(|i| sums[i] + share * moments[i]), surface + share * area)
+    })
+}
+
+impl Sums {
     #[inline(never)]
     fn add_row(&mut self, layers: &Layers, rows: [usize; 4], [slice, row]: [usize; 2], [x, dx]: [f64; 2]) {
-        let ([y, dy], cases) = (*at(&self.cells[1], row), Cases::get());
+        let [y, dy] = *at(&self.cells[1], row);
         let weight = [self.weight[0] + self.weight[1] * x, self.weight[1] * dx];
         let mut volume = 0.0;
         let mut add = |sums: &mut [f64; 3], moments: Moments, [z, dz]: [f64; 2]| {
@@ -163,7 +182,7 @@ impl Sums<'_> {
             own
         };
         for word in 0..layers.shape[2].div_ceil(64) {
-            let (corners, [inside, cut]) = layers.corners(&layers.inside, rows, word);
+            let (_, [inside, cut]) = layers.corners(&layers.inside, rows, word);
             for run in runs(&[inside]).map(|run| 64 * word + run.start..64 * word + run.end) {
                 let (mean, [first, _]) = (weight[0] + 0.5 * weight[1], *at(&self.cells[2], run.start));
                 let [last, width] = at(&self.cells[2], run.end - 1);
@@ -173,41 +192,31 @@ impl Sums<'_> {
             }
             for column in ones(word, cut) {
                 let (values, along @ [_, dz]) = (layers.cell(rows, column), *at(&self.cells[2], column));
-                let case = cases.of(signs_at(&corners, column));
-                // A saddle that lies on the level, as in a mask, counts half as joined and half as apart.
-                let ways = if case.is_ambiguous { &[1.0 - 1e-14, 1.0 + 1e-14][..] } else { &[1.0] };
-                for way in ways {
-                    let values = values.map(|value| fast_min(value, 0.0) * way + fast_max(value, 0.0));
-                    let (moments, area) = match self.dimensions {
-                        3 if case.is_ambiguous => cube(&values, &Case::new(&values), [dx, dy, dz]),
-                        3 => cube(&values, case, [dx, dy, dz]),
-                        _ => flat_cell(&values, weight, [dx, dz]),
-                    };
-                    let share = 1.0 / ways.len() as f64;
-                    *at_mut(&mut self.layers[2], column) += add(&mut self.moments, moments.map(|m| m * share), along);
-                    self.surface += area * share;
-                }
+                let (moments, area) = cell_measures(&values, self.dimensions == 3, weight, [dx, dy, dz]);
+                *at_mut(&mut self.layers[2], column) += add(&mut self.moments, moments, along);
+                self.surface += area;
             }
         }
         *at_mut(&mut self.layers[0], slice) += volume;
         *at_mut(&mut self.layers[1], row) += volume;
     }
+}
 
-    /// The centroid along an axis. A periodic one is cut at its emptiest layer, so that a body across the seam is whole.
-    #[inline(never)]
-    fn centre(&self, axis: usize, volume: f64) -> f64 {
-        let (along, layers) = (&self.axes[axis], &self.layers[axis]);
-        let centre = self.moments[axis] / volume;
-        let [least, most] = layers.iter().fold([f64::INFINITY, 0.0], |[a, b], &x| [fast_min(a, x), fast_max(b, x)]);
-        let cut = layers.iter().position(|&layer| layer <= least + 1e-9 * most).filter(|_| along.periodic).unwrap_or(0);
-        let moved = centre + along.period() * layers[..cut].iter().sum::<f64>() / volume;
-        if cut > 0 && moved >= along.period() { moved - along.period() } else { moved }
-    }
+/// A centroid along an axis whose layers of cells hold these volumes. A periodic axis is cut at its emptiest layer, so that a
+/// body across the seam is whole.
+#[inline(never)]
+pub fn unwrapped_centre(centre: f64, layers: &[f64], period: Option<f64>) -> f64 {
+    let Some(period) = period else { return centre };
+    let [least, most] = layers.iter().fold([f64::INFINITY, 0.0], |[a, b], &x| [fast_min(a, x), fast_max(b, x)]);
+    let cut = layers.iter().position(|&layer| layer <= least + 1e-9 * most).unwrap_or(0);
+    let moved = centre + period * layers[..cut].iter().sum::<f64>() / layers.iter().sum::<f64>();
+    if cut > 0 && moved >= period { moved - period } else { moved }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::grid::Axis;
 
     #[test]
     fn a_corner_cut_off_by_a_plane_is_measured_exactly() {

@@ -10,5 +10,5 @@ mod mesh;
 
 pub use derivatives::{curvature, normals};
 pub use layers::Values;
-pub use measure::{Measures, measure};
+pub use measure::{Measures, Moments, cell_measures, measure, unwrapped_centre};
 pub use mesh::{Mesh, mesh};

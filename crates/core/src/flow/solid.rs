@@ -1,0 +1,137 @@
+//! Bodies at rest, as cut cells.
+//!
+//! The pressure sees only the open share of each face (Batty, Bertails and Bridson, 2007), so a cell that is almost all
+//! solid sets no limit on the step. A face's velocity is the mean over that share. Viscosity treats the covered faces as at
+//! rest, and each face near the wall gets the extra friction that makes this exact for a velocity that rises linearly from
+//! the wall. That is symmetric and second order, as in Gibou et al. (2002).
+
+use super::domain::Domain;
+use super::mesh::{Index, for_each_index, moved};
+use crate::simd::{each, fast_max, fast_min};
+
+/// A face that is less open than this is closed.
+const MIN_APERTURE: f64 = 0.02;
+
+/// No velocity is taken to be nearer to the wall than this, in cells.
+const MIN_GAP: f64 = 0.02;
+
+/// In cells. More would be asked for only at an edge, where a smooth curve is no guide.
+const MAX_SHARPENING: f64 = 0.1;
+
+pub struct Solid {
+    /// In each cell and its ghosts. It is negative within the bodies.
+    pub distance: Vec<f64>,
+    /// The open share of each face, those on the sides of the box too.
+    pub apertures: [Vec<f32>; 3],
+    /// The place of a face in a vector, and its extra friction for a unit viscosity.
+    pub friction: Vec<(u32, f32)>,
+}
+
+/// The share of a triangle in which a linear function is positive, and its integral there.
+fn positive_part(corners @ [a, b, c]: [f64; 3]) -> [f64; 2] {
+    let (low, high, sum) = (corners.into_iter().fold(a, fast_min), corners.into_iter().fold(a, fast_max), a + b + c);
+    let middle = fast_max(fast_min(a, b), fast_min(fast_max(a, b), c));
+    if high <= 0.0 {
+        [0.0; 2]
+    } else if low >= 0.0 {
+        [1.0, sum / 3.0]
+    } else if middle <= 0.0 {
+        let share = high / (high - low) * high / (high - middle);
+        [share, share * high / 3.0]
+    } else {
+        let share = low / (high - low) * low / (middle - low);
+        [1.0 - share, (sum - share * low) / 3.0]
+    }
+}
+
+/// For a face: its open share, the mean distance from the wall over that, and the distance at its centre.
+fn cut(domain: &Domain, distance: &[f64], axis: usize, face: Index) -> [f64; 3] {
+    let mesh = &domain.mesh;
+    let [own, u, v] = [0, 1, 2].map(|turn| mesh.step((axis + turn) % 3));
+    // Means of cells, and lines between the corners, would each take a little from a convex body. This puts that back.
+    let sharpened = |offset: isize| {
+        let value = |by: isize| distance[mesh.place(face).wrapping_add_signed(offset + by)];
+        let bend = |step: isize| value(step) + value(-step) - 2.0 * value(0);
+        value(0)
+            - fast_min(fast_max(bend(own) / 8.0 + (bend(u) + bend(v)) * 5.0 / 24.0, -MAX_SHARPENING), MAX_SHARPENING)
+    };
+    let pair = |offset: isize| sharpened(offset) + sharpened(offset - own);
+    let corners = [[-u, -v], [u, -v], [u, v], [-u, v]].map(|[u, v]| (pair(0) + pair(u) + pair(v) + pair(u + v)) / 8.0);
+    let centre = corners.iter().sum::<f64>() / 4.0;
+    let parts: [_; 4] = each(|i| positive_part([centre, corners[i], corners[(i + 1) % 4]]));
+    let [share, integral] = [0, 1].map(|part| parts.iter().map(|both| both[part]).sum::<f64>() / 4.0);
+    if share < MIN_APERTURE { [0.0, 0.0, centre] } else { [share, integral / share, centre] }
+}
+
+impl Solid {
+    pub fn new(domain: &Domain, distance: Vec<f64>) -> Self {
+        let (mesh, reach) = (&domain.mesh, 2.5 * domain.largest_cell());
+        let (mut apertures, mut friction) = ([(); 3].map(|()| Vec::new()), Vec::new());
+        for axis in mesh.axes() {
+            let cut = |face: Index| match distance[mesh.place(face)] {
+                own if own.abs() > reach => [f64::from(own > 0.0), fast_max(own, 0.0), own],
+                _ => cut(domain, &distance, axis, face),
+            };
+            apertures[axis] = mesh.tabulate(1 << axis, &|face| cut(face)[0]);
+            for_each_index(mesh.indices(1 << axis), |face| {
+                let [share, gap, centre] = cut(face);
+                if share == 0.0 || centre > reach {
+                    return;
+                }
+                // How far each velocity is above the line through the wall.
+                let excess = |face: Index| {
+                    let [_, gap, centre] = cut(face);
+                    gap - centre
+                };
+                let bend = |a: usize| {
+                    (excess(moved(face, a, -1)) + excess(moved(face, a, 1)) - 2.0 * (gap - centre))
+                        / domain.spacing[a].powi(2)
+                };
+                let own = mesh.axes().map(bend).sum::<f64>() / fast_max(gap, MIN_GAP);
+                if own > 1e-6 {
+                    friction.push(((axis * mesh.size + mesh.place(face)) as u32, own as f32));
+                }
+            });
+        }
+        Self { distance, apertures, friction }
+    }
+
+    /// The cells within the bodies from the outside in, each with a neighbour that is in the fluid or comes before it.
+    pub fn layers(domain: &Domain, is_within: &dyn Fn(Index) -> bool) -> Vec<[Index; 2]> {
+        let (mesh, mut layers) = (&domain.mesh, Vec::new());
+        let mut is_listed = vec![false; mesh.size];
+        let mut spread = |from: Index, layers: &mut Vec<[Index; 2]>| {
+            for cell in
+                (0..2 * mesh.dimensions).map(|way| domain.mirrored(moved(from, way / 2, way as i32 % 2 * 2 - 1)))
+            {
+                if is_within(cell) && !std::mem::replace(&mut is_listed[mesh.place(cell)], true) {
+                    layers.push([cell, from]);
+                }
+            }
+        };
+        for_each_index(mesh.indices(0), |cell| {
+            if !is_within(cell) {
+                spread(cell, &mut layers);
+            }
+        });
+        let mut next = 0;
+        while let Some(&[from, _]) = layers.get(next) {
+            spread(from, &mut layers);
+            next += 1;
+        }
+        layers
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_two_sides_of_a_cut_triangle_add_up() {
+        let corners = [0.7, -0.2, 0.1];
+        let [above, below] = [corners, corners.map(|value| -value)].map(positive_part);
+        assert!((above[0] + below[0] - 1.0).abs() < 1e-15 && (above[1] - below[1] - 0.2).abs() < 1e-15);
+        assert_eq!(positive_part([1.0, -1.0, -1.0]), [0.25, 0.25 / 3.0]);
+    }
+}

@@ -1,0 +1,287 @@
+//! The viscous force `∇·(2μD)` as a symmetric matrix, and its preconditioners.
+//!
+//! Normal stresses are in the cells, and shear is on the edges between them.
+
+use super::Boundary;
+use super::conjugate_gradient::System;
+use super::domain::Domain;
+use super::lanes::{Largest, single, within};
+use super::level_set::LevelSet;
+use super::mesh::{Plane, StaggeredMesh};
+use super::mixture::{Mixture, blend};
+use super::multigrid::Multigrid;
+use super::viscosities::{EDGES, Viscosities};
+use crate::simd::{at, at_mut, each};
+use wide::f32x4;
+
+pub struct Stresses {
+    pub viscosities: Viscosities,
+    /// The shear on each kind of edge.
+    stresses: Vec<Vec<f32>>,
+    pub masses: Vec<f32>,
+    inverse_masses: Vec<f32>,
+    /// That of the force, and then the inverse of that of the matrix.
+    diagonal: Vec<f32>,
+    /// The matrix is `factors[0] · mass − factors[1] · force + factors[2] · friction`.
+    factors: [f32; 3],
+    /// One for each component, once a step has been stiff. Each leaves out the coupling to the others.
+    multigrids: Vec<Multigrid>,
+    uses_multigrid: bool,
+}
+
+/// For a component, each other axis and the kind of edge between the two.
+#[inline(always)]
+fn others<const N: usize>(axis: usize) -> [(usize, usize); N] {
+    each(|i| ((axis + 1 + i) % (N + 1), axis + (axis + 1 + i) % (N + 1) - 1))
+}
+
+impl Stresses {
+    pub fn new(domain: &Domain) -> Self {
+        let (mesh, viscosities) = (domain.mesh, Viscosities::new(domain));
+        Self {
+            stresses: viscosities.shear.clone(),
+            viscosities,
+            masses: mesh.zero_vector(),
+            inverse_masses: mesh.zero_vector(),
+            diagonal: mesh.zero_vector(),
+            factors: [0.0; 3],
+            multigrids: Vec::new(),
+            uses_multigrid: false,
+        }
+    }
+
+    pub fn set_viscosities(&mut self, domain: &Domain, level_set: &LevelSet) {
+        self.viscosities.update(domain, level_set, &mut self.stresses[0]);
+    }
+
+    /// For the faces of a component: the coefficients that join each to the one before it along an axis, and their factor.
+    #[inline(always)]
+    fn links(&self, domain: &Domain, axis: usize, along: usize) -> (&[f32], isize, f32) {
+        let scale = domain.spacing[along].powi(-2) as f32;
+        if along == axis {
+            (&self.viscosities.normal, -domain.mesh.step(axis), scale)
+        } else {
+            (&self.viscosities.shear[axis + along - 1], 0, scale)
+        }
+    }
+
+    /// Returns the largest diagonal over its mass, without the solids' friction. No rate of decay is much above twice that.
+    #[inline(never)]
+    pub fn set_faces(&mut self, domain: &Domain, mixture: &Mixture) -> f64 {
+        let (mesh, densities, mut largest) = (&domain.mesh, domain.densities.map(|own| own as f32), Largest::NONE);
+        let mut diagonals = std::mem::take(&mut self.diagonal);
+        for (axis, plane) in mesh.axes().flat_map(|axis| mesh.planes().map(move |plane| (axis, plane))) {
+            let diagonal = plane.view_mut(&mut diagonals[axis * mesh.size..]);
+            match self.viscosities.hoop.is_empty() || axis > 0 {
+                true => diagonal.fill([0.0; 4]),
+                false => diagonal.copy_from_slice(plane.view(&self.viscosities.hoop, 0)),
+            }
+            for along in mesh.axes() {
+                let (links, back, scale) = self.links(domain, axis, along);
+                let (a, b) = (plane.view(links, back), plane.view(links, back + mesh.step(along)));
+                (0..plane.quads).for_each(|k| {
+                    diagonal[k] = (single(diagonal[k]) + (single(a[k]) + single(b[k])) * scale).to_array()
+                });
+            }
+            let (before, after) = (plane.view(&mixture.heaviside, -mesh.step(axis)), plane.view(&mixture.heaviside, 0));
+            let (volumes, masses) =
+                (plane.view(&domain.volumes[axis], 0), plane.view_mut(&mut self.masses[axis * mesh.size..]));
+            let inverses = plane.view_mut(&mut self.inverse_masses[axis * mesh.size..]);
+            for k in 0..plane.quads {
+                let mass = blend(densities, (single(before[k]) + single(after[k])) * 0.5) * single(volumes[k]);
+                let inverse = within(volumes[k], f32x4::ONE / mass);
+                (masses[k], inverses[k]) = (mass.to_array(), inverse.to_array());
+                largest.add(single(diagonal[k]) * inverse);
+            }
+        }
+        self.diagonal = diagonals;
+        largest.get()
+    }
+
+    /// Sets the matrix, and a preconditioner with so many coarse levels, or else the diagonal.
+    #[inline(never)]
+    pub fn set_factors(&mut self, domain: &Domain, factors: [f32; 3], levels: Option<usize>) {
+        (self.factors, self.uses_multigrid) = (factors, levels.is_some());
+        if let Some(levels) = levels {
+            return domain.mesh.axes().for_each(|axis| self.set_multigrid(domain, axis, levels));
+        }
+        for &(place, friction) in &self.viscosities.friction {
+            *at_mut(&mut self.diagonal, place as usize) += friction * factors[2] / factors[1].max(1e-30);
+        }
+        for plane in &domain.planes {
+            let (masses, diagonal) = (plane.view(&self.masses, 0), plane.view_mut(&mut self.diagonal));
+            for k in 0..plane.quads {
+                let sum = single(masses[k]) * factors[0] + single(diagonal[k]) * factors[1];
+                diagonal[k] = within(masses[k], f32x4::ONE / sum).to_array();
+            }
+        }
+    }
+
+    /// The faces of a component are the cells of its multigrid. A link to a face that cannot move counts as mass.
+    #[inline(never)]
+    fn set_multigrid(&mut self, domain: &Domain, axis: usize, levels: usize) {
+        let (mesh, [of_mass, of_force, of_friction], mut multigrids) =
+            (&domain.mesh, self.factors, std::mem::take(&mut self.multigrids));
+        if multigrids.len() == axis {
+            let shape = each(|a| mesh.shape[a] + usize::from(a == axis && domain.sides[a][1].kind == Boundary::Open));
+            multigrids.push(Multigrid::new(StaggeredMesh { shape, ..*mesh }, domain.spacing, domain.periodic, true));
+        }
+        let (matrix, volumes, mut moves) =
+            (&mut multigrids[axis].finest, &domain.volumes[axis], std::mem::take(&mut self.stresses[0]));
+        moves.copy_from_slice(volumes);
+        mesh.wrap(&mut moves, domain.periodic);
+        for plane in mesh.planes() {
+            let (masses, given) = (plane.view_mut(&mut matrix.masses), plane.view(&self.masses[axis * mesh.size..], 0));
+            (0..plane.quads).for_each(|k| masses[k] = (single(given[k]) * of_mass).to_array());
+            for (k, &hoop) in self
+                .viscosities
+                .hoop
+                .get(plane.first..)
+                .filter(|_| axis == 0)
+                .unwrap_or(&[])
+                .as_chunks()
+                .0
+                .iter()
+                .take(plane.quads)
+                .enumerate()
+            {
+                masses[k] = (single(masses[k]) + single(hoop) * of_force).to_array();
+            }
+            for along in mesh.axes() {
+                let ((links, back, scale), step) = (self.links(domain, axis, along), mesh.step(along));
+                let (low, high, scale) = (plane.view(links, back), plane.view(links, back + step), scale * of_force);
+                let [before, own, after] = [-step, 0, step].map(|by| plane.view(&moves, by));
+                let (real, real_before) = (plane.view(volumes, 0), plane.view(volumes, -step));
+                let conductances = plane.view_mut(&mut matrix.conductances[along]);
+                for k in 0..plane.quads {
+                    let (low, high) = (single(low[k]) * scale, single(high[k]) * scale);
+                    let is_real = (single(real[k]) + single(real_before[k])).to_array();
+                    conductances[k] = within(is_real, within(own[k], within(before[k], low))).to_array();
+                    let held = (low - within(before[k], low)) + (high - within(after[k], high));
+                    masses[k] = (single(masses[k]) + within(real[k], held)).to_array();
+                }
+            }
+        }
+        for &(place, friction) in
+            self.viscosities.friction.iter().filter(|(place, _)| *place as usize / mesh.size == axis)
+        {
+            matrix.masses[place as usize % mesh.size] += friction * of_friction;
+        }
+        multigrids[axis].prepare(levels);
+        (self.multigrids, self.stresses[0]) = (multigrids, moves);
+    }
+
+    /// The product of the matrix with these factors and a vector whose ghosts are set.
+    pub fn apply(&mut self, domain: &Domain, vector: &[f32], product: &mut [f32], factors: [f32; 3]) {
+        self.apply_where::<true>(domain, vector, product, factors);
+        for &(place, friction) in &self.viscosities.friction {
+            *at_mut(product, place as usize) += factors[2] * friction * at(vector, place as usize);
+        }
+    }
+
+    /// Without `MOVING`, the faces that cannot move get their product too. The solids' friction is left out.
+    pub fn apply_where<const MOVING: bool>(
+        &mut self,
+        domain: &Domain,
+        vector: &[f32],
+        product: &mut [f32],
+        factors: [f32; 3],
+    ) {
+        let mesh = &domain.mesh;
+        mesh.planes().for_each(|plane| self.set_stresses(domain, plane, vector));
+        for plane in mesh.planes() {
+            for axis in mesh.axes() {
+                let own = (&vector[axis * mesh.size..], &mut product[axis * mesh.size..]);
+                match mesh.dimensions {
+                    2 => self.add_forces::<1, MOVING>(domain, plane, axis, own, factors),
+                    _ => self.add_forces::<2, MOVING>(domain, plane, axis, own, factors),
+                }
+            }
+            if !self.viscosities.hoop.is_empty() {
+                let (hoop, own, product) =
+                    (plane.view(&self.viscosities.hoop, 0), plane.view(vector, 0), plane.view_mut(product));
+                (0..plane.quads).for_each(|k| {
+                    product[k] = (single(product[k]) + single(hoop[k]) * single(own[k]) * factors[1]).to_array()
+                });
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn set_stresses(&mut self, domain: &Domain, plane: Plane, vector: &[f32]) {
+        let mesh = &domain.mesh;
+        for ((stress, shear), [a, b]) in self.stresses.iter_mut().zip(&self.viscosities.shear).zip(EDGES) {
+            let ([x, y], [u, v]) = (
+                [a, b].map(|axis| domain.spacing[axis].recip() as f32),
+                [a, b].map(|axis| &vector[axis * mesh.size..]),
+            );
+            let (u_before, u, v_before, v) =
+                (plane.view(u, -mesh.step(b)), plane.view(u, 0), plane.view(v, -mesh.step(a)), plane.view(v, 0));
+            let (shear, stress) = (plane.view(shear, 0), plane.view_mut(stress));
+            for k in 0..plane.quads {
+                let strain = (single(u[k]) - single(u_before[k])) * y + (single(v[k]) - single(v_before[k])) * x;
+                stress[k] = (single(shear[k]) * strain).to_array();
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn add_forces<const OTHERS: usize, const MOVING: bool>(
+        &self,
+        domain: &Domain,
+        plane: Plane,
+        axis: usize,
+        (vector, product): (&[f32], &mut [f32]),
+        [of_mass, of_force, _]: [f32; 3],
+    ) {
+        let (mesh, step, others) = (&domain.mesh, domain.mesh.step(axis), others::<OTHERS>(axis));
+        let along = of_force * domain.spacing[axis].powi(-2) as f32;
+        let across = others.map(|(other, _)| f32x4::splat(of_force / domain.spacing[other] as f32));
+        let shears: [[_; 2]; OTHERS] =
+            each(|i| each(|side| plane.view(&self.stresses[others[i].1], side as isize * mesh.step(others[i].0))));
+        let (before, own, after) = (plane.view(vector, -step), plane.view(vector, 0), plane.view(vector, step));
+        let (low, high) = (plane.view(&self.viscosities.normal, -step), plane.view(&self.viscosities.normal, 0));
+        let (masses, product) = (plane.view(&self.masses[axis * mesh.size..], 0), plane.view_mut(product));
+        for k in 0..plane.quads {
+            let own = single(own[k]);
+            let mut force =
+                (single(high[k]) * (single(after[k]) - own) - single(low[k]) * (own - single(before[k]))) * along;
+            for i in 0..OTHERS {
+                force += (single(shears[i][1][k]) - single(shears[i][0][k])) * across[i];
+            }
+            let sum = single(masses[k]) * of_mass * own - force;
+            product[k] = if MOVING { within(masses[k], sum) } else { sum }.to_array();
+        }
+    }
+}
+
+pub struct Operator<'a>(pub &'a Domain, pub &'a mut Stresses);
+
+impl System for Operator<'_> {
+    fn apply(&mut self, vector: &mut [f32], product: &mut [f32]) {
+        self.0.fill_vector(vector, 1);
+        self.1.apply(self.0, vector, product, self.1.factors);
+    }
+
+    fn precondition(&mut self, residual: &[f32], correction: &mut [f32]) {
+        let Stresses { multigrids, stresses, diagonal, uses_multigrid, .. } = self.1;
+        if *uses_multigrid {
+            let size = self.0.mesh.size;
+            for ((multigrid, residual), correction) in
+                multigrids.iter_mut().zip(residual.chunks(size)).zip(correction.chunks_mut(size))
+            {
+                multigrid.cycle(residual, correction, &mut stresses[0]);
+            }
+            return;
+        }
+        for plane in &self.0.planes {
+            let (residual, inverses, correction) =
+                (plane.view(residual, 0), plane.view(diagonal, 0), plane.view_mut(correction));
+            (0..plane.quads).for_each(|k| correction[k] = (single(residual[k]) * single(inverses[k])).to_array());
+        }
+    }
+
+    fn weights(&self) -> &[f32] {
+        &self.1.inverse_masses
+    }
+}
