@@ -86,18 +86,26 @@ var bindings = (() => {
       return ret;
     }
     /**
+     * @returns {Refusal | undefined}
+     */
+    check() {
+      const ret = wasm.flow_check(this.__wbg_ptr);
+      return __wbindgen_enum_Refusal[ret];
+    }
+    /**
      * Without a field, the flow is to be loaded.
      * @param {Axis[]} axes
      * @param {Reader | null | undefined} field
+     * @param {Reader | null | undefined} solid
      * @param {FlowSetup} given
      * @param {Redistancer} redistancer
      * @param {Monitor} monitor
      * @returns {Flow | undefined}
      */
-    static create(axes, field, given, redistancer, monitor) {
+    static create(axes, field, solid, given, redistancer, monitor) {
       const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
       const len0 = WASM_VECTOR_LEN;
-      const ret = wasm.flow_create(ptr0, len0, isLikeNone(field) ? 0 : addToExternrefTable0(field), given, redistancer, monitor);
+      const ret = wasm.flow_create(ptr0, len0, isLikeNone(field) ? 0 : addToExternrefTable0(field), isLikeNone(solid) ? 0 : addToExternrefTable0(solid), given, redistancer, monitor);
       return ret === 0 ? void 0 : _Flow.__wrap(ret);
     }
     /**
@@ -107,13 +115,23 @@ var bindings = (() => {
       wasm.flow_field(this.__wbg_ptr, field);
     }
     /**
+     * Writes three components.
+     * @param {Writer} force
+     * @returns {Fault | undefined}
+     */
+    force(force) {
+      const ret = wasm.flow_force(this.__wbg_ptr, force);
+      return __wbindgen_enum_Fault[ret];
+    }
+    /**
+     * @param {number} version
      * @param {Float64Array} numbers
      * @returns {boolean}
      */
-    load(numbers) {
+    load(version, numbers) {
       const ptr0 = passArrayF64ToWasm0(numbers, wasm.__wbindgen_malloc);
       const len0 = WASM_VECTOR_LEN;
-      const ret = wasm.flow_load(this.__wbg_ptr, ptr0, len0);
+      const ret = wasm.flow_load(this.__wbg_ptr, version, ptr0, len0);
       return ret !== 0;
     }
     /**
@@ -150,17 +168,13 @@ var bindings = (() => {
       return ret;
     }
     /**
-     * Each component of the velocity is one value, or one for each cell.
-     * @param {Float64Array} x
-     * @param {Float64Array} y
+     * @param {Profile[]} velocity
      * @returns {Fault | undefined}
      */
-    start(x, y) {
-      const ptr0 = passArrayF64ToWasm0(x, wasm.__wbindgen_malloc);
+    start(velocity) {
+      const ptr0 = passArrayJsValueToWasm0(velocity, wasm.__wbindgen_malloc);
       const len0 = WASM_VECTOR_LEN;
-      const ptr1 = passArrayF64ToWasm0(y, wasm.__wbindgen_malloc);
-      const len1 = WASM_VECTOR_LEN;
-      const ret = wasm.flow_start(this.__wbg_ptr, ptr0, len0, ptr1, len1);
+      const ret = wasm.flow_start(this.__wbg_ptr, ptr0, len0);
       return __wbindgen_enum_Fault[ret];
     }
     /**
@@ -170,6 +184,17 @@ var bindings = (() => {
     step(dt) {
       const ret = wasm.flow_step(this.__wbg_ptr, dt);
       return __wbindgen_enum_Fault[ret];
+    }
+    /**
+     * The steps, the largest speed and the surface. Then for each fluid its volume, and three numbers each for its centroid and
+     * its velocity.
+     * @returns {Float64Array}
+     */
+    summary() {
+      const ret = wasm.flow_summary(this.__wbg_ptr);
+      var v1 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+      wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+      return v1;
     }
     /**
      * @param {number} axis
@@ -869,13 +894,6 @@ var bindings = (() => {
         const ret = arg0.band;
         return ret;
       },
-      __wbg_boundaries_1f929cf5d113205d: function(arg0, arg1) {
-        const ret = arg1.boundaries;
-        const ptr1 = passArrayJsValueToWasm0(ret, wasm.__wbindgen_malloc);
-        const len1 = WASM_VECTOR_LEN;
-        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
-        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
-      },
       __wbg_bytesPerPixel_551a901a6e30bc7e: function(arg0) {
         const ret = arg0.bytesPerPixel;
         return isLikeNone(ret) ? Number.MAX_SAFE_INTEGER : ret >>> 0;
@@ -918,6 +936,11 @@ var bindings = (() => {
         const ret = arg0.first;
         return ret;
       },
+      __wbg_fluid_1f9cba1ebf1cfdf1: function(arg0, arg1) {
+        const ret = arg1.fluid;
+        getDataViewMemory0().setFloat64(arg0 + 8 * 1, isLikeNone(ret) ? 0 : ret, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, !isLikeNone(ret), true);
+      },
       __wbg_full_d65fc1e98e593a62: function(arg0) {
         const ret = arg0.full;
         return ret;
@@ -935,10 +958,6 @@ var bindings = (() => {
         const len1 = WASM_VECTOR_LEN;
         getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
         getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
-      },
-      __wbg_high_b43c5ca55b882794: function(arg0) {
-        const ret = arg0.high;
-        return (__wbindgen_enum_Boundary.indexOf(ret) + 1 || 5) - 1;
       },
       __wbg_indices_096de14377556068: function(arg0, arg1) {
         const ret = arg1.indices;
@@ -970,6 +989,10 @@ var bindings = (() => {
         const ret = arg0.keepVolume;
         return ret;
       },
+      __wbg_kind_dc06b30375ab52f6: function(arg0) {
+        const ret = arg0.kind;
+        return (__wbindgen_enum_Boundary.indexOf(ret) + 1 || 6) - 1;
+      },
       __wbg_label_331cfc5e78054632: function(arg0, arg1) {
         const ret = arg1.label;
         getDataViewMemory0().setFloat64(arg0 + 8 * 1, isLikeNone(ret) ? 0 : ret, true);
@@ -994,10 +1017,6 @@ var bindings = (() => {
       __wbg_level_d9b7b572190f975d: function(arg0) {
         const ret = arg0.level;
         return ret;
-      },
-      __wbg_low_f12c7dc6df411ffe: function(arg0) {
-        const ret = arg0.low;
-        return (__wbindgen_enum_Boundary.indexOf(ret) + 1 || 5) - 1;
       },
       __wbg_maxTime_38e09f095db9f0f2: function(arg0) {
         const ret = arg0.maxTime;
@@ -1113,6 +1132,13 @@ var bindings = (() => {
         getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
         getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
       },
+      __wbg_sides_72dd439116c9f8a8: function(arg0, arg1) {
+        const ret = arg1.sides;
+        const ptr1 = passArrayJsValueToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
       __wbg_signed_eb2821e5410ab32d: function(arg0) {
         const ret = arg0.signed;
         return ret;
@@ -1201,7 +1227,21 @@ var bindings = (() => {
         getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
         getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
       },
+      __wbg_values_b9a6549f34c23b53: function(arg0, arg1) {
+        const ret = arg1.values;
+        const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
       __wbg_velocity_9482db987d2a9ef1: function(arg0, arg1) {
+        const ret = arg1.velocity;
+        const ptr1 = passArrayJsValueToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
+      __wbg_velocity_d6ed327909a11f21: function(arg0, arg1) {
         const ret = arg1.velocity;
         const ptr1 = passArrayJsValueToWasm0(ret, wasm.__wbindgen_malloc);
         const len1 = WASM_VECTOR_LEN;
@@ -1214,6 +1254,10 @@ var bindings = (() => {
       },
       __wbg_viscosity_566eee5e852896ca: function(arg0) {
         const ret = arg0.viscosity;
+        return ret;
+      },
+      __wbg_wetting_539e162e9e611f9d: function(arg0) {
+        const ret = arg0.wetting;
         return ret;
       },
       __wbg_worksInSingle_445a00ea76b2c027: function(arg0) {
@@ -1244,12 +1288,13 @@ var bindings = (() => {
       "./core_bg.js": import0
     };
   }
-  var __wbindgen_enum_Boundary = ["slip", "no-slip", "open", "periodic"];
+  var __wbindgen_enum_Boundary = ["slip", "no-slip", "open", "inflow", "periodic"];
   var __wbindgen_enum_Fault = ["cfl-exceeded", "blow-up", "pressure-not-converged", "viscosity-not-converged", "redistancing-not-converged"];
   var __wbindgen_enum_Integrator = ["euler", "rk2", "rk3"];
   var __wbindgen_enum_MaskTarget = ["faces", "centers"];
   var __wbindgen_enum_MethodName = ["closest-point", "fast-marching", "schwartz-colella", "sussman", "sussman-fatemi", "russo-smereka", "rsu", "cr1", "cr2", "mscf1", "mscf2", "mscf3", "nilsson-bai", "frozen", "dupont-liu"];
   var __wbindgen_enum_MotionKind = ["velocity", "normalSpeed"];
+  var __wbindgen_enum_Refusal = ["no-fluid", "inflow-blocked", "no-way-out"];
   var __wbindgen_enum_SchemeName = ["upwind", "eno2", "eno3", "eno5", "uc3", "uc5", "weno5"];
   var FlowFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
   }, unregister: () => {

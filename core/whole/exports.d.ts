@@ -34,7 +34,8 @@ export interface FlowSetup {
     outside: Fluid;
     surfaceTension: number;
     gravity: ArrayLike<number>;
-    boundaries: readonly Sides[];
+    sides: readonly Side[];
+    wetting: number;
     axisymmetric: boolean;
     keepVolume: boolean;
     redistance?: Method;
@@ -118,11 +119,16 @@ export interface Outputs {
     gradient: readonly Writer[];
 }
 
+export interface Profile {
+    values: ArrayLike<number>;
+}
+
 export interface Redistancer { redistance(request: RedistanceRequest): void }
 
-export interface Sides {
-    low: Boundary;
-    high: Boundary;
+export interface Side {
+    kind: Boundary;
+    fluid?: number;
+    velocity: readonly Profile[];
 }
 
 export interface SignedOptions {
@@ -164,7 +170,7 @@ export interface Triangles {
     chords?: Indices;
 }
 
-export type Boundary = | "slip" | "no-slip" | "open" | "periodic";
+export type Boundary = | "slip" | "no-slip" | "open" | "inflow" | "periodic";
 
 export type Fault = | "cfl-exceeded" | "blow-up" | "pressure-not-converged" | "viscosity-not-converged" | "redistancing-not-converged";
 
@@ -176,6 +182,8 @@ export type MethodName = | "closest-point" | "fast-marching" | "schwartz-colella
 
 export type MotionKind = | "velocity" | "normalSpeed";
 
+export type Refusal = | "no-fluid" | "inflow-blocked" | "no-way-out";
+
 export type SchemeName = | "upwind" | "eno2" | "eno3" | "eno5" | "uc3" | "uc5" | "weno5";
 
 
@@ -184,12 +192,17 @@ export class Flow {
     free(): void;
     [Symbol.dispose](): void;
     accuracyRate(): number;
+    check(): Refusal | undefined;
     /**
      * Without a field, the flow is to be loaded.
      */
-    static create(axes: Axis[], field: Reader | null | undefined, given: FlowSetup, redistancer: Redistancer, monitor: Monitor): Flow | undefined;
+    static create(axes: Axis[], field: Reader | null | undefined, solid: Reader | null | undefined, given: FlowSetup, redistancer: Redistancer, monitor: Monitor): Flow | undefined;
     field(field: Writer): void;
-    load(numbers: Float64Array): boolean;
+    /**
+     * Writes three components.
+     */
+    force(force: Writer): Fault | undefined;
+    load(version: number, numbers: Float64Array): boolean;
     /**
      * The iterations of all pressure solves so far, for the benchmarks.
      */
@@ -200,11 +213,13 @@ export class Flow {
      * See [`flow::CflRates`].
      */
     stabilityRate(): number;
-    /**
-     * Each component of the velocity is one value, or one for each cell.
-     */
-    start(x: Float64Array, y: Float64Array): Fault | undefined;
+    start(velocity: Profile[]): Fault | undefined;
     step(dt: number): Fault | undefined;
+    /**
+     * The steps, the largest speed and the surface. Then for each fluid its volume, and three numbers each for its centroid and
+     * its velocity.
+     */
+    summary(): Float64Array;
     velocity(axis: number, component: Writer): void;
     /**
      * The same for the viscous solves.
@@ -443,15 +458,18 @@ export interface InitOutput {
     readonly curvature: (a: number, b: number, c: any, d: any, e: any) => void;
     readonly extend: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
     readonly flow_accuracyRate: (a: number) => number;
-    readonly flow_create: (a: number, b: number, c: number, d: any, e: any, f: any) => number;
+    readonly flow_check: (a: number) => number;
+    readonly flow_create: (a: number, b: number, c: number, d: number, e: any, f: any, g: any) => number;
     readonly flow_field: (a: number, b: any) => void;
-    readonly flow_load: (a: number, b: number, c: number) => number;
+    readonly flow_force: (a: number, b: any) => number;
+    readonly flow_load: (a: number, b: number, c: number, d: number) => number;
     readonly flow_pressure: (a: number, b: any) => number;
     readonly flow_pressureIterations: (a: number) => number;
     readonly flow_save: (a: number) => [number, number];
     readonly flow_stabilityRate: (a: number) => number;
-    readonly flow_start: (a: number, b: number, c: number, d: number, e: number) => number;
+    readonly flow_start: (a: number, b: number, c: number) => number;
     readonly flow_step: (a: number, b: number) => number;
+    readonly flow_summary: (a: number) => [number, number];
     readonly flow_velocity: (a: number, b: number, c: any) => void;
     readonly flow_viscousIterations: (a: number) => number;
     readonly front_accept: (a: number, b: number) => number;
@@ -493,9 +511,9 @@ export interface InitOutput {
     readonly travelTimeFrom: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
     readonly triangleDistance: (a: number, b: number, c: any, d: any, e: any, f: number, g: number, h: any, i: any) => void;
     readonly watch_panics: () => void;
+    readonly __wbindgen_malloc: (a: number, b: number) => number;
     readonly __externref_table_alloc: () => number;
     readonly __wbindgen_externrefs: WebAssembly.Table;
-    readonly __wbindgen_malloc: (a: number, b: number) => number;
     readonly __wbindgen_free: (a: number, b: number, c: number) => void;
     readonly __externref_drop_slice: (a: number, b: number) => void;
     readonly __wbindgen_start: () => void;

@@ -25,7 +25,8 @@ export interface FlowSetup {
     outside: Fluid;
     surfaceTension: number;
     gravity: ArrayLike<number>;
-    boundaries: readonly Sides[];
+    sides: readonly Side[];
+    wetting: number;
     axisymmetric: boolean;
     keepVolume: boolean;
     redistance?: Method;
@@ -37,48 +38,31 @@ export interface Fluid {
     viscosity: number;
 }
 
-export interface FrontSetup {
-    band: number;
-    integrator: Integrator;
-    mayRedistance: boolean;
-    singlePrecision: boolean;
-    redistancer: Redistancer;
-}
-
 export interface Method {
     method: MethodName;
     order: number;
     iterations?: number;
 }
 
-export interface Motion {
-    velocity: readonly MotionTerm[];
-    normalSpeed: MotionTerm;
-    curvature: number;
-}
-
-export interface MotionTerm {
-    values?: ArrayLike<number>;
+export interface Profile {
+    values: ArrayLike<number>;
 }
 
 export interface Redistancer { redistance(request: RedistanceRequest): void }
 
-export interface Sides {
-    low: Boundary;
-    high: Boundary;
+export interface Side {
+    kind: Boundary;
+    fluid?: number;
+    velocity: readonly Profile[];
 }
 
-export type Boundary = | "slip" | "no-slip" | "open" | "periodic";
+export type Boundary = | "slip" | "no-slip" | "open" | "inflow" | "periodic";
 
 export type Fault = | "cfl-exceeded" | "blow-up" | "pressure-not-converged" | "viscosity-not-converged" | "redistancing-not-converged";
 
-export type Integrator = | "euler" | "rk2" | "rk3";
-
 export type MethodName = | "closest-point" | "fast-marching" | "schwartz-colella" | "sussman" | "sussman-fatemi" | "russo-smereka" | "rsu" | "cr1" | "cr2" | "mscf1" | "mscf2" | "mscf3" | "nilsson-bai" | "frozen" | "dupont-liu";
 
-export type MotionKind = | "velocity" | "normalSpeed";
-
-export type SchemeName = | "upwind" | "eno2" | "eno3" | "eno5" | "uc3" | "uc5" | "weno5";
+export type Refusal = | "no-fluid" | "inflow-blocked" | "no-way-out";
 
 
 export class Flow {
@@ -86,12 +70,17 @@ export class Flow {
     free(): void;
     [Symbol.dispose](): void;
     accuracyRate(): number;
+    check(): Refusal | undefined;
     /**
      * Without a field, the flow is to be loaded.
      */
-    static create(axes: Axis[], field: Reader | null | undefined, given: FlowSetup, redistancer: Redistancer, monitor: Monitor): Flow | undefined;
+    static create(axes: Axis[], field: Reader | null | undefined, solid: Reader | null | undefined, given: FlowSetup, redistancer: Redistancer, monitor: Monitor): Flow | undefined;
     field(field: Writer): void;
-    load(numbers: Float64Array): boolean;
+    /**
+     * Writes three components.
+     */
+    force(force: Writer): Fault | undefined;
+    load(version: number, numbers: Float64Array): boolean;
     /**
      * The iterations of all pressure solves so far, for the benchmarks.
      */
@@ -102,45 +91,18 @@ export class Flow {
      * See [`flow::CflRates`].
      */
     stabilityRate(): number;
-    /**
-     * Each component of the velocity is one value, or one for each cell.
-     */
-    start(x: Float64Array, y: Float64Array): Fault | undefined;
+    start(velocity: Profile[]): Fault | undefined;
     step(dt: number): Fault | undefined;
+    /**
+     * The steps, the largest speed and the surface. Then for each fluid its volume, and three numbers each for its centroid and
+     * its velocity.
+     */
+    summary(): Float64Array;
     velocity(axis: number, component: Writer): void;
     /**
      * The same for the viscous solves.
      */
     viscousIterations(): number;
-}
-
-export class Front {
-    private constructor();
-    free(): void;
-    [Symbol.dispose](): void;
-    accept(courant: number): boolean;
-    advance(dt: number, stage: number): void;
-    cflRate(): number;
-    static create(axes: Axis[], field: Reader, setup: FrontSetup, monitor: Monitor): Front | undefined;
-    needsRedistancing(): boolean;
-    prepare(): void;
-    /**
-     * Writes all the points at once.
-     */
-    queryPoints(kind: MotionKind, points: Writer): void;
-    /**
-     * Returns whether the method converged.
-     */
-    redistance(method: Method): boolean;
-    setMotion(motion: Motion, scheme: SchemeName): void;
-    setValues(kind: MotionKind, values: Reader): void;
-    stabilityLimit(): number;
-    /**
-     * For each stage of a step, its time as a fraction of the step.
-     */
-    stageTimes(): Float64Array;
-    undo(): void;
-    write(field: Writer): void;
 }
 
 /**
@@ -197,7 +159,6 @@ export type InitInput = RequestInfo | URL | Response | BufferSource | WebAssembl
 export interface InitOutput {
     readonly memory: WebAssembly.Memory;
     readonly __wbg_flow_free: (a: number, b: number) => void;
-    readonly __wbg_front_free: (a: number, b: number) => void;
     readonly __wbg_get_redistancerequest_band: (a: number) => number;
     readonly __wbg_get_redistancerequest_insideAbove: (a: number) => number;
     readonly __wbg_get_redistancerequest_iterations: (a: number) => number;
@@ -225,31 +186,20 @@ export interface InitOutput {
     readonly __wbg_set_requestaxis_periodic: (a: number, b: number) => void;
     readonly __wbg_set_requestaxis_spacing: (a: number, b: number) => void;
     readonly flow_accuracyRate: (a: number) => number;
-    readonly flow_create: (a: number, b: number, c: number, d: any, e: any, f: any) => number;
+    readonly flow_check: (a: number) => number;
+    readonly flow_create: (a: number, b: number, c: number, d: number, e: any, f: any, g: any) => number;
     readonly flow_field: (a: number, b: any) => void;
-    readonly flow_load: (a: number, b: number, c: number) => number;
+    readonly flow_force: (a: number, b: any) => number;
+    readonly flow_load: (a: number, b: number, c: number, d: number) => number;
     readonly flow_pressure: (a: number, b: any) => number;
     readonly flow_pressureIterations: (a: number) => number;
     readonly flow_save: (a: number) => [number, number];
     readonly flow_stabilityRate: (a: number) => number;
-    readonly flow_start: (a: number, b: number, c: number, d: number, e: number) => number;
+    readonly flow_start: (a: number, b: number, c: number) => number;
     readonly flow_step: (a: number, b: number) => number;
+    readonly flow_summary: (a: number) => [number, number];
     readonly flow_velocity: (a: number, b: number, c: any) => void;
     readonly flow_viscousIterations: (a: number) => number;
-    readonly front_accept: (a: number, b: number) => number;
-    readonly front_advance: (a: number, b: number, c: number) => void;
-    readonly front_cflRate: (a: number) => number;
-    readonly front_create: (a: number, b: number, c: any, d: any, e: any) => number;
-    readonly front_needsRedistancing: (a: number) => number;
-    readonly front_prepare: (a: number) => void;
-    readonly front_queryPoints: (a: number, b: number, c: any) => void;
-    readonly front_redistance: (a: number, b: any) => number;
-    readonly front_setMotion: (a: number, b: any, c: number) => void;
-    readonly front_setValues: (a: number, b: number, c: any) => void;
-    readonly front_stabilityLimit: (a: number) => number;
-    readonly front_stageTimes: (a: number) => [number, number];
-    readonly front_undo: (a: number) => void;
-    readonly front_write: (a: number, b: any) => void;
     readonly ranOutOfMemory: () => number;
     readonly redistancerequest_axes: (a: number) => [number, number];
     readonly redistancerequest_infiniteAtInterface: (a: number, b: number) => void;
@@ -258,9 +208,9 @@ export interface InitOutput {
     readonly redistancerequest_read: (a: number, b: number, c: number, d: number, e: any) => void;
     readonly redistancerequest_write: (a: number, b: number, c: number, d: number) => void;
     readonly watch_panics: () => void;
+    readonly __wbindgen_malloc: (a: number, b: number) => number;
     readonly __externref_table_alloc: () => number;
     readonly __wbindgen_externrefs: WebAssembly.Table;
-    readonly __wbindgen_malloc: (a: number, b: number) => number;
     readonly __wbindgen_free: (a: number, b: number, c: number) => void;
     readonly __externref_drop_slice: (a: number, b: number) => void;
     readonly __wbindgen_start: () => void;

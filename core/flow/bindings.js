@@ -23,7 +23,6 @@ var bindings = (() => {
   var stdin_exports = {};
   __export(stdin_exports, {
     Flow: () => Flow,
-    Front: () => Front,
     RedistanceRequest: () => RedistanceRequest,
     RequestAxis: () => RequestAxis,
     initSync: () => initSync,
@@ -38,7 +37,7 @@ var bindings = (() => {
     }
   };
 
-  // target/pkg/motion/core.js
+  // target/pkg/flow/core.js
   var Flow = class _Flow {
     static __wrap(ptr) {
       const obj = Object.create(_Flow.prototype);
@@ -64,18 +63,26 @@ var bindings = (() => {
       return ret;
     }
     /**
+     * @returns {Refusal | undefined}
+     */
+    check() {
+      const ret = wasm.flow_check(this.__wbg_ptr);
+      return __wbindgen_enum_Refusal[ret];
+    }
+    /**
      * Without a field, the flow is to be loaded.
      * @param {Axis[]} axes
      * @param {Reader | null | undefined} field
+     * @param {Reader | null | undefined} solid
      * @param {FlowSetup} given
      * @param {Redistancer} redistancer
      * @param {Monitor} monitor
      * @returns {Flow | undefined}
      */
-    static create(axes, field, given, redistancer, monitor) {
+    static create(axes, field, solid, given, redistancer, monitor) {
       const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
       const len0 = WASM_VECTOR_LEN;
-      const ret = wasm.flow_create(ptr0, len0, isLikeNone(field) ? 0 : addToExternrefTable0(field), given, redistancer, monitor);
+      const ret = wasm.flow_create(ptr0, len0, isLikeNone(field) ? 0 : addToExternrefTable0(field), isLikeNone(solid) ? 0 : addToExternrefTable0(solid), given, redistancer, monitor);
       return ret === 0 ? void 0 : _Flow.__wrap(ret);
     }
     /**
@@ -85,13 +92,23 @@ var bindings = (() => {
       wasm.flow_field(this.__wbg_ptr, field);
     }
     /**
+     * Writes three components.
+     * @param {Writer} force
+     * @returns {Fault | undefined}
+     */
+    force(force) {
+      const ret = wasm.flow_force(this.__wbg_ptr, force);
+      return __wbindgen_enum_Fault[ret];
+    }
+    /**
+     * @param {number} version
      * @param {Float64Array} numbers
      * @returns {boolean}
      */
-    load(numbers) {
+    load(version, numbers) {
       const ptr0 = passArrayF64ToWasm0(numbers, wasm.__wbindgen_malloc);
       const len0 = WASM_VECTOR_LEN;
-      const ret = wasm.flow_load(this.__wbg_ptr, ptr0, len0);
+      const ret = wasm.flow_load(this.__wbg_ptr, version, ptr0, len0);
       return ret !== 0;
     }
     /**
@@ -128,17 +145,13 @@ var bindings = (() => {
       return ret;
     }
     /**
-     * Each component of the velocity is one value, or one for each cell.
-     * @param {Float64Array} x
-     * @param {Float64Array} y
+     * @param {Profile[]} velocity
      * @returns {Fault | undefined}
      */
-    start(x, y) {
-      const ptr0 = passArrayF64ToWasm0(x, wasm.__wbindgen_malloc);
+    start(velocity) {
+      const ptr0 = passArrayJsValueToWasm0(velocity, wasm.__wbindgen_malloc);
       const len0 = WASM_VECTOR_LEN;
-      const ptr1 = passArrayF64ToWasm0(y, wasm.__wbindgen_malloc);
-      const len1 = WASM_VECTOR_LEN;
-      const ret = wasm.flow_start(this.__wbg_ptr, ptr0, len0, ptr1, len1);
+      const ret = wasm.flow_start(this.__wbg_ptr, ptr0, len0);
       return __wbindgen_enum_Fault[ret];
     }
     /**
@@ -148,6 +161,17 @@ var bindings = (() => {
     step(dt) {
       const ret = wasm.flow_step(this.__wbg_ptr, dt);
       return __wbindgen_enum_Fault[ret];
+    }
+    /**
+     * The steps, the largest speed and the surface. Then for each fluid its volume, and three numbers each for its centroid and
+     * its velocity.
+     * @returns {Float64Array}
+     */
+    summary() {
+      const ret = wasm.flow_summary(this.__wbg_ptr);
+      var v1 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+      wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+      return v1;
     }
     /**
      * @param {number} axis
@@ -166,127 +190,6 @@ var bindings = (() => {
     }
   };
   if (Symbol.dispose) Flow.prototype[Symbol.dispose] = Flow.prototype.free;
-  var Front = class _Front {
-    static __wrap(ptr) {
-      const obj = Object.create(_Front.prototype);
-      obj.__wbg_ptr = ptr;
-      FrontFinalization.register(obj, obj.__wbg_ptr, obj);
-      return obj;
-    }
-    __destroy_into_raw() {
-      const ptr = this.__wbg_ptr;
-      this.__wbg_ptr = 0;
-      FrontFinalization.unregister(this);
-      return ptr;
-    }
-    free() {
-      const ptr = this.__destroy_into_raw();
-      wasm.__wbg_front_free(ptr, 0);
-    }
-    /**
-     * @param {number} courant
-     * @returns {boolean}
-     */
-    accept(courant) {
-      const ret = wasm.front_accept(this.__wbg_ptr, courant);
-      return ret !== 0;
-    }
-    /**
-     * @param {number} dt
-     * @param {number} stage
-     */
-    advance(dt, stage) {
-      wasm.front_advance(this.__wbg_ptr, dt, stage);
-    }
-    /**
-     * @returns {number}
-     */
-    cflRate() {
-      const ret = wasm.front_cflRate(this.__wbg_ptr);
-      return ret;
-    }
-    /**
-     * @param {Axis[]} axes
-     * @param {Reader} field
-     * @param {FrontSetup} setup
-     * @param {Monitor} monitor
-     * @returns {Front | undefined}
-     */
-    static create(axes, field, setup, monitor) {
-      const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
-      const len0 = WASM_VECTOR_LEN;
-      const ret = wasm.front_create(ptr0, len0, field, setup, monitor);
-      return ret === 0 ? void 0 : _Front.__wrap(ret);
-    }
-    /**
-     * @returns {boolean}
-     */
-    needsRedistancing() {
-      const ret = wasm.front_needsRedistancing(this.__wbg_ptr);
-      return ret !== 0;
-    }
-    prepare() {
-      wasm.front_prepare(this.__wbg_ptr);
-    }
-    /**
-     * Writes all the points at once.
-     * @param {MotionKind} kind
-     * @param {Writer} points
-     */
-    queryPoints(kind, points) {
-      wasm.front_queryPoints(this.__wbg_ptr, (__wbindgen_enum_MotionKind.indexOf(kind) + 1 || 3) - 1, points);
-    }
-    /**
-     * Returns whether the method converged.
-     * @param {Method} method
-     * @returns {boolean}
-     */
-    redistance(method) {
-      const ret = wasm.front_redistance(this.__wbg_ptr, method);
-      return ret !== 0;
-    }
-    /**
-     * @param {Motion} motion
-     * @param {SchemeName} scheme
-     */
-    setMotion(motion, scheme) {
-      wasm.front_setMotion(this.__wbg_ptr, motion, (__wbindgen_enum_SchemeName.indexOf(scheme) + 1 || 8) - 1);
-    }
-    /**
-     * @param {MotionKind} kind
-     * @param {Reader} values
-     */
-    setValues(kind, values) {
-      wasm.front_setValues(this.__wbg_ptr, (__wbindgen_enum_MotionKind.indexOf(kind) + 1 || 3) - 1, values);
-    }
-    /**
-     * @returns {number}
-     */
-    stabilityLimit() {
-      const ret = wasm.front_stabilityLimit(this.__wbg_ptr);
-      return ret;
-    }
-    /**
-     * For each stage of a step, its time as a fraction of the step.
-     * @returns {Float64Array}
-     */
-    stageTimes() {
-      const ret = wasm.front_stageTimes(this.__wbg_ptr);
-      var v1 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
-      wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
-      return v1;
-    }
-    undo() {
-      wasm.front_undo(this.__wbg_ptr);
-    }
-    /**
-     * @param {Writer} field
-     */
-    write(field) {
-      wasm.front_write(this.__wbg_ptr, field);
-    }
-  };
-  if (Symbol.dispose) Front.prototype[Symbol.dispose] = Front.prototype.free;
   var RedistanceRequest = class _RedistanceRequest {
     static __wrap(ptr) {
       const obj = Object.create(_RedistanceRequest.prototype);
@@ -553,17 +456,6 @@ var bindings = (() => {
         const ret = arg0.axisymmetric;
         return ret;
       },
-      __wbg_band_1c9763b3f38b746f: function(arg0) {
-        const ret = arg0.band;
-        return ret;
-      },
-      __wbg_boundaries_1f929cf5d113205d: function(arg0, arg1) {
-        const ret = arg1.boundaries;
-        const ptr1 = passArrayJsValueToWasm0(ret, wasm.__wbindgen_malloc);
-        const len1 = WASM_VECTOR_LEN;
-        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
-        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
-      },
       __wbg_coordinates_3193617fb43bd2f3: function(arg0, arg1) {
         const ret = arg1.coordinates;
         var ptr1 = isLikeNone(ret) ? 0 : passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
@@ -571,13 +463,14 @@ var bindings = (() => {
         getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
         getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
       },
-      __wbg_curvature_1d21658e45a84e70: function(arg0) {
-        const ret = arg0.curvature;
-        return ret;
-      },
       __wbg_density_a73e667f02b7ebf1: function(arg0) {
         const ret = arg0.density;
         return ret;
+      },
+      __wbg_fluid_1f9cba1ebf1cfdf1: function(arg0, arg1) {
+        const ret = arg1.fluid;
+        getDataViewMemory0().setFloat64(arg0 + 8 * 1, isLikeNone(ret) ? 0 : ret, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, !isLikeNone(ret), true);
       },
       __wbg_gravity_994a9712ce6e31e5: function(arg0, arg1) {
         const ret = arg1.gravity;
@@ -586,20 +479,12 @@ var bindings = (() => {
         getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
         getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
       },
-      __wbg_high_b43c5ca55b882794: function(arg0) {
-        const ret = arg0.high;
-        return (__wbindgen_enum_Boundary.indexOf(ret) + 1 || 5) - 1;
-      },
       __wbg_infiniteAtInterface_2edd6df3e8f64c96: function(arg0, arg1) {
         arg0.infiniteAtInterface(arg1 >>> 0);
       },
       __wbg_inside_ff6153eec55e295a: function(arg0) {
         const ret = arg0.inside;
         return ret;
-      },
-      __wbg_integrator_d9b1db8a6550396c: function(arg0) {
-        const ret = arg0.integrator;
-        return (__wbindgen_enum_Integrator.indexOf(ret) + 1 || 4) - 1;
       },
       __wbg_iterations_7cbde56f0a2291dd: function(arg0) {
         const ret = arg0.iterations;
@@ -609,25 +494,17 @@ var bindings = (() => {
         const ret = arg0.keepVolume;
         return ret;
       },
+      __wbg_kind_dc06b30375ab52f6: function(arg0) {
+        const ret = arg0.kind;
+        return (__wbindgen_enum_Boundary.indexOf(ret) + 1 || 6) - 1;
+      },
       __wbg_length_de2d93861da8d163: function(arg0) {
         const ret = arg0.length;
-        return ret;
-      },
-      __wbg_low_f12c7dc6df411ffe: function(arg0) {
-        const ret = arg0.low;
-        return (__wbindgen_enum_Boundary.indexOf(ret) + 1 || 5) - 1;
-      },
-      __wbg_mayRedistance_e6620370265fa49d: function(arg0) {
-        const ret = arg0.mayRedistance;
         return ret;
       },
       __wbg_method_962ae39d0151d7b3: function(arg0) {
         const ret = arg0.method;
         return (__wbindgen_enum_MethodName.indexOf(ret) + 1 || 16) - 1;
-      },
-      __wbg_normalSpeed_da695a8f14546a4f: function(arg0) {
-        const ret = arg0.normalSpeed;
-        return ret;
       },
       __wbg_notANumber_30e3752cf726b1bc: function(arg0, arg1) {
         arg0.notANumber(arg1 >>> 0);
@@ -666,17 +543,16 @@ var bindings = (() => {
         const ret = arg0.redistance;
         return isLikeNone(ret) ? 0 : addToExternrefTable0(ret);
       },
-      __wbg_redistancer_e15ee0a53e9d30b2: function(arg0) {
-        const ret = arg0.redistancer;
-        return ret;
-      },
       __wbg_requestaxis_new: function(arg0) {
         const ret = RequestAxis.__wrap(arg0);
         return ret;
       },
-      __wbg_singlePrecision_f7b0df2cf5a636a7: function(arg0) {
-        const ret = arg0.singlePrecision;
-        return ret;
+      __wbg_sides_72dd439116c9f8a8: function(arg0, arg1) {
+        const ret = arg1.sides;
+        const ptr1 = passArrayJsValueToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
       },
       __wbg_spacing_d25db4d2338848bd: function(arg0) {
         const ret = arg0.spacing;
@@ -686,14 +562,14 @@ var bindings = (() => {
         const ret = arg0.surfaceTension;
         return ret;
       },
-      __wbg_values_945fec35ca15b70a: function(arg0, arg1) {
+      __wbg_values_b9a6549f34c23b53: function(arg0, arg1) {
         const ret = arg1.values;
-        var ptr1 = isLikeNone(ret) ? 0 : passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
-        var len1 = WASM_VECTOR_LEN;
+        const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
         getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
         getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
       },
-      __wbg_velocity_9482db987d2a9ef1: function(arg0, arg1) {
+      __wbg_velocity_d6ed327909a11f21: function(arg0, arg1) {
         const ret = arg1.velocity;
         const ptr1 = passArrayJsValueToWasm0(ret, wasm.__wbindgen_malloc);
         const len1 = WASM_VECTOR_LEN;
@@ -702,6 +578,10 @@ var bindings = (() => {
       },
       __wbg_viscosity_566eee5e852896ca: function(arg0) {
         const ret = arg0.viscosity;
+        return ret;
+      },
+      __wbg_wetting_539e162e9e611f9d: function(arg0) {
+        const ret = arg0.wetting;
         return ret;
       },
       __wbg_write_2fdd36dd77576b01: function(arg0, arg1, arg2, arg3) {
@@ -722,18 +602,13 @@ var bindings = (() => {
       "./core_bg.js": import0
     };
   }
-  var __wbindgen_enum_Boundary = ["slip", "no-slip", "open", "periodic"];
+  var __wbindgen_enum_Boundary = ["slip", "no-slip", "open", "inflow", "periodic"];
   var __wbindgen_enum_Fault = ["cfl-exceeded", "blow-up", "pressure-not-converged", "viscosity-not-converged", "redistancing-not-converged"];
-  var __wbindgen_enum_Integrator = ["euler", "rk2", "rk3"];
   var __wbindgen_enum_MethodName = ["closest-point", "fast-marching", "schwartz-colella", "sussman", "sussman-fatemi", "russo-smereka", "rsu", "cr1", "cr2", "mscf1", "mscf2", "mscf3", "nilsson-bai", "frozen", "dupont-liu"];
-  var __wbindgen_enum_MotionKind = ["velocity", "normalSpeed"];
-  var __wbindgen_enum_SchemeName = ["upwind", "eno2", "eno3", "eno5", "uc3", "uc5", "weno5"];
+  var __wbindgen_enum_Refusal = ["no-fluid", "inflow-blocked", "no-way-out"];
   var FlowFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
   }, unregister: () => {
   } } : new FinalizationRegistry((ptr) => wasm.__wbg_flow_free(ptr, 1));
-  var FrontFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
-  }, unregister: () => {
-  } } : new FinalizationRegistry((ptr) => wasm.__wbg_front_free(ptr, 1));
   var RedistanceRequestFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
   }, unregister: () => {
   } } : new FinalizationRegistry((ptr) => wasm.__wbg_redistancerequest_free(ptr, 1));
