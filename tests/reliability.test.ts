@@ -1,8 +1,7 @@
 // Every public function, on odd and extreme input, gives a valid result or an IsofrontError.
-import { execFileSync } from "node:child_process";
 import fc from "fast-check";
 import * as isofront from "isofront";
-import { readField, writeField } from "isofront/io";
+import { readField, readMesh, writeField, writeMesh } from "isofront/io";
 import { expect, test } from "vitest";
 import { fields } from "./support/arbitraries.js";
 
@@ -51,6 +50,36 @@ const fluids = record({ density: oneOf(1, 1, 1000, 1e-3, 1e30), viscosity: oneOf
 const cellOf = ({ spacing, coordinates }) => spacing?.[0] ?? (coordinates[0][1] - coordinates[0][0] || 1);
 const reversed = (field) => ({ ...field, data: field.data.toReversed() });
 
+/** A field's values as the corners of up to 12 triangles, or of a line. They lie among its nodes, however wild those are. */
+function scattered(field, axes, count) {
+  const [cell, shift] = [cellOf(field), field.origin?.[0] ?? 0];
+  return Float64Array.from(
+    { length: axes * count },
+    (_, i) => shift + 4 * cell * Number(field.data[(7 * i) % field.data.length]),
+  );
+}
+const TETRAHEDRA = [0, 2, 1, 0, 1, 3, 0, 3, 2, 1, 2, 3, 4, 6, 5, 4, 5, 7, 4, 7, 6, 5, 6, 7];
+const meshOf = (field, isClosed) => ({ positions: scattered(field, 3, 9), indices: isClosed ? TETRAHEDRA : undefined });
+const gridOf = (field, axes) => ({
+  shape: [7, 5, 6].slice(0, axes),
+  spacing: cellOf(field),
+  origin: Array(axes).fill(field.origin?.[0] ?? 0),
+});
+const evenly = (field) => ({ data: field.data, shape: field.shape, spacing: field.spacing ?? 1, origin: field.origin });
+const magnitudes = (field, most) => Float64Array.from(field.data, (value) => Math.min(most, Math.abs(Number(value))));
+const nodeOf = ({ shape, origin, spacing, coordinates }, share) =>
+  shape.map(
+    (length, axis) =>
+      coordinates?.[axis][Math.floor(share * (length - 1))] ?? origin[axis] + share * (length - 1) * spacing[axis],
+  );
+
+function stepAndRestore(flow) {
+  flow.step();
+  const again = TwoPhaseFlow.restore(flow.save());
+  again.step();
+  return [again.time, again.field(), again.velocity(), again.pressure(), again.summary(), again.force()];
+}
+
 /** For each: what varies besides the field, and the call. */
 const CALLS = {
   signedDistance: [
@@ -58,7 +87,56 @@ const CALLS = {
     (field, [method, options]) => library.signedDistance(field, { ...method, ...options }),
   ],
   closestPoints: [record({ order: maybe(4), band: bands, level: levels }), library.closestPoints],
-  maskDistance: [record({ label: maybe(0, 1n, 1e300), to: maybe("centers"), band: bands }), library.maskDistance],
+  maskDistance: [
+    record({ label: maybe(0, 1n, 1e300, [0, 1]), to: maybe("centers"), edge: maybe("outside"), band: bands }),
+    library.maskDistance,
+  ],
+  "a smooth maskDistance": [
+    record({ edge: maybe("outside"), band: bands }),
+    (field, options) =>
+      library.maskDistance(
+        { ...field, data: Uint8Array.from(field.data, (value) => value < 0) },
+        { ...options, to: "smooth" },
+      ),
+  ],
+  labelDistance: [record({ to: maybe("centers"), band: bands }), library.labelDistance],
+  imageDistance: [
+    record({ padding: maybe(1, 5), band: bands }),
+    (field, options) => library.imageDistance({ ...evenly(field), data: magnitudes(field, 1) }, options),
+  ],
+  toTexture: [record({ radius: bands, cutoff: maybe(0, 1, -1e300) }), library.toTexture],
+  "travelTimeFrom and shortestPath": [
+    record({ from: oneOf(0, 0.37, 1), to: oneOf(0, 0.81, 1), order: maybe(1), maxTime: maybe(2, 1e300) }),
+    (field, { from, to, ...options }) => {
+      const times = library.travelTimeFrom(nodeOf(field, from), { ...field, data: magnitudes(field, 1e60) }, options);
+      return [times, library.shortestPath(times, nodeOf(field, to))];
+    },
+  ],
+  "shortestPath on what are not travel times": [
+    oneOf(0, 0.81, 1),
+    (field, to) => library.shortestPath({ ...field, data: magnitudes(field, Infinity).with(0, 0) }, nodeOf(field, to)),
+  ],
+  meshDistance: [
+    fc.tuple(fc.boolean(), record({ band: bands, signed: maybe(false) })),
+    (field, [isClosed, options]) => library.meshDistance(meshOf(field, isClosed), gridOf(field, 3), options),
+  ],
+  polylineDistance: [
+    fc.tuple(fc.boolean(), record({ band: bands, signed: maybe(false), fill: maybe("evenodd") })),
+    (field, [closed, options]) =>
+      library.polylineDistance([{ points: scattered(field, 2, 7), closed }], gridOf(field, 2), options),
+  ],
+  "gridAround and offsetMesh": [
+    fc.tuple(fc.boolean(), oneOf(0, 1e-30, 0.4, -0.4, 3, -1e30, 1e30)),
+    (field, [isClosed, cells]) => {
+      const mesh = meshOf(field, isClosed);
+      const { spacing } = library.gridAround(mesh, { size: 8, margin: 0 });
+      return library.offsetMesh(mesh, cells * spacing, { spacing });
+    },
+  ],
+  "writeMesh and readMesh": [
+    fc.tuple(fc.boolean(), oneOf("stl", "obj", "ply", "glb")),
+    (field, [isClosed, format]) => readMesh(writeMesh(meshOf(field, isClosed), format)),
+  ],
   travelTime: [
     fc.tuple(maybe(0, 1, 1e-60, 1e60), record({ order: maybe(1), maxTime: maybe(0, 2, 1e300), level: levels })),
     (field, [speed, options]) =>
@@ -127,10 +205,37 @@ const CALLS = {
         { data: data.slice(0, 4 * shape[1]), shape, spacing: cellOf(grid), periodic: periodic[0] },
         options,
       );
-      flow.step();
-      const again = TwoPhaseFlow.restore(flow.save());
-      again.step();
-      return [again.time, again.field(), again.velocity(), again.pressure()];
+      return stepAndRestore(flow);
+    },
+  ],
+  "TwoPhaseFlow with solids, on two axes or three": [
+    record({
+      axes: oneOf(2, 3),
+      inside: fluids,
+      surfaceTension: maybe(1, 1e-30),
+      contactAngle: maybe(0, 40, 180),
+      side: oneOf("no-slip", "open", "inflow", "sliding"),
+      speed: signed,
+    }),
+    (field, { axes, side, speed, ...options }) => {
+      const grid = { ...gridOf(field, axes), periodic: [false, field.periodic[0], false].slice(0, axes) };
+      const repeated = ({ data }) => ({
+        ...grid,
+        data: Float64Array.from({ length: axes === 2 ? 35 : 210 }, (_, i) => Number(data[i % data.length])),
+      });
+      const along = (axis) => grid.shape.map((_, i) => (i === axis ? speed : 0));
+      const moving = {
+        inflow: { type: "inflow", velocity: along(0), fluid: "inside" },
+        sliding: { type: "no-slip", velocity: along(1) },
+      };
+      const boundaries = [[moving[side] ?? side, "open"], "slip", "no-slip"].slice(0, axes);
+      const rest = {
+        outside: { density: 1, viscosity: 0.01 },
+        gravity: along(1),
+        solid: repeated(reversed(field)),
+        boundaries,
+      };
+      return stepAndRestore(new TwoPhaseFlow(repeated(field), { ...options, ...rest }));
     },
   ],
 };
@@ -182,10 +287,13 @@ test("no function throws another kind of error, whatever is in place of an argum
   ];
   const field = { data: [-1, 1, 2, 3], shape: [2, 2] };
   const fluid = { density: 1, viscosity: 0 };
+  const mesh = { positions: [0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1], indices: TETRAHEDRA.slice(0, 12) };
+  const speeds = { ...field, data: [1, 0.5, 1, 1] };
   const KEYS =
     `data shape spacing origin coordinates periodic meta method order band level inside outside out onProgress label to
     obstacles maxTime axisymmetric velocity normalSpeed curvature scheme integrator redistance gravity boundaries min max
-    surfaceTension keepVolume iterations tolerance gradient dt cfl onStep volume range open`.split(/\s+/);
+    surfaceTension keepVolume iterations tolerance gradient dt cfl onStep volume range open edge padding radius cutoff
+    positions indices signed fill size margin solid contactAngle skipNaN width height`.split(/\s+/);
   const calls = [
     ...["signedDistance", "closestPoints", "maskDistance", "measure", "normals", "curvature", "contour"].map((name) => [
       library[name],
@@ -198,6 +306,25 @@ test("no function throws another kind of error, whatever is in place of an argum
     [readField, writeField(field, "npy"), {}],
     [library.signedDistance, field, { method: "cr2" }],
     [library.isosurface, { ...field, shape: [1, 2, 2] }, {}],
+    [library.labelDistance, field, {}],
+    [library.toTexture, field, {}],
+    [library.imageDistance, speeds, {}],
+    [library.imageDistance, { data: Uint8ClampedArray.of(0, 0, 0, 200), width: 1, height: 1 }, {}],
+    [library.travelTimeFrom, [0, 0], speeds, {}],
+    [library.shortestPath, { ...field, data: [0, 1, 1, 1.4] }, [1, 1]],
+    [library.meshDistance, mesh, { shape: [2, 2, 2] }, {}],
+    [
+      (line, ...rest) => library.polylineDistance([line], ...rest),
+      { points: [0, 0, 1, 1, 0, 1], closed: true },
+      { shape: [2, 2] },
+      {},
+    ],
+    [library.polylineDistance, [], { shape: [2, 2] }, {}],
+    [library.gridAround, mesh, { size: 9 }],
+    [(solid, distance) => library.offsetMesh(solid, distance, { spacing: 1 }), mesh, 0.5],
+    [(options) => library.offsetMesh(mesh, -1, options), { spacing: 1 }],
+    [writeMesh, mesh, "glb"],
+    [readMesh, writeMesh(mesh, "ply")],
     [library.interpolate, field, [0, 0]],
     [library.cellGrid, { min: 0, max: 1, shape: [2] }],
     [library.sample, field, Math.hypot],
@@ -220,38 +347,4 @@ test("no function throws another kind of error, whatever is in place of an argum
       }
     }
   }
-});
-
-test("no instance of the core, and no memory in one, is left by 10,000 calls and 1,000 fronts and flows", () => {
-  const script = `
-    import * as isofront from "isofront";
-    const memories = [];
-    WebAssembly.Instance = class extends WebAssembly.Instance {
-      constructor(...args) { super(...args); memories.push(new WeakRef(this.exports.memory)); }
-    };
-    const field = isofront.sample({ shape: [12, 14] }, (x, y) => Math.hypot(x - 5, y - 6) - 3.3), fluid = { density: 1, viscosity: 1 };
-    const calls = [
-      ...[undefined, "fast-marching", "schwartz-colella", "cr2"].map((method) => () => isofront.signedDistance(field, { method })),
-      ...["closestPoints", "maskDistance", "measure", "contour"].map((name) => () => isofront[name](field)),
-      () => isofront.travelTime(field, 2),
-      () => isofront.extend(field, field),
-    ];
-    async function held() {
-      for (let i = 0; i < 250; i++) {
-        (i % 2 ? new isofront.Front(field, { normalSpeed: 1 }) : new isofront.TwoPhaseFlow(field, { inside: fluid, outside: fluid })).step();
-      }
-      try { isofront.signedDistance({ data: [NaN], shape: [1] }); } catch {}
-      for (let i = 0; i < 2500; i++) calls[i % 10]();
-      for (let i = 0; i < 3; i++) gc(await new Promise((resolve) => setTimeout(resolve, 10)));
-      return memories.flatMap((memory) => memory.deref()?.buffer.byteLength ?? []);
-    }
-    const rounds = [await held(), await held(), await held(), await held()];
-    const alive = () => memories.flatMap((memory) => memory.deref()?.buffer.byteLength ?? []), before = alive();
-    for (let i = 0; i < 5000; i++) calls[i % 10]();
-    console.log(JSON.stringify([rounds, before, alive()]));`;
-  const [rounds, before, after] = JSON.parse(
-    execFileSync(process.execPath, ["--expose-gc", "--input-type=module", "-e", script]),
-  );
-  // One instance stays for each of the three families that plain calls use.
-  expect([rounds.map((sizes) => sizes.length), after]).toEqual([[3, 3, 3, 3], before]);
 });

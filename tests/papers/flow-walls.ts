@@ -100,12 +100,19 @@ function sessile(degrees, axes, slope) {
         ];
   const grid = [min, max, min.map((low, i) => 32 * (max[i] - low))];
   const solid = slope === undefined ? undefined : box(...grid, (x, y) => up[0] * x + up[1] * y);
-  const options = { ...alone(0.1), surfaceTension: 1, contactAngle: degrees, solid, boundaries: "no-slip" };
+  // The shape at rest does not depend on the viscosity, and a thinner fluid gets there in fewer of the costly 3D steps.
+  const options = {
+    ...alone(axes === 3 ? 0.04 : 0.1),
+    surfaceTension: 1,
+    contactAngle: degrees,
+    solid,
+    boundaries: "no-slip",
+  };
   const flow = new TwoPhaseFlow(
     box(...grid, (...point) => hypot(...point) - 0.5),
     options,
   );
-  const series = [0, 0.3, 1, 2, 4, axes === 3 ? 4 : degrees < 60 ? 16 : 10].map(
+  const series = [0, 0.3, 1, 2, 3, axes === 3 ? 3 : degrees < 60 ? 16 : 10].map(
     (time) => flow.advanceTo(time) ?? flow.summary().inside,
   );
   const [field, { centroid }] = [flow.field(), series.at(-1)];

@@ -11,8 +11,9 @@ function measureTable(title) {
   const rows = TABLES[title](true).map((row) => ({ ...row, holds: row.rule.holds(row.measured) }));
   const lines = rows.map(({ name, paper, measured, rule, matches, holds }) => {
     const verdict = !holds ? "**BREAKS ITS RULE**" : matches ? "" : "**does not match the paper**";
-    const bound = rule.text.replace(/ of (\S+)$/, (text, figure) => (Number(figure) === Number(paper) ? "" : text));
-    return `| ${name} | ${paper} | ${show(measured)} | ${bound} | ${verdict} |\n`;
+    const bound = rule.text.replace(/ of (.+)$/, (text, figure) => (figure === show(Number(paper)) ? "" : text));
+    const published = /^[\d.]+e-\d+$|^0\.0000\d+$/.test(paper) ? show(Number(paper)) : paper;
+    return `| ${name} | ${published} | ${show(measured)} | ${bound} | ${verdict} |\n`;
   });
   return {
     text: `### ${title}\n\n| Case | Paper | Measured | Held to | |\n| --- | --- | --- | --- | --- |\n${lines.join("")}`,

@@ -4,7 +4,7 @@ import { checkChoice, checkOptions, typeName } from "../check.js";
 import { maskFamily } from "../core/families.js";
 import { withCore } from "../core/instance.js";
 import { holdsBigInts, monitor, reader, writer } from "../core/transfer.js";
-import { type Axis, checkEven } from "../grid/axes.js";
+import { type Axis, checkAspect, checkEven } from "../grid/axes.js";
 import { checkField, fieldLike } from "../grid/field.js";
 import type { Field, FieldData, FloatArray, ResultData } from "../grid/types.js";
 import { closingWriter } from "./edge.js";
@@ -79,6 +79,8 @@ export function checkMaskCall(
   const checked = checkOptions("maskDistance", given, ["label", "to", "edge", ...COMMON_OPTIONS, ...more]);
   const to = checkChoice("to", checked.to, ["faces", "centers", "smooth"]);
   const closed = checkChoice("edge", checked.edge, ["open", "outside"]) === "outside";
+  // A closed surface also crosses the axes of one node, whose spacing then counts.
+  if (closed && to === "smooth") checkAspect(axes.map((axis) => ({ ...axis, length: 2 })));
   const labels = checkLabels(checked.label);
   const job = checkJob(mask.data, checked);
   return [

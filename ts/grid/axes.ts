@@ -42,7 +42,7 @@ export function checkShape(shape: unknown): number[] {
     throw new IsofrontError(
       "TOO_LARGE",
       `shape ${show(lengths)} has ${nodeCount(lengths)} nodes, and the limit is ${MAX_NODES} (1024³). ` +
-        "Store it as a Zarr array, and let isofront/zarr do it in chunks.",
+        "Store it as a Zarr array, and let isofront/zarr compute it in chunks.",
     );
   }
   return lengths;
@@ -115,7 +115,7 @@ export function checkEven(caller: string, axes: readonly Axis[], fix: string): v
   throw new IsofrontError("UNSUPPORTED", message);
 }
 
-function checkAspect(axes: Axis[]): Axis[] {
+export function checkAspect(axes: Axis[]): Axis[] {
   const [smallest, largest] = cellRange(axes);
   if (largest > MAX_ASPECT * smallest) {
     throw new IsofrontError(

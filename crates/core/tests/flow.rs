@@ -51,8 +51,12 @@ fn a_stiff_viscous_step_takes_hardly_more_iterations_on_a_finer_grid() {
 
 #[test]
 fn a_fault_leaves_the_last_good_state() {
-    for (ratio, expected) in [(1e10, Fault::BlowUp), (1e25, Fault::PressureNotConverged)] {
-        let (mut flow, mut courant) = (bubble([16, 32], [[Boundary::Slip; 2]; 2], ratio, 0.01), 0.5);
+    for (ratio, viscosity, expected) in [
+        (1e10, 0.01, Fault::BlowUp),
+        (1e25, 0.01, Fault::ViscosityNotConverged),
+        (1e25, 0.0, Fault::PressureNotConverged),
+    ] {
+        let (mut flow, mut courant) = (bubble([16, 32], [[Boundary::Slip; 2]; 2], ratio, viscosity), 0.5);
         let faults = (0..2000).filter_map(|_| {
             let before = flow.save();
             let fault = flow.step(courant / flow.cfl_rates().accuracy).err();

@@ -34,7 +34,8 @@ impl DualBox {
         };
         if let Some(solid) = &domain.solid {
             let outside = own.corners(domain, &domain.mesh, &solid.distance).map(|distance| -distance);
-            own.open = own.inside(domain, &outside).0[0] / own.inside(domain, &[-1.0; 8]).0[0];
+            // Rounding can leave a tiny share below zero.
+            own.open = fast_max(own.inside(domain, &outside).0[0] / own.inside(domain, &[-1.0; 8]).0[0], 0.0);
         }
         own
     }

@@ -42,6 +42,9 @@ pub struct CflRates {
 /// a flow at rest, whose interface it would stir.
 const MIN_TRAVEL: f64 = 0.002;
 
+/// So the correction of volume moves an interface by at most a fifth of a cell in a step.
+const MAX_VOLUME_PASSES: u32 = 4;
+
 /// What a flow remembers besides its arrays.
 #[derive(Clone, Copy, Default)]
 pub struct History {
@@ -204,12 +207,13 @@ impl Flow {
 
         let Self { domain, level_set, state, next, history, .. } = self;
         level_set.advect(domain, &next.velocity, 0.5 * dt, integrator_for(next.cfl_rate * dt));
-        // At a contact angle the margins do not follow a shift exactly, and a second pass takes up the difference.
-        for pass in (0..1 + usize::from(domain.wetting != 0.0)).filter(|_| self.setup.keep_volume) {
-            if pass > 0 {
-                level_set.fill_margins(domain, false);
+        for pass in (0..MAX_VOLUME_PASSES).filter(|_| self.setup.keep_volume) {
+            let is_unfinished = self.volume.correct(domain, level_set, [&state.velocity, &next.velocity], dt);
+            // At a contact angle the margins do not follow a shift exactly, and a second pass takes up the difference.
+            if !is_unfinished && (pass > 0 || domain.wetting == 0.0) {
+                break;
             }
-            self.volume.correct(domain, level_set, [&state.velocity, &next.velocity], dt);
+            level_set.fill_margins(domain, false);
         }
         *history = History { time: history.time + dt, steps, travel, ..*history };
         std::mem::swap(state, next);

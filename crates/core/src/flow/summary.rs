@@ -80,11 +80,9 @@ impl Flow {
 
     /// It is the momentum that the discrete equations take from the fluids, so it balances what drives a steady flow.
     pub fn force(&mut self) -> Result<[f64; 3], Fault> {
-        if self.domain.solid.is_none() {
-            return Ok([0.0; 3]);
-        }
         let (mean, unit) = (self.mean_pressure()?, self.unit_volume());
         let (domain, mesh, level_set, mut force) = (&self.domain, &self.domain.mesh, &self.level_set, [0.0; 3]);
+        let Some(solid) = &domain.solid else { return Ok(force) };
         for_each_index(mesh.indices(0), |cell| {
             // The wall in a cell closes what its faces leave open. This is its area, pointing into the fluid.
             let mut wall = [0.0; 3];
@@ -101,7 +99,13 @@ impl Flow {
             // Along the contact line, tension pulls in the plane of the interface.
             let pull = domain.surface_tension * fast_max(1.0 - value(0, 0).abs() / domain.largest_cell(), 0.0)
                 / domain.largest_cell();
-            let pressure = self.next.pressure[mesh.place(cell)] - mean;
+            // The wall is not at the cell's centre, and the weight of the fluid between them adds to the pressure.
+            let (place, area) = (mesh.place(cell), dot(wall, wall).sqrt());
+            let heaviside = f64::from(self.momentum.mixture.heaviside[place]);
+            let density = domain.densities[0] + heaviside * (domain.densities[1] - domain.densities[0]);
+            let gravity = each(|a| if domain.periodic[a] { 0.0 } else { domain.gravity[a] });
+            let weight = density * dot(gravity, wall) / area * solid.distance[place];
+            let pressure = self.next.pressure[place] - mean - weight;
             force = each(|a| force[a] - pressure * wall[a] + pull * (wall[a] - dot(wall, normal) * normal[a]));
         });
         if let Some(viscosity) = &mut self.momentum.viscosity {
@@ -117,9 +121,7 @@ impl Flow {
                     }
                 });
             }
-            for (&(place, friction), solid) in
-                viscosity.stresses.viscosities.friction.iter().zip(domain.solid.iter().cycle())
-            {
+            for &(place, friction) in &viscosity.stresses.viscosities.friction {
                 let (axis, own) = (place as usize / mesh.size, place as usize % mesh.size);
                 sums[axis] += f64::from(solid.apertures[axis][own] * friction * velocity[place as usize]);
             }

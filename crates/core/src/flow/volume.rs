@@ -14,8 +14,12 @@ use crate::grid::ones;
 use crate::simd::{at, at_mut, each, fast_max, fast_min};
 use wide::f64x4;
 
-/// The largest shift in a step, in smallest cells. A speck that needs more is too small for the grid, and may go.
+/// The largest shift in one pass, in smallest cells.
 const MAX_SHIFT: f64 = 0.05;
+
+/// A shift is found once it changes by less than this many cells in an iteration. Nearly all take two.
+const CONVERGED_SHIFT: f64 = 1e-4;
+const MAX_ITERATIONS: u32 = 8;
 
 /// The shift tapers to zero at the edge of the band, by a power that is high enough to leave it uniform near the
 /// interface.
@@ -26,6 +30,9 @@ const FREE: u8 = 1;
 const AT_INTERFACE: u8 = 2;
 const TAKEN: u8 = 4;
 const COUNTED: u8 = 8;
+
+/// A piece of fewer cells than this is a speck, which is left to wear away if one shift cannot hold it.
+const SPECK_CELLS: usize = 64;
 
 pub struct VolumeCorrection {
     /// By the interface's places.
@@ -42,11 +49,12 @@ impl VolumeCorrection {
         Self { marks: vec![0; level_set.values().len()], seeds: Vec::new(), queue: Vec::new(), boxes: Vec::new() }
     }
 
-    /// Corrects the change since the start of a step of `dt`, which had these `velocities` at its ends.
+    /// Corrects the change since the start of a step of `dt`, which had these `velocities` at its ends. Returns whether a
+    /// piece needs more than one shift, as when it swallows a film.
     #[inline(never)]
-    pub fn correct(&mut self, domain: &Domain, level_set: &mut LevelSet, velocities: [&[f64]; 2], dt: f64) {
+    pub fn correct(&mut self, domain: &Domain, level_set: &mut LevelSet, velocities: [&[f64]; 2], dt: f64) -> bool {
         self.mark(domain, level_set);
-        let mesh = level_set.mesh;
+        let (mesh, mut is_unfinished) = (level_set.mesh, false);
         self.queue.clear();
         for number in 0..self.seeds.len() {
             let (seed, first) = (self.seeds[number], self.queue.len());
@@ -58,6 +66,7 @@ impl VolumeCorrection {
                 let gain = 0.5 * dt * (flux[0] + flux[1]) * domain.spacing.iter().product::<f64>();
                 let wanted = self.list_boxes(domain, level_set, first) + gain;
                 let shift = self.shift_for(domain, wanted);
+                is_unfinished |= shift.abs() == MAX_SHIFT && self.queue.len() - first >= SPECK_CELLS;
                 self.queue[first..].iter_mut().for_each(|entry| entry.1 = shift);
             }
         }
@@ -68,6 +77,7 @@ impl VolumeCorrection {
             let value = at_mut(values, mesh.place(cell));
             *value += shift * (1.0 - (*value * inverse_width).powi(TAPER_POWER));
         }
+        is_unfinished
     }
 
     #[inline(never)]
@@ -156,21 +166,33 @@ impl VolumeCorrection {
         volume
     }
 
-    /// A step of Newton's method, and one along the secant.
+    /// A step of Newton's method, and one along the secant. Where a neck breaks, the volume jumps. It then goes on by
+    /// bisection, and settles for the best if the jump is in the way.
     #[inline(never)]
     fn shift_for(&self, domain: &Domain, wanted: f64) -> f64 {
-        let (mut shift, mut last) = (0.0, None);
-        for _ in 0..std::hint::black_box(2) {
+        let (mut shift, mut last, mut best) = (0.0, None::<[f64; 2]>, [0.0, f64::INFINITY]);
+        let mut bracket = [f64::NEG_INFINITY, f64::INFINITY];
+        for iteration in 0..std::hint::black_box(MAX_ITERATIONS) {
             let (mut excess, mut area) = (-wanted, 1e-9);
             for (own, corners) in &self.boxes {
                 let (moments, surface) = own.inside(domain, &corners.map(|value| value + shift));
                 (excess, area) = (excess + moments[0], area + surface);
             }
-            let secant = last.replace(excess).map_or(area, |last| (last - excess) / shift);
+            if excess.abs() < best[1] {
+                best = [shift, excess.abs()];
+            }
+            bracket[usize::from(excess < 0.0)] = shift;
+            let secant = last.replace([shift, excess]).map_or(area, |last| (last[1] - excess) / (shift - last[0]));
             let slope = if (0.25 * area..4.0 * area).contains(&secant) { secant } else { area };
             shift = fast_min(fast_max(shift + excess / slope, -MAX_SHIFT), MAX_SHIFT);
+            if iteration > 0 && excess.abs() < CONVERGED_SHIFT * area {
+                return shift;
+            }
+            if shift <= bracket[0] || shift >= bracket[1] {
+                shift = 0.5 * (fast_max(bracket[0], -MAX_SHIFT) + fast_min(bracket[1], MAX_SHIFT));
+            }
         }
-        shift
+        best[0]
     }
 }
 
