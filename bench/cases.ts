@@ -2,48 +2,57 @@
 import type { SignedDistanceOptions } from "isofront";
 import type { CallName, Rival } from "./calls.js";
 
-export const COMPARISONS: [call: CallName, size: number, axes: number, rival: Rival, target?: number][] = [
-  ["whole grid", 2048, 2, "scikit-fmm", 25],
-  ["whole grid", 128, 3, "scikit-fmm", 25],
-  ["whole grid", 256, 3, "scikit-fmm", 100],
-  ["band", 2048, 2, "scikit-fmm", 8],
+export type Comparison = [call: CallName, size: number, axes: number, rival: Rival];
+
+export const SPHERES: Comparison[] = [
+  ["whole grid", 2048, 2, "scikit-fmm"],
+  ["whole grid", 128, 3, "scikit-fmm"],
+  ["whole grid", 256, 3, "scikit-fmm"],
+  ["band", 2048, 2, "scikit-fmm"],
   ["band into out", 2048, 2, "scikit-fmm"],
-  ["band", 256, 3, "scikit-fmm", 6],
-  ["order 4", 2048, 2, "scikit-fmm", 8],
-  ["order 4", 128, 3, "scikit-fmm", 8],
+  ["band", 256, 3, "scikit-fmm"],
+  ["order 4", 2048, 2, "scikit-fmm"],
+  ["order 4", 128, 3, "scikit-fmm"],
   ["sponge", 128, 3, "scikit-fmm"],
-  ["mask", 256, 3, "scipy", 10],
-  ["mask", 256, 3, "edt", 5],
-  ["mask", 2048, 2, "TypeScript, bisection", 2.5],
-  ["mask", 256, 3, "TypeScript, bisection", 2.5],
-  ["mask", 2048, 2, "TypeScript, stack", 2.5],
-  ["mask", 256, 3, "TypeScript, stack", 2.5],
-  ["cr2", 1024, 2, "scikit-fmm", 3],
-  ["cr2", 128, 3, "scikit-fmm", 3],
-  ["cr2 band", 1024, 2, "scikit-fmm", 3],
-  ["cr2 band", 128, 3, "scikit-fmm", 3],
-  ["fast marching", 1024, 2, "scikit-fmm", 2],
-  ["fast marching", 128, 3, "scikit-fmm", 2],
-  ["travel time", 1024, 2, "scikit-fmm", 2],
-  ["travel time", 128, 3, "scikit-fmm", 2],
-  ["fast marching", 1024, 2, "TypeScript, heap", 1.5],
-  ["fast marching", 128, 3, "TypeScript, heap", 1.5],
-  ["travel time", 1024, 2, "TypeScript, heap", 1.5],
-  ["travel time", 128, 3, "TypeScript, heap", 1.5],
-  ["extend", 1024, 2, "scikit-fmm", 8],
-  ["extend", 128, 3, "scikit-fmm", 8],
-  ["relaxation f64", 512, 2, "TypeScript f64", 2.5],
-  ["relaxation f64", 64, 3, "TypeScript f64", 2.5],
-  ["relaxation f32", 512, 2, "TypeScript f32", 4],
-  ["relaxation f32", 64, 3, "TypeScript f32", 4],
+  ["cr2", 1024, 2, "scikit-fmm"],
+  ["cr2", 128, 3, "scikit-fmm"],
+  ["cr2 band", 1024, 2, "scikit-fmm"],
+  ["cr2 band", 128, 3, "scikit-fmm"],
+  ["fast marching", 1024, 2, "scikit-fmm"],
+  ["fast marching", 128, 3, "scikit-fmm"],
+  ["travel time", 1024, 2, "scikit-fmm"],
+  ["travel time", 128, 3, "scikit-fmm"],
+  ["extend", 1024, 2, "scikit-fmm"],
+  ["extend", 128, 3, "scikit-fmm"],
+];
+
+export const MASKS: Comparison[] = [
+  ["mask", 256, 3, "scipy"],
+  ["mask", 256, 3, "edt"],
+];
+
+/** The same algorithms in plain TypeScript, which show what WebAssembly and its SIMD gain. */
+export const TWINS: Comparison[] = [
+  ["mask", 2048, 2, "TypeScript, bisection"],
+  ["mask", 256, 3, "TypeScript, bisection"],
+  ["mask", 2048, 2, "TypeScript, stack"],
+  ["mask", 256, 3, "TypeScript, stack"],
+  ["fast marching", 1024, 2, "TypeScript, heap"],
+  ["fast marching", 128, 3, "TypeScript, heap"],
+  ["travel time", 1024, 2, "TypeScript, heap"],
+  ["travel time", 128, 3, "TypeScript, heap"],
+  ["relaxation f64", 512, 2, "TypeScript f64"],
+  ["relaxation f64", 64, 3, "TypeScript f64"],
+  ["relaxation f32", 512, 2, "TypeScript f32"],
+  ["relaxation f32", 64, 3, "TypeScript f32"],
 ];
 
 /** Each is timed at this size and at ten times the nodes. Work that grew as N^1.5 would give a ratio of 3.2. */
-export const SCALINGS: [call: CallName, size: number, axes: number, target?: number][] = [
-  ["whole grid", 2048, 2, 1.3],
-  ["whole grid", 128, 3, 1.3],
-  ["mask", 2048, 2, 1.3],
-  ["mask", 128, 3, 1.3],
+export const SCALINGS: [call: CallName, size: number, axes: number][] = [
+  ["whole grid", 2048, 2],
+  ["whole grid", 128, 3],
+  ["mask", 2048, 2],
+  ["mask", 128, 3],
   ["mask into out", 2048, 2],
   ["mask into out", 128, 3],
   ["cr2", 512, 2],

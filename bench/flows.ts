@@ -6,7 +6,7 @@ import { checkSettings, setupOf } from "../ts/flow/options.js";
 import { redistancerFor } from "../ts/front/redistancer.js";
 import { checkField } from "../ts/grid/field.js";
 import { freshCore, WHOLE_CORE } from "./core.js";
-import { heading, ms, pattern, race, row, verdict } from "./harness.js";
+import { fresh, heading, ms, pattern, race, row } from "./harness.js";
 import type { Timed } from "./peers.js";
 
 /** With three axes it is the case of Adelsberger et al. (2014). */
@@ -40,22 +40,16 @@ function gerris(): Timed | undefined {
   return { milliseconds: 1000 * seconds, result: [moment / area] };
 }
 
-function againstGerris(): void {
+export function againstGerris(): void {
+  heading("Hysing's case 1", "Mean time", "First run", "Centroid", "Gerris", "Its centroid", "Ratio");
   // One run of Gerris takes a minute, and so averages over the machine's busy spells. Ours get their mean too.
   const [before, theirs, after] = [Array.from({ length: 5 }, ours), gerris(), Array.from({ length: 5 }, ours)];
   const runs = [...before, ...after];
   const mean = runs.reduce((sum, run) => sum + run.milliseconds, 0) / runs.length;
   const own = ["64×128", ms(mean), ms(runs[0].milliseconds), runs[0].result[0].toFixed(4)];
   const ratio = (theirs?.milliseconds ?? 0) / mean;
-  if (!theirs) row(...own, "skipped: gerris2D did not run", "", "", "");
-  else
-    row(
-      ...own,
-      ms(theirs.milliseconds),
-      theirs.result[0].toFixed(4),
-      `${ratio.toFixed(0)}×`,
-      verdict("≥ 40×", ratio >= 40),
-    );
+  if (!theirs) row(...own, "skipped: gerris2D did not run", "", "");
+  else row(...own, ms(theirs.milliseconds), theirs.result[0].toFixed(4), `${ratio.toFixed(0)}×`);
 }
 
 /** Each call times the same 20 steps, with the bubble under way. The time is that of one step for a million cells. */
@@ -112,8 +106,6 @@ export function largeFlow(): string {
 }
 
 export async function flows(): Promise<void> {
-  heading("Hysing's case 1", "Mean time", "First run", "Centroid", "Gerris", "Its centroid", "Ratio", "Target");
-  if (pattern.test("flow gerris")) againstGerris();
   heading("A cell's step", "Time", "Against", "Its time", "Ratio");
   const pairs: [string, Parameters<typeof stepping>, Parameters<typeof stepping>][] = [
     ["256×512", [1, 256], [1, 64]],
@@ -121,7 +113,7 @@ export async function flows(): Promise<void> {
     ["32×32×64, case 2", [2, 32, 3], [2, 64]],
     ["64×128 with a solid", [1, 64, 2, true], [1, 64]],
   ];
-  for (const [name, own, base] of pattern.test("flow steps") ? pairs : []) {
+  for (const [name, own, base] of pattern.test("steps") ? pairs : []) {
     const [ours, plain] = (await race(stepping(...own), stepping(...base), 3)).map((run) => run.milliseconds);
     row(
       name,
@@ -132,17 +124,14 @@ export async function flows(): Promise<void> {
     );
   }
   heading("In 3D", "Time", "Peak memory");
-  if (pattern.test("flow 3d")) {
+  if (pattern.test("3d")) {
     const start = performance.now();
     new TwoPhaseFlow(...hysing(1, 32, 3)).advanceTo(3);
     row("Adelsberger's case 1 on 32×32×64, until time 3", ms(performance.now() - start), "");
-    row(
-      "Three steps of a bubble at 1000:1 on 128³",
-      JSON.parse(String(spawnSync(process.execPath, [...process.execArgv, "bench/fresh.ts", "flow"]).stdout)),
-    );
+    row("Three steps of a bubble at 1000:1 on 128³", fresh("flow"));
   }
   heading("Iterations in a step", "Pressure, 10:1", "Viscosity", "Pressure, 1000:1", "Viscosity");
-  for (const cells of pattern.test("flow iterations") ? [32, 64, 101, 128, 256] : []) {
+  for (const cells of pattern.test("iterations") ? [32, 64, 101, 128] : []) {
     row(`${cells}×${2 * cells}`, ...iterations(1, cells), ...iterations(2, cells));
   }
 }

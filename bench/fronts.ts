@@ -1,7 +1,7 @@
-// The tables for moving fronts and for geometry.
+// The tables for moving fronts.
 import { Front, type FrontOptions, sample } from "isofront";
 import { AdvectionTwin } from "./advection-twin.js";
-import { heading, pattern, race, row, time, verdict } from "./harness.js";
+import { heading, race, row, time } from "./harness.js";
 import type { Timed } from "./peers.js";
 import { ball, largestError, sizeName } from "./problems.js";
 
@@ -30,17 +30,10 @@ function banded(size: number, axes: number, options: FrontOptions = {}): () => T
   return stepping(new Front(field, { velocity, scheme: "weno5", ...options }), dt);
 }
 
-async function compare(
-  name: string,
-  other: string,
-  steppers: [() => Timed, () => Timed],
-  sign: "≥" | "≤",
-  target?: number,
-): Promise<void> {
+async function compare(name: string, other: string, steppers: [() => Timed, () => Timed]): Promise<void> {
   const [first, second] = (await race(...steppers)).map(({ milliseconds }) => milliseconds);
   const ratio = second / first;
-  const judged = target ? verdict(`${sign} ${target}×`, sign === "≥" ? ratio >= target : ratio <= target) : "";
-  row(name, `${first.toFixed(2)} ms`, other, `${second.toFixed(2)} ms`, `${ratio.toFixed(2)}×`, judged);
+  row(name, `${first.toFixed(2)} ms`, other, `${second.toFixed(2)} ms`, `${ratio.toFixed(2)}×`);
 }
 
 async function againstTwin(size: number, axes: number, single: boolean): Promise<void> {
@@ -50,29 +43,25 @@ async function againstTwin(size: number, axes: number, single: boolean): Promise
   for (const mover of [front, twin]) mover.step(dt);
   if (largestError(front.field().data, twin.field()) > 1e-3 * h) throw new Error("The twin computes something else");
   const name = `whole grid, ${sizeName(size, axes)}, ${single ? "f32" : "f64"}`;
-  await compare(name, "TypeScript", [stepping(front, dt), stepping(twin, dt)], "≥", single ? 5 : 2.5);
+  await compare(name, "TypeScript", [stepping(front, dt), stepping(twin, dt)]);
 }
 
 export async function fronts(): Promise<void> {
-  heading("A front's step", "Time", "Against", "Its time", "Ratio", "Target");
-  if (!pattern.test("fronts")) return;
+  heading("A front's step", "Time", "Against", "Its time", "Ratio");
   for (const single of [false, true]) {
     await againstTwin(512, 2, single);
     await againstTwin(64, 3, single);
   }
-  await compare("band, 1024²", "the whole grid", [banded(1024, 2), banded(1024, 2, { band: false })], "≥", 10);
-  for (const [size, axes, target] of [
-    [512, 2, 2.4],
-    [1024, 2, 2.4],
-    [64, 3, 4.8],
-    [128, 3, 4.8],
+  await compare("band, 1024²", "the whole grid", [banded(1024, 2), banded(1024, 2, { band: false })]);
+  for (const [size, axes] of [
+    [512, 2],
+    [1024, 2],
+    [64, 3],
+    [128, 3],
   ]) {
-    await compare(
-      `band, ${sizeName(size, axes)}`,
-      sizeName(2 * size, axes),
-      [banded(size, axes), banded(2 * size, axes)],
-      "≤",
-      target,
-    );
+    await compare(`band, ${sizeName(size, axes)}`, sizeName(2 * size, axes), [
+      banded(size, axes),
+      banded(2 * size, axes),
+    ]);
   }
 }

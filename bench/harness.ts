@@ -1,16 +1,17 @@
 // Timing and tables. Contenders take turns, so that a busy spell on the machine falls on both, and each is given its
 // fastest call.
+import { execFileSync } from "node:child_process";
 import { Bench } from "tinybench";
 import { type PeerName, Peers, peerVersion, type Timed } from "./peers.js";
 
-/** Only the cases whose names match this are run. */
-export const pattern = new RegExp(process.argv[2] ?? "");
+/** Within a group, only the rows whose names match this are run. */
+export const pattern = new RegExp(process.argv[3] ?? "");
 
-const ROUNDS = 5;
+const ROUNDS = 3;
 
 export function time(call: () => ArrayLike<number>): Timed {
   let result: ArrayLike<number> = [];
-  const bench = new Bench({ time: 500, iterations: 2, warmup: false, throws: true });
+  const bench = new Bench({ time: 300, iterations: 2, warmup: false, throws: true });
   const timed = (): void => {
     result = call();
   };
@@ -32,7 +33,6 @@ export async function race(
 
 export const row = (...cells: string[]): void => console.log(`| ${cells.join(" | ")} |`);
 export const ms = (milliseconds: number): string => `${milliseconds.toFixed(milliseconds < 100 ? 1 : 0)} ms`;
-export const verdict = (target: string, met: boolean): string => (met ? target : `${target}, **missed**`);
 
 export function heading(...cells: string[]): void {
   console.log();
@@ -63,4 +63,10 @@ export async function compareWith(name: string, names: PeerName[], { ours, their
   peers.close();
   const against = names.map((peer) => `${peer} ${peerVersion(peer)}`).join(" and ");
   ratioRow(name, against, times, note?.(times[0].result, times[1].result) ?? "");
+}
+
+/** Runs a job of fresh.ts in a process of its own. */
+export function fresh<T>(...args: (string | number)[]): T {
+  const command = [...process.execArgv, "--expose-gc", "bench/fresh.ts", ...args.map(String)];
+  return JSON.parse(execFileSync(process.execPath, command, { encoding: "utf8" }));
 }

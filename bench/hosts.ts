@@ -1,7 +1,7 @@
 // The same calls in Node and in Chromium: the first of a new process or page, and the fastest.
 import { execFileSync } from "node:child_process";
 import { CHROMIUM, launch, serve } from "../tests/support/browser.js";
-import { heading, pattern, row } from "./harness.js";
+import { heading, row } from "./harness.js";
 
 type Case = [call: "signedDistance" | "maskDistance", size: number, axes: number];
 
@@ -56,7 +56,6 @@ async function inChromium(which: Case, origin: string): Promise<number[]> {
 
 export async function hosts(): Promise<void> {
   heading("Call", "Node: import and first call", "Fastest", "Chromium: import and first call", "Fastest", "Ratio");
-  if (!pattern.test("hosts")) return;
   const server = await serve("dist/esm");
   for (const which of CASES) {
     const runs: number[][] = [];

@@ -104,17 +104,17 @@ async function paths(): Promise<void> {
 
 export async function jobs(): Promise<void> {
   heading("Job", "Time", "Against", "Its time", "Ratio", "Accuracy");
-  if (pattern.test("jobs glyphs")) await textures();
-  if (pattern.test("jobs smooth")) {
+  if (pattern.test("glyphs")) await textures();
+  if (pattern.test("smooth")) {
     const ball = sample({ shape: [50, 50, 50] }, (x, y, z) => +(Math.hypot(x - 24.3, y - 24.6, z - 25) < 20));
     await smoothing("a ball of radius 20", labelsOf(ball), 1600 * Math.PI);
     const { field } = branches(128);
     await smoothing("branches, 128³", labelsOf({ ...field, data: field.data.map((value) => +(value < 0)) }));
     for (const [name, read] of scans()) await smoothing(name, read());
   }
-  if (pattern.test("jobs labels")) {
+  if (pattern.test("labels")) {
     for (const across of [2, 16]) await labelling(`${across ** 3} labels in 128³`, cells(across));
     for (const [name, read] of scans().slice(0, 1)) await labelling(name, read());
   }
-  if (pattern.test("jobs paths")) await paths();
+  if (pattern.test("paths")) await paths();
 }

@@ -1,5 +1,5 @@
 // The tables for meshes: in, grown, and out.
-import { execFileSync, spawnSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import {
@@ -17,7 +17,7 @@ import {
 import { readMesh } from "isofront/io";
 import { BufferAttribute, BufferGeometry, Vector3 } from "three";
 import { MeshBVH } from "three-mesh-bvh";
-import { compareWith, heading, ms, pattern, race, ratioRow, row, time } from "./harness.js";
+import { compareWith, fresh, heading, ms, pattern, race, ratioRow, row, time } from "./harness.js";
 import { Peers } from "./peers.js";
 import { largestError } from "./problems.js";
 import { branches, machinedPart, page, porous } from "./shapes.js";
@@ -119,8 +119,7 @@ async function offsets(name: string, mesh: Mesh): Promise<void> {
       note,
     );
   }
-  const printed = execFileSync(process.execPath, [...process.execArgv, "bench/fresh.ts", "offset"]);
-  row(`\`offsetMesh\`, ${name} at 2048, by 40 cells`, JSON.parse(String(printed)));
+  row(`\`offsetMesh\`, ${name} at 2048, by 40 cells`, fresh("offset"));
 }
 
 function manyTriangles(): void {
@@ -169,8 +168,8 @@ async function geometry(): Promise<void> {
 export async function meshJobs(): Promise<void> {
   heading("Job", "Time", "Against", "Its time", "Ratio", "Note");
   const all = Object.entries(meshes());
-  if (pattern.test("meshes distance")) for (const [name, read] of all) await distances(name, read());
-  if (pattern.test("meshes triangles")) manyTriangles();
-  if (pattern.test("meshes offset")) await offsets(all[0][0], all[0][1]());
-  if (pattern.test("meshes geometry")) await geometry();
+  if (pattern.test("distance")) for (const [name, read] of all) await distances(name, read());
+  if (pattern.test("triangles")) manyTriangles();
+  if (pattern.test("offset")) await offsets(all[0][0], all[0][1]());
+  if (pattern.test("geometry")) await geometry();
 }

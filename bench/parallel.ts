@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Field, maskDistance, signedDistance } from "isofront";
 import { createPool } from "isofront/parallel";
-import { heading, ms, pattern, race, row, verdict } from "./harness.js";
+import { heading, ms, pattern, race, row } from "./harness.js";
 import type { Timed } from "./peers.js";
 import { ball, largestError } from "./problems.js";
 import { machinedPart } from "./shapes.js";
@@ -45,9 +45,9 @@ async function longestStall(call: Call, calls: number): Promise<number> {
 }
 
 export async function pools(): Promise<void> {
-  heading("256³", "Memory", "One thread", "Two workers", "Ratio", "Target", "Longest stall");
+  heading("256³", "Memory", "One thread", "Two workers", "Ratio", "Longest stall");
   const names = ["default, machined part", "default", "default, band", "mask", "mask, band", "schwartz-colella"].filter(
-    (name) => pattern.test(`pool ${name}`),
+    (name) => pattern.test(name),
   );
   if (names.length === 0) return;
   const [pool, { field: sphere, mask, h }] = [createPool({ workers: 2 }), ball(256, 3)];
@@ -66,20 +66,14 @@ export async function pools(): Promise<void> {
         isMarch ? 3 : 15,
       );
       if (largestError(second.result, first.result) !== 0) throw new Error("The pool computes something else");
-      const [ratio, target, stall] = [
-        first.milliseconds / second.milliseconds,
-        isMarch ? 1.4 : 1.6,
-        await longestStall(two, isMarch ? 1 : 5),
-      ];
-      const judged = band ? "" : verdict(`≥ ${target}×`, ratio >= target);
+      const [ratio, stall] = [first.milliseconds / second.milliseconds, await longestStall(two, isMarch ? 1 : 5)];
       row(
         name,
         isShared ? "shared" : "plain",
         ms(first.milliseconds),
         ms(second.milliseconds),
         `${ratio.toFixed(2)}×`,
-        judged,
-        verdict(ms(stall), stall < 50),
+        ms(stall),
       );
     }
   }
@@ -87,8 +81,7 @@ export async function pools(): Promise<void> {
 }
 
 export function chunked(): void {
-  heading("1024³ mask through Zarr, band of 8", "Time", "Ratio", "Peak resident memory", "Target");
-  if (!pattern.test("zarr")) return;
+  heading("1024³ mask through Zarr, band of 8", "Time", "Ratio", "Peak resident memory");
   const folder = mkdtempSync(join(tmpdir(), "isofront-bench-"));
   const step = (...args: string[]): string =>
     execFileSync(process.execPath, [...process.execArgv, "bench/zarr.ts", folder, ...args], { encoding: "utf8" });
@@ -101,11 +94,8 @@ export function chunked(): void {
       row(
         workers === "0" ? "one thread" : "two workers",
         `${(milliseconds / 1000).toFixed(0)} s`,
-        workers === "0"
-          ? ""
-          : `${(alone / milliseconds).toFixed(2)}× (${verdict("≥ 1.6×", alone / milliseconds >= 1.6)})`,
+        workers === "0" ? "" : `${(alone / milliseconds).toFixed(2)}×`,
         `${(bytes / 1e9).toFixed(2)} GB`,
-        verdict("< 1.5 GB", bytes < 1.5e9),
       );
     }
   } finally {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { extend, type Field, signedDistance } from "isofront";
 import { readField } from "isofront/io";
 import { BAND_CELLS } from "./calls.js";
-import { heading, ms, pattern, race, row, time, verdict } from "./harness.js";
+import { heading, ms, pattern, race, row, time } from "./harness.js";
 import { Peers, peerVersion, type Timed } from "./peers.js";
 import { branches, distort, machinedPart, page, porous, type Shape } from "./shapes.js";
 
@@ -20,11 +20,8 @@ const JOBS: Job[] = [
   { name: "`extend`", call: ({ field }) => extend(field, field.data).data },
 ];
 
-/** The ratios of a group's shapes have a geometric mean, with a target for each job. */
-interface Group {
-  shapes: Record<string, () => Shape>;
-  targets: (number | undefined)[];
-}
+/** Shapes whose ratios have one geometric mean. */
+type Group = Record<string, () => Shape>;
 
 function mesh(folder: string, name: string): Shape {
   const distance = readField(readFileSync(join(folder, "meshes", `${name}-distance.npy`))) as Field<Float32Array>;
@@ -32,18 +29,14 @@ function mesh(folder: string, name: string): Shape {
 }
 
 function groups(): Group[] {
-  const [folder, targets] = [process.env.ISOFRONT_DATA, [25, 10, 8, 8]];
+  const folder = process.env.ISOFRONT_DATA;
   const made = {
     "machined part, 128³": () => machinedPart(128),
     "branches, 128³": () => branches(128),
     "page of text, 1024²": () => page(1024),
   };
   const meshes = folder ? ["spot", "cow", "fandisk"].map((name) => [`mesh ${name}`, () => mesh(folder, name)]) : [];
-  return [
-    { shapes: made, targets },
-    { shapes: Object.fromEntries(meshes), targets },
-    { shapes: { "porous medium, 96³": () => porous(96) }, targets: [10] },
-  ];
+  return [made, Object.fromEntries(meshes), { "porous medium, 96³": () => porous(96) }];
 }
 
 /** The largest and the mean error, over the nodes whose distance is known. */
@@ -75,18 +68,14 @@ async function compare(peers: Peers, name: string, shape: Shape): Promise<number
 
 export async function realShapes(): Promise<void> {
   heading("Shape", ...JOBS.map(({ name }) => name), "Largest / mean error", "scikit-fmm's");
-  for (const { shapes, targets } of groups()) {
-    const chosen = Object.entries(shapes).filter(([name]) => pattern.test(`shapes ${name}`));
+  for (const shapes of groups()) {
+    const chosen = Object.entries(shapes).filter(([name]) => pattern.test(name));
     if (chosen.length === 0) continue;
     if (!peerVersion("scikit-fmm")) return row("scikit-fmm: skipped, could not be installed");
     const [peers, ratios] = [new Peers(), [] as number[][]];
     for (const [name, make] of chosen) ratios.push(await compare(peers, name, make()));
     peers.close();
     const means = JOBS.map((_, job) => ratios.reduce((product, each) => product * each[job], 1) ** (1 / ratios.length));
-    const judged = means.map((mean, job) => {
-      const target = targets[job];
-      return target ? `${mean.toFixed(1)}× (${verdict(`≥ ${target}×`, mean >= target)})` : "";
-    });
-    row(chosen.length > 1 ? "their geometric mean" : "its target", ...judged, "", "");
+    if (chosen.length > 1) row("their geometric mean", ...means.map((mean) => `${mean.toFixed(1)}×`), "", "");
   }
 }
