@@ -28,12 +28,12 @@ test.each([
   [LABELS, "--label 1,7", "0100", /no pixel has the label 7. The labels that exist are 0, 1, 2, 3\./],
   [LABELS, "--level 0.5 --level 1.5", "1100", /--level is given 2 times.*which is 1.5/],
   [PALETTE, "--label 1,3", "0101", /^Wrote/],
-  [PALETTE, "--label 54", "0110", /--label 54 is taken as a luma/],
+  [PALETTE, "--label 54", "0110", /--label 54 is taken as a brightness/],
   [PALETTE, "--mask", "0110", /indices 0, 3 are all black.*--channel index/],
   [PALETTE, "--mask --channel index", "0111", /^Wrote/],
   [LAYERED, "--label tumour", "0010", /^Wrote/],
   [LAYERED, "--label vessel, left --label Tumour", "0011", /^Wrote/],
-])("case %#: %2$s finds what is inside", (file, flags, expected, message) => {
+])("case %# finds what is inside", (file, flags, expected, message) => {
   const { run, read } = workspace({ file });
   const { status, stderr } = run("distance", "file", "-o", "out.npy", ...flags.split(/(?<!,) /));
   const inside = Array.from(readField(read("out.npy")).data, (distance) => Number(distance < 0)).join("");

@@ -153,7 +153,7 @@ test("a run of version 1 goes on to a later time, and with nothing else changed"
     return run("simulate", "case.json", "-o", ...flags).stderr;
   };
   expect(attempt(FRONT, "run")).toMatch(/holds a run already.*--resume/);
-  expect(attempt(FRONT, "other", "--resume")).toMatch(/not a run's/);
+  expect(attempt(FRONT, "other", "--resume")).toMatch(/not belong to a run/);
   expect(attempt({ ...FRONT, front: {} }, "run", "--resume")).toMatch(/whose front differs/);
   attempt({ ...FRONT, time: 1.75 }, "run", "--resume");
   expectGrowingDisc(table(read("run/measures.csv")), [0, 0.5, 1, 1.5, 1.75]);

@@ -1,53 +1,22 @@
 // `--queue` and `isofront worker`, on a Redis server that each test starts on loopback.
-import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
+import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, readFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { Queue } from "bullmq";
 import { Redis } from "ioredis";
 import { maskDistance } from "isofront";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { maxError } from "../support/arrays.js";
 import { COMMAND, workspace } from "../support/scratch.js";
 import { asMask, blobs, readZarr, writeZarr } from "../support/zarr.js";
+import { HAS_REDIS, start, startRedis } from "./redis.js";
 
-const HAS_REDIS = spawnSync("redis-server", ["--version"]).status === 0;
 const field = asMask(blobs([128, 96, 96]));
 const DISTANCE = "distance in.zarr -o out.zarr --mask --band 6 --chunks 32,48,48 --queue".split(" ");
-
-/** A process that lasts for one test, with all that it has printed. */
-function start(folder, command, ...args) {
-  const child = Object.assign(spawn(command, args, { cwd: folder }), { log: "" });
-  for (const stream of [child.stdout, child.stderr])
-    stream.on("data", (text) => {
-      child.log += text;
-    });
-  onTestFinished(() => void child.kill("SIGKILL"));
-  const says = (pattern) => vi.waitUntil(() => pattern.test(child.log), { timeout: 60_000, interval: 2 });
-  return Object.assign(child, { says, status: once(child, "close").then(([status]) => status) });
-}
 
 async function cluster() {
   const space = workspace();
   writeZarr(space.path("in.zarr"), field, [32, 32, 96]);
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address();
-  await once(probe.close(), "close");
-  const redis = start(
-    space.folder,
-    "redis-server",
-    "--bind",
-    "127.0.0.1",
-    "--port",
-    String(port),
-    "--save",
-    "",
-    "--requirepass",
-    "secret",
-  );
-  await redis.says(/Ready to accept/);
-  const url = `redis://:secret@127.0.0.1:${port}`;
+  const { redis, url } = await startRedis(space.folder);
   async function countJobs() {
     const connection = new Redis(url);
     const queue = new Queue("isofront", { connection });

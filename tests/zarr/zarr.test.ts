@@ -162,7 +162,7 @@ describe("a run", () => {
       [{ ...MASK, pool: 2 }, "INVALID_OPTION", /createPool/],
     ])
       await expectRejection(zarrDistance(source, target, options), code, message);
-    await expectRejection(zarrDistance(folder, target, MASK), "INVALID_FILE", /no Zarr array/);
+    await expectRejection(zarrDistance(folder, target, MASK), "INVALID_FILE", /not a Zarr array/);
     const file = join(source, "zarr.json");
     const text = readFileSync(file, "utf8");
     for (const [from, to, code, message] of [
@@ -193,7 +193,7 @@ describe("a run", () => {
   test.each([
     [["--mask"], /needs --band/],
     [["--band", "3"], /--level X.*--mask/],
-    [["--band", "3", "--level", "0", "--method", "cr2"], /Drop --method/],
+    [["--band", "3", "--level", "0", "--method", "cr2"], /Leave out --method/],
   ])("from the command line with only %j says what is missing", (flags, message) => {
     const [source, target] = written();
     const { status, stderr } = spawnSync(process.execPath, [COMMAND, "distance", source, "-o", target, ...flags], {

@@ -112,7 +112,9 @@ async function run(input: string, flags: Flags): Promise<void> {
 
 export function contourCommand(): Command {
   const command = new Command("contour")
-    .description("Write the interface in a file as lines, or as a mesh. A mesh is repaired, and grown or shrunk.")
+    .description(
+      "Write the surface of a shape as lines or as a mesh, grown or shrunk if you like. Given a mesh, it also repairs it.",
+    )
     .argument("<input>", `a ${INPUTS}; or ${MESHES}`)
     .requiredOption(
       "-o, --output <file>",

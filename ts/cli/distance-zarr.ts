@@ -17,8 +17,9 @@ const MAX_SEARCHED = 2 ** 32;
 
 function optionsOf(input: string, flags: DistanceFlags): Record<string, unknown> & { label?: Label[] } {
   const { band, spacing, chunks, resolution, volume, to, level, inside, order, method = "closest-point" } = flags;
-  if (band === undefined) misuse(`${input} is a folder. A Zarr array is done in chunks, which needs --band W.`);
-  if (method !== "closest-point") misuse("A Zarr array is done by the default method. Drop --method.");
+  if (band === undefined)
+    misuse(`${input} is a folder. A Zarr array is computed a chunk at a time, which needs --band W.`);
+  if (method !== "closest-point") misuse("Only the default method works on a Zarr array. Leave out --method.");
   // To infer what it holds would take a pass over all of it.
   if (!flags.mask && level === undefined) {
     misuse("Say what the Zarr array holds: --level X for a level set or an image, --mask, or --label N.");

@@ -107,7 +107,9 @@ async function run(input: string, given: Flags): Promise<void> {
   if (flags.size !== undefined && !isMeshFile(input))
     misuse(`--size is for a mesh, and ${input} has a grid of its own.`);
   if (isFolder(input) && FIELD_FORMATS.some((format) => output.endsWith(`.${format}`))) {
-    misuse(`The distance of a Zarr array is another, so ${output} must be a folder, such as distance.zarr.`);
+    misuse(
+      `The distance of a Zarr array is written as Zarr too, so ${output} must be a folder, such as distance.zarr.`,
+    );
   }
   const forFiles = flags.to === "smooth" ? "to smooth" : ["edge", "texture", "padding"].find((name) => name in flags);
   if (isFolder(input) && forFiles) misuse(`--${forFiles} is for a file, and ${input} is a Zarr folder.`);
@@ -121,23 +123,29 @@ async function run(input: string, given: Flags): Promise<void> {
 
 export function distanceCommand(): Command {
   const command = new Command("distance")
-    .description("Write the signed distance to the interface in a file: negative inside.")
+    .description("Write the distance from each point to the surface of a shape. It is negative inside.")
     .argument("<input>", `a ${INPUTS}; or ${MESHES}`)
     .requiredOption("-o, --output <file>", `a file that ends in .${FIELD_FORMATS.join(", .")}; for Zarr, a folder`);
-  const target = new Option("--to <target>", "what a mask is measured to (default: faces)");
-  const edge = new Option("--edge <kind>", "with outside, a mask is closed where it touches the edge (default: open)");
+  const target = new Option(
+    "--to <target>",
+    "for a mask: measure to the faces of its cells, to their centres, or to a smooth surface (default: faces)",
+  );
+  const edge = new Option(
+    "--edge <kind>",
+    "whether a mask goes on past the edge of the file (open) or ends there (outside) (default: open)",
+  );
   const padding = new Option("--padding <n>", "add this many pixels on each side of a picture");
   return withFileFlags(withInterfaceFlags(command))
     .addOption(forMasks(target.choices(["faces", "centers", "smooth"])))
     .addOption(forMasks(edge.choices(["open", "outside"])))
     .addOption(
-      new Option("--texture", "write bytes for a GPU, as map renderers take for glyphs and icons").conflicts("band"),
+      new Option("--texture", "write an 8-bit texture, for drawing a glyph or an icon on a GPU").conflicts("band"),
     )
     .addOption(padding.argParser(index).conflicts(["to", "edge", "method", "order"]))
     .option("--size <n>", "for a mesh: the nodes along the longest side (default: 128)", index)
     .option("--band <width>", "limit distances to this length, which is faster", number)
     .option("--method <name>", "the method for a level set (default: closest-point)")
-    .option("--order <n>", "its order of accuracy", number)
+    .option("--order <n>", "that method's order of accuracy, such as 4", number)
     .option("--workers <n>", "split the work between this many threads", number)
     .option("--chunks <a,b,c>", "the shape of the chunks of a Zarr output", numbers)
     .addOption(

@@ -123,7 +123,7 @@ export function withInterfaceFlags(command: Command): Command {
   return command
     .addOption(forMasks(new Option("--mask", "the non-zero values are inside")))
     .addOption(forMasks(label.argParser(moreLabels)))
-    .option("--level <x>", "the value at the interface", number)
+    .option("--level <x>", "the value at the surface of the shape, such as 300 for bone in a CT", number)
     .addOption(side.choices(["below", "above"]));
 }
 

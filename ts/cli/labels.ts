@@ -70,7 +70,8 @@ function fromNames({ field, read }: Input, given: (Label | string)[], volume?: n
 function fromPalette(lumas: Field<Samples>, indices: Field<Samples>, labels: Label[]): Choice[] {
   const noLuma = missingFrom({ field: lumas, labels });
   const asLuma = missingFrom({ field: indices, labels }).filter((label) => !noLuma.includes(label));
-  for (const label of asLuma) say(`No pixel has the palette index ${label}, so --label ${label} is taken as a luma.`);
+  for (const label of asLuma)
+    say(`No pixel has the palette index ${label}, so --label ${label} is taken as a brightness.`);
   return [
     { field: indices, labels: labels.filter((label) => !asLuma.includes(label)) },
     { field: lumas, labels: asLuma },

@@ -17,7 +17,9 @@ import { workerCommand } from "./worker.js";
 const [FAILURE, MISUSE] = [1, 2];
 
 const program = new Command("isofront")
-  .description("Signed distances, contours, moving fronts and two-phase flow on grids.")
+  .description(
+    "Measure distances to the shapes in images, scans and meshes. Grow, shrink and move those shapes, and simulate two fluids.",
+  )
   .version(manifest.version)
   .exitOverride()
   .configureOutput({ outputError: (message) => say(message.trim()) })

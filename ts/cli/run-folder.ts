@@ -32,9 +32,9 @@ export class RunFolder {
     const names = this.names().filter((name) => !PARTIAL.test(name));
     if (names.length === 0) return undefined;
     if (!names.includes(RECORD))
-      misuse(`${this.path} holds files that are not a run's. Choose another folder with -o.`);
+      misuse(`${this.path} holds files that do not belong to a run. Choose another folder with -o.`);
     if (!resume)
-      misuse(`${this.path} holds a run already. Go on with it by --resume, or choose another folder with -o.`);
+      misuse(`${this.path} holds a run already. Continue it with --resume, or choose another folder with -o.`);
     const record = Object(readJson(join(this.path, RECORD)));
     if (record.version !== VERSION) {
       const message = `${this.path} has version ${show(record.version)}, and this isofront reads up to ${VERSION}.`;

@@ -55,7 +55,9 @@ async function run(path: string, flags: { output?: string; resume?: true }): Pro
 
 export function simulateCommand(): Command {
   return new Command("simulate")
-    .description("Run a front or a flow, and write its frames, a table of measures and checkpoints.")
+    .description(
+      "Run a moving front or a flow of two fluids, and write its frames, a table of measures and checkpoints.",
+    )
     .argument("<case>", "a JSON file")
     .option("-o, --output <folder>", "where to write (default: the case's name, and -run)")
     .option("--resume", "go on from the last checkpoint in that folder")

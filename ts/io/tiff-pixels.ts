@@ -152,7 +152,10 @@ export function allocateSamples({ type }: PixelFormat, count: number): Samples {
 /** Fills `into` pixel after pixel. `shift` is added to the offsets of the page's strips. */
 export function readPixels(page: Page, format: PixelFormat, into: Samples, shift = 0): void {
   const { width, height, samples } = format;
-  if ((page.number("fillOrder") ?? 1) !== 1) throw unsupported("The TIFF file has its bits in reverse. Save it again.");
+  if ((page.number("fillOrder") ?? 1) !== 1)
+    throw unsupported(
+      "The TIFF file stores the bits of each byte in reverse order. Save it again from an image editor.",
+    );
   const isTiled = page.count("tileWidth") > 0;
   const [offsets, lengths] = isTiled
     ? (["tileOffsets", "tileByteCounts"] as const)

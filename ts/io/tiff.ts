@@ -73,7 +73,9 @@ export function readTiff(bytes: Uint8Array, volume?: number, channel?: Channel):
     const page = follows ? first : pages[index];
     if (!page) throw damaged("TIFF", `it has no page for slice ${slice}`);
     if (JSON.stringify(pixelFormat(page)) !== JSON.stringify(format)) {
-      throw unsupported("The TIFF file's pages differ in size or type, so they are no stack. Save the one you need.");
+      throw unsupported(
+        "The TIFF file's pages differ in size or type, so they do not make a stack. Save the one you need.",
+      );
     }
     const shift = follows ? (index * perPage * format.bits) / 8 : 0;
     readPixels(page, format, samples.subarray(slice * perPage, (slice + 1) * perPage), shift);

@@ -59,7 +59,7 @@ function compose(group: string, transforms: Transform[], axes: number): [number[
     const isScale = transform.type === "scale";
     const values = isScale ? transform.scale : transform.type === "translation" ? transform.translation : undefined;
     if (!Array.isArray(values) || values.length !== axes || !values.every(isFiniteNumber)) {
-      const message = `${group} has a transform ${show(transform.type)} that is no scale or translation of ${axes} numbers.`;
+      const message = `${group} has a transform ${show(transform.type)} that is not a scale or translation of ${axes} numbers.`;
       throw new IsofrontError("UNSUPPORTED", `${message} Give one of its arrays, with its spacing.`);
     }
     if (isScale) scale = scale.map((x, axis) => x * values[axis]);

@@ -70,7 +70,7 @@ async function openArray(path: string): Promise<Pick<Source, "folder" | "version
   const folder = new SourceFolder(path);
   const version = (await folder.has("zarr.json")) ? 3 : 2;
   if (version === 2 && !(await folder.has(".zarray")) && !(await folder.has(".zgroup"))) {
-    throw new IsofrontError("INVALID_FILE", `${path} is no Zarr array: it has neither zarr.json nor .zarray.`);
+    throw new IsofrontError("INVALID_FILE", `${path} is not a Zarr array: it has neither zarr.json nor .zarray.`);
   }
   const metadata = (await folder.metadata(version === 3 ? "zarr.json" : ".zarray")) ?? {};
   const fault = unreadable(metadata);
