@@ -27,20 +27,30 @@ pub struct Convection {
     consistent_transport: ConsistentTransport,
     metrics: Metrics<f32>,
     kernel: Kernel<f32>,
-    /// Over the scale of the velocity: that of a stage, that at the start, and the change that other terms make.
-    stage: Vec<f32>,
-    start: Vec<f32>,
-    other_change: Vec<f32>,
-    /// The sum of `u·∇u` over the stages so far, each times its weight.
-    rates: Vec<f32>,
     /// Scratch space for a chunk.
     places: [Quad; CHUNK],
     advecting: [[f32; 4]; CHUNK],
 }
 
+/// The vectors of a step, in memory that the caller lends.
+struct Stages<'a> {
+    /// Over the scale of the velocity: that of a stage, that at the start, and the change that other terms make.
+    stage: &'a mut [f32],
+    start: &'a mut [f32],
+    other_change: &'a mut [f32],
+    /// The sum of `u·∇u` over the stages so far, each times its weight.
+    rates: &'a mut [f32],
+}
+
+/// A vector in double precision as two of zeros in single.
+fn halves(vector: &mut [f64]) -> (&mut [f32], &mut [f32]) {
+    vector.fill(0.0);
+    let len = vector.len();
+    bytemuck::cast_slice_mut(vector).split_at_mut(len)
+}
+
 impl Convection {
     pub fn new(domain: &Domain) -> Self {
-        let [stage, start, other_change, rates] = [(); 4].map(|()| domain.mesh.zero_vector());
         // A front pads its axes at the start, and a flow at the end.
         let skipped = 3 - domain.mesh.dimensions;
         let own = |axis: usize| (axis + 3 - skipped) % 3;
@@ -55,17 +65,13 @@ impl Convection {
             consistent_transport: ConsistentTransport::new(domain),
             metrics,
             kernel: SchemeName::Weno5.kernel(),
-            stage,
-            start,
-            other_change,
-            rates,
             places: [Quad { place: 0, index: [0; 3] }; CHUNK],
             advecting: [[0.0; 4]; CHUNK],
         }
     }
 
     /// Sets `mean` to the mean acceleration over a step, from the `heaviside` of the outer fluid and the `state` at its start.
-    /// `usual` is the length of an automatic step, and `speed` about the largest in it.
+    /// `usual` is the length of an automatic step, and `speed` about the largest in it. The two `scratch` vectors are left zero.
     pub fn find(
         &mut self,
         domain: &Domain,
@@ -73,73 +79,47 @@ impl Convection {
         state: &State,
         [dt, usual, speed]: [f64; 3],
         mean: &mut [f64],
+        scratch: [&mut [f64]; 2],
     ) {
+        let [(stage, start), (other_change, rates)] = scratch.map(halves);
+        let mut own = Stages { stage, start, other_change, rates };
         self.consistent_transport.start(domain, heaviside);
         // If the other terms made a large change in the last step, they were balancing a large convection. Reusing that
         // in full would cause another, so it is clamped.
-        self.load(domain, state, [1.0 / speed, dt / speed], (0.5 + 0.5 * usual * state.acceleration / speed) as f32);
+        own.load(domain, state, [1.0 / speed, dt / speed], (0.5 + 0.5 * usual * state.acceleration / speed) as f32);
         // The change so far is the sum of the weighted rates times `scale`, which is the product of the stages' weights.
         let (mut scale, mut rate_scale, step) = (1.0f64, 0.0, (dt * speed) as f32);
         for stage in integrator_for(dt * state.cfl_rate).stages() {
             let (weight, time) = (scale.recip() as f32, stage.time as f32);
-            self.set_stage(domain, time, rate_scale * step);
-            domain.fill_velocity(&mut self.stage, 1.0 / speed);
+            own.set_stage(domain, time, rate_scale * step);
+            domain.fill_velocity(own.stage, 1.0 / speed);
             for plane in domain.mesh.planes() {
                 for done in (0..plane.quads).step_by(CHUNK) {
                     let chunk = Plane { first: plane.first + 4 * done, quads: CHUNK.min(plane.quads - done) };
-                    domain.mesh.axes().for_each(|axis| self.add_rates(domain, axis, chunk, weight));
+                    domain.mesh.axes().for_each(|axis| self.add_rates(domain, &mut own, axis, chunk, weight));
                 }
             }
             scale *= stage.weight;
             rate_scale = scale as f32;
-            self.consistent_transport.add_rates(domain, [&self.stage, &self.start, &self.other_change], time, weight);
+            self.consistent_transport.add_rates(domain, [own.stage, own.start, own.other_change], time, weight);
             self.consistent_transport.finish_stage(
                 domain,
                 [step, (0.5 * usual * speed) as f32].map(|time| rate_scale * time),
-                &mut self.rates,
+                own.rates,
             );
         }
         let factor = -speed * speed * f64::from(rate_scale);
         for plane in &domain.planes {
-            for (mean, &rates) in plane.view_mut(mean).iter_mut().zip(plane.view(&self.rates, 0)) {
+            for (mean, &rates) in plane.view_mut(mean).iter_mut().zip(plane.view(own.rates, 0)) {
                 *mean = (widen(rates) * factor).to_array();
             }
         }
-    }
-
-    #[inline(never)]
-    fn load(&mut self, domain: &Domain, state: &State, [of_velocity, of_others]: [f64; 2], limit: f32) {
-        for plane in &domain.planes {
-            let [velocity, by_pressure, by_viscosity] =
-                [&state.velocity, &state.pressure_acceleration, &state.viscous_acceleration]
-                    .map(|own| plane.view(own, 0));
-            let (start, other_change) = (plane.view_mut(&mut self.start), plane.view_mut(&mut self.other_change));
-            for k in 0..plane.quads {
-                start[k] = narrow(double(velocity[k]) * of_velocity).to_array();
-                let change = narrow((double(by_pressure[k]) + double(by_viscosity[k])) * of_others);
-                other_change[k] = change.fast_min(f32x4::splat(limit)).fast_max(f32x4::splat(-limit)).to_array();
-            }
-        }
-        self.rates.fill(0.0);
-    }
-
-    #[inline(never)]
-    fn set_stage(&mut self, domain: &Domain, of_other_change: f32, of_rates: f32) {
-        for plane in &domain.planes {
-            let (start, other_change, rates) =
-                (plane.view(&self.start, 0), plane.view(&self.other_change, 0), plane.view(&self.rates, 0));
-            let stage = plane.view_mut(&mut self.stage);
-            for k in 0..plane.quads {
-                stage[k] = (single(start[k])
-                    + (single(other_change[k]) * of_other_change - single(rates[k]) * of_rates))
-                    .to_array();
-            }
-        }
+        [own.stage, own.start, own.other_change, own.rates].into_iter().for_each(|vector| vector.fill(0.0));
     }
 
     /// For one component, on no more quads than a chunk has.
     #[inline(never)]
-    fn add_rates(&mut self, domain: &Domain, axis: usize, part: Plane, weight: f32) {
+    fn add_rates(&mut self, domain: &Domain, own: &mut Stages, axis: usize, part: Plane, weight: f32) {
         let (mesh, count) = (&domain.mesh, part.quads.min(CHUNK));
         let part = Plane { quads: count, ..part };
         let (volumes, quarter) = (part.view(&domain.volumes[axis], 0), f32x4::splat(0.25 * weight));
@@ -147,13 +127,13 @@ impl Convection {
         (0..count).for_each(|k| places[k].place = (part.first + 4 * k) as u32);
         let marks = Marks { follows: u64::MAX, ..Marks::default() };
         let chunk =
-            Chunk { metrics: &self.metrics, values: &self.stage[axis * mesh.size..], quads: &places[..count], marks };
-        let rates = self.rates[axis * mesh.size + part.first..].as_chunks_mut().0;
+            Chunk { metrics: &self.metrics, values: &own.stage[axis * mesh.size..], quads: &places[..count], marks };
+        let rates = own.rates[axis * mesh.size + part.first..].as_chunks_mut().0;
         for along in mesh.axes() {
             // Another component is the mean of its four faces around this one.
             let (back, side) = if along == axis { (0, 0) } else { (-mesh.step(axis), mesh.step(along)) };
             let [a, b, c, d] =
-                [0, back, side, back + side].map(|offset| part.view(&self.stage[along * mesh.size..], offset));
+                [0, back, side, back + side].map(|offset| part.view(&own.stage[along * mesh.size..], offset));
             // A bit for each quad with a lane whose sign bit is clear, and for each with one whose sign bit is set.
             let mut sides = [0u64; 2];
             for k in (0..count).rev() {
@@ -165,6 +145,37 @@ impl Convection {
             }
             let advecting = AdvectingVelocity { values: &values[..], sides };
             (0..2).for_each(|side| (self.kernel)(&chunk, 3 - mesh.dimensions + along, side, advecting, rates));
+        }
+    }
+}
+
+impl Stages<'_> {
+    #[inline(never)]
+    fn load(&mut self, domain: &Domain, state: &State, [of_velocity, of_others]: [f64; 2], limit: f32) {
+        for plane in &domain.planes {
+            let [velocity, by_pressure, by_viscosity] =
+                [&state.velocity, &state.pressure_acceleration, &state.viscous_acceleration]
+                    .map(|own| plane.view(own, 0));
+            let (start, other_change) = (plane.view_mut(self.start), plane.view_mut(self.other_change));
+            for k in 0..plane.quads {
+                start[k] = narrow(double(velocity[k]) * of_velocity).to_array();
+                let change = narrow((double(by_pressure[k]) + double(by_viscosity[k])) * of_others);
+                other_change[k] = change.fast_min(f32x4::splat(limit)).fast_max(f32x4::splat(-limit)).to_array();
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn set_stage(&mut self, domain: &Domain, of_other_change: f32, of_rates: f32) {
+        for plane in &domain.planes {
+            let (start, other_change, rates) =
+                (plane.view(self.start, 0), plane.view(self.other_change, 0), plane.view(self.rates, 0));
+            let stage = plane.view_mut(self.stage);
+            for k in 0..plane.quads {
+                stage[k] = (single(start[k])
+                    + (single(other_change[k]) * of_other_change - single(rates[k]) * of_rates))
+                    .to_array();
+            }
         }
     }
 }

@@ -89,22 +89,17 @@ pub struct Momentum {
     pub viscosity: Option<Viscosity>,
     pub projection: Projection,
     convective: Vec<f64>,
-    provisional: Vec<f64>,
-    total: Vec<f64>,
 }
 
 impl Momentum {
     pub fn new(domain: &Domain) -> Self {
-        let [convective, provisional, total] = [(); 3].map(|()| domain.mesh.zero_vector());
         Self {
             mixture: Mixture::new(domain),
             jumps: Jumps::new(domain),
             convection: Convection::new(domain),
             viscosity: (domain.viscosities != [0.0; 2]).then(|| Viscosity::new(domain)),
             projection: Projection::new(domain),
-            convective,
-            provisional,
-            total,
+            convective: domain.mesh.zero_vector(),
         }
     }
 
@@ -141,7 +136,9 @@ impl Momentum {
         from: &State,
         to: &mut State,
     ) -> Result<(), Fault> {
-        let Self { mixture, convective, provisional, total, .. } = self;
+        let Self { mixture, convective, .. } = self;
+        // To save memory, two vectors of the new state hold other values until their own are known.
+        let (provisional, total) = (&mut to.velocity[..], &mut to.pressure_acceleration[..]);
         let planes = &domain.planes[..];
         // Tolerances go by the usual step, or a sliver of a step would magnify what the last solve left.
         let span = if usual.is_finite() { usual.max(dt) } else { dt.max(1.0) };
@@ -152,7 +149,7 @@ impl Momentum {
         );
 
         mixture.set_heaviside(domain, level_set, &level_set.start);
-        self.convection.find(domain, &mixture.heaviside, from, [dt, span, speed], convective);
+        self.convection.find(domain, &mixture.heaviside, from, [dt, span, speed], convective, [provisional, total]);
         mixture.update(domain, level_set);
         self.projection.prepare(domain, mixture);
         let is_stiff =
@@ -172,13 +169,10 @@ impl Momentum {
             let tolerance = tolerance * speed / span;
             if let Some(viscosity) = &mut self.viscosity {
                 // Until it is solved for, `total` holds the other accelerations.
-                add_scaled(
-                    planes,
-                    total,
-                    if pass > 0 { &to.pressure_acceleration } else { &from.pressure_acceleration },
-                    1.0,
-                    convective,
-                );
+                match pass {
+                    0 => add_scaled(planes, total, &from.pressure_acceleration, 1.0, convective),
+                    _ => subtract(domain, total, &to.viscous_acceleration),
+                }
                 if !viscosity.solve(
                     domain,
                     &viscosity::Problem { velocity, others: total, dt, speed, tolerance },
@@ -194,16 +188,16 @@ impl Momentum {
             if !self.projection.solve(domain, mixture, &problem, &mut to.pressure, total) {
                 return Err(Fault::PressureNotConverged);
             }
-            subtract_two(domain, total, [convective, &to.viscous_acceleration], &mut to.pressure_acceleration);
         }
 
         add_scaled(planes, &mut to.velocity, velocity, dt, total);
         domain.fill_velocity(&mut to.velocity, 1.0);
         (to.cfl_rate, to.acceleration) = (cfl_rate(domain, &to.velocity), largest(planes, total));
-        to.decay = self
-            .viscosity
-            .as_ref()
-            .map_or(0.0, |viscosity| decay(domain, &viscosity.stresses.masses, to, total, speed));
+        to.decay =
+            self.viscosity.as_ref().map_or(0.0, |viscosity| decay(domain, &viscosity.stresses.masses, to, speed));
+        for term in [convective, &to.viscous_acceleration] {
+            subtract(domain, &mut to.pressure_acceleration, term);
+        }
         if dt > 0.0 && dt < SHORT_STEP * span {
             to.blend_with(from, dt / (SHORT_STEP * span));
         }
@@ -222,11 +216,10 @@ fn add_gravity(domain: &Domain, [first, second]: [&[f64]; 2], sum: &mut [f64]) {
 }
 
 #[inline(never)]
-fn subtract_two(domain: &Domain, total: &[f64], [first, second]: [&[f64]; 2], rest: &mut [f64]) {
+fn subtract(domain: &Domain, total: &mut [f64], term: &[f64]) {
     for plane in &domain.planes {
-        let ([total, first, second], rest) =
-            ([total, first, second].map(|own| plane.view(own, 0)), plane.view_mut(rest));
-        (0..plane.quads).for_each(|k| rest[k] = (double(total[k]) - double(first[k]) - double(second[k])).to_array());
+        let (total, term) = (plane.view_mut(total), plane.view(term, 0));
+        (0..plane.quads).for_each(|k| total[k] = (double(total[k]) - double(term[k])).to_array());
     }
 }
 
@@ -249,13 +242,15 @@ pub fn cfl_rate(domain: &Domain, velocity: &[f64]) -> f64 {
     most.fast_reduce_max()
 }
 
-/// The rate at which the speed is falling, as far as viscosity accounts for that.
+/// The rate at which the speed is falling, as far as viscosity accounts for that. The state's acceleration by pressure must
+/// still hold the total.
 #[inline(never)]
-fn decay(domain: &Domain, masses: &[f32], state: &State, total: &[f64], speed: f64) -> f64 {
+fn decay(domain: &Domain, masses: &[f32], state: &State, speed: f64) -> f64 {
     let (scale, mut sums) = (speed.recip(), [f64x4::ZERO; 3]);
     for plane in &domain.planes {
         let (masses, velocity) = (plane.view(masses, 0), plane.view(&state.velocity, 0));
-        let (total, viscous_acceleration) = (plane.view(total, 0), plane.view(&state.viscous_acceleration, 0));
+        let (total, viscous_acceleration) =
+            (plane.view(&state.pressure_acceleration, 0), plane.view(&state.viscous_acceleration, 0));
         for k in 0..plane.quads {
             let momentum = widen(masses[k]) * double(velocity[k]) * scale;
             sums = [

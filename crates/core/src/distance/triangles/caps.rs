@@ -13,6 +13,9 @@ use wide::{f32x4, f64x4};
 /// A group is a dipole from this many times its radius.
 const DISTANT: f64 = 5.0;
 
+/// From this many times its radius, one bound for a whole leaf is nearly as tight as those of its caps, and much cheaper.
+const APART: f64 = 2.0;
+
 /// What the dipoles may be off by.
 const DOUBT: f64 = 0.01;
 
@@ -59,6 +62,11 @@ struct Sum {
 }
 
 impl Sum {
+    /// The most that the winding number differs between the point and the rest of the block.
+    fn change(&self) -> f64 {
+        self.radius * fast_min(self.slopes[0], self.slopes[1]) / TAU
+    }
+
     /// How far the block stays from something at this distance from its centre.
     fn gap(&self, distance: f64) -> f64 {
         fast_max(distance - self.radius, 1e-30)
@@ -115,9 +123,7 @@ impl Caps {
             sum.touches_cap = true;
         } else if distance > DISTANT * group.radius {
             sum.dipoles += dot(group.flux, towards) / (TAU * distance * self.spread(distance));
-            let gap = sum.gap(distance - group.radius);
-            sum.slopes[0] += group.rim / self.spread(gap);
-            sum.slopes[1] += 2.0 * group.area / (gap * self.spread(gap));
+            self.bound_group(group, distance, sum);
         } else if level == 0 {
             let caps = self.leaf(index);
             // A spare lane holds a point, which subtends nothing.
@@ -126,10 +132,14 @@ impl Caps {
             let heights = each(|lane| dot(facing(corners[lane], self.is_flat), corners[lane][0]));
             let quads = each(|corner| each(|axis| f64x4::from_array(each(|lane| corners[lane][corner][axis]))));
             sum.angle.add(subtended(quads, f64x4::from_array(heights), self.is_flat));
-            caps.iter().zip(corners).for_each(|(cap, corners)| self.bound_cap(corners, cap.on_rim, sum));
+            if distance - sum.radius > APART * group.radius {
+                self.bound_group(group, distance, sum);
+            } else {
+                caps.iter().zip(corners).for_each(|(cap, corners)| self.bound_cap(corners, cap.on_rim, sum));
+            }
         } else {
             self.add_group(level - 1, 2 * index, sum);
-            if !sum.touches_cap {
+            if !sum.touches_cap && sum.change() < 0.5 {
                 self.add_group(level - 1, 2 * index + 1, sum);
             }
         }
@@ -137,6 +147,13 @@ impl Caps {
 
     fn leaf(&self, index: usize) -> &[Cap] {
         &self.caps[LEAF * index..self.caps.len().min(LEAF * (index + 1))]
+    }
+
+    #[inline(always)]
+    fn bound_group(&self, group: &Group, distance: f64, sum: &mut Sum) {
+        let gap = sum.gap(distance - group.radius);
+        sum.slopes[0] += group.rim / self.spread(gap);
+        sum.slopes[1] += 2.0 * group.area / (gap * self.spread(gap));
     }
 
     #[inline(always)]
@@ -169,8 +186,7 @@ impl Caps {
             Sum { point, half, radius, angle: Angle::zero(), dipoles: 0.0, slopes: [0.0; 2], touches_cap: false };
         self.add_group(top, 0, &mut sum);
         let turns = sum.dipoles + sum.angle.in_turns().iter().sum::<f64>();
-        let change = radius * fast_min(sum.slopes[0], sum.slopes[1]) / TAU;
-        (!sum.touches_cap && (turns - turns.round()).abs() + change < 0.5 - DOUBT).then_some(turns.round() as i32)
+        (!sum.touches_cap && (turns - turns.round()).abs() + sum.change() < 0.5 - DOUBT).then_some(turns.round() as i32)
     }
 
     /// Visits the parts of a block in which the rounded winding number is not zero, with that number.
