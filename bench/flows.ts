@@ -94,15 +94,16 @@ function iterations(number: 1 | 2, cells: number): string[] {
   return counts().map((count, i) => ((count - first[i]) / steps).toFixed(1));
 }
 
-/** Run in a process of its own, for its peak of memory. It is viscous enough to need every solver. */
+/** Run in a process of its own, for its peak of memory beyond what the process began with. It is viscous enough to need every solver. */
 export function largeFlow(): string {
-  const [field, start] = [
+  const [before, field, start] = [
+    process.memoryUsage.rss(),
     sample(cellGrid({ min: -1, max: 1, shape: [128, 128, 128] }), (...point) => Math.hypot(...point) - 0.5),
     performance.now(),
   ];
   const flow = new TwoPhaseFlow(field, { ...hysing(2, 2, 3)[1], inside: { density: 1, viscosity: 1 } });
   for (let step = 0; step < 3; step++) flow.step();
-  return `${ms(performance.now() - start)} | ${((1024 * process.resourceUsage().maxRSS) / 1e9).toFixed(2)} GB`;
+  return `${ms(performance.now() - start)} | ${((1024 * process.resourceUsage().maxRSS - before) / 1e9).toFixed(2)} GB`;
 }
 
 export async function flows(): Promise<void> {
@@ -114,7 +115,7 @@ export async function flows(): Promise<void> {
     ["64×128 with a solid", [1, 64, 2, true], [1, 64]],
   ];
   for (const [name, own, base] of pattern.test("steps") ? pairs : []) {
-    const [ours, plain] = (await race(stepping(...own), stepping(...base), 3)).map((run) => run.milliseconds);
+    const [ours, plain] = (await race(stepping(...own), stepping(...base), 8)).map((run) => run.milliseconds);
     row(
       name,
       `${ours.toFixed(0)} ns`,

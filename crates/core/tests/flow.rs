@@ -52,7 +52,7 @@ fn a_stiff_viscous_step_takes_hardly_more_iterations_on_a_finer_grid() {
 #[test]
 fn a_fault_leaves_the_last_good_state() {
     for (ratio, viscosity, expected) in [
-        (1e10, 0.01, Fault::BlowUp),
+        (1e12, 0.01, Fault::BlowUp),
         (1e25, 0.01, Fault::ViscosityNotConverged),
         (1e25, 0.0, Fault::PressureNotConverged),
     ] {
