@@ -67,7 +67,7 @@ async function smoothing(name: string, labels: Labels, area?: number): Promise<v
     note: (...results) => {
       if (!area) return "";
       const off = results.map((data) => measure({ ...mask, data: Float64Array.from(data) }).surface / area - 1);
-      return `Area off by ${off.map((share) => `${(100 * share).toFixed(1)}%`).join(", against ")}`;
+      return `Area off by ${off.map((share) => `${(100 * Math.abs(share)).toFixed(1)}%`).join(", against ")}`;
     },
   });
 }
