@@ -104,10 +104,10 @@ describe("a run", () => {
     await expectExact(target, field, { band: 4 });
   });
 
-  test("that was begun by version 1 is finished", async () => {
-    // It has two of its twelve chunks. This folder must never be made again.
+  test.each([1, 2])("that was begun by version %d is finished", async (version) => {
+    // Each has two of its twelve chunks. These folders must never be made again.
     const [source, target] = written();
-    cpSync("tests/fixtures/version-1.zarr", target, { recursive: true });
+    cpSync(`tests/fixtures/version-${version}.zarr`, target, { recursive: true });
     expect(await zarrDistance(source, target, MASK)).toEqual({ chunks: 12, computed: 10 });
     await expectExact(target, mask, { band: 4 });
   });
