@@ -136,12 +136,16 @@ describe("fluids at rest", () => {
     expect(largestSpeed(flow)).toBeLessThan(1e-8);
   });
 
-  test.each(["no-slip", "open"])("two stay so under a slanting gravity in 3D, within %s sides", (boundaries) => {
-    const up = [0.28, 0.36, Math.sqrt(1 - 0.28 ** 2 - 0.36 ** 2)];
-    const field = box(0, 1, [12, 12, 12], (...point) => point.reduce((sum, x, i) => sum + (x - 0.5) * up[i], 0));
-    const options = { inside: WATER, outside: AIR, gravity: up.map((part) => -9.81 * part), boundaries };
-    expect(largestSpeed(run(field, options, 1))).toBeLessThan(0.01);
-  });
+  test.each([["no-slip"], ["open"], [["open", "slip", "slip"]]])(
+    "two stay so under a slanting gravity in 3D, within %j",
+    (boundaries) => {
+      const up = [0.28, 0.36, Math.sqrt(1 - 0.28 ** 2 - 0.36 ** 2)];
+      const field = box(0, 1, [12, 12, 12], (...point) => point.reduce((sum, x, i) => sum + (x - 0.5) * up[i], 0));
+      const options = { inside: WATER, outside: AIR, gravity: up.map((part) => -9.81 * part), boundaries };
+      // It takes a few seconds for rounding to move the water far enough to be redistanced.
+      expect(largestSpeed(run(field, options, 5))).toBeLessThan(0.01);
+    },
+  );
 
   test("a sphere on the axis has Laplace's jump of 2σ/r", () => {
     const field = box([0, -1], [1, 1], [24, 48], disc(0, 0, 0.5));

@@ -30,6 +30,47 @@ describe("solids", () => {
     expect(cut.summary().steps).toBeLessThan(1.1 * plain.summary().steps);
   });
 
+  test("a splash in a tank takes few more steps if its walls leave slivers of cells", () => {
+    const steps = (sliver) => {
+      const solid = box(
+        0,
+        [2, 1],
+        [64, 32],
+        (x, y) => Math.min(0.375 - Math.abs(y - 0.5), 0.875 - Math.abs(x - 1)) + sliver / 32,
+      );
+      const field = sample(solid, (x, y) => Math.max(Math.abs(x - 1) - 0.25, Math.abs(y - 0.6) - 0.2));
+      return run(field, { ...FLUIDS, gravity: [0, -9.81], solid }, 1.5).summary().steps;
+    };
+    expect(steps(0.08) / steps(0)).toBeLessThan(1.3);
+  });
+
+  test.each([
+    ["a wall", (x, y) => Math.max(Math.abs(x - 0.5) - 0.1, 0.3 / 24 - y)],
+    ["a wedge", (x, y) => (Math.abs(x - 0.5) - 0.6 * (y - 0.3 / 24)) / hypot(1, 0.6)],
+  ])("no water is lost under %s that almost touches the floor", (_, shape) => {
+    const solid = box(0, 1, [24, 24], shape);
+    const field = sample(solid, (x, y) => Math.max(y - 0.4, x - 0.5));
+    const flow = new TwoPhaseFlow(field, {
+      ...FLUIDS,
+      gravity: [0, -9.81],
+      solid,
+      boundaries: ["slip", ["slip", "open"]],
+    });
+    const before = flow.summary().inside.volume;
+    flow.advanceTo(2);
+    expect(flow.summary().inside.volume / before).toBeCloseTo(1, 2);
+  });
+
+  test.each([
+    ["a rock that is just awash", 0.5, 0.31, "slip"],
+    ["a rock that is just covered", 0.5, 0.27, "slip"],
+    ["a bank across an open side", 0.02, 0.45, "open"],
+  ])("water stays at rest around %s", (_, x0, y0, boundaries) => {
+    const solid = box(0, 1, [32, 32], (x, y) => hypot(x - x0, y - y0) - 0.2);
+    const field = sample(solid, (_, y) => y - 0.5);
+    expect(run(field, { ...FLUIDS, gravity: [0, -9.81], solid, boundaries }, 1).summary().maxSpeed).toBeLessThan(1e-6);
+  });
+
   test("a pipe that is a solid carries Hagen and Poiseuille's flow, in 3D and around an axis", () => {
     const pipes = [
       [

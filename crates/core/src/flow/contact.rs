@@ -89,7 +89,7 @@ impl Contact {
         let tilt = fast_max(size - along * along, 0.0) / (1.0 - wetting * wetting + 1e-12);
         let wetted = wetting * fast_min(1.0, 2.0 * tilt.sqrt());
         let (at_rest, alignment) = (dot(self.level, normal), dot(self.level, gradient) / (size.sqrt() + 1e-12));
-        let is_level = within((alignment - 0.8) * 10.0, 0.0, 1.0) * within((0.995 - at_rest.abs()) * 100.0, 0.0, 1.0);
+        let is_level = within((alignment - 0.8) * 10.0, 0.0, 1.0);
         wetted + self.coarseness * is_level * (at_rest - wetted)
     }
 
@@ -132,15 +132,22 @@ impl Contact {
                 let border = Border { cell: domain.mirrored(line.cell), ..line };
                 let value = |along: usize, by: i32| values[mesh.place(domain.mirrored(moved(border.cell, along, by)))];
                 let (first, inward) = (value(0, 0), -line.outward());
-                let slope = if is_tilted && first.abs() < width {
+                let slope_along = |along: usize, way: i32, wetting: f64| {
+                    if !is_tilted || first.abs() >= width {
+                        return 0.0;
+                    }
                     let gradient =
                         each(|a| (value(a, 1) - value(a, -1)) / domain.spacing[a] * if a == axis { 1.0 } else { 0.5 });
-                    self.slope(wetting, each(|a| f64::from(inward * i32::from(a == axis))), gradient)
-                } else {
-                    0.0
+                    self.slope(wetting, each(|a| f64::from(way * i32::from(a == along))), gradient)
                 };
-                let far =
-                    own.is_entering.get(border.number(mesh)).filter(|&&is| is).map(|_| own.far[border.number(mesh)]);
+                let slope = slope_along(axis, inward, wetting);
+                // A line in the margin of another side takes the far field of a cell within, and so must follow its slant.
+                let rise: f64 = (0..3)
+                    .filter(|&a| line.cell[a] != border.cell[a] && !domain.periodic[a] && own.fluid.is_none())
+                    .map(|a| f64::from(line.cell[a] - border.cell[a]) * domain.spacing[a] * slope_along(a, 1, 0.0))
+                    .sum();
+                let (number, first) = (border.number(mesh), first + rise);
+                let far = own.is_entering.get(number).filter(|&&is| is).map(|_| own.far[number] + rise);
                 for layer in (1..=depths[axis]).filter(|_| slope != 0.0 || far.is_some()) {
                     let (ghost, depth) = (
                         &mut values[mesh.place(moved(line.cell, axis, -inward * layer))],

@@ -2,7 +2,7 @@
 //!
 //! Their pressure is zero at the highest corner of the box. It is carried from cell to cell with the solver's own balance
 //! of forces, so that fluids at rest stay exactly so. The way leads from the top down, along the open sides where it can, and
-//! through the interface only where it must.
+//! through the interface only where it must. It crosses that inside a solid last of all, since the level set there is made up.
 
 use super::Boundary;
 use super::domain::Domain;
@@ -80,9 +80,13 @@ pub fn find_pressure(domain: &mut Domain, level_set: &LevelSet, mixture: &mut Mi
             let next = domain.mirrored(moved(cell, axis, 2 * side - 1));
             if pressures[mesh.place(next)].is_nan() {
                 let shares = [own, mesh.place(next)].map(|place| mixture.heaviside[place]);
-                let rank = 2 * u64::from(!is_open[own] || !is_open[mesh.place(next)])
-                    + u64::from(shares != [0.0; 2] && shares != [1.0; 2]);
-                let pressure = pressures[own] + f64::from(2 * side - 1) * rise(axis, moved(cell, axis, side));
+                let (face, is_mixed) = (moved(cell, axis, side), shares != [0.0; 2] && shares != [1.0; 2]);
+                let rank = if is_mixed && mixture.mobilities[axis][mesh.place(face)] == 0.0 {
+                    4
+                } else {
+                    2 * u64::from(!is_open[own] || !is_open[mesh.place(next)]) + u64::from(is_mixed)
+                };
+                let pressure = pressures[own] + f64::from(2 * side - 1) * rise(axis, face);
                 waiting.push(Reverse(([rank, depth(next).to_bits(), depth(cell).to_bits()], next, pressure.to_bits())));
             }
         }

@@ -150,6 +150,9 @@ impl Momentum {
 
         mixture.set_heaviside(domain, level_set, &level_set.start);
         self.convection.find(domain, &mixture.heaviside, from, [dt, span, speed], convective, [provisional, total]);
+        if let Some(solid) = &domain.solid {
+            solid.add_drag(velocity, span, convective);
+        }
         mixture.update(domain, level_set);
         self.projection.prepare(domain, mixture);
         let is_stiff =

@@ -7,7 +7,7 @@
 
 use super::domain::Domain;
 use super::mesh::{Index, for_each_index, moved};
-use crate::simd::{each, fast_max, fast_min};
+use crate::simd::{at, at_mut, each, fast_max, fast_min};
 
 /// A face that is less open than this is closed.
 const MIN_APERTURE: f64 = 0.02;
@@ -18,6 +18,9 @@ const MIN_GAP: f64 = 0.02;
 /// In cells. More would be asked for only at an edge, where a smooth curve is no guide.
 const MAX_SHARPENING: f64 = 0.1;
 
+/// The drag on a sliver is explicit, and so takes at most this share of its excess speed in a step.
+const MAX_DRAG: f64 = 0.5;
+
 pub struct Solid {
     /// In each cell and its ghosts. It is negative within the bodies.
     pub distance: Vec<f64>,
@@ -25,6 +28,15 @@ pub struct Solid {
     pub apertures: [Vec<f32>; 3],
     /// The place of a face in a vector, and its extra friction for a unit viscosity.
     pub friction: Vec<(u32, f32)>,
+    slivers: Vec<Sliver>,
+}
+
+/// A face that is partly covered and the most open one beside it, by their places in a vector.
+struct Sliver {
+    place: u32,
+    beside: u32,
+    /// How much larger that one's opening is, over its own.
+    narrowness: f32,
 }
 
 /// The share of a triangle in which a linear function is positive, and its integral there.
@@ -63,20 +75,63 @@ fn cut(domain: &Domain, distance: &[f64], axis: usize, face: Index) -> [f64; 3] 
     if share < MIN_APERTURE { [0.0, 0.0, centre] } else { [share, integral / share, centre] }
 }
 
+/// Brings an index that has been moved across an axis back within the box.
+fn beside(domain: &Domain, axis: usize, index: Index) -> Index {
+    let mut within = domain.mirrored(index);
+    within[axis] = index[axis];
+    within
+}
+
+/// Whether a face leads through a slit that holds no centre of a cell. The level set could not follow a fluid through that, and
+/// what went in would be lost.
+fn is_in_slit(domain: &Domain, distance: &[f64], axis: usize, face: Index) -> bool {
+    let all_around = |index: Index, holds: &dyn Fn(Index) -> bool| {
+        let turned = |way: i32| moved(moved(index, (axis + 1) % 3, way / 3 - 1), (axis + 2) % 3, way % 3 - 1);
+        (0..9).all(|way| holds(beside(domain, axis, turned(way))))
+    };
+    // A flow can pass straight through a covered cell only along a wall, where a cell beside it is in the fluid.
+    let is_passed = |cell: i32, other_face: i32| {
+        all_around(moved(face, axis, cell), &|own| distance[domain.mesh.place(own)] < 0.0)
+            && cut(domain, distance, axis, moved(face, axis, other_face))[0] > 0.0
+    };
+    is_passed(-1, -1) || is_passed(0, 1) || all_around(face, &|own| cut(domain, distance, axis, own)[2] < 0.0)
+}
+
 impl Solid {
     pub fn new(domain: &Domain, distance: Vec<f64>) -> Self {
         let (mesh, reach) = (&domain.mesh, 2.5 * domain.largest_cell());
-        let (mut apertures, mut friction) = ([(); 3].map(|()| Vec::new()), Vec::new());
+        let (mut apertures, mut friction, mut slivers) = ([(); 3].map(|()| Vec::new()), Vec::new(), Vec::new());
         for axis in mesh.axes() {
             let cut = |face: Index| match distance[mesh.place(face)] {
                 own if own.abs() > reach => [f64::from(own > 0.0), fast_max(own, 0.0), own],
-                _ => cut(domain, &distance, axis, face),
+                _ => match cut(domain, &distance, axis, face) {
+                    [share, _, centre] if share > 0.0 && is_in_slit(domain, &distance, axis, face) => {
+                        [0.0, 0.0, centre]
+                    }
+                    own => own,
+                },
             };
             apertures[axis] = mesh.tabulate(1 << axis, &|face| cut(face)[0]);
             for_each_index(mesh.indices(1 << axis), |face| {
                 let [share, gap, centre] = cut(face);
                 if share == 0.0 || centre > reach {
                     return;
+                }
+                let place = |face: Index| (axis * mesh.size + mesh.place(face)) as u32;
+                let (mut widest, mut most) = (face, share);
+                for way in (0..2 * mesh.dimensions).filter(|way| share < 1.0 && way / 2 != axis) {
+                    let other = beside(domain, axis, moved(face, way / 2, way as i32 % 2 * 2 - 1));
+                    let [opening, ..] = cut(other);
+                    if opening > most {
+                        (widest, most) = (other, opening);
+                    }
+                }
+                if most > share {
+                    slivers.push(Sliver {
+                        place: place(face),
+                        beside: place(widest),
+                        narrowness: (most / share - 1.0) as f32,
+                    });
                 }
                 // How far each velocity is above the line through the wall.
                 let excess = |face: Index| {
@@ -89,11 +144,23 @@ impl Solid {
                 };
                 let own = mesh.axes().map(bend).sum::<f64>() / fast_max(gap, MIN_GAP);
                 if own > 1e-6 {
-                    friction.push(((axis * mesh.size + mesh.place(face)) as u32, own as f32));
+                    friction.push((place(face), own as f32));
                 }
             });
         }
-        Self { distance, apertures, friction }
+        Self { distance, apertures, friction, slivers }
+    }
+
+    /// Adds a quadratic drag to each sliver that outruns the face beside it, as no real layer at a wall does. A row of slivers is
+    /// otherwise a pipe of its own, along which a liquid can drive a gas until the flow blows up. `span` is the usual step.
+    #[inline(never)]
+    pub fn add_drag(&self, velocity: &[f64], span: f64, acceleration: &mut [f64]) {
+        for &Sliver { place, beside, narrowness } in &self.slivers {
+            let [own, other] = [place, beside].map(|place| *at(velocity, place as usize));
+            let excess = own - fast_min(fast_max(own, fast_min(other, 0.0)), fast_max(other, 0.0));
+            let rate = fast_min(excess.abs() * f64::from(narrowness), MAX_DRAG / span);
+            *at_mut(acceleration, place as usize) -= rate * excess;
+        }
     }
 
     /// The cells within the bodies from the outside in, each with a neighbour that is in the fluid or comes before it.
