@@ -85,6 +85,9 @@ fn beside(domain: &Domain, axis: usize, index: Index) -> Index {
 /// Whether a face leads through a slit that holds no centre of a cell. The level set could not follow a fluid through that, and
 /// what went in would be lost.
 fn is_in_slit(domain: &Domain, distance: &[f64], axis: usize, face: Index) -> bool {
+    // A face past the sides stands for one within, whose neighbours the ghosts still reach.
+    let (mut face, len) = (beside(domain, axis, face), domain.mesh.shape[axis] as i32);
+    face[axis] = if domain.periodic[axis] { face[axis].rem_euclid(len) } else { face[axis].clamp(0, len) };
     let all_around = |index: Index, holds: &dyn Fn(Index) -> bool| {
         let turned = |way: i32| moved(moved(index, (axis + 1) % 3, way / 3 - 1), (axis + 2) % 3, way % 3 - 1);
         (0..9).all(|way| holds(beside(domain, axis, turned(way))))
