@@ -2,12 +2,22 @@
 import { contour, interpolate, measure, sample, TwoPhaseFlow } from "isofront";
 import { describe, expect, test } from "vitest";
 import { mapValues, maxError, mirror, observedOrder, shift, transpose } from "../support/arrays.js";
-import { box, fluid, heights, hysing, largestSpeed, meanInside, run, wave, waveAmplitude } from "../support/flows.js";
+import {
+  alone,
+  box,
+  fluid,
+  heights,
+  hysing,
+  largestSpeed,
+  meanInside,
+  run,
+  wave,
+  waveAmplitude,
+} from "../support/flows.js";
 
 const { PI, sin, cos, exp, hypot } = Math;
 const WATER = fluid(1000, 1);
 const AIR = fluid(1, 0.01);
-const alone = (viscosity, density = 1) => ({ inside: fluid(density, viscosity), outside: fluid(density, viscosity) });
 const disc = (a, b, radius) => (x, y) => hypot(x - a, y - b) - radius;
 
 describe("one fluid", () => {

@@ -2,11 +2,11 @@
 import { sample, TwoPhaseFlow } from "isofront";
 import { describe, expect, test } from "vitest";
 import { expectRefusal, maxError } from "../support/arrays.js";
-import { box, fluid, hysing, run } from "../support/flows.js";
+import { AIR, alone, box, fluid, hysing, run, WATER } from "../support/flows.js";
 
 const { PI, hypot } = Math;
-const FLUIDS = { inside: fluid(1000, 1e-3), outside: fluid(1.2, 1.8e-5) };
-const ALONE = { inside: fluid(1, 1), outside: fluid(1, 1) };
+const FLUIDS = { inside: WATER, outside: AIR };
+const ALONE = alone(1);
 const pump = (velocity) => ({ type: "inflow", velocity, fluid: "inside" });
 
 describe("solids", () => {

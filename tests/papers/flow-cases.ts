@@ -1,11 +1,23 @@
 // Instabilities, layers and splashes, beside linear theory and experiment.
 import { sample, TwoPhaseFlow } from "isofront";
 import { maxError, observedOrder } from "../support/arrays.js";
-import { box, crossing, fluid, heights, highest, record, run, valueAt, wave, waveAmplitude } from "../support/flows.js";
+import {
+  AIR,
+  box,
+  crossing,
+  fluid,
+  heights,
+  highest,
+  record,
+  run,
+  valueAt,
+  WATER,
+  wave,
+  waveAmplitude,
+} from "../support/flows.js";
 import { above, atMost, below, between, row, within } from "./rows.js";
 
 const { PI, cos, sin, hypot, sqrt } = Math;
-const [WATER, AIR] = [fluid(1000, 1e-3), fluid(1.2, 1.8e-5)];
 
 function jet(full) {
   // Rayleigh's rate for a wave number of 0.9.

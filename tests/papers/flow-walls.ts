@@ -1,12 +1,10 @@
 // Solids, contact angles and inflow.
 import { interpolate, sample, TwoPhaseFlow } from "isofront";
 import { maxError, observedOrder } from "../support/arrays.js";
-import { box, crossing, fluid, highest, record, run, volumeDrift } from "../support/flows.js";
+import { AIR, alone, box, crossing, fluid, highest, record, run, volumeDrift, WATER } from "../support/flows.js";
 import { above, atMost, below, row, slow, within } from "./rows.js";
 
 const { PI, cos, sin, hypot, sqrt } = Math;
-const [WATER, AIR] = [fluid(1000, 1e-3), fluid(1.2, 1.8e-5)];
-const alone = (viscosity) => ({ inside: fluid(1, viscosity), outside: fluid(1, viscosity) });
 
 function cylinder() {
   const grid = [0, [2.2, 0.41], [440, 82]];

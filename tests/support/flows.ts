@@ -3,6 +3,14 @@ import { cellGrid, interpolate, measure, sample, TwoPhaseFlow } from "isofront";
 
 export const fluid = (density, viscosity) => ({ density, viscosity });
 
+export const [WATER, AIR] = [fluid(1000, 1e-3), fluid(1.2, 1.8e-5)];
+
+/** The options for a flow of one fluid. */
+export const alone = (viscosity, density = 1) => ({
+  inside: fluid(density, viscosity),
+  outside: fluid(density, viscosity),
+});
+
 export const box = (min, max, shape, at, periodic = false) => sample(cellGrid({ min, max, shape, periodic }), at);
 
 export function largestSpeed(flow) {

@@ -133,14 +133,20 @@ export class TwoPhaseFlow<T extends FieldData = FieldData> {
 
   /** The volume, the centroid and the mean velocity of each fluid, up to the walls, and a few figures of the whole flow. */
   summary(): FlowSummary {
-    const [steps, maxSpeed, surface, ...rest] = this.#runner.call((flow) => flow.summary());
-    const [inside, outside] = [rest.slice(0, 7), rest.slice(7)].map(([volume, ...parts]) => {
-      const centroid = this.#vector(this.#axes.map(({ origin }, axis) => origin + parts[axis]));
-      return volume > 0
-        ? { volume, centroid, velocity: this.#vector(parts.slice(3)) }
-        : { volume, centroid: null, velocity: null };
+    return this.#runner.call((flow) => {
+      const summary = flow.summary();
+      const { steps, maxSpeed, surface } = summary;
+      const [inside, outside] = [summary.inside, summary.outside].map((phase) => {
+        const { volume, centroid, velocity } = phase;
+        phase.free();
+        const place = this.#axes.map(({ origin }, axis) => origin + centroid[axis]);
+        return volume > 0
+          ? { volume, centroid: this.#vector(place), velocity: this.#vector(velocity) }
+          : { volume, centroid: null, velocity: null };
+      });
+      summary.free();
+      return { steps, maxSpeed, surface, inside, outside };
     });
-    return { steps, maxSpeed, surface, inside, outside };
   }
 
   /** The force of the fluids on the solid, along each axis: by pressure, viscosity and surface tension. It takes a solve. */

@@ -272,6 +272,12 @@ pub fn fast_min(a: f64, b: f64) -> f64 {
     if b < a { b } else { a }
 }
 
+/// The nearest value from `low` to `high`; see [`fast_min`].
+#[inline(always)]
+pub fn fast_clamp(value: f64, low: f64, high: f64) -> f64 {
+    fast_min(fast_max(value, low), high)
+}
+
 /// The larger value; see [`fast_min`].
 #[inline(always)]
 pub fn fast_max(a: f64, b: f64) -> f64 {

@@ -54,6 +54,33 @@ record! {
     }
 }
 
+/// See [`flow::Phase`]. Its lists have three entries.
+#[wasm_bindgen(getter_with_clone)]
+#[derive(Clone)]
+pub struct Phase {
+    #[wasm_bindgen(readonly)]
+    pub volume: f64,
+    #[wasm_bindgen(readonly)]
+    pub centroid: Vec<f64>,
+    #[wasm_bindgen(readonly)]
+    pub velocity: Vec<f64>,
+}
+
+/// See [`flow::Summary`].
+#[wasm_bindgen(getter_with_clone)]
+pub struct Summary {
+    #[wasm_bindgen(readonly)]
+    pub steps: f64,
+    #[wasm_bindgen(readonly, js_name = maxSpeed)]
+    pub max_speed: f64,
+    #[wasm_bindgen(readonly)]
+    pub surface: f64,
+    #[wasm_bindgen(readonly)]
+    pub inside: Phase,
+    #[wasm_bindgen(readonly)]
+    pub outside: Phase,
+}
+
 fn values_of(profiles: &[Profile]) -> Vec<Vec<f64>> {
     profiles.iter().map(Profile::values).collect()
 }
@@ -162,15 +189,14 @@ impl Flow {
         self.0.iterations()[1]
     }
 
-    /// The steps, the largest speed and the surface. Then for each fluid its volume, and three numbers each for its centroid and
-    /// its velocity.
-    pub fn summary(&self) -> Vec<f64> {
+    pub fn summary(&self) -> Summary {
         let flow::Summary { steps, max_speed, surface, phases } = self.0.summary();
-        let mut numbers = vec![steps, max_speed, surface];
-        phases
-            .iter()
-            .for_each(|phase| numbers.extend([&[phase.volume][..], &phase.centroid, &phase.velocity].concat()));
-        numbers
+        let [inside, outside] = phases.map(|flow::Phase { volume, centroid, velocity }| Phase {
+            volume,
+            centroid: centroid.into(),
+            velocity: velocity.into(),
+        });
+        Summary { steps, max_speed, surface, inside, outside }
     }
 
     /// Writes three components.

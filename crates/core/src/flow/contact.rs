@@ -8,18 +8,13 @@ use super::domain::Domain;
 use super::mesh::{Index, StaggeredMesh, for_each_index, moved};
 use super::sides::Border;
 use super::solid::Solid;
-use crate::simd::{at, at_mut, dot, each, fast_max, fast_min};
+use crate::simd::{at, at_mut, dot, each, fast_clamp, fast_max, fast_min};
 
 /// Cells up to this deep in a solid are mirror images. Deeper ones only copy a neighbour.
 const MIRRORED_DEPTH: f64 = 3.5;
 
 /// An image is taken between these distances from the wall, in cells.
 const PROBE: [f64; 2] = [0.5, 2.0];
-
-#[inline(always)]
-fn within(value: f64, low: f64, high: f64) -> f64 {
-    fast_min(fast_max(value, low), high)
-}
 
 /// A cell in a solid, and the point in the fluid whose value it takes.
 struct Image {
@@ -62,7 +57,7 @@ impl Contact {
         let mut contact = Self {
             wetting: domain.wetting,
             level: gravity.map(|part| part * excess.signum() / (strength + 1e-300)),
-            coarseness: within((bond - 1.0) / 4.0, 0.0, 1.0),
+            coarseness: fast_clamp((bond - 1.0) / 4.0, 0.0, 1.0),
             images: Vec::new(),
             copies: Vec::new(),
         };
@@ -89,7 +84,7 @@ impl Contact {
         let tilt = fast_max(size - along * along, 0.0) / (1.0 - wetting * wetting + 1e-12);
         let wetted = wetting * fast_min(1.0, 2.0 * tilt.sqrt());
         let (at_rest, alignment) = (dot(self.level, normal), dot(self.level, gradient) / (size.sqrt() + 1e-12));
-        let is_level = within((alignment - 0.8) * 10.0, 0.0, 1.0);
+        let is_level = fast_clamp((alignment - 0.8) * 10.0, 0.0, 1.0);
         wetted + self.coarseness * is_level * (at_rest - wetted)
     }
 
@@ -104,7 +99,7 @@ impl Contact {
             } else {
                 self.slope(self.wetting, image.normal, each(|a| rises[a] / domain.spacing[a]))
             };
-            *at_mut(values, image.place as usize) = within(value - image.span * slope, -width, width);
+            *at_mut(values, image.place as usize) = fast_clamp(value - image.span * slope, -width, width);
         }
         self.copies.iter().for_each(|&[to, from]| *at_mut(values, to as usize) = *at(values, from as usize));
     }
@@ -167,7 +162,7 @@ impl Contact {
                             }
                         }
                     };
-                    *ghost = within(new, -width, width);
+                    *ghost = fast_clamp(new, -width, width);
                 }
             });
         }
@@ -185,7 +180,7 @@ fn image_of(domain: &Domain, distance: &[f64], mesh: &StaggeredMesh, cell: Index
             around.map(|[before, after]| if after > before { fast_max(after, 0.0) } else { -fast_max(before, 0.0) });
     }
     let normal = gradient.map(|part| part / (dot(gradient, gradient).sqrt() + 1e-12));
-    let span = depth + within(depth, PROBE[0] * scale, PROBE[1] * scale);
+    let span = depth + fast_clamp(depth, PROBE[0] * scale, PROBE[1] * scale);
     let point: [f64; 3] = each(|a| f64::from(cell[a]) + span * normal[a] / domain.spacing[a]);
     let corners: [Index; 8] = each(|k| domain.mirrored(each(|a| point[a].floor() as i32 + (k as i32 >> (2 - a) & 1))));
     let shares = point.map(|x| x - x.floor());

@@ -76,7 +76,7 @@ pub fn find_pressure(domain: &mut Domain, level_set: &LevelSet, mixture: &mut Mi
             continue;
         }
         (pressures[own], left) = (f64::from_bits(bits), left - usize::from(is_open[own]));
-        for (axis, side) in (0..2 * mesh.dimensions as i32).map(|way| (way as usize / 2, way % 2)) {
+        for (axis, side) in mesh.sides().map(|(axis, side)| (axis, side as i32)) {
             let next = domain.mirrored(moved(cell, axis, 2 * side - 1));
             if pressures[mesh.place(next)].is_nan() {
                 let shares = [own, mesh.place(next)].map(|place| mixture.heaviside[place]);

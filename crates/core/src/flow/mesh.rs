@@ -80,6 +80,12 @@ impl StaggeredMesh {
         0..self.dimensions.min(3)
     }
 
+    /// The sides of a cell or of the box: each axis, with 0 for its low side and then 1 for its high one.
+    #[inline(always)]
+    pub fn sides(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        (0..2 * self.dimensions).map(|number| (number / 2, number % 2))
+    }
+
     /// The axis that rows lie along.
     pub fn last_axis(&self) -> usize {
         if self.dimensions == 2 { 1 } else { 2 }

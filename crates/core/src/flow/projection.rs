@@ -72,8 +72,9 @@ impl Projection {
     pub fn new(domain: &Domain) -> Self {
         let mesh = domain.mesh;
         let weights = mesh.tabulate(0, &|cell| {
-            let widest = (0..2 * mesh.dimensions)
-                .map(|way| domain.aperture(way / 2, moved(cell, way / 2, way as i32 % 2)))
+            let widest = mesh
+                .sides()
+                .map(|(axis, side)| domain.aperture(axis, moved(cell, axis, side as i32)))
                 .fold(0.0, f64::max);
             let volume = f64::from(domain.cells[mesh.place(cell)]);
             if volume > 0.0 { 1.0 / (volume * widest) } else { 0.0 }

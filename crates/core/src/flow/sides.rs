@@ -69,7 +69,7 @@ impl Border {
 /// The cells along the sides that pass a test, in the order of the sides' lists.
 pub fn borders(domain: &Domain, is_wanted: fn(&Side) -> bool) -> Vec<Border> {
     let (mesh, mut found) = (&domain.mesh, Vec::new());
-    for (axis, side) in (0..2 * mesh.dimensions).map(|number| (number / 2, number % 2)) {
+    for (axis, side) in mesh.sides() {
         let mut cells = mesh.indices(0);
         cells[axis] = 0..i32::from(is_wanted(&domain.sides[axis][side]));
         for_each_index(cells, |cell| found.push(Border::towards(mesh, axis, side, cell)));
@@ -80,7 +80,7 @@ pub fn borders(domain: &Domain, is_wanted: fn(&Side) -> bool) -> Vec<Border> {
 /// See [`Domain::driven`]. A ghost is twice the side's velocity less its mirror image.
 pub fn driven_values(domain: &Domain) -> (Vec<(u32, f64)>, f64) {
     let (mesh, mut values, mut rate) = (&domain.mesh, Vec::new(), 0.0);
-    for (axis, side) in (0..2 * mesh.dimensions).map(|number| (number / 2, number % 2)) {
+    for (axis, side) in mesh.sides() {
         let mut own_rate = 0.0;
         for (component, given) in domain.sides[axis][side].velocity.iter().enumerate() {
             let at = |index: Index| {
@@ -135,7 +135,7 @@ pub fn check_inflow(domain: &Domain) -> Result<(), Refusal> {
                 continue;
             }
             pockets[mesh.place(cell)] = number;
-            for (axis, side) in (0..2 * mesh.dimensions as i32).map(|way| (way as usize / 2, way % 2)) {
+            for (axis, side) in mesh.sides().map(|(axis, side)| (axis, side as i32)) {
                 if domain.slopes[axis][mesh.place(moved(cell, axis, side))] > 0.0 {
                     sums[number].2 |= domain.side_at(axis, cell[axis] + side) == Some(Boundary::Open);
                     waiting.push(moved(cell, axis, 2 * side - 1));

@@ -7,7 +7,7 @@
 
 use super::domain::Domain;
 use super::mesh::{Index, for_each_index, moved};
-use crate::simd::{at, at_mut, each, fast_max, fast_min};
+use crate::simd::{at, at_mut, each, fast_clamp, fast_max, fast_min};
 
 /// A face that is less open than this is closed.
 const MIN_APERTURE: f64 = 0.02;
@@ -64,8 +64,7 @@ fn cut(domain: &Domain, distance: &[f64], axis: usize, face: Index) -> [f64; 3] 
     let sharpened = |offset: isize| {
         let value = |by: isize| distance[mesh.place(face).wrapping_add_signed(offset + by)];
         let bend = |step: isize| value(step) + value(-step) - 2.0 * value(0);
-        value(0)
-            - fast_min(fast_max(bend(own) / 8.0 + (bend(u) + bend(v)) * 5.0 / 24.0, -MAX_SHARPENING), MAX_SHARPENING)
+        value(0) - fast_clamp(bend(own) / 8.0 + (bend(u) + bend(v)) * 5.0 / 24.0, -MAX_SHARPENING, MAX_SHARPENING)
     };
     let pair = |offset: isize| sharpened(offset) + sharpened(offset - own);
     let corners = [[-u, -v], [u, -v], [u, v], [-u, v]].map(|[u, v]| (pair(0) + pair(u) + pair(v) + pair(u + v)) / 8.0);
@@ -122,8 +121,8 @@ impl Solid {
                 }
                 let place = |face: Index| (axis * mesh.size + mesh.place(face)) as u32;
                 let (mut widest, mut most) = (face, share);
-                for way in (0..2 * mesh.dimensions).filter(|way| share < 1.0 && way / 2 != axis) {
-                    let other = beside(domain, axis, moved(face, way / 2, way as i32 % 2 * 2 - 1));
+                for (across, side) in mesh.sides().filter(|&(across, _)| share < 1.0 && across != axis) {
+                    let other = beside(domain, axis, moved(face, across, 2 * side as i32 - 1));
                     let [opening, ..] = cut(other);
                     if opening > most {
                         (widest, most) = (other, opening);
@@ -160,7 +159,7 @@ impl Solid {
     pub fn add_drag(&self, velocity: &[f64], span: f64, acceleration: &mut [f64]) {
         for &Sliver { place, beside, narrowness } in &self.slivers {
             let [own, other] = [place, beside].map(|place| *at(velocity, place as usize));
-            let excess = own - fast_min(fast_max(own, fast_min(other, 0.0)), fast_max(other, 0.0));
+            let excess = own - fast_clamp(own, fast_min(other, 0.0), fast_max(other, 0.0));
             let rate = fast_min(excess.abs() * f64::from(narrowness), MAX_DRAG / span);
             *at_mut(acceleration, place as usize) -= rate * excess;
         }
@@ -171,9 +170,7 @@ impl Solid {
         let (mesh, mut layers) = (&domain.mesh, Vec::new());
         let mut is_listed = vec![false; mesh.size];
         let mut spread = |from: Index, layers: &mut Vec<[Index; 2]>| {
-            for cell in
-                (0..2 * mesh.dimensions).map(|way| domain.mirrored(moved(from, way / 2, way as i32 % 2 * 2 - 1)))
-            {
+            for cell in mesh.sides().map(|(axis, side)| domain.mirrored(moved(from, axis, 2 * side as i32 - 1))) {
                 if is_within(cell) && !std::mem::replace(&mut is_listed[mesh.place(cell)], true) {
                     layers.push([cell, from]);
                 }

@@ -103,8 +103,7 @@ impl Flow {
             let (place, area) = (mesh.place(cell), dot(wall, wall).sqrt());
             let heaviside = f64::from(self.momentum.mixture.heaviside[place]);
             let density = domain.densities[0] + heaviside * (domain.densities[1] - domain.densities[0]);
-            let gravity = each(|a| if domain.periodic[a] { 0.0 } else { domain.gravity[a] });
-            let weight = density * dot(gravity, wall) / area * solid.distance[place];
+            let weight = density * dot(domain.borne_gravity(), wall) / area * solid.distance[place];
             let pressure = self.next.pressure[place] - mean - weight;
             force = each(|a| force[a] - pressure * wall[a] + pull * (wall[a] - dot(wall, normal) * normal[a]));
         });

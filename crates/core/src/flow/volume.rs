@@ -11,7 +11,7 @@ use super::level_set::LevelSet;
 use super::mesh::{Index, moved};
 use super::sides::Border;
 use crate::grid::ones;
-use crate::simd::{at, at_mut, each, fast_max, fast_min};
+use crate::simd::{at, at_mut, each, fast_clamp, fast_max, fast_min};
 use wide::f64x4;
 
 /// The largest shift in one pass, in smallest cells.
@@ -184,7 +184,7 @@ impl VolumeCorrection {
             bracket[usize::from(excess < 0.0)] = shift;
             let secant = last.replace([shift, excess]).map_or(area, |last| (last[1] - excess) / (shift - last[0]));
             let slope = if (0.25 * area..4.0 * area).contains(&secant) { secant } else { area };
-            shift = fast_min(fast_max(shift + excess / slope, -MAX_SHIFT), MAX_SHIFT);
+            shift = fast_clamp(shift + excess / slope, -MAX_SHIFT, MAX_SHIFT);
             if iteration > 0 && excess.abs() < CONVERGED_SHIFT * area {
                 return shift;
             }
@@ -204,7 +204,7 @@ fn flux(domain: &Domain, level_set: &LevelSet, piece: &[(Index, f64)], velocity:
     for &(cell, _) in piece {
         let place = level_set.mesh.place(cell);
         let is_inside = *at(start, place) < 0.0;
-        for (axis, side) in (0..2 * mesh.dimensions).map(|way| (way / 2, way % 2)) {
+        for (axis, side) in mesh.sides() {
             let (border, own) = (Border { axis, side, cell }, &domain.sides[axis][side]);
             let beside = place.wrapping_add_signed(border.outward() as isize * level_set.mesh.step(axis));
             if cell[axis] as usize == side * (mesh.shape[axis] - 1) && own.passes_fluid() {
@@ -214,8 +214,7 @@ fn flux(domain: &Domain, level_set: &LevelSet, piece: &[(Index, f64)], velocity:
                 } else {
                     0.5 * (start[place] + level_set.values()[place])
                 };
-                flux +=
-                    inflow * (fast_min(fast_max(0.5 - level / domain.largest_cell(), 0.0), 1.0) - f64::from(is_inside));
+                flux += inflow * (fast_clamp(0.5 - level / domain.largest_cell(), 0.0, 1.0) - f64::from(is_inside));
             } else if is_inside && *at(start, beside) >= 0.0 {
                 flux -= border.inflow(domain, velocity);
             }
