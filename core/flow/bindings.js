@@ -23,8 +23,10 @@ var bindings = (() => {
   var stdin_exports = {};
   __export(stdin_exports, {
     Flow: () => Flow,
+    Phase: () => Phase,
     RedistanceRequest: () => RedistanceRequest,
     RequestAxis: () => RequestAxis,
+    Summary: () => Summary,
     initSync: () => initSync,
     ranOutOfMemory: () => ranOutOfMemory,
     watch_panics: () => watch_panics
@@ -163,15 +165,11 @@ var bindings = (() => {
       return __wbindgen_enum_Fault[ret];
     }
     /**
-     * The steps, the largest speed and the surface. Then for each fluid its volume, and three numbers each for its centroid and
-     * its velocity.
-     * @returns {Float64Array}
+     * @returns {Summary}
      */
     summary() {
       const ret = wasm.flow_summary(this.__wbg_ptr);
-      var v1 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
-      wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
-      return v1;
+      return Summary.__wrap(ret);
     }
     /**
      * @param {number} axis
@@ -190,6 +188,50 @@ var bindings = (() => {
     }
   };
   if (Symbol.dispose) Flow.prototype[Symbol.dispose] = Flow.prototype.free;
+  var Phase = class _Phase {
+    static __wrap(ptr) {
+      const obj = Object.create(_Phase.prototype);
+      obj.__wbg_ptr = ptr;
+      PhaseFinalization.register(obj, obj.__wbg_ptr, obj);
+      return obj;
+    }
+    __destroy_into_raw() {
+      const ptr = this.__wbg_ptr;
+      this.__wbg_ptr = 0;
+      PhaseFinalization.unregister(this);
+      return ptr;
+    }
+    free() {
+      const ptr = this.__destroy_into_raw();
+      wasm.__wbg_phase_free(ptr, 0);
+    }
+    /**
+     * @returns {Float64Array}
+     */
+    get centroid() {
+      const ret = wasm.__wbg_get_phase_centroid(this.__wbg_ptr);
+      var v1 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+      wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+      return v1;
+    }
+    /**
+     * @returns {Float64Array}
+     */
+    get velocity() {
+      const ret = wasm.__wbg_get_phase_velocity(this.__wbg_ptr);
+      var v1 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+      wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+      return v1;
+    }
+    /**
+     * @returns {number}
+     */
+    get volume() {
+      const ret = wasm.__wbg_get_phase_volume(this.__wbg_ptr);
+      return ret;
+    }
+  };
+  if (Symbol.dispose) Phase.prototype[Symbol.dispose] = Phase.prototype.free;
   var RedistanceRequest = class _RedistanceRequest {
     static __wrap(ptr) {
       const obj = Object.create(_RedistanceRequest.prototype);
@@ -436,6 +478,60 @@ var bindings = (() => {
     }
   };
   if (Symbol.dispose) RequestAxis.prototype[Symbol.dispose] = RequestAxis.prototype.free;
+  var Summary = class _Summary {
+    static __wrap(ptr) {
+      const obj = Object.create(_Summary.prototype);
+      obj.__wbg_ptr = ptr;
+      SummaryFinalization.register(obj, obj.__wbg_ptr, obj);
+      return obj;
+    }
+    __destroy_into_raw() {
+      const ptr = this.__wbg_ptr;
+      this.__wbg_ptr = 0;
+      SummaryFinalization.unregister(this);
+      return ptr;
+    }
+    free() {
+      const ptr = this.__destroy_into_raw();
+      wasm.__wbg_summary_free(ptr, 0);
+    }
+    /**
+     * @returns {Phase}
+     */
+    get inside() {
+      const ret = wasm.__wbg_get_summary_inside(this.__wbg_ptr);
+      return Phase.__wrap(ret);
+    }
+    /**
+     * @returns {number}
+     */
+    get maxSpeed() {
+      const ret = wasm.__wbg_get_summary_maxSpeed(this.__wbg_ptr);
+      return ret;
+    }
+    /**
+     * @returns {Phase}
+     */
+    get outside() {
+      const ret = wasm.__wbg_get_summary_outside(this.__wbg_ptr);
+      return Phase.__wrap(ret);
+    }
+    /**
+     * @returns {number}
+     */
+    get steps() {
+      const ret = wasm.__wbg_get_summary_steps(this.__wbg_ptr);
+      return ret;
+    }
+    /**
+     * @returns {number}
+     */
+    get surface() {
+      const ret = wasm.__wbg_get_summary_surface(this.__wbg_ptr);
+      return ret;
+    }
+  };
+  if (Symbol.dispose) Summary.prototype[Symbol.dispose] = Summary.prototype.free;
   function ranOutOfMemory() {
     const ret = wasm.ranOutOfMemory();
     return ret !== 0;
@@ -609,12 +705,18 @@ var bindings = (() => {
   var FlowFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
   }, unregister: () => {
   } } : new FinalizationRegistry((ptr) => wasm.__wbg_flow_free(ptr, 1));
+  var PhaseFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
+  }, unregister: () => {
+  } } : new FinalizationRegistry((ptr) => wasm.__wbg_phase_free(ptr, 1));
   var RedistanceRequestFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
   }, unregister: () => {
   } } : new FinalizationRegistry((ptr) => wasm.__wbg_redistancerequest_free(ptr, 1));
   var RequestAxisFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
   }, unregister: () => {
   } } : new FinalizationRegistry((ptr) => wasm.__wbg_requestaxis_free(ptr, 1));
+  var SummaryFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
+  }, unregister: () => {
+  } } : new FinalizationRegistry((ptr) => wasm.__wbg_summary_free(ptr, 1));
   function addToExternrefTable0(obj) {
     const idx = wasm.__externref_table_alloc();
     wasm.__wbindgen_externrefs.set(idx, obj);

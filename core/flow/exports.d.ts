@@ -93,16 +93,24 @@ export class Flow {
     stabilityRate(): number;
     start(velocity: Profile[]): Fault | undefined;
     step(dt: number): Fault | undefined;
-    /**
-     * The steps, the largest speed and the surface. Then for each fluid its volume, and three numbers each for its centroid and
-     * its velocity.
-     */
-    summary(): Float64Array;
+    summary(): Summary;
     velocity(axis: number, component: Writer): void;
     /**
      * The same for the viscous solves.
      */
     viscousIterations(): number;
+}
+
+/**
+ * See [`flow::Phase`]. Its lists have three entries.
+ */
+export class Phase {
+    private constructor();
+    free(): void;
+    [Symbol.dispose](): void;
+    readonly centroid: Float64Array;
+    readonly velocity: Float64Array;
+    readonly volume: number;
 }
 
 /**
@@ -145,6 +153,20 @@ export class RequestAxis {
 }
 
 /**
+ * See [`flow::Summary`].
+ */
+export class Summary {
+    private constructor();
+    free(): void;
+    [Symbol.dispose](): void;
+    readonly inside: Phase;
+    readonly maxSpeed: number;
+    readonly outside: Phase;
+    readonly steps: number;
+    readonly surface: number;
+}
+
+/**
  * Whether the latest allocation failed.
  */
 export function ranOutOfMemory(): boolean;
@@ -159,6 +181,9 @@ export type InitInput = RequestInfo | URL | Response | BufferSource | WebAssembl
 export interface InitOutput {
     readonly memory: WebAssembly.Memory;
     readonly __wbg_flow_free: (a: number, b: number) => void;
+    readonly __wbg_get_phase_centroid: (a: number) => [number, number];
+    readonly __wbg_get_phase_velocity: (a: number) => [number, number];
+    readonly __wbg_get_phase_volume: (a: number) => number;
     readonly __wbg_get_redistancerequest_band: (a: number) => number;
     readonly __wbg_get_redistancerequest_insideAbove: (a: number) => number;
     readonly __wbg_get_redistancerequest_iterations: (a: number) => number;
@@ -171,6 +196,12 @@ export interface InitOutput {
     readonly __wbg_get_requestaxis_origin: (a: number) => number;
     readonly __wbg_get_requestaxis_periodic: (a: number) => number;
     readonly __wbg_get_requestaxis_spacing: (a: number) => number;
+    readonly __wbg_get_summary_inside: (a: number) => number;
+    readonly __wbg_get_summary_maxSpeed: (a: number) => number;
+    readonly __wbg_get_summary_outside: (a: number) => number;
+    readonly __wbg_get_summary_steps: (a: number) => number;
+    readonly __wbg_get_summary_surface: (a: number) => number;
+    readonly __wbg_phase_free: (a: number, b: number) => void;
     readonly __wbg_redistancerequest_free: (a: number, b: number) => void;
     readonly __wbg_requestaxis_free: (a: number, b: number) => void;
     readonly __wbg_set_redistancerequest_band: (a: number, b: number) => void;
@@ -185,6 +216,7 @@ export interface InitOutput {
     readonly __wbg_set_requestaxis_origin: (a: number, b: number) => void;
     readonly __wbg_set_requestaxis_periodic: (a: number, b: number) => void;
     readonly __wbg_set_requestaxis_spacing: (a: number, b: number) => void;
+    readonly __wbg_summary_free: (a: number, b: number) => void;
     readonly flow_accuracyRate: (a: number) => number;
     readonly flow_check: (a: number) => number;
     readonly flow_create: (a: number, b: number, c: number, d: number, e: any, f: any, g: any) => number;
@@ -197,7 +229,7 @@ export interface InitOutput {
     readonly flow_stabilityRate: (a: number) => number;
     readonly flow_start: (a: number, b: number, c: number) => number;
     readonly flow_step: (a: number, b: number) => number;
-    readonly flow_summary: (a: number) => [number, number];
+    readonly flow_summary: (a: number) => number;
     readonly flow_velocity: (a: number, b: number, c: any) => void;
     readonly flow_viscousIterations: (a: number) => number;
     readonly ranOutOfMemory: () => number;

@@ -215,11 +215,7 @@ export class Flow {
     stabilityRate(): number;
     start(velocity: Profile[]): Fault | undefined;
     step(dt: number): Fault | undefined;
-    /**
-     * The steps, the largest speed and the surface. Then for each fluid its volume, and three numbers each for its centroid and
-     * its velocity.
-     */
-    summary(): Float64Array;
+    summary(): Summary;
     velocity(axis: number, component: Writer): void;
     /**
      * The same for the viscous solves.
@@ -291,6 +287,18 @@ export class Part {
 }
 
 /**
+ * See [`flow::Phase`]. Its lists have three entries.
+ */
+export class Phase {
+    private constructor();
+    free(): void;
+    [Symbol.dispose](): void;
+    readonly centroid: Float64Array;
+    readonly velocity: Float64Array;
+    readonly volume: number;
+}
+
+/**
  * One redistancing. It has the members of a level set, a method, a reader, a writer and a monitor, so the façade can
  * hand it to the other module as each of those.
  */
@@ -327,6 +335,20 @@ export class RequestAxis {
     origin: number;
     periodic: boolean;
     spacing: number;
+}
+
+/**
+ * See [`flow::Summary`].
+ */
+export class Summary {
+    private constructor();
+    free(): void;
+    [Symbol.dispose](): void;
+    readonly inside: Phase;
+    readonly maxSpeed: number;
+    readonly outside: Phase;
+    readonly steps: number;
+    readonly surface: number;
 }
 
 /**
@@ -419,6 +441,9 @@ export interface InitOutput {
     readonly __wbg_get_measures_centroid: (a: number) => [number, number];
     readonly __wbg_get_measures_surface: (a: number) => number;
     readonly __wbg_get_measures_volume: (a: number) => number;
+    readonly __wbg_get_phase_centroid: (a: number) => [number, number];
+    readonly __wbg_get_phase_velocity: (a: number) => [number, number];
+    readonly __wbg_get_phase_volume: (a: number) => number;
     readonly __wbg_get_redistancerequest_band: (a: number) => number;
     readonly __wbg_get_redistancerequest_insideAbove: (a: number) => number;
     readonly __wbg_get_redistancerequest_iterations: (a: number) => number;
@@ -431,9 +456,15 @@ export interface InitOutput {
     readonly __wbg_get_requestaxis_origin: (a: number) => number;
     readonly __wbg_get_requestaxis_periodic: (a: number) => number;
     readonly __wbg_get_requestaxis_spacing: (a: number) => number;
+    readonly __wbg_get_summary_inside: (a: number) => number;
+    readonly __wbg_get_summary_maxSpeed: (a: number) => number;
+    readonly __wbg_get_summary_outside: (a: number) => number;
+    readonly __wbg_get_summary_steps: (a: number) => number;
+    readonly __wbg_get_summary_surface: (a: number) => number;
     readonly __wbg_marchcounts_free: (a: number, b: number) => void;
     readonly __wbg_measures_free: (a: number, b: number) => void;
     readonly __wbg_part_free: (a: number, b: number) => void;
+    readonly __wbg_phase_free: (a: number, b: number) => void;
     readonly __wbg_redistancerequest_free: (a: number, b: number) => void;
     readonly __wbg_requestaxis_free: (a: number, b: number) => void;
     readonly __wbg_set_marchcounts_accepted: (a: number, b: number) => void;
@@ -454,6 +485,7 @@ export interface InitOutput {
     readonly __wbg_set_requestaxis_origin: (a: number, b: number) => void;
     readonly __wbg_set_requestaxis_periodic: (a: number, b: number) => void;
     readonly __wbg_set_requestaxis_spacing: (a: number, b: number) => void;
+    readonly __wbg_summary_free: (a: number, b: number) => void;
     readonly closestPointHalo: (a: number, b: number) => number;
     readonly curvature: (a: number, b: number, c: any, d: any, e: any) => void;
     readonly extend: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
@@ -469,7 +501,7 @@ export interface InitOutput {
     readonly flow_stabilityRate: (a: number) => number;
     readonly flow_start: (a: number, b: number, c: number) => number;
     readonly flow_step: (a: number, b: number) => number;
-    readonly flow_summary: (a: number) => [number, number];
+    readonly flow_summary: (a: number) => number;
     readonly flow_velocity: (a: number, b: number, c: any) => void;
     readonly flow_viscousIterations: (a: number) => number;
     readonly front_accept: (a: number, b: number) => number;
