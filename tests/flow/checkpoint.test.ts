@@ -4,8 +4,8 @@ import { crc32 } from "node:zlib";
 import fc from "fast-check";
 import { measure, sample, TwoPhaseFlow } from "isofront";
 import { expect, test } from "vitest";
-import { expectRefusal, random } from "../support/arrays.js";
-import { fluid, hysing } from "../support/flows.js";
+import { expectRefusal, maxError, random } from "../support/arrays.js";
+import { fluid, hysing, largestSpeed } from "../support/flows.js";
 
 const two = (item) => fc.tuple(item, item);
 const fluids = fc.record({ density: fc.constantFrom(1, 1, 10, 1000), viscosity: fc.constantFrom(0, 0.01, 1, 100) });
@@ -124,7 +124,13 @@ test("a checkpoint of version 1 opens whole, and goes on", () => {
   // All its numbers come back, and then the count of steps.
   const numbers = (all) => Buffer.from(all).subarray(20 + Buffer.from(all).readUInt32LE(12), -4);
   expect(Buffer.compare(numbers(flow.save()).subarray(0, -8), numbers(bytes))).toBe(0);
-  flow.advanceTo(1);
+  const fresh = hysing(1, 12);
+  for (const time of [0.5, 1]) {
+    for (const own of [flow, fresh]) own.advanceTo(time);
+    expect(maxError(measure(flow.field()).centroid, measure(fresh.field()).centroid)).toBeLessThan(0.02 / 12);
+  }
+  // The stored velocity is that of version 1's solver, and takes some steps to agree with this one's.
+  expect(maxError(flow.velocity()[1].data, fresh.velocity()[1].data)).toBeLessThan(0.02 * largestSpeed(fresh));
   // The benchmark's centroid at that time, to a quarter of one of these coarse cells.
   expect(Math.abs(measure(flow.field()).centroid[1] - 0.67)).toBeLessThan(0.25 / 12);
 });
