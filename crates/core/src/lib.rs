@@ -2,6 +2,7 @@
 //!
 //! Negative is inside, and the last axis of a grid varies fastest. Modules import only from those before them:
 //!
+//! - [`exec`]: blocks of work, which run in turn or on threads.
 //! - [`simd`]: vectors of `f32` or `f64` behind one trait.
 //! - [`grid`]: where the nodes are, and how their values stream in and out.
 //! - [`stencil`]: differences and interpolation on a grid.
@@ -14,6 +15,7 @@
 //! Arguments are validated by the TypeScript façade. Only what depends on the data comes back as an [`Error`].
 
 pub mod distance;
+pub mod exec;
 pub mod flow;
 pub mod front;
 pub mod geometry;

@@ -15,7 +15,7 @@ impl<T> Arithmetic for T where
 }
 
 /// `f32` or `f64`.
-pub trait Real: Arithmetic + PartialOrd + bytemuck::Pod {
+pub trait Real: Arithmetic + PartialOrd + bytemuck::Pod + Send + Sync {
     type Vector: Vector<Self>;
     const LANES: usize;
     const ZERO: Self;
@@ -29,7 +29,7 @@ pub trait Real: Arithmetic + PartialOrd + bytemuck::Pod {
 }
 
 /// `Real::LANES` values. No lane may be NaN in a comparison: platforms disagree about the result.
-pub trait Vector<T>: Arithmetic + bytemuck::Pod {
+pub trait Vector<T>: Arithmetic + bytemuck::Pod + Send + Sync {
     fn splat(value: T) -> Self;
     /// `0, 1, 2, …`
     fn lane_numbers() -> Self;

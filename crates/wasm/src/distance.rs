@@ -2,7 +2,6 @@
 
 use crate::host::{Axis, Monitor, Reader, Writer, grid_of, sinks_of};
 use crate::method::Method;
-use crate::part::{Part, Slices};
 use crate::travel::Travel;
 use isofront_core::distance::marching::schwartz_colella::Start;
 use isofront_core::distance::marching::{fast, schwartz_colella};
@@ -50,11 +49,6 @@ record! {
     }
 }
 
-fn closest_point_options(options: &SignedOptions) -> closest_point::Options {
-    let fourth_order = options.method().order() == 4;
-    closest_point::Options { common: (&options.level_set()).into(), fourth_order, slivers: true }
-}
-
 #[wasm_bindgen(js_name = signedDistance)]
 pub fn signed_distance(axes: Vec<Axis>, field: &Reader, options: &SignedOptions, outputs: &Outputs, monitor: &Monitor) {
     let distance::Method { name, order, iterations } = (&options.method()).into();
@@ -63,7 +57,8 @@ pub fn signed_distance(axes: Vec<Axis>, field: &Reader, options: &SignedOptions,
         MethodName::ClosestPoint => {
             let mut points = outputs.points();
             let outputs = closest_point::Outputs { distance, points: points.as_mut().map(|writer| writer as _) };
-            closest_point::signed_distance(grid, field, closest_point_options(options), outputs, progress)
+            let options = closest_point::Options { common, fourth_order: order == 4, slivers: true };
+            closest_point::signed_distance(grid, field, options, outputs, progress)
         }
         MethodName::FastMarching => {
             fast::march(grid, field, None, fast::Options { common, second_order: order == 2 }, distance, progress)
@@ -126,30 +121,4 @@ pub fn extend(
     monitor: &Monitor,
 ) {
     monitor.watch(|progress| extend::extend(&grid_of(axes), field, values, level_set.into(), &mut result, progress));
-}
-
-/// How many slices past its own a part of the default method reads on either side.
-#[wasm_bindgen(js_name = closestPointHalo)]
-pub fn closest_point_halo(axes: Vec<Axis>) -> usize {
-    closest_point::halo(&grid_of(axes))
-}
-
-/// A part of the default method, or of Schwartz and Colella's. No other method can be split.
-#[wasm_bindgen(js_name = signedDistancePart)]
-pub fn signed_distance_part(
-    axes: Vec<Axis>,
-    field: Reader,
-    options: &SignedOptions,
-    outputs: &Outputs,
-    slices: &Slices,
-) -> Part {
-    let (grid, mut distance) = (grid_of(axes), outputs.distance());
-    if MethodName::from(options.method().method()) == MethodName::ClosestPoint {
-        let mut part = closest_point::Part::new(grid, closest_point_options(options), slices.range());
-        return Part::new(move |received, progress| part.round(&field, received, &mut distance, progress));
-    }
-    let mut part = schwartz_colella::Part::new(grid, (&options.level_set()).into(), slices.range(), slices.thickness());
-    let mut writers = outputs.gradient();
-    writers.insert(0, distance);
-    Part::new(move |received, progress| part.round(&field, received, &mut sinks_of(&mut writers), progress))
 }

@@ -29,8 +29,6 @@ mod march_study;
 mod mask;
 #[cfg(any(feature = "distance", feature = "flow", feature = "front"))]
 mod method;
-#[cfg(any(feature = "distance", feature = "mask"))]
-mod part;
 #[cfg(feature = "paths")]
 mod paths;
 #[cfg(any(feature = "flow", feature = "front"))]

@@ -1,7 +1,6 @@
 //! The bindings of `isofront_core::distance::mask`.
 
 use crate::host::{Axis, Monitor, Reader, Writer, grid_of};
-use crate::part::{Part, Slices};
 use isofront_core::distance::mask;
 use isofront_core::grid::Grid;
 use wasm_bindgen::prelude::*;
@@ -58,27 +57,4 @@ pub fn smooth_distance(
 ) {
     let (grid, voxels, options) = (grid_of(axes), given.voxels(voxels), given.for_core());
     monitor.watch(|progress| mask::smooth_distance(&grid, voxels, (options, closed), &mut distance, progress));
-}
-
-/// The first round needs the part's own voxels, and the second none.
-#[wasm_bindgen(js_name = maskDistancePart)]
-pub fn mask_distance_part(
-    axes: Vec<Axis>,
-    voxels: Reader,
-    given: MaskOptions,
-    mut distance: Writer,
-    slices: &Slices,
-) -> Part {
-    let (grid, options, slices, mut is_packed) = (grid_of(axes), given.for_core(), slices.range(), false);
-    Part::new(move |received, progress| {
-        if !std::mem::replace(&mut is_packed, true) {
-            return mask::pack_slices(&grid, given.voxels(&voxels), options, slices.clone()).map(Some);
-        }
-        let transform = (&grid, received.to_vec(), options, slices.clone());
-        match given.works_in_single(&grid) {
-            true => mask::transform_slices::<f32>(transform, &mut distance, progress),
-            false => mask::transform_slices::<f64>(transform, &mut distance, progress),
-        }
-        Ok(None)
-    })
 }

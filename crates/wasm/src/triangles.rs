@@ -41,14 +41,12 @@ record! {
     }
 }
 
-/// `slices` has the first slice that is written, and the one after the last.
 #[wasm_bindgen(js_name = triangleDistance)]
 pub fn distance(
     axes: Vec<Axis>,
     positions: &Reader,
     mesh: &Triangles,
     given: &TriangleOptions,
-    slices: &[u32],
     mut distance: Writer,
     monitor: &Monitor,
 ) {
@@ -59,11 +57,11 @@ pub fn distance(
         Some(chords) => Signs::Lines { chords: chords.as_chunks().0, even_odd: given.even_odd() },
         None => Signs::Mesh,
     };
-    let (job, slices) = ((&scene, indices.as_chunks().0, signs), slices[0] as usize..slices[1] as usize);
+    let job = (&scene, indices.as_chunks().0, signs);
     monitor.watch(|progress| {
         match given.single_precision() {
-            true => triangle_distance::<f32>(job, given.band(), slices, &mut distance, progress),
-            false => triangle_distance::<f64>(job, given.band(), slices, &mut distance, progress),
+            true => triangle_distance::<f32>(job, given.band(), &mut distance, progress),
+            false => triangle_distance::<f64>(job, given.band(), &mut distance, progress),
         }
         Ok(())
     });

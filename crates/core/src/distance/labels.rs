@@ -5,11 +5,15 @@
 //! which also tells whose label each voxel of the background gets. The number of labels plays no part.
 
 use super::mask::Target;
+use crate::exec::{self, Blocks};
 use crate::grid::{Axis, BATCH, Grid, Progress, Sink, Source};
 use crate::simd::{Real, at, at_mut, fast_min};
 
 /// Lines that lie side by side are copied out together, so that each cache line is read once.
 const GROUP: usize = 16;
+
+/// A block of work has about this many voxels.
+const BLOCK: usize = 1 << 14;
 
 #[derive(Clone, Copy)]
 struct Voxel<T> {
@@ -46,26 +50,60 @@ pub fn label_distance<T: Real>(
     }
 
     let (mut stride, axes) = (1, grid.axes.len() as f64);
-    for (done, axis) in grid.axes.iter().rev().enumerate() {
+    for (done, axis) in grid.axes.iter().rev().enumerate().filter(|(_, axis)| axis.len > 1) {
         // A little beyond the band, so that rounding cannot cut off a value just within it.
-        let mut line = Line::new(axis, unit, target, band / unit * (1.0 + 1e-5));
-        let mut group = vec![voxels[0]; GROUP.min(stride) * axis.len];
-        for (block, voxels) in voxels.chunks_mut(stride * axis.len).enumerate() {
-            for first in (0..stride).step_by(GROUP) {
-                line.transform_group(&mut voxels[first..], stride, &mut group[..GROUP.min(stride - first) * axis.len]);
-                let stage = [done as f64 / axes, (done + 1) as f64 / axes];
-                progress.update(stage, (block * stride + first) * axis.len, nodes);
-            }
-        }
+        let new_line = || Line::new(axis, unit, target, band / unit * (1.0 + 1e-5));
+        let stage = [done as f64 / axes, (done + 1) as f64 / axes];
+        transform_axis(&mut voxels, [axis.len, stride], &new_line, &mut |done, all| progress.update(stage, done, all));
         stride *= axis.len;
     }
 
-    let mut distances = vec![T::ZERO; BATCH];
-    for (start, voxels) in (0..).step_by(BATCH).zip(voxels.chunks(BATCH)) {
-        finish(voxels, unit, band, &mut distances, &mut numbers);
-        distance.write(start, &distances[..voxels.len()]);
-        nearest.write(start, &numbers[..voxels.len()]);
-    }
+    let len = BATCH * exec::grain(nodes / BATCH, BLOCK / BATCH);
+    Blocks::new(nodes.div_ceil(len), 0).run(
+        || (),
+        |_, _| {},
+        |block, (distances, numbers): &mut (Vec<T>, Vec<u32>), ()| {
+            let own = &voxels[block * len..nodes.min((block + 1) * len)];
+            distances.resize(own.len(), T::ZERO);
+            numbers.resize(own.len(), 0);
+            finish(own, unit, band, distances, numbers);
+        },
+        |block, (distances, numbers)| {
+            distance.write(block * len, distances);
+            nearest.write(block * len, numbers);
+        },
+    );
+}
+
+/// Transforms all lines of `len` voxels that are `stride` apart. A block of work is some whole lines that follow one
+/// another, or else a piece of each of the rows that some lines cross.
+fn transform_axis<T: Real>(
+    voxels: &mut [Voxel<T>],
+    [len, stride]: [usize; 2],
+    new_line: &(dyn Fn() -> Line<T> + Sync),
+    report: &mut dyn FnMut(usize, usize),
+) {
+    let lines = BLOCK.div_ceil(len).next_multiple_of(GROUP);
+    let (sheet_len, row_len, width) =
+        if stride == 1 { (lines * len, lines * len, lines * len) } else { (len * stride, stride, lines) };
+    let per_sheet = row_len.div_ceil(width);
+    let count = voxels.len().div_ceil(sheet_len) * per_sheet;
+    let (mut sheets, mut rests) = (voxels.chunks_mut(sheet_len), Vec::new());
+    Blocks::new(count, 0).run(
+        new_line,
+        |block, rows: &mut Vec<&mut [Voxel<T>]>| {
+            if block % per_sheet == 0 {
+                rests = sheets.next().unwrap_or_default().chunks_mut(row_len).collect();
+            }
+            rows.clear();
+            rows.extend(rests.iter_mut().filter_map(|rest: &mut &mut [_]| rest.split_off_mut(..width.min(rest.len()))));
+        },
+        |_, rows, line| match stride {
+            1 => rows[0].chunks_mut(len).for_each(|voxels| line.transform(voxels)),
+            _ => (0..rows[0].len()).step_by(GROUP).for_each(|first| line.transform_group(rows, first)),
+        },
+        |block, _| report(block + 1, count),
+    );
 }
 
 #[inline(never)]
@@ -96,6 +134,7 @@ struct Line<T> {
     envelope: Vec<Parabola>,
     /// On a periodic axis: the line, with half a period more at each end.
     unrolled: Option<Vec<Voxel<T>>>,
+    group: Vec<Voxel<T>>,
 }
 
 impl<T: Real> Line<T> {
@@ -103,24 +142,37 @@ impl<T: Real> Line<T> {
         let squared_spacing = (axis.width(0) / unit).powi(2);
         let envelope = vec![Parabola::default(); axis.len * (1 + usize::from(axis.periodic)) + 4];
         let (to_faces, limit) = (target == Target::Faces, reach * reach / squared_spacing);
-        Self { len: axis.len, squared_spacing, to_faces, limit, envelope, unrolled: axis.periodic.then(Vec::new) }
+        Self {
+            len: axis.len,
+            squared_spacing,
+            to_faces,
+            limit,
+            envelope,
+            unrolled: axis.periodic.then(Vec::new),
+            group: Vec::new(),
+        }
     }
 
+    /// Transforms a group of the lines that cross some rows, from the column `first` on.
     #[inline(never)]
-    fn transform_group(&mut self, voxels: &mut [Voxel<T>], stride: usize, group: &mut [Voxel<T>]) {
-        let (len, count) = (self.len, group.len() / self.len);
-        if len == 1 {
-            return;
-        } else if stride == 1 {
-            return self.transform(voxels);
-        }
-        for (node, row) in voxels.chunks(stride).enumerate() {
-            row[..count].iter().enumerate().for_each(|(line, voxel)| *at_mut(group, line * len + node) = *voxel);
+    fn transform_group(&mut self, rows: &mut [&mut [Voxel<T>]], first: usize) {
+        let (len, columns, mut group) =
+            (self.len, first..rows[0].len().min(first + GROUP), std::mem::take(&mut self.group));
+        group.resize(columns.len() * len, rows[0][0]);
+        for (node, row) in rows.iter().enumerate() {
+            row[columns.clone()]
+                .iter()
+                .enumerate()
+                .for_each(|(line, voxel)| *at_mut(&mut group, line * len + node) = *voxel);
         }
         group.chunks_mut(len).for_each(|line| self.transform(line));
-        for (node, row) in voxels.chunks_mut(stride).enumerate() {
-            row[..count].iter_mut().enumerate().for_each(|(line, voxel)| *voxel = *at(group, line * len + node));
+        for (node, row) in rows.iter_mut().enumerate() {
+            row[columns.clone()]
+                .iter_mut()
+                .enumerate()
+                .for_each(|(line, voxel)| *voxel = *at(&group, line * len + node));
         }
+        self.group = group;
     }
 
     fn transform(&mut self, line: &mut [Voxel<T>]) {

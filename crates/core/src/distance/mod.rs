@@ -14,11 +14,6 @@ pub mod triangles;
 
 pub use method::{DirectRedistancer, Method, MethodName, Redistancer};
 
-/// A call can be cut into parts of consecutive slices, which give the same bits as the whole. The parts work in rounds.
-/// In each, a part receives the last messages of all parts, joined in their order. It then gives its next message, or else
-/// writes its results, which all parts do in the same round.
-pub type Round = Result<Option<Vec<u64>>, crate::Error>;
-
 /// What every method for level sets takes.
 #[derive(Clone, Copy, Debug)]
 pub struct LevelSetOptions {

@@ -5,9 +5,11 @@
 
 use super::cubes::{self, Cases, Edge, SQUARE};
 use super::layers::{Layers, Values, next_bits, signs_at, sliced_lattice};
+use super::slabs::build_in_slabs;
 use crate::Error;
-use crate::grid::{Bits, Grid, ones};
+use crate::grid::{Bits, Grid, Lattice, ones};
 use crate::simd::{at, at_mut, each};
+use std::ops::Range;
 
 /// In 2D the points have a middle coordinate of 0, and each triangle is a segment with its end given twice.
 #[derive(Default)]
@@ -17,7 +19,19 @@ pub struct Mesh {
     pub triangles: Vec<[u32; 3]>,
 }
 
+/// The mesh of some consecutive slices.
+#[derive(Default)]
+pub struct Piece {
+    pub mesh: Mesh,
+    /// The vertices that lie in the last slice, in order. The next piece starts with them.
+    pub last_slice: Vec<u32>,
+    /// Whether there was a NaN.
+    pub has_missing: bool,
+}
+
 struct Builder<'a> {
+    slices: Range<usize>,
+    last_slice: Vec<u32>,
     layers: Layers<'a>,
     /// The positions of the nodes along each axis.
     nodes: [Vec<f64>; 3],
@@ -29,26 +43,43 @@ struct Builder<'a> {
 /// Every axis of the grid, of which there are two or three, must have more than one node. With `skip_nan`, the cells that
 /// touch a NaN are left out.
 pub fn mesh(grid: &Grid, field: Values, level: f64, skip_nan: bool) -> Result<Mesh, Error> {
-    let lattice = sliced_lattice(grid);
+    let lattice = &sliced_lattice(grid);
+    let mut whole =
+        build_in_slabs(lattice, field, &|field, slices| piece((grid, lattice), field, (level, skip_nan), slices))?;
+    if whole.has_missing {
+        whole.mesh.drop_unused();
+    }
+    Ok(whole.mesh)
+}
+
+fn piece(
+    (grid, lattice): (&Grid, &Lattice<3>),
+    field: Values,
+    (level, skip_nan): (f64, bool),
+    slices: Range<usize>,
+) -> Result<Piece, Error> {
     let layers = Layers::new(&lattice.axes, field, level);
     let (shape, mut nodes) = (layers.shape, [(); 3].map(|()| Vec::new()));
     for axis in 0..3 {
         let along = lattice.source_axes[axis].map(|source| &grid.axes[source]);
         (0..shape[axis] as i32).for_each(|node| nodes[axis].push(along.map_or(0.0, |a| a.origin + a.position(node))));
     }
-    let mut builder = Builder { layers, nodes, mesh: Mesh::default(), vertices: vec![0; 6 * shape[1] * shape[2]] };
-    for slice in 0..shape[0] {
+    let vertices = vec![0; 6 * shape[1] * shape[2]];
+    let mut builder =
+        Builder { slices: slices.clone(), last_slice: Vec::new(), layers, nodes, mesh: Mesh::default(), vertices };
+    for slice in slices.clone() {
         builder.layers.load(slice);
         if !skip_nan {
             builder.layers.refuse_missing()?;
         }
         (0..shape[1]).for_each(|row| builder.add_vertices(slice, row));
-        (0..builder.layers.cells(1)).filter(|_| slice > 0).for_each(|row| builder.add_cells(slice - 1, row));
+        (0..builder.layers.cells(1)).filter(|_| slice > slices.start).for_each(|row| builder.add_cells(slice - 1, row));
     }
-    if builder.layers.first_missing.is_some() {
-        builder.mesh.drop_unused();
-    }
-    Ok(builder.mesh)
+    Ok(Piece {
+        mesh: builder.mesh,
+        last_slice: builder.last_slice,
+        has_missing: builder.layers.first_missing.is_some(),
+    })
 }
 
 impl Builder<'_> {
@@ -57,10 +88,14 @@ impl Builder<'_> {
     fn add_vertices(&mut self, slice: usize, row: usize) {
         let (layers, [_, rows, len]) = (&self.layers, self.layers.shape);
         let own = layers.row(slice, row);
-        let edges =
-            [[layers.row(slice.saturating_sub(1), row), own], [own, own + usize::from(row + 1 < rows)], [own; 2]];
+        let edges = [
+            [layers.row(slice.max(self.slices.start + 1) - 1, row), own],
+            [own, own + usize::from(row + 1 < rows)],
+            [own; 2],
+        ];
         for (axis, [from, to]) in edges.into_iter().enumerate() {
             let (bits, others, shift) = (layers.inside.row(from), layers.inside.row(to), usize::from(axis == 2));
+            let first = self.mesh.positions.len() as u32;
             for word in 0..bits.len() {
                 let other = if axis == 2 { next_bits(bits, word) } else { *at(others, word) };
                 let cuts = bits[word] ^ other;
@@ -77,12 +112,15 @@ impl Builder<'_> {
                     self.mesh.positions.push(each(|i| if i == axis { along } else { *at(&self.nodes[i], node[i]) }));
                 }
             }
+            if axis > 0 && slice + 1 == self.slices.end {
+                self.last_slice.extend(first..self.mesh.positions.len() as u32);
+            }
         }
     }
 
     #[inline(never)]
     fn add_cells(&mut self, slice: usize, row: usize) {
-        let Self { layers, nodes, mesh: Mesh { positions, triangles }, vertices } = self;
+        let Self { layers, nodes, mesh: Mesh { positions, triangles }, vertices, .. } = self;
         let (rows, len, cases) = (layers.corner_rows(slice, row), layers.shape[2], Cases::get());
         let starts: [usize; 8] = each(|corner| 3 * (rows[corner / 2] * len + corner % 2));
         for word in 0..len.div_ceil(64) {

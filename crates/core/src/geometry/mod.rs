@@ -7,6 +7,7 @@ mod derivatives;
 mod layers;
 mod measure;
 mod mesh;
+mod slabs;
 
 pub use derivatives::{curvature, normals};
 pub use layers::Values;

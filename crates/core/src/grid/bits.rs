@@ -2,6 +2,7 @@ use crate::simd::at_mut;
 use std::ops::Range;
 
 /// One bit per node, in rows that each start a new word. Bits past the end of a row are zero.
+#[derive(Clone, Default)]
 pub struct Bits {
     words: Vec<u64>,
     words_per_row: usize,
@@ -13,14 +14,12 @@ impl Bits {
         Self { words: vec![0; rows * words_per_row], words_per_row }
     }
 
-    /// The inverse of [`Self::into_words`].
-    pub fn from_words(words: Vec<u64>, row_len: usize) -> Self {
-        Self { words, words_per_row: row_len.div_ceil(64) }
-    }
-
-    /// The rows, one after another.
-    pub fn into_words(self) -> Vec<u64> {
-        self.words
+    /// Becomes some runs of the rows of another.
+    pub fn copy_rows(&mut self, other: &Self, runs: &[Range<usize>]) {
+        let len = other.words_per_row;
+        self.words_per_row = len;
+        self.words.clear();
+        runs.iter().for_each(|rows| self.words.extend_from_slice(&other.words[rows.start * len..rows.end * len]));
     }
 
     #[inline(always)]

@@ -1,10 +1,12 @@
 //! The sign of every node, as bits.
 
-use super::{Axis, Bits, ones};
+use super::{Axis, Bits, Lattice, ones};
 use crate::Error;
 use crate::simd::load;
+use std::ops::Range;
 use wide::f64x2;
 
+#[derive(Default)]
 pub struct Signs {
     pub negative: Bits,
     pub zero: Bits,
@@ -15,10 +17,24 @@ impl Signs {
         Self { negative: Bits::new(rows, row_len), zero: Bits::new(rows, row_len) }
     }
 
+    /// Becomes two runs of the rows of another.
+    pub fn copy_rows(&mut self, other: &Self, runs: [Range<usize>; 2]) {
+        self.negative.copy_rows(&other.negative, &runs);
+        self.zero.copy_rows(&other.zero, &runs);
+    }
+
     /// The negative bits and the zero bits of a row.
     #[inline(always)]
     pub fn row(&self, row: usize) -> [&[u64]; 2] {
         [self.negative.row(row), self.zero.row(row)]
+    }
+
+    /// −1 below the level, 0 on it and 1 above it.
+    #[inline(always)]
+    pub fn side<const D: usize>(&self, lattice: &Lattice<D>, node: [usize; D]) -> f64 {
+        let row = node[0] * lattice.rows_per_slice() + if D == 3 { node[1] } else { 0 };
+        let [negative, zero] = self.row(row).map(|bits| i32::from(Bits::get(bits, node[D - 1])));
+        f64::from(1 - zero - 2 * negative)
     }
 
     /// Sets a row, which must not have been set before.

@@ -13,7 +13,7 @@ const CLEARANCE: f32 = 0.01;
 const STEPS: [usize; 3] = [16, 4, 1];
 
 struct Brick {
-    /// Its first node, over four.
+    /// Its brick coordinates: the indices of its first node, divided by four.
     place: [usize; 3],
     values: [f32; 64],
     inside: u64,

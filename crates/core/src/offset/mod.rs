@@ -12,6 +12,7 @@ use crate::distance::triangles::Scene;
 use crate::distance::triangles::search::{Brick, Query, nearest_to};
 use crate::distance::triangles::space::{Block, Nodes, Point};
 use crate::distance::triangles::winding::{Closed, Winding};
+use crate::exec::{self, Blocks};
 use crate::grid::Progress;
 use crate::simd::{each, fast_max, fast_min};
 use bricks::Bricks;
@@ -63,11 +64,12 @@ pub fn offset_mesh(
 
 /// Whether a line of the grid, along any axis, passes a face that has the solid on both sides.
 fn has_buried_faces(vertices: &[Point], closed: &Closed, nodes: &Nodes) -> bool {
-    (0..3).any(|turn| {
+    let mut found = [false; 3];
+    exec::for_each(found.iter_mut().enumerate(), |(turn, found)| {
         let vertices: Vec<Point> = vertices.iter().map(|vertex| each(|axis| vertex[(axis + turn) % 3])).collect();
         let nodes = Nodes([0, 1, 2].map(|axis| nodes.0[(axis + turn) % 3].clone()));
         let winding = Winding::new(&vertices, closed, &nodes, THICKNESS);
-        (0..nodes.0[0].len().div_ceil(THICKNESS)).any(|layer| {
+        *found = (0..nodes.0[0].len().div_ceil(THICKNESS)).any(|layer| {
             // All rows are laid end to end.
             let (mut keys, length) = (Vec::new(), nodes.0[2].len() as f64);
             winding.for_each_crossing(layer, |row, z, rises| {
@@ -83,8 +85,9 @@ fn has_buried_faces(vertices: &[Point], closed: &Closed, nodes: &Nodes) -> bool 
                 // Faces that touch can also be the two sides of a crease, so there they must lie in one another.
                 was_inside && turns != 0 && touching[touching.len() - 1] / 2 - touching[0] / 2 < 2
             })
-        })
-    })
+        });
+    });
+    found.contains(&true)
 }
 
 fn march(
@@ -95,8 +98,9 @@ fn march(
     stage: [f64; 2],
 ) {
     let (shape, shell) = (nodes.shape(), [distance.abs() - SHELL[0], distance.abs() + SHELL[1]]);
-    let (mut winding, mut bricks) = (Winding::new(vertices, closed, nodes, THICKNESS), Bricks::new(shape, THICKNESS));
-    let (mut nearest, layers) = (nearest_to(vertices, triangles, nodes), shape[0].div_ceil(THICKNESS));
+    let (nearest, winding) =
+        exec::join(|| nearest_to(vertices, triangles, nodes), || Winding::new(vertices, closed, nodes, THICKNESS));
+    let (mut bricks, layers) = (Bricks::new(shape, THICKNESS), shape[0].div_ceil(THICKNESS));
     // Sheets that lie on one another have a winding number above a half well beyond themselves, so the solid is cut off at
     // the box around the mesh.
     let is_within =
@@ -104,10 +108,10 @@ fn march(
     let is_at_edge = |Block { low, high }: &Block| {
         !closed.caps.is_empty() && (0..3).any(|axis| !is_within(axis, low[axis]) || !is_within(axis, high[axis] - 1))
     };
-    for layer in 0..layers {
-        winding.load(layer);
+    let fill = |layer: usize, found: &mut Vec<([usize; 3], [f32; 64])>, _: &mut ()| {
+        let winding = winding.layer(layer);
         // Across a hole the sign changes with no triangle near.
-        let also = &|block: &Block| {
+        let is_wanted_beyond = &|block: &Block| {
             let grown =
                 Block { low: block.low.map(|i| i.saturating_sub(1)), high: each(|a| shape[a].min(block.high[a] + 1)) };
             let meets = |a: usize| {
@@ -130,12 +134,20 @@ fn march(
                 let sign = if inside >> node & 1 == 1 { -1.0 } else { 1.0 };
                 (sign * fast_min(brick[node / 4][node % 4] + 1e-9, shell[1]) - distance) as f32
             };
-            bricks.add(block.low, std::array::from_fn(value));
+            found.push((block.low, std::array::from_fn(value)));
         };
         let whole =
             Block { low: [layer * THICKNESS, 0, 0], high: [shape[0].min((layer + 1) * THICKNESS), shape[1], shape[2]] };
-        nearest.search(whole, &mut Query { shell, also, visit: add });
-        visit(bricks.march());
-        progress.update(stage, layer + 1, layers);
-    }
+        nearest.search(whole, &mut Query { shell, is_wanted_beyond, visit: add });
+    };
+    Blocks::new(layers, 0).run(
+        || (),
+        |_, _| {},
+        fill,
+        |layer, found| {
+            found.drain(..).for_each(|(first_node, values)| bricks.add(first_node, values));
+            visit(bricks.march());
+            progress.update(stage, layer + 1, layers);
+        },
+    );
 }

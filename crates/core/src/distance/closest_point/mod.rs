@@ -1,56 +1,36 @@
 //! The default method: the distance to the closest point of the interface.
 //!
-//! 1. [`scan`] finds the grid edges that the interface crosses, and [`edge`] puts a [`site`] on each. Where the field is
-//!    [`smooth`], a site has a cubic [`patch`] of the interface; where it is [`rough`], only a tangent [`disc`]. Sharp
-//!    features between the nodes get [`tips`], and thin ones the two sides of a [`sliver`].
-//! 2. [`nearest`] finds the nearest of these sites for every node.
-//! 3. [`rows`] measures the distance to that site's disc, which is second order. Nodes near the interface, or all nodes
-//!    for fourth order, measure to its patch. Errors do not build up with distance as they do in marching and PDE methods.
-//! 4. [`straddle`] and [`slope`] lower the few nodes that differ from a neighbour by more than a distance can.
+//! 1. [`reconstruct`] reads the field, and rebuilds the interface as many small pieces of [`surface`], each around a site.
+//! 2. [`search`] finds the nearest of these sites for every node.
+//! 3. [`measure`] gives each node its distance to that site's piece. Errors do not build up with distance, as they do in
+//!    marching and PDE methods.
+//! 4. [`limit`] lowers the few nodes that differ from a neighbour by more than a distance can.
 //!
-//! Steps 2 to 4 run a slice at a time. All geometry is in `f64`, whatever the precision of the field.
+//! [`layers`] runs steps 2 to 4, a few slices at a time. All geometry is in `f64`, whatever the precision of the field.
 
-mod buckets;
-mod candidates;
-mod disc;
-mod edge;
-mod leaf;
-mod nearest;
+mod layers;
+mod limit;
+mod measure;
 mod output;
-mod part;
-mod patch;
-mod rough;
-mod rows;
-mod scan;
-mod site;
-mod sliver;
-mod slope;
-mod smooth;
-mod star;
-mod straddle;
-mod suspects;
-mod tips;
-mod window;
+mod reconstruct;
+mod search;
+mod slice;
+mod surface;
 
 use super::LevelSetOptions;
 use crate::Error;
 use crate::grid::{Grid, Lattice, Progress, Sink, Source};
-use nearest::Nearest;
 use output::Output;
-use rows::RowMeasurer;
-use scan::InterfaceSites;
-use slope::Limiter;
-use std::ops::Range;
-use straddle::Straddles;
-use window::Window;
+use surface::{Sites, disc};
 
-pub use part::{Part, halo};
+/// The fraction of the progress of a call that the first step stands for.
+const RECONSTRUCTED: f64 = 0.2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
     pub common: LevelSetOptions,
     pub fourth_order: bool,
-    /// Whether a [sliver] that holds no node counts as interface. In a front or a flow it must not, or a film that has
+    /// Whether a sliver that holds no node counts as interface. In a front or a flow it must not, or a film that has
     /// drained between two bodies would never go away.
     pub slivers: bool,
 }
@@ -85,66 +65,12 @@ fn run<const D: usize>(
     progress: &mut Progress,
 ) -> Result<(), Error> {
     let lattice = &Lattice::<D>::new(grid);
-    let interface = scan::scan(lattice, (field, options), (0..lattice.slices(), 0), progress)?;
-    finish(grid, (lattice, interface), 0..lattice.slices(), options, outputs, progress);
-    Ok(())
-}
-
-/// How many slices to either side of a slice can affect its distances, once the sites are known.
-fn margin<const D: usize>(lattice: &Lattice<D>) -> usize {
-    slope::reach(lattice) + 1
-}
-
-/// Steps 2 to 4 for some slices, given the sites of all.
-#[inline(never)]
-fn finish<const D: usize>(
-    grid: &Grid,
-    (lattice, mut interface): (&Lattice<D>, InterfaceSites<D>),
-    slices: Range<usize>,
-    options: Options,
-    outputs: Outputs,
-    progress: &mut Progress,
-) {
     // A node within the band can owe its distance to a site that is outside it by the most that a node gains.
-    let largest_gain = (2.0 * slope::MAX_GAIN * slope::zone(options.fourth_order)).sqrt() * lattice.largest_cell();
+    let largest_gain = (2.0 * limit::MAX_GAIN * limit::zone(options.fourth_order)).sqrt() * lattice.largest_cell();
     // Both ends of a diagonal that straddles the interface must be measured, however narrow the band is.
     let reach = (options.common.band / lattice.unit).max(2.0 * disc::largest_radius(lattice)) + largest_gain;
-    interface.add_periodic_images(lattice, reach);
-    let mut nearest = Nearest::new(lattice, &interface.sites.list, reach);
-    let mut measurer = RowMeasurer::new(lattice, &interface.sites, options.fourth_order);
-    let mut straddles = Straddles::new(lattice, &interface.signs);
-    let margin = margin(lattice) as i32;
-    let delay = margin + 1;
-    let mut window = Window::new(lattice, delay as usize + 1, outputs.points.is_some());
-    let mut limiter = Limiter::new(lattice, &window, options.fourth_order);
-    let mut output = Output::new(grid, lattice, &interface.signs, options.common, outputs);
-
-    // The slices around the wanted ones are measured too, because they can lower them.
-    let (axis, wanted) = (&lattice.axes[0], slices.start as i32..slices.end as i32);
-    let (first, end) = (wanted.start - margin, wanted.end + margin);
-    let (first, end) = if axis.periodic { (first, end) } else { (first.max(0), end.min(axis.len as i32)) };
-    for newest in first..wanted.end + delay {
-        if newest < end {
-            let slice = axis.stored(newest);
-            nearest.move_to(slice);
-            for row in 0..lattice.rows_per_slice() {
-                let owners = nearest.row(slice, row);
-                window.measured.row_mut(window.first_row(newest) + row).copy_from_slice(owners.quads);
-                let (distances, to_feet) = window.row_mut(window.slice_start(newest) + window.row_start(row));
-                measurer.measure([slice, row], &owners, distances, to_feet);
-            }
-        }
-        straddles.settle(&mut window, newest, first..end);
-        let oldest = newest - delay;
-        if (first..end).contains(&(newest - 2)) {
-            limiter.limit(&mut window, newest - 2, oldest.max(first)..end.min(newest));
-        }
-        if oldest >= wanted.start {
-            output.write(&mut window, oldest as usize);
-            progress.update([scan::PROGRESS, 1.0], (oldest + 1 - wanted.start) as usize, wanted.len());
-        } else if oldest >= first {
-            window.clear(oldest);
-        }
-    }
-    output.flush();
+    let (signs, batches) = reconstruct::reconstruct(lattice, field, options, reach, progress)?;
+    let output = Output::new(grid, lattice, &signs, options.common, outputs);
+    layers::run(lattice, (&Sites::new(&batches), &signs), reach, options.fourth_order, output, progress);
+    Ok(())
 }

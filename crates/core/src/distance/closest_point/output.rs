@@ -1,7 +1,7 @@
 //! Gives finished slices their signs, their units and the band, and hands them to the caller.
 
 use super::Outputs;
-use super::window::Window;
+use super::slice::Slice;
 use crate::distance::LevelSetOptions;
 use crate::grid::signs::Signs;
 use crate::grid::{Bits, Grid, Lattice, RowWriter, ones, runs, span_words};
@@ -31,16 +31,19 @@ impl<'a, const D: usize> Output<'a, D> {
         Self { grid, lattice, signs, options, distances, points }
     }
 
-    /// Writes a slice, and leaves its place in the window infinite.
+    pub fn wants_points(&self) -> bool {
+        self.points.is_some()
+    }
+
+    /// Writes the next slice, and leaves it infinite.
     #[inline(never)]
-    pub fn write(&mut self, window: &mut Window<D>, slice: usize) {
-        let (lattice, first_row, first) =
-            (self.lattice, window.first_row(slice as i32), window.slice_start(slice as i32));
+    pub fn write(&mut self, finished: &mut Slice<D>) {
+        let (lattice, slice) = (self.lattice, finished.number as usize);
         for row in 0..lattice.rows_per_slice() {
             let (start, [negative, zero]) =
-                (first + window.row_start(row), self.signs.row(slice * lattice.rows_per_slice() + row));
-            let (measured, results) = (window.measured.row(first_row + row), self.distances.next_row());
-            let (distances, mut done) = (&mut window.distances[start..][..window.row_len], 0);
+                (finished.row_start(row), self.signs.row(slice * lattice.rows_per_slice() + row));
+            let (measured, results) = (finished.measured.row(row), self.distances.next_row());
+            let (distances, mut done) = (&mut finished.distances[start..][..finished.row_len], 0);
             for run in runs(measured).map(|quads| 4 * quads.start..4 * quads.end) {
                 fill_band(results, done..run.start, negative, &self.options);
                 sign(
@@ -60,7 +63,12 @@ impl<'a, const D: usize> Output<'a, D> {
                 points.fill(f64::INFINITY);
                 let place = Place { grid: self.grid, lattice, slice, row, band: self.options.band };
                 for run in runs(measured) {
-                    place.put_points(points, 2 * run.start..2 * run.end, results, &window.to_feet[start / 2..]);
+                    place.put_points(
+                        points,
+                        2 * run.start..2 * run.end,
+                        results,
+                        &finished.closest_point_offsets[start / 2..],
+                    );
                 }
                 zeros().for_each(|column| place.put_point(points, column, [0.0; D]));
             }
@@ -125,9 +133,15 @@ struct Place<'a, const D: usize> {
 }
 
 impl<const D: usize> Place<'_, D> {
-    /// Each point lies in the direction of its node's foot, at the distance that the node was given.
+    /// Each point lies in the direction of its node's offset, at the distance that the node was given.
     #[inline(never)]
-    fn put_points(&self, points: &mut [f64], pairs: Range<usize>, results: &[f64], to_feet: &[[f64x2; D]]) {
+    fn put_points(
+        &self,
+        points: &mut [f64],
+        pairs: Range<usize>,
+        results: &[f64],
+        closest_point_offsets: &[[f64x2; D]],
+    ) {
         let (axes, along) = (&self.grid.axes, &self.lattice.axes[D - 1]);
         let node = self.lattice.position(Lattice::node(self.slice, self.row, 0));
         let (mut nodes, [unit, band, infinity]): ([f64x2; D], _) =
@@ -136,10 +150,10 @@ impl<const D: usize> Place<'_, D> {
         let same_axes = axes.len() == D && self.lattice.source_axes[0].is_some();
         let origins: [f64x2; D] = each(|axis| hoisted(if same_axes { axes[axis].origin } else { 0.0 }));
         for pair in pairs {
-            let (distance, to_foot) = (load(results, 2 * pair).abs(), *at(to_feet, pair));
-            let length = dot(to_foot, to_foot).sqrt();
+            let (distance, direction) = (load(results, 2 * pair).abs(), *at(closest_point_offsets, pair));
+            let length = dot(direction, direction).sqrt();
             let stretch = (distance / (length * unit)) & length.simd_gt(f64x2::ZERO);
-            let (offset, within): ([f64x2; D], _) = (each(|axis| to_foot[axis] * stretch), distance.simd_lt(band));
+            let (offset, within): ([f64x2; D], _) = (each(|axis| direction[axis] * stretch), distance.simd_lt(band));
             if same_axes && 2 * pair + 1 < along.len {
                 nodes[D - 1] = f64x2::from_array(each(|lane| along.position((2 * pair + lane) as i32)));
                 let point: [f64x2; D] =

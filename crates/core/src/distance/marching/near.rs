@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::distance::{LevelSetOptions, closest_point};
 use crate::grid::signs::Signs;
-use crate::grid::{Bits, Lattice, Progress, Source};
+use crate::grid::{Lattice, Progress, Source};
 use crate::simd::{each, fast_max};
 
 pub struct Near<'a, const D: usize> {
@@ -47,12 +47,10 @@ impl<'a, const D: usize> Near<'a, D> {
         Ok(Self { lattice, field, level, signs, nodes, feet })
     }
 
-    /// −1 below the level, 0 on it and 1 above it.
+    /// See [`Signs::side`].
     #[inline(always)]
     pub fn side(&self, node: [usize; D]) -> f64 {
-        let row = node[0] * self.lattice.rows_per_slice() + if D == 3 { node[1] } else { 0 };
-        let [negative, zero] = self.signs.row(row).map(|bits| i32::from(Bits::get(bits, node[D - 1])));
-        f64::from(1 - zero - 2 * negative)
+        self.signs.side(self.lattice, node)
     }
 
     /// The distance of a node next to the interface, and the direction in which it grows, from the slopes down to its

@@ -8,13 +8,15 @@ use crate::grid::{Bits, Lattice, ones};
 use crate::simd::{Real, Vector, load, store};
 
 /// The state of every column, arranged in the lines of the next pass: along the second axis.
-pub struct Columns<T> {
+#[derive(Clone)]
+pub struct Columns<'a, T> {
+    slice: usize,
     behind: Vec<T>,
     ahead: Vec<T>,
     /// The mask's current slice, in the same arrangement.
     inside: Bits,
     /// The values that `ahead` takes at the changes still to come, the next one last.
-    upcoming: Vec<T>,
+    upcoming: &'a [T],
     rows: usize,
     is_3d: bool,
     stride: usize,
@@ -23,16 +25,24 @@ pub struct Columns<T> {
     reach: f64,
 }
 
-impl<T: Real> Columns<T> {
+/// The columns at the first slice, and all that changes after it. Each thread moves its own copy of them forward.
+pub struct Changes<T: Real> {
+    first: Columns<'static, T>,
+    upcoming: Vec<T>,
+}
+
+impl<T: Real> Changes<T> {
     pub fn new(lattice: &Lattice<3>, mask: &Bits, target: Target, reach: f64) -> Self {
         let (rows, is_3d) = (lattice.rows_per_slice(), lattice.rows_per_slice() > 1);
         let (lines, line_len) = if is_3d { (lattice.row_len(), rows) } else { (1, lattice.row_len()) };
         let stride = line_len.next_multiple_of(T::LANES);
-        let mut this = Self {
+        let mut upcoming = Vec::new();
+        let mut this = Columns {
+            slice: 0,
             behind: vec![-T::INFINITY; lines * stride],
             ahead: vec![T::INFINITY; lines * stride],
             inside: Bits::new(lines, line_len),
-            upcoming: Vec::new(),
+            upcoming: &[],
             rows,
             is_3d,
             stride,
@@ -45,7 +55,7 @@ impl<T: Real> Columns<T> {
             this.look_across_seam(mask, slices);
         }
         for slice in (1..slices).rev() {
-            this.retreat(mask, slice);
+            this.retreat(mask, slice, &mut upcoming);
         }
         for row in 0..this.rows {
             for column in mask.row(row).iter().enumerate().flat_map(|(word, &bits)| ones(word, bits)) {
@@ -53,7 +63,25 @@ impl<T: Real> Columns<T> {
                 this.inside.toggle(line, node);
             }
         }
-        this
+        Self { first: this, upcoming }
+    }
+
+    pub fn columns(&self) -> Columns<'_, T> {
+        Columns { upcoming: &self.upcoming, ..self.first.clone() }
+    }
+}
+
+impl<T: Real> Columns<'_, T> {
+    pub fn slice(&self) -> usize {
+        self.slice
+    }
+
+    /// Moves forward to a slice.
+    pub fn move_to(&mut self, mask: &Bits, slice: usize) {
+        while self.slice < slice {
+            self.slice += 1;
+            self.advance(mask, self.slice);
+        }
     }
 
     #[inline(always)]
@@ -97,21 +125,21 @@ impl<T: Real> Columns<T> {
 
     /// The inverse of [`Self::advance`], which notes what that will need.
     #[inline(never)]
-    fn retreat(&mut self, mask: &Bits, slice: usize) {
-        let ([_, ahead], start) = (self.limits(slice as f64), self.upcoming.len());
+    fn retreat(&mut self, mask: &Bits, slice: usize, upcoming: &mut Vec<T>) {
+        let ([_, ahead], start) = (self.limits(slice as f64), upcoming.len());
         self.changes(mask, [slice - 1, slice], |this, line, node| {
-            this.upcoming.push(std::mem::replace(&mut this.ahead[line * this.stride + node], ahead));
+            upcoming.push(std::mem::replace(&mut this.ahead[line * this.stride + node], ahead));
         });
-        self.upcoming[start..].reverse();
+        upcoming[start..].reverse();
     }
 
     /// Moves on to `slice` from the one before.
     #[inline(never)]
-    pub fn advance(&mut self, mask: &Bits, slice: usize) {
+    fn advance(&mut self, mask: &Bits, slice: usize) {
         let [behind, _] = self.limits(slice as f64);
-        self.changes(mask, [slice.saturating_sub(1), slice], |this, line, node| {
+        self.changes(mask, [slice - 1, slice], |this, line, node| {
             this.behind[line * this.stride + node] = behind;
-            this.ahead[line * this.stride + node] = this.upcoming.pop().unwrap_or(T::INFINITY);
+            this.ahead[line * this.stride + node] = this.upcoming.split_off_last().map_or(T::INFINITY, |&next| next);
             this.inside.toggle(line, node);
         });
     }

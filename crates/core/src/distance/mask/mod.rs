@@ -15,12 +15,16 @@ pub use pack::Voxels;
 pub use smooth::smooth_distance;
 
 use crate::Error;
-use crate::grid::{Bits, Grid, Lattice, Progress, RowWriter, Sink, padded};
+use crate::exec::{self, Blocks};
+use crate::grid::{BATCH, Bits, Grid, Lattice, Progress, Sink, padded};
 use crate::simd::Real;
-use columns::Columns;
+use columns::{Changes, Columns};
 use line::{Finish, LineTransform, SLACK};
 use middle::{GROUP, MiddleAxis};
 use std::ops::Range;
+
+/// A block of several slices has at most this many nodes, so that its results stay in the cache until they are written.
+const MAX_BLOCK_NODES: usize = 1 << 17;
 
 /// What a voxel's distance is measured to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,66 +63,93 @@ pub fn mask_distance<T: Real>(
     sink: &mut dyn Sink<T>,
     progress: &mut Progress,
 ) -> Result<(), Error> {
-    let slices = 0..slices_of(grid)[0];
-    transform_slices((grid, pack_slices(grid, voxels, options, slices.clone())?, options, slices), sink, progress);
+    let lengths = grid.axes.iter().map(|axis| axis.len);
+    let (nodes, row_len) = (lengths.clone().product::<usize>(), lengths.clone().rfind(|&len| len > 1).unwrap_or(1));
+    transform(grid, &pack::pack(voxels, options.label, nodes / row_len, row_len)?, options, sink, progress);
     Ok(())
 }
 
-/// The slices, the rows in each, and their length.
-#[inline(never)]
-fn slices_of(grid: &Grid) -> [usize; 3] {
-    let mut lengths = grid.axes.iter().rev().map(|axis| axis.len).filter(|&len| len > 1);
-    let [row_len, rows, slices] = [(); 3].map(|()| lengths.next().unwrap_or(1));
-    if slices > 1 { [slices, rows, row_len] } else { [rows, 1, row_len] }
-}
-
-/// The bits of some slices. Those of consecutive slices can be joined.
-pub fn pack_slices(grid: &Grid, voxels: Voxels, options: Options, slices: Range<usize>) -> Result<Vec<u64>, Error> {
-    let [_, rows, row_len] = slices_of(grid);
-    pack::pack(voxels, options.label, slices.start * rows..slices.end * rows, row_len).map(Bits::into_words)
-}
-
-/// Writes the distance in some slices, given the bits of all.
-pub fn transform_slices<T: Real>(
-    (grid, words, options, slices): (&Grid, Vec<u64>, Options, Range<usize>),
-    sink: &mut dyn Sink<T>,
-    progress: &mut Progress,
-) {
-    let inside = Bits::from_words(words, slices_of(grid)[2]);
+/// Writes the distance of a mask whose rows run along the last axis of more than one node.
+fn transform<T: Real>(grid: &Grid, inside: &Bits, options: Options, sink: &mut dyn Sink<T>, progress: &mut Progress) {
     // An image is a volume whose slices have one row.
     let mut lattice = Lattice::<3>::new(grid);
     if !grid.is_3d() {
         lattice.axes.swap(0, 1);
     }
-    let (lattice, is_3d) = (&lattice, lattice.rows_per_slice() > 1);
-    let (rows, row_len) = (lattice.rows_per_slice(), lattice.row_len());
+    let (lattice, slices, slice_len) = (&lattice, lattice.slices(), lattice.slice_len());
     // A little beyond the band, so that rounding cannot cut off a value just within it.
     let reach = options.band / lattice.unit * (1.0 + 1e-5);
-    let mut columns = Columns::<T>::new(lattice, &inside, options.target, reach);
-    let mut last_axis = LineTransform::new(&lattice.axes[2], options.target, reach);
-    let mut middle = is_3d.then(|| MiddleAxis::new(lattice, options.target, reach));
-    let finish = Finish::signed_root(lattice.unit, options.band);
-    let mut writer = RowWriter::new(sink, row_len);
+    let (changes, finish) =
+        (Changes::new(lattice, inside, options.target, reach), Finish::signed_root(lattice.unit, options.band));
+    let least = BATCH.div_ceil(slice_len);
+    let thickness = least * exec::grain(slices / least, MAX_BLOCK_NODES / (least * slice_len));
+    let slices_of = |block: usize| block * thickness..slices.min((block + 1) * thickness);
+    Blocks::new(slices.div_ceil(thickness), (thickness * slice_len).saturating_mul(size_of::<T>())).run(
+        || None,
+        |_, _| {},
+        |block, results: &mut Vec<T>, passes: &mut Option<Passes<T>>| {
+            let slices = slices_of(block);
+            results.resize(thickness * slice_len + SLACK, T::ZERO);
+            // The passes can only move forward.
+            passes.take_if(|passes| passes.columns.slice() > slices.start);
+            let passes = passes.get_or_insert_with(|| Passes::new(lattice, changes.columns(), options.target, reach));
+            passes.run(lattice, inside, slices, &finish, results);
+        },
+        |block, results| {
+            let own = slices_of(block);
+            sink.write(own.start * slice_len, &results[..own.len() * slice_len]);
+            progress.update([0.0, 1.0], own.end, slices);
+        },
+    );
+}
 
-    let stride = padded::<T>(1 + row_len + SLACK);
-    let mut group = vec![T::INFINITY; stride * if is_3d { GROUP.min(rows.next_multiple_of(T::LANES)) } else { 1 }];
-    (0..slices.start).for_each(|slice| columns.advance(&inside, slice));
-    for slice in slices.clone() {
-        columns.advance(&inside, slice);
-        if let Some(middle) = &mut middle {
-            middle.transform(&mut columns, slice);
+/// The pass along each axis.
+struct Passes<'a, T: Real> {
+    columns: Columns<'a, T>,
+    middle: Option<MiddleAxis<T>>,
+    last_axis: LineTransform<T>,
+    /// Some rows on their way to the last pass, and the step from one to the next.
+    group: Vec<T>,
+    stride: usize,
+}
+
+impl<'a, T: Real> Passes<'a, T> {
+    fn new(lattice: &Lattice<3>, columns: Columns<'a, T>, target: Target, reach: f64) -> Self {
+        let (rows, stride) = (lattice.rows_per_slice(), padded::<T>(1 + lattice.row_len() + SLACK));
+        Self {
+            columns,
+            middle: (rows > 1).then(|| MiddleAxis::new(lattice, target, reach)),
+            last_axis: LineTransform::new(&lattice.axes[2], target, reach),
+            group: vec![T::INFINITY; stride * if rows > 1 { GROUP.min(rows.next_multiple_of(T::LANES)) } else { 1 }],
+            stride,
         }
-        for first in (0..rows).step_by(GROUP) {
-            let count = GROUP.min(rows - first);
-            match &middle {
-                Some(middle) => middle.copy_rows(first..first + count, &mut group, stride),
-                None => columns.squared_distances(0, slice, &mut group[1..]),
-            }
-            for (row, heights) in (first..first + count).zip(group.chunks_mut(stride)) {
-                last_axis.apply(heights, inside.row(slice * rows + row), writer.next_row(), &finish);
-            }
-        }
-        progress.update([0.0, 1.0], slice + 1 - slices.start, slices.len());
     }
-    writer.flush();
+
+    /// `results` has room for the slices, and for the slack of one line.
+    fn run(
+        &mut self,
+        lattice: &Lattice<3>,
+        inside: &Bits,
+        slices: Range<usize>,
+        finish: &Finish<T>,
+        results: &mut [T],
+    ) {
+        let Self { columns, middle, last_axis, group, stride } = self;
+        let (rows, row_len) = (lattice.rows_per_slice(), lattice.row_len());
+        for (place, slice) in slices.enumerate() {
+            columns.move_to(inside, slice);
+            middle.iter_mut().for_each(|middle| middle.transform(columns, slice));
+            for first in (0..rows).step_by(GROUP) {
+                let count = GROUP.min(rows - first);
+                match middle {
+                    Some(middle) => middle.copy_rows(first..first + count, group, *stride),
+                    None => columns.squared_distances(0, slice, &mut group[1..]),
+                }
+                for (row, heights) in (first..first + count).zip(group.chunks_mut(*stride)) {
+                    let result = &mut results[(place * rows + row) * row_len..][..row_len + SLACK];
+                    last_axis.apply(heights, inside.row(slice * rows + row), result, finish);
+                }
+            }
+        }
+    }
 }

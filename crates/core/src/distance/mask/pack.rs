@@ -3,7 +3,6 @@
 use crate::Error;
 use crate::grid::{Bits, Source};
 use crate::simd::load;
-use std::ops::Range;
 use wide::{f64x2, u8x16};
 
 /// So many bytes of the mask are read at a time, which fit in the first-level cache.
@@ -16,10 +15,10 @@ pub enum Voxels<'a> {
     Numbers(&'a dyn Source<f64>),
 }
 
-pub fn pack(voxels: Voxels, label: Option<f64>, rows: Range<usize>, row_len: usize) -> Result<Bits, Error> {
+pub fn pack(voxels: Voxels, label: Option<f64>, rows: usize, row_len: usize) -> Result<Bits, Error> {
     let (wanted, flip) = label.map_or((0.0, u64::MAX), |label| (label, 0));
     match voxels {
-        Voxels::Bytes(_) if f64::from(wanted as u8) != wanted => Ok(Bits::new(rows.len(), row_len)),
+        Voxels::Bytes(_) if f64::from(wanted as u8) != wanted => Ok(Bits::new(rows, row_len)),
         Voxels::Bytes(source) => pack_with(source, rows, row_len, |bytes| {
             let vectors = bytes.as_chunks::<16>().0.iter().enumerate();
             let equal = vectors.fold(0, |word, (i, &sixteen)| {
@@ -45,18 +44,18 @@ pub fn pack(voxels: Voxels, label: Option<f64>, rows: Range<usize>, row_len: usi
 /// `classify` gives the inside bits and the NaN bits of 64 values.
 fn pack_with<T: Copy + Default>(
     source: &dyn Source<T>,
-    rows: Range<usize>,
+    rows: usize,
     row_len: usize,
     classify: impl Fn(&[T; 64]) -> (u64, u64),
 ) -> Result<Bits, Error> {
-    let mut bits = Bits::new(rows.len(), row_len);
-    let batch = (BATCH_BYTES / size_of::<T>()).div_ceil(row_len).min(rows.len());
+    let mut bits = Bits::new(rows, row_len);
+    let batch = (BATCH_BYTES / size_of::<T>()).div_ceil(row_len).min(rows);
     let mut buffer = vec![T::default(); batch * row_len + 64];
-    for first in rows.clone().step_by(batch) {
-        let count = batch.min(rows.end - first);
+    for first in (0..rows).step_by(batch) {
+        let count = batch.min(rows - first);
         source.read(first * row_len, &mut buffer[..count * row_len]);
         for row in 0..count {
-            pack_row(&buffer[row * row_len..], row_len, bits.row_mut(first + row - rows.start), &classify)
+            pack_row(&buffer[row * row_len..], row_len, bits.row_mut(first + row), &classify)
                 .map_err(|column| Error::NotANumber((first + row) * row_len + column))?;
         }
     }

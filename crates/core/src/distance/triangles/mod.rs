@@ -13,11 +13,11 @@ mod topology;
 mod tree;
 pub mod winding;
 
+use crate::exec::{self, Blocks};
 use crate::grid::{Axis, Grid, Progress, Sink, Source};
 use crate::simd::{Real, fast_min, span_mut};
 use search::{Query, nearest_to};
 use space::{Block, Nodes, Point};
-use std::ops::Range;
 use winding::{Closed, Winding};
 
 /// A grid's nodes, and vertices in the same frame.
@@ -57,8 +57,8 @@ pub enum Signs<'a> {
     },
 }
 
-/// The slices in a layer of a grid. They do not depend on which are asked for, so every part of a grid gets the same bits.
-pub fn layer_thickness([_, rows, columns]: [usize; 3]) -> usize {
+/// The slices in a layer of a grid. They do not depend on the threads, which could otherwise change the rounding.
+fn layer_thickness([_, rows, columns]: [usize; 3]) -> usize {
     match (rows, rows * columns) {
         (_, 0x10_0001..) => 4,
         (1, _) => 64,
@@ -66,51 +66,52 @@ pub fn layer_thickness([_, rows, columns]: [usize; 3]) -> usize {
     }
 }
 
-/// Writes the distance in some slices, counting from the first of them.
 pub fn triangle_distance<T: Real>(
     (Scene { nodes, vertices, unit }, triangles, signs): (&Scene, &[[u32; 3]], Signs),
     band: f64,
-    slices: Range<usize>,
     sink: &mut dyn Sink<T>,
     progress: &mut Progress,
 ) {
     let shape @ [all, rows, columns] = nodes.shape();
     let (thickness, even_odd) = (layer_thickness(shape), matches!(signs, Signs::Lines { even_odd: true, .. }));
-    let closed = match signs {
+    let close = || match signs {
         Signs::None => Closed::as_it_is(Vec::new()),
         Signs::Mesh => Closed::from_mesh(vertices, triangles),
         Signs::Lines { chords, .. } => Closed::from_lines(vertices, triangles, chords),
     };
-    let mut winding = Winding::new(vertices, &closed, nodes, thickness);
-    let mut nearest = nearest_to(vertices, triangles, nodes);
-    let mut values = vec![T::ZERO; thickness.min(all) * rows * columns];
-    for layer in slices.start / thickness..slices.end.div_ceil(thickness) {
+    let (nearest, closed) = exec::join(|| nearest_to(vertices, triangles, nodes), close);
+    let winding = Winding::new(vertices, &closed, nodes, thickness);
+    let fill = |layer: usize, values: &mut Vec<T>, _: &mut ()| {
         let (first, end) = (layer * thickness, all.min((layer + 1) * thickness));
         let place = |[slice, row]: [usize; 2], column: usize| ((slice - first) * rows + row) * columns + column;
         let whole = Block { low: [first, 0, 0], high: [end, rows, columns] };
-        values.fill(T::from_f64(band));
+        values.clear();
+        values.resize(place([end, 0], 0), T::from_f64(band));
         let visit = &mut |Block { low, high }: &Block, brick: &search::Brick| {
             for slice in low[0]..high[0] {
                 for row in low[1]..high[1] {
                     let found = brick[slice % 4 * 4 + row % 4].map(|cells| T::from_f64(fast_min(cells * unit, band)));
-                    match span_mut(&mut values, place([slice, row], low[2]), high[2] - low[2]) {
+                    match span_mut(values, place([slice, row], low[2]), high[2] - low[2]) {
                         [a, b, c, d] => [*a, *b, *c, *d] = found,
                         few => few.copy_from_slice(&found[..few.len()]),
                     }
                 }
             }
         };
-        nearest.search(whole, &mut Query { shell: [0.0, band / unit], also: &|_| false, visit });
-        winding.load(layer);
-        winding
-            .flip_inside(&whole, even_odd, |row, run| negate(span_mut(&mut values, place(row, run.start), run.len())));
-        let own = first.max(slices.start)..end.min(slices.end);
-        sink.write(
-            (own.start - slices.start) * rows * columns,
-            &values[place([own.start, 0], 0)..place([own.end, 0], 0)],
-        );
-        progress.update([0.0, 1.0], own.end - slices.start, slices.len());
-    }
+        nearest.search(whole, &mut Query { shell: [0.0, band / unit], is_wanted_beyond: &|_| false, visit });
+        let flip = |row, run: std::ops::Range<usize>| negate(span_mut(values, place(row, run.start), run.len()));
+        winding.layer(layer).flip_inside(&whole, even_odd, flip);
+    };
+    let layers = all.div_ceil(thickness);
+    Blocks::new(layers, (thickness * rows * columns).saturating_mul(size_of::<T>())).run(
+        || (),
+        |_, _| {},
+        fill,
+        |layer, values| {
+            sink.write(layer * thickness * rows * columns, values);
+            progress.update([0.0, 1.0], layer + 1, layers);
+        },
+    );
 }
 
 /// Zero stays positive.

@@ -4,7 +4,7 @@ use crate::simd::Arithmetic;
 use wide::{f32x4, f64x4};
 
 /// Unlike [`crate::simd::Vector`], this has four lanes in double precision too, so that both share one layout.
-pub trait Quad: Arithmetic + bytemuck::Pod {
+pub trait Quad: Arithmetic + bytemuck::Pod + Send + Sync {
     fn splat(value: f64) -> Self;
     fn pack(values: [f64; 4]) -> Self;
     fn unpack(self) -> [f64; 4];

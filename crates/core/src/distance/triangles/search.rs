@@ -30,28 +30,49 @@ pub struct Query<'a> {
     /// The least and the greatest distance that are wanted.
     pub shell: [f64; 2],
     /// Whether a block is wanted even if it lies beyond the shell.
-    pub also: &'a dyn Fn(&Block) -> bool,
+    pub is_wanted_beyond: &'a dyn Fn(&Block) -> bool,
     pub visit: &'a mut dyn FnMut(&Block, &Brick),
 }
 
-pub trait Nearest {
+pub trait Nearest: Send + Sync {
     /// Visits at least the bricks of a block that have a node in the shell. The block starts at multiples of four.
-    fn search(&mut self, block: Block, query: &mut Query);
+    fn search(&self, block: Block, query: &mut Query);
 }
 
 pub fn nearest_to(vertices: &[Point], triangles: &[[u32; 3]], nodes: &Nodes) -> Box<dyn Nearest> {
     let mut coordinates = vertices.as_flattened().iter().chain(nodes.0.iter().flatten());
     match coordinates.all(|x| x.abs() <= SINGLE_REACH) {
-        true => Box::new(Search::<f32x4>::new(Tree::new(vertices, triangles), nodes)),
-        false => Box::new(Search::<f64x4>::new(Tree::new(vertices, triangles), nodes)),
+        true => Box::new(Index::<f32x4>::new(Tree::new(vertices, triangles), nodes)),
+        false => Box::new(Index::<f64x4>::new(Tree::new(vertices, triangles), nodes)),
     }
 }
 
-struct Search<Q> {
+/// What all searches share.
+struct Index<Q> {
     tree: Tree<Q>,
     nodes: Nodes,
     /// The same positions, four at a time.
     fours: [Vec<Q>; 3],
+}
+
+impl<Q: Quad> Index<Q> {
+    fn new(tree: Tree<Q>, nodes: &Nodes) -> Self {
+        let four = |four: &[f64]| Q::pack(each(|lane| four[lane.min(four.len() - 1)]));
+        Self { tree, nodes: nodes.clone(), fours: [0, 1, 2].map(|axis| nodes.0[axis].chunks(4).map(four).collect()) }
+    }
+}
+
+impl<Q: Quad> Nearest for Index<Q> {
+    fn search(&self, block: Block, query: &mut Query) {
+        let Self { tree, nodes, fours } = self;
+        Search { tree, nodes, fours, lists: Vec::new(), offsets: Vec::new() }.search(block, query);
+    }
+}
+
+struct Search<'a, Q> {
+    tree: &'a Tree<Q>,
+    nodes: &'a Nodes,
+    fours: &'a [Vec<Q>; 3],
     /// The lists of the blocks from the root down to the present one.
     lists: Vec<Entry>,
     offsets: Vec<[Q; 3]>,
@@ -93,7 +114,7 @@ impl<Q: Quad> Sieve<Q> {
     }
 }
 
-impl<Q: Quad> Nearest for Search<Q> {
+impl<Q: Quad> Search<'_, Q> {
     fn search(&mut self, block: Block, query: &mut Query) {
         let extent @ [centre, half] = self.nodes.extent(&block);
         let (point, halves) = (centre.map(Q::splat), block.halves(half, 4));
@@ -110,14 +131,6 @@ impl<Q: Quad> Nearest for Search<Q> {
         }
         self.refine(&block, half, 0..self.lists.len(), query);
     }
-}
-
-impl<Q: Quad> Search<Q> {
-    fn new(tree: Tree<Q>, nodes: &Nodes) -> Self {
-        let four = |four: &[f64]| Q::pack(each(|lane| four[lane.min(four.len() - 1)]));
-        let fours = [0, 1, 2].map(|axis| nodes.0[axis].chunks(4).map(four).collect());
-        Self { tree, nodes: nodes.clone(), fours, lists: Vec::new(), offsets: Vec::new() }
-    }
 
     #[inline(always)]
     fn triangle(&self, entry: Entry) -> Frames<Q> {
@@ -126,7 +139,7 @@ impl<Q: Quad> Search<Q> {
 
     /// Goes on with a block whose own list is made.
     fn refine(&mut self, block: &Block, size: Point, list: Range<usize>, query: &mut Query) {
-        if list.is_empty() && !(query.also)(block) {
+        if list.is_empty() && !(query.is_wanted_beyond)(block) {
             return;
         }
         let Some(halves) = block.halves(size, 4) else {

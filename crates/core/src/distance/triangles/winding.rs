@@ -45,7 +45,7 @@ impl Closed {
     }
 }
 
-/// The winding numbers of one layer of slices at a time.
+/// A closed surface, sorted into the layers of slices that it cuts.
 pub struct Winding<'a> {
     vertices: &'a [Point],
     closed: &'a Closed,
@@ -55,6 +55,12 @@ pub struct Winding<'a> {
     thickness: usize,
     /// The triangles that each layer cuts.
     layers: Vec<Vec<u32>>,
+}
+
+/// The winding numbers of one layer.
+pub struct LayerWinding<'a> {
+    nodes: &'a Nodes,
+    caps: &'a Caps,
     first_slice: usize,
     /// Where each row's steps start.
     starts: Vec<u32>,
@@ -83,17 +89,7 @@ impl<'a> Winding<'a> {
                 layers[first / thickness..end.div_ceil(thickness)].iter_mut().for_each(|layer| layer.push(number));
             }
         }
-        Self {
-            vertices,
-            closed,
-            nodes,
-            before,
-            thickness,
-            layers,
-            first_slice: 0,
-            starts: Vec::new(),
-            steps: Vec::new(),
-        }
+        Self { vertices, closed, nodes, before, thickness, layers }
     }
 
     /// Visits each crossing in a layer: its row there, its position along that, and whether the winding number rises.
@@ -126,25 +122,26 @@ impl<'a> Winding<'a> {
         }
     }
 
-    pub fn load(&mut self, layer: usize) {
+    pub fn layer(&self, layer: usize) -> LayerWinding<'_> {
         let mut keys = Vec::new();
         self.for_each_crossing(layer, |row, z, rises| {
             keys.push((row as u64) << 32 | (count_below(&self.nodes.0[2], z) as u64) << 1 | u64::from(rises));
         });
         keys.sort_unstable();
-        self.first_slice = layer * self.thickness;
-        self.starts.clear();
-        self.steps.clear();
+        let (mut starts, mut steps) = (Vec::new(), Vec::with_capacity(keys.len()));
         // Each row ends at zero, where the next begins.
         let mut turns = 0;
         for key in keys {
-            self.starts.resize((key >> 32) as usize + 1, self.steps.len() as u32);
+            starts.resize((key >> 32) as usize + 1, steps.len() as u32);
             turns += 2 * (key & 1) as i32 - 1;
-            self.steps.push((key as u32 / 2, turns));
+            steps.push((key as u32 / 2, turns));
         }
-        self.starts.resize(self.thickness * self.nodes.0[1].len() + 1, self.steps.len() as u32);
+        starts.resize(self.thickness * self.nodes.0[1].len() + 1, steps.len() as u32);
+        LayerWinding { nodes: &self.nodes, caps: &self.closed.caps, first_slice: layer * self.thickness, starts, steps }
     }
+}
 
+impl LayerWinding<'_> {
     /// Visits the runs of a block's rows, with the winding number of the closed surface.
     #[inline(always)]
     fn for_each_run(&self, block: &Block, mut visit: impl FnMut([usize; 2], Range<usize>, i32)) {
@@ -163,7 +160,7 @@ impl<'a> Winding<'a> {
         }
     }
 
-    /// Calls `flip` on runs of a block of the loaded layer, so that each node that is inside gets an odd number of calls.
+    /// Calls `flip` on runs of a block of the layer, so that each node that is inside gets an odd number of calls.
     #[inline(always)]
     pub fn flip_inside(&self, block: &Block, even_odd: bool, mut flip: impl FnMut([usize; 2], Range<usize>)) {
         let is_inside = |turns: i32| turns & if even_odd { 1 } else { -1 } != 0;
@@ -172,10 +169,10 @@ impl<'a> Winding<'a> {
                 flip(row, columns);
             }
         });
-        if self.closed.caps.is_empty() {
+        if self.caps.is_empty() {
             return;
         }
-        self.closed.caps.corrections(&self.nodes, block, &mut |part, of_caps| {
+        self.caps.corrections(self.nodes, block, &mut |part, of_caps| {
             self.for_each_run(part, |row, columns, turns| {
                 if is_inside(turns) != is_inside(turns - of_caps) {
                     flip(row, columns);
@@ -186,6 +183,6 @@ impl<'a> Winding<'a> {
 
     /// The rounded winding number of the caps, if it is the same throughout a block.
     pub fn steady(&self, block: &Block) -> Option<i32> {
-        self.closed.caps.steady(self.nodes.extent(block))
+        self.caps.steady(self.nodes.extent(block))
     }
 }

@@ -14,7 +14,6 @@ mod bucket_queue;
 mod characteristic;
 mod estimate;
 mod least_squares;
-mod part;
 mod patch;
 mod patches;
 mod samples;
@@ -24,19 +23,19 @@ mod store;
 use super::near::Near;
 use crate::Error;
 use crate::distance::LevelSetOptions;
+use crate::exec;
 use crate::grid::{Grid, Lattice, Progress, RowWriter, Sink, Source};
 use crate::simd::{fast_max, fast_min};
 use patches::Patches;
-use std::ops::Range;
 
-pub use part::Part;
 pub use start::Start;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options<'a> {
     pub common: LevelSetOptions,
     pub start: Start,
-    /// The most nodes that a patch has along each axis of the grid. An axis that is left out is not cut.
+    /// The most nodes that a patch has along each axis of the grid. An axis that is left out is cut only to give each
+    /// thread a patch.
     pub patch_shape: &'a [u32],
 }
 
@@ -51,6 +50,9 @@ pub struct Work {
 
 /// The fraction of the progress that the start stands for.
 const START_PROGRESS: f64 = 0.1;
+
+/// No thread gets fewer slices than this, since it would spend more on its ghosts than on its own nodes.
+const THINNEST_PATCH: usize = 16;
 
 /// Writes the signed distance to a level of `field`. `gradient` is empty, or has a sink for each axis of the grid.
 pub fn signed_distance(
@@ -73,44 +75,43 @@ fn run<const D: usize>(
     gradient: &mut [&mut dyn Sink<f64>],
     progress: &mut Progress,
 ) -> Result<Work, Error> {
-    let (lattice, mut work) = (&Lattice::<D>::new(grid), Work::default());
-    let length = |axis: Option<usize>| axis.and_then(|axis| options.patch_shape.get(axis)).map_or(u32::MAX, |&len| len);
-    let cut = (lattice.source_axes.map(length), 0..lattice.slices());
-    let mut patches = begin(lattice, field, options, cut, &mut work, progress)?;
-    patches.commit(&patches.border());
-    while patches.has_work() || patches.next_stage(options.common.band, patches.is_done()) {
-        patches.estimate(&mut work);
-        patches.commit(&patches.border());
-        progress.update([START_PROGRESS, 1.0], work.started + work.accepted, lattice.nodes());
+    let (lattice, common) = (&Lattice::<D>::new(grid), options.common);
+    let mut shape = [u32::MAX; D];
+    shape[0] = lattice.slices().div_ceil(exec::threads()).max(THINNEST_PATCH) as u32;
+    for (length, axis) in shape.iter_mut().zip(lattice.source_axes) {
+        *length = axis.and_then(|axis| options.patch_shape.get(axis)).map_or(*length, |&given| given);
     }
-    write_results(&patches, options.common, 0..lattice.slices(), distance, gradient);
-    Ok(work)
+    let (mut patches, started) = begin(lattice, field, options, shape, progress)?;
+    patches.commit();
+    while patches.has_work() || patches.next_stage(common.band) {
+        patches.estimate();
+        patches.commit();
+        progress.update([START_PROGRESS, 1.0], started + patches.work().accepted, lattice.nodes());
+    }
+    write_results(&patches, common, distance, gradient);
+    Ok(Work { started, ..patches.work() })
 }
 
-/// The patches of a `shape` in some `slices`, with their first values about to arrive.
+/// The patches of a `shape`, with their first values about to arrive, and the number of those.
 #[inline(never)]
 fn begin<const D: usize>(
     lattice: &Lattice<D>,
     field: &dyn Source<f64>,
     Options { common, start, .. }: Options,
-    (shape, slices): ([u32; D], Range<usize>),
-    work: &mut Work,
+    shape: [u32; D],
     progress: &mut Progress,
-) -> Result<Patches<D>, Error> {
-    let mut near = Near::find(lattice, field, common.level, start.reach(), false)?;
-    near.nodes.retain(|&(index, _)| slices.contains(&(index as usize / lattice.slice_len())));
+) -> Result<(Patches<D>, usize), Error> {
+    let near = Near::find(lattice, field, common.level, start.reach(), false)?;
     let first = start::first_values(lattice, &near, field, common.level, start, &mut |done| {
         progress.reach(START_PROGRESS * done)
     });
-    work.started = first.len();
-    Ok(Patches::new(lattice, &near, shape, slices, &first))
+    Ok((Patches::new(lattice, &near.signs, shape, &first), first.len()))
 }
 
 #[inline(never)]
 fn write_results<const D: usize>(
     patches: &Patches<D>,
     common: LevelSetOptions,
-    slices: Range<usize>,
     distance: &mut dyn Sink<f64>,
     gradient: &mut [&mut dyn Sink<f64>],
 ) {
@@ -118,8 +119,7 @@ fn write_results<const D: usize>(
     let outward = if common.inside_above { -1.0 } else { 1.0 };
     let write = |sink: &mut dyn Sink<f64>, fill: &dyn Fn(usize, &mut [f64])| {
         let mut rows = RowWriter::new(sink, lattice.row_len());
-        (slices.start * lattice.rows_per_slice()..slices.end * lattice.rows_per_slice())
-            .for_each(|row| fill(row, rows.next_row()));
+        (0..lattice.slices() * lattice.rows_per_slice()).for_each(|row| fill(row, rows.next_row()));
         rows.flush();
     };
     write(distance, &|row, results| {

@@ -32,6 +32,7 @@ pub struct Patch<const D: usize> {
     pub arrivals: Vec<(u32, Estimate)>,
     /// How many of them are valid already.
     committed: usize,
+    pub work: Work,
 }
 
 impl<const D: usize> Patch<D> {
@@ -52,6 +53,7 @@ impl<const D: usize> Patch<D> {
             due: Default::default(),
             arrivals: Vec::new(),
             committed: 0,
+            work: Work::default(),
         }
     }
 
@@ -92,7 +94,7 @@ impl<const D: usize> Patch<D> {
 
     /// Estimates the nodes that are due, and lists those within the radius as arrivals. All see the values
     /// from before the pass.
-    pub fn estimate_front(&mut self, stage: Stage, work: &mut Work) {
+    pub fn estimate_front(&mut self, stage: Stage) {
         let [mut due, mut scratch] = std::mem::take(&mut self.due);
         due.clear();
         std::mem::swap(&mut due, self.queue.at(stage));
@@ -101,9 +103,9 @@ impl<const D: usize> Patch<D> {
         for places in due.chunks(32) {
             // No later estimate can see the arrivals this far back, and their surroundings are still in the cache.
             self.commit_before(places[0] - reach, stage);
-            places.iter().for_each(|&place| work.estimates += usize::from(self.consider(place, stage)));
+            self.work.estimates += places.iter().filter(|&&place| self.consider(place, stage)).count();
         }
-        work.accepted += self.arrivals.len();
+        self.work.accepted += self.arrivals.len();
         self.due = [due, scratch];
     }
 

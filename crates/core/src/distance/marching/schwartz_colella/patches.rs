@@ -10,19 +10,18 @@ use super::bucket_queue::{STEP, Stage};
 use super::estimate::Estimate;
 use super::patch::{FALLBACK_DELAY, GHOSTS, Patch};
 use super::store::Node;
-use crate::distance::marching::near::Near;
+use crate::exec;
+use crate::grid::signs::Signs;
 use crate::grid::{Bits, Lattice, nodes_in};
 use crate::simd::each;
-use std::ops::Range;
 
 /// The flat index of a node that other patches may hold as a ghost, and its new value.
-pub type Border = (u32, Estimate);
+type Border = (u32, Estimate);
 
 pub struct Patches<const D: usize> {
     pub lattice: Lattice<D>,
-    /// In C order, from the number `first` on. Any others are elsewhere.
+    /// In C order.
     patches: Vec<Patch<D>>,
-    first: usize,
     /// The shape of a whole patch, and how many there are along each axis.
     shape: [i32; D],
     counts: [i32; D],
@@ -30,15 +29,8 @@ pub struct Patches<const D: usize> {
 }
 
 impl<const D: usize> Patches<D> {
-    /// Cuts the lattice into patches of at most `shape`, and takes those in some `slices`. The nodes at these flat
-    /// indices are their first arrivals.
-    pub fn new(
-        lattice: &Lattice<D>,
-        near: &Near<D>,
-        shape: [u32; D],
-        slices: Range<usize>,
-        first: &[(u32, Estimate)],
-    ) -> Self {
+    /// Cuts the lattice into patches of at most `shape`. The nodes at these flat indices are their first arrivals.
+    pub fn new(lattice: &Lattice<D>, signs: &Signs, shape: [u32; D], first: &[(u32, Estimate)]) -> Self {
         let lens: [i32; D] = each(|axis| lattice.axes[axis].len as i32);
         let shape: [i32; D] = each(|axis| shape[axis].clamp(1, lens[axis] as u32) as i32);
         let counts = each(|axis| (lens[axis] - 1) / shape[axis] + 1);
@@ -47,16 +39,15 @@ impl<const D: usize> Patches<D> {
             let mut patch = Patch::new(corner, each(|axis| shape[axis].min(lens[axis] - corner[axis])));
             let rows = std::array::from_fn(|a| corner[a]..corner[a] + if a < D - 1 { patch.shape[a] } else { 1 });
             for start in nodes_in(rows) {
-                let negative = near.signs.negative.row(lattice.flat_index(lattice.stored(start)) / lattice.row_len());
+                let negative = signs.negative.row(lattice.flat_index(lattice.stored(start)) / lattice.row_len());
                 patch.own_row(start, |column| Bits::get(negative, column));
             }
             patch
         };
-        let mut numbers = counts.map(|count| 0..count);
-        numbers[0] = slices.start as i32 / shape[0]..(slices.end as i32 - 1) / shape[0] + 1;
-        let skipped = (numbers[0].start * counts[1..].iter().product::<i32>()) as usize;
-        let patches = nodes_in(numbers).map(new_patch).collect();
-        let mut all = Self { lattice: lattice.clone(), patches, first: skipped, shape, counts, stage: 0 };
+        let mut made: Vec<_> = nodes_in(counts.map(|count| 0..count)).map(|number| (number, None)).collect();
+        exec::for_each(made.iter_mut(), |(number, patch)| *patch = Some(new_patch(*number)));
+        let patches = made.into_iter().filter_map(|(_, patch)| patch).collect();
+        let mut all = Self { lattice: lattice.clone(), patches, shape, counts, stage: 0 };
         for &(index, estimate) in first {
             let node = lattice.node_at(index as usize).map(|index| index as i32);
             let owner = all.owner(node);
@@ -66,9 +57,8 @@ impl<const D: usize> Patches<D> {
         all
     }
 
-    /// Its place among these patches. That of one elsewhere is past their end.
     fn number(&self, position: [i32; D]) -> usize {
-        ((0..D).fold(0, |number, axis| number * self.counts[axis] + position[axis]) as usize).wrapping_sub(self.first)
+        (0..D).fold(0, |number, axis| number * self.counts[axis] + position[axis]) as usize
     }
 
     fn owner(&self, node: [i32; D]) -> usize {
@@ -80,26 +70,28 @@ impl<const D: usize> Patches<D> {
         self.patches.iter_mut().any(|patch| patch.has_work(self.stage))
     }
 
-    /// Whether none is due at any stage.
-    pub fn is_done(&self) -> bool {
-        self.patches.iter().all(Patch::is_done)
+    /// What the passes have cost so far.
+    pub fn work(&self) -> Work {
+        let sum = |count: fn(&Work) -> usize| self.patches.iter().map(|patch| count(&patch.work)).sum();
+        Work { started: 0, accepted: sum(|work| work.accepted), estimates: sum(|work| work.estimates) }
     }
 
-    /// Raises the radius, once no patch anywhere has work. Returns false instead if the `band` is complete.
-    pub fn next_stage(&mut self, band: f64, all_are_done: bool) -> bool {
+    /// Raises the radius, once no patch has work. Returns false instead if the `band` is complete.
+    pub fn next_stage(&mut self, band: f64) -> bool {
+        let all_are_done = self.patches.iter().all(Patch::is_done);
         let goes_on = !all_are_done && f64::from(self.stage) * STEP < band / self.lattice.unit + FALLBACK_DELAY;
         self.stage += 1;
         goes_on
     }
 
     /// The first half of a pass.
-    pub fn estimate(&mut self, work: &mut Work) {
-        self.patches.iter_mut().for_each(|patch| patch.estimate_front(self.stage, work));
+    pub fn estimate(&mut self) {
+        exec::for_each(self.patches.iter_mut(), |patch| patch.estimate_front(self.stage));
     }
 
     /// The arrivals near a cut or a seam.
     #[inline(never)]
-    pub fn border(&self) -> Vec<Border> {
+    fn border(&self) -> Vec<Border> {
         let (mut border, cut) =
             (Vec::new(), each::<_, D>(|axis| self.counts[axis] > 1 || self.lattice.axes[axis].periodic));
         for patch in self.patches.iter().filter(|_| cut.contains(&true)) {
@@ -113,12 +105,12 @@ impl<const D: usize> Patches<D> {
         border
     }
 
-    /// The second half of a pass: makes the arrivals valid, and the ghosts from the `border` of all patches.
-    pub fn commit(&mut self, border: &[Border]) {
-        border.iter().for_each(|&(index, estimate)| {
-            self.deliver(self.lattice.node_at(index as usize).map(|i| i as i32), estimate)
-        });
-        self.patches.iter_mut().for_each(|patch| patch.commit(self.stage));
+    /// The second half of a pass: makes the arrivals valid, in their own patches and as ghosts in others.
+    pub fn commit(&mut self) {
+        for (index, estimate) in self.border() {
+            self.deliver(self.lattice.node_at(index as usize).map(|i| i as i32), estimate);
+        }
+        exec::for_each(self.patches.iter_mut(), |patch| patch.commit(self.stage));
     }
 
     #[inline(never)]

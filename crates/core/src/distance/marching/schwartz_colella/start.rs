@@ -14,6 +14,8 @@
 use super::estimate::Estimate;
 use super::samples::Samples;
 use crate::distance::marching::near::Near;
+use crate::exec::Blocks;
+use crate::grid::signs::Signs;
 use crate::grid::{Lattice, Source};
 use crate::simd::{dot, each, fast_max, fast_min};
 
@@ -57,6 +59,9 @@ const KINK: f64 = 0.353_553_390_593_273_8;
 /// How many cells further than the default method's distance a root may be. That distance can itself be too long.
 const PLAUSIBLE: std::ops::Range<f64> = -0.75..0.25;
 
+/// The nodes of the band in one block of work.
+const BLOCK_NODES: usize = 1024;
+
 /// The first values, by flat index.
 pub fn first_values<const D: usize>(
     lattice: &Lattice<D>,
@@ -69,48 +74,77 @@ pub fn first_values<const D: usize>(
     // In this order, the memory of the samples can serve the patches next.
     let mut first = Vec::with_capacity(near.nodes.len());
     let samples = Samples::new(lattice, field, level);
-    for (done, &(index, rough)) in near.nodes.iter().enumerate() {
-        let node = lattice.node_at(index as usize);
-        first.extend(first_value(lattice, near, &samples, start, node, rough).map(|estimate| (index, estimate)));
-        if done % 1024 == 0 {
-            report(done as f64 / near.nodes.len() as f64);
-        }
-    }
+    let (nodes, signs, count) = (&near.nodes, &near.signs, near.nodes.len().div_ceil(BLOCK_NODES));
+    let nodes_of = |block: usize| &nodes[block * BLOCK_NODES..nodes.len().min((block + 1) * BLOCK_NODES)];
+    Blocks::new(count, 0).run(
+        || (),
+        |_, _| {},
+        |block, found: &mut Vec<First>, ()| {
+            let first =
+                |&(index, rough)| first_value(lattice, signs, &samples, start, lattice.node_at(index as usize), rough);
+            found.extend(nodes_of(block).iter().map(first));
+        },
+        |block, found| {
+            for (&(index, _), found) in nodes_of(block).iter().zip(found.drain(..)) {
+                match found {
+                    First::Found(estimate) => first.push((index, estimate)),
+                    First::Upwind(side) => {
+                        let (distance, away) = near.upwind_distance(lattice.node_at(index as usize), &|_| true);
+                        first.push((index, on_side(side, distance, away.map(|component| side * component))));
+                    }
+                    First::LeftToMarch => {}
+                }
+            }
+            report((block + 1) as f64 / count as f64);
+        },
+    );
     first
+}
+
+/// What a node of the band starts with.
+enum First {
+    Found(Estimate),
+    /// A first-order value on this side. It reads the field, which only the calling thread can do.
+    Upwind(f64),
+    LeftToMarch,
+}
+
+fn on_side<const D: usize>(side: f64, distance: f64, normal: [f64; D]) -> Estimate {
+    Estimate::new(side * fast_max(distance, f64::MIN_POSITIVE), normal)
 }
 
 #[inline(never)]
 fn first_value<const D: usize>(
     lattice: &Lattice<D>,
-    near: &Near<D>,
+    signs: &Signs,
     samples: &Samples<D>,
     start: Start,
     node: [usize; D],
     rough: f64,
-) -> Option<Estimate> {
+) -> First {
     let point = node.map(|index| index as i32);
     let value = samples.value(samples.place(point));
     let normal = direction(samples, point, value, start.reach());
     if value == 0.0 {
-        return Some(Estimate::new(0.0, normal.unwrap_or([0.0; D])));
+        return First::Found(Estimate::new(0.0, normal.unwrap_or([0.0; D])));
     }
     if start.as_given {
-        return (value.abs() <= start.width * lattice.unit)
-            .then(|| Estimate::new(value / lattice.unit, normal.unwrap_or([0.0; D])));
+        let estimate = Estimate::new(value / lattice.unit, normal.unwrap_or([0.0; D]));
+        return if value.abs() <= start.width * lattice.unit { First::Found(estimate) } else { First::LeftToMarch };
     }
     let side = value.signum();
-    let touches = rough < MAX_ADJACENT_DISTANCE && lattice.steps(node).any(|step| near.side(step.to) != side);
+    let touches = rough < MAX_ADJACENT_DISTANCE && lattice.steps(node).any(|step| signs.side(lattice, step.to) != side);
     let found = normal.and_then(|normal| {
         let along = |t: f64| Some(samples.interpolate(&samples.support(point, each(|a| -side * t * normal[a]))?, 0));
         let distance =
             first_root(|t| Some(side * along(t)?), value.abs(), if touches { MAX_ADJACENT_RAY } else { start.width })?;
         PLAUSIBLE.contains(&(distance - rough)).then_some((distance, normal))
     });
-    let (distance, normal) = found.or_else(|| {
-        let (distance, away) = touches.then(|| near.upwind_distance(node, &|_| true))?;
-        Some((distance, away.map(|component| side * component)))
-    })?;
-    Some(Estimate::new(side * fast_max(distance, f64::MIN_POSITIVE), normal))
+    match found {
+        Some((distance, normal)) => First::Found(on_side(side, distance, normal)),
+        None if touches => First::Upwind(side),
+        None => First::LeftToMarch,
+    }
 }
 
 /// The unit normal for a node, if the field has a finite slope there.

@@ -6,7 +6,7 @@
 
 mod bending;
 
-use super::{Options, Target, Voxels, pack, transform_slices};
+use super::{Options, Target, Voxels, pack, transform};
 use crate::Error;
 use crate::distance::facets::Facets;
 use crate::grid::{Axis, Bits, Grid, Progress, Sink, ones};
@@ -80,7 +80,7 @@ impl Mask {
             axes.iter_mut().take(first_axis).for_each(|line| line.spacing = spacing);
             *at_mut(&mut axes, first_axis) = Line { len: axis.len, spacing, periodic: axis.periodic };
         }
-        let inside = pack::pack(voxels, label, 0..axes[0].len * axes[1].len, axes[2].len)?;
+        let inside = pack::pack(voxels, label, axes[0].len * axes[1].len, axes[2].len)?;
         Ok(Self { axes, first_axis, inside, closed })
     }
 
@@ -123,8 +123,7 @@ impl Mask {
         }
         let grid = Grid { axes: [0, 1, 2].map(|axis| Axis::uniform(shape[axis], 0.0, widths[axis], false)).into() };
         let options = Options { label: None, target: Target::Faces, band: f64::from(FREE_DEPTH) + 2.0 };
-        let slices = 0..super::slices_of(&grid)[0];
-        transform_slices((&grid, inside.into_words(), options, slices), &mut values, &mut Progress::new(&|_| {}));
+        transform(&grid, &inside, options, &mut values, &mut Progress::new(&|_| {}));
         LevelSet { values, shape, widths: widths.map(|width| width as f32) }.smoothed()
     }
 }

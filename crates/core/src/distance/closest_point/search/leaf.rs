@@ -5,7 +5,7 @@
 //! winner, at one addition and one comparison for two nodes.
 
 use super::candidates::power_of_two_above;
-use super::site::Site;
+use crate::distance::closest_point::surface::Site;
 use crate::simd::{at, each, grow, span, span_mut};
 use wide::{f64x2, u64x2};
 
@@ -32,7 +32,7 @@ impl<const D: usize> Leaf<D> {
     #[inline(always)]
     pub fn solve(
         &mut self,
-        (sites, list, count): (&[Site<D>], &[u32], usize),
+        (sites, list, count): (&[&Site<D>], &[u32], usize),
         nodes: [&[f64]; D],
         furthest: f64,
         owners: &mut [u32],
@@ -53,7 +53,7 @@ impl<const D: usize> Leaf<D> {
 
     /// Finds the terms of all candidates. The winning sums must be below `range`, which is a power of two.
     #[inline(never)]
-    fn measure(&mut self, sites: &[Site<D>], candidates: &[u32], nodes: [&[f64]; D], range: f64, number_bits: u32) {
+    fn measure(&mut self, sites: &[&Site<D>], candidates: &[u32], nodes: [&[f64]; D], range: f64, number_bits: u32) {
         if self.terms.len() < candidates.len() {
             grow(&mut self.terms, candidates.len(), [[[0.0; 2]; MAX_PAIRS]; D]);
         }

@@ -90,11 +90,11 @@ impl<const D: usize> View<D> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::distance::closest_point::site::Site;
+    use crate::distance::closest_point::surface::Site;
 
     #[test]
     fn the_distance_is_the_height_over_the_disc_and_grows_past_its_rim() {
-        let sites = [Site { position: [1.0, 1.0], normal: [0.6, 0.8], radii: [0.5; 3], patch: 0 }];
+        let sites = [&Site { position: [1.0, 1.0], normal: [0.6, 0.8], radii: [0.5; 3], patch: 0 }];
         let pair = Pair::new(&sites, [0, 0]);
         // Both nodes are 2 above the plane. One is 0.3 aside from the site, and the other 1.3.
         let aside = f64x2::from_array([0.3, 1.3]);

@@ -1,6 +1,7 @@
 //! The field along the grid lines through two nodes, with a vector lane for each.
 
-use crate::grid::{Lattice, Slab};
+use super::slab::{Slab, Value};
+use crate::grid::Lattice;
 use crate::simd::{at, dot, each};
 use crate::stencil::{AxisWeights, Weights};
 use wide::f64x2;
@@ -8,7 +9,7 @@ use wide::f64x2;
 /// Where one index of an axis and its neighbours are in a slab. The steps to those wrap around.
 #[derive(Clone, Copy)]
 pub struct Index {
-    /// What it adds to a node's place.
+    /// Its index offset: what it adds to the place of a node.
     pub own: u32,
     /// The place of its weights.
     kind: u32,
@@ -82,7 +83,7 @@ pub struct Lines<'a> {
 /// Two places in a slab. Values are multiplied by a scale that keeps their squares in range.
 #[derive(Clone, Copy)]
 pub struct Probe<'a> {
-    pub values: &'a [f64],
+    pub values: &'a [Value],
     pub places: [u32; 2],
     pub scale: f64x2,
 }
@@ -97,7 +98,7 @@ impl<'a> Probe<'a> {
 
     #[inline(always)]
     pub fn value(self) -> f64x2 {
-        f64x2::from_array(each(|lane| *at(self.values, self.places[lane] as usize))) * self.scale
+        f64x2::from_array(each(|lane| at(self.values, self.places[lane] as usize).get())) * self.scale
     }
 
     #[inline(always)]
@@ -124,7 +125,7 @@ impl<'a> Probe<'a> {
 
 /// Differences along each axis; see [`Weights`]. They are not finite near an infinity.
 #[derive(Clone, Copy)]
-pub struct Star<const D: usize> {
+pub struct AxisDerivatives<const D: usize> {
     pub value: f64x2,
     /// The values at the near neighbours, less the node's own.
     pub differences: [[f64x2; 2]; D],
@@ -133,7 +134,7 @@ pub struct Star<const D: usize> {
     pub third_differences: [[f64x2; 2]; D],
 }
 
-impl<const D: usize> Star<D> {
+impl<const D: usize> AxisDerivatives<D> {
     pub const ZERO: Self = {
         let (zeros, pairs) = ([f64x2::ZERO; D], [[f64x2::ZERO; 2]; D]);
         Self { value: f64x2::ZERO, differences: pairs, slope: zeros, second: zeros, third_differences: pairs }
@@ -152,7 +153,7 @@ impl<const D: usize> Star<D> {
 
     /// The first three derivatives along an axis, from all five nodes.
     #[inline(always)]
-    pub fn derivatives(&self, axis: usize, weights: &Weights) -> [f64x2; 3] {
+    pub fn fourth_order(&self, axis: usize, weights: &Weights) -> [f64x2; 3] {
         let [first, second, third] = each(|order| dot(weights.quartic[order], self.third_differences[axis]));
         [self.slope[axis] + first, self.second[axis] + second, third]
     }

@@ -2,11 +2,12 @@
 //!
 //! Axes are numbered here from the edges' own: axis 0 runs along them, and the others follow in cyclic order.
 
-use super::patch::Patch;
-use super::site::{PatchRecord, Site, Sites};
-use super::star::{Lines, Probe, Star, Stencils};
-use super::{disc, rough, smooth};
-use crate::grid::{Lattice, Slab};
+use super::derivatives::{AxisDerivatives, Lines, Probe, Stencils};
+use super::slab::Slab;
+use super::{rough, smooth};
+use crate::distance::closest_point::surface::patch::Patch;
+use crate::distance::closest_point::surface::{Batch, PatchRecord, Site, disc};
+use crate::grid::Lattice;
 use crate::simd::{dot, each};
 use wide::f64x2;
 
@@ -33,7 +34,7 @@ pub struct Edges<'a, const D: usize> {
     /// At the first ends, and at the second.
     pub probes: [Probe<'a>; 2],
     pub lines: [[Lines<'a>; D]; 2],
-    pub stars: [Star<D>; 2],
+    pub ends: [AxisDerivatives<D>; 2],
 }
 
 /// What is found on two edges.
@@ -75,9 +76,9 @@ impl<'a, const D: usize> SiteFinder<'a, D> {
         let size = probes[0].value().abs().fast_max(probes[1].value().abs());
         let scale = f64x2::ONE / size.fast_max(f64x2::splat(1e-300));
         let probes = each(|end| Probe { scale, ..probes[end] });
-        let mut edges = Edges { probes, lines, stars: [Star::ZERO; 2] };
+        let mut edges = Edges { probes, lines, ends: [AxisDerivatives::ZERO; 2] };
         for end in 0..2 {
-            edges.stars[end].measure(probes[end], &edges.lines[end]);
+            edges.ends[end].measure(probes[end], &edges.lines[end]);
         }
         work(&edges)
     }
@@ -85,11 +86,11 @@ impl<'a, const D: usize> SiteFinder<'a, D> {
     /// Adds the sites of the edges that lead from one or two `nodes` along `axis`. Their ends must have opposite signs.
     /// Returns a bit for each edge that is rough, and may have more of the interface between the nodes around it.
     #[inline(never)]
-    pub fn on_edges(&self, slab: &Slab<D>, nodes: &[[usize; D]], axis: usize, sites: &mut Sites<D>) -> u32 {
+    pub fn on_edges(&self, slab: &Slab<D>, nodes: &[[usize; D]], axis: usize, batch: &mut Batch<D>) -> u32 {
         let (mut wanted, nodes) = ((1 << nodes.len()) - 1, [nodes[0], nodes[nodes.len() - 1]]);
         self.with_edges(slab, nodes, axis % D, |edges| {
             let t = edges.linear_root();
-            let gradient = edges.blend(t, |star| star.slope);
+            let gradient = edges.blend(t, |at_node| at_node.slope);
             let gradient_norm = dot(gradient, gradient).sqrt();
             if self.sparse {
                 wanted &= !edges.is_oblique(gradient, gradient_norm).to_bitmask();
@@ -102,7 +103,7 @@ impl<'a, const D: usize> SiteFinder<'a, D> {
             for lane in (0..2).filter(|lane| wanted >> lane & 1 == 1) {
                 let is_smooth = smooth >> lane & 1 == 1;
                 if let Some(found) = &found[usize::from(is_smooth)] {
-                    self.add(edges, found, (lane, nodes[lane], axis % D), is_smooth, sites);
+                    self.add(edges, found, (lane, nodes[lane], axis % D), is_smooth, batch);
                 }
             }
             let rough = wanted & !smooth;
@@ -117,7 +118,7 @@ impl<'a, const D: usize> SiteFinder<'a, D> {
         found: &Crossings<D>,
         (lane, node, axis): (usize, [usize; D], usize),
         smooth: bool,
-        sites: &mut Sites<D>,
+        batch: &mut Batch<D>,
     ) {
         let widths: [f64x2; D] = each(|a| if a == 0 { edges.cell() } else { edges.lines[0][a].weights.width });
         let (mut site, width) = (Site::point(self.lattice.position(node)), edges.cell().as_array()[lane]);
@@ -125,35 +126,35 @@ impl<'a, const D: usize> SiteFinder<'a, D> {
         let gap = 2.0 * f64::EPSILON * (site.position[axis] + width);
         site.position[axis] +=
             crate::simd::fast_min(crate::simd::fast_max(found.t.as_array()[lane] * width, gap), width - gap);
-        add_site(site, (found, widths), (lane, axis), smooth, sites);
+        add_site(site, (found, widths), (lane, axis), smooth, batch);
     }
 
     /// Adds the site on a node whose value is zero. There is none if all its neighbours are zero too.
     #[inline(never)]
-    pub fn on_node(&self, slab: &Slab<D>, node: [usize; D], sites: &mut Sites<D>) {
-        let neighbours = self.lattice.steps(node).map(|step| slab.values()[slab.place(step.to)]);
+    pub fn on_node(&self, slab: &Slab<D>, node: [usize; D], batch: &mut Batch<D>) {
+        let neighbours = self.lattice.steps(node).map(|step| slab.value(step.to));
         let (below, above) =
             neighbours.fold((false, false), |(below, above), value| (below | (value < 0.0), above | (value > 0.0)));
         let site = Site::point(self.lattice.position(node));
         // Where the field touches zero without crossing it, as at the corner of a box, there is no tangent.
         if !(below && above) {
-            return sites.list.extend((below || above).then_some(site));
+            return batch.sites.extend((below || above).then_some(site));
         }
-        let size = self.lattice.steps(node).map(|step| slab.values()[slab.place(step.to)].abs());
+        let size = self.lattice.steps(node).map(|step| slab.value(step.to).abs());
         let scale = f64x2::splat(1.0 / size.filter(|size| size.is_finite()).fold(1e-300, crate::simd::fast_max));
         let spares = &mut [None; 3];
         let lines = Stencils::through(self.stencils, [node; 2], 0, spares);
         let probe = Probe { scale, ..Probe::at(slab, &lines) };
-        let mut star = Star::ZERO;
-        star.measure(probe, &lines);
-        let gradient_norm = dot(star.slope, star.slope).sqrt();
-        let smooth = roughness(&star, &lines).simd_lt(gradient_norm * MAX_ROUGHNESS).all()
+        let mut at_node = AxisDerivatives::ZERO;
+        at_node.measure(probe, &lines);
+        let gradient_norm = dot(at_node.slope, at_node.slope).sqrt();
+        let smooth = roughness(&at_node, &lines).simd_lt(gradient_norm * MAX_ROUGHNESS).all()
             && gradient_norm.as_array()[0] < MAX_GRADIENT;
         let found = match smooth {
-            true => smooth::describe(f64x2::ZERO, &smooth::jet_at_node(probe, &star, &lines)),
-            false => rough::at_node(&star, &lines),
+            true => smooth::describe(f64x2::ZERO, &smooth::jet_at_node(probe, &at_node, &lines)),
+            false => rough::at_node(&at_node, &lines),
         };
-        add_site(site, (&found, each(|axis| lines[axis].weights.width)), (0, 0), smooth, sites);
+        add_site(site, (&found, each(|axis| lines[axis].weights.width)), (0, 0), smooth, batch);
     }
 }
 
@@ -164,7 +165,7 @@ fn add_site<const D: usize>(
     (found, widths): (&Crossings<D>, [f64x2; D]),
     (lane, axis): (usize, usize),
     smooth: bool,
-    sites: &mut Sites<D>,
+    batch: &mut Batch<D>,
 ) {
     let own = |vector: &f64x2| vector.as_array()[lane % 2];
     let (radii, numbers) = (disc::radii(widths), found.patch.numbers());
@@ -180,19 +181,19 @@ fn add_site<const D: usize>(
             patch.numbers[0][axis] = numbers[0][turn];
         }
         if smooth {
-            site.patch = sites.patches.len() as u32;
-            sites.patches.push(patch);
+            batch.patches.push(patch);
+            site.patch = batch.patches.len() as u32;
         }
     }
-    sites.list.push(site);
+    batch.sites.push(site);
 }
 
 /// The most that the change of slope in a cell differs between a node and its neighbours. Not a number near an infinity.
 #[inline(always)]
-fn roughness<const D: usize>(star: &Star<D>, lines: &[Lines; D]) -> f64x2 {
+fn roughness<const D: usize>(at_node: &AxisDerivatives<D>, lines: &[Lines; D]) -> f64x2 {
     let (mut most, mut sum) = (f64x2::ZERO, f64x2::ZERO);
     for axis in 0..D {
-        let [before, after] = star.third_differences[axis];
+        let [before, after] = at_node.third_differences[axis];
         most = most.fast_max(before.abs().fast_max(after.abs()) * lines[axis].weights.width);
         sum += before + after;
     }
@@ -208,20 +209,20 @@ impl<const D: usize> Edges<'_, D> {
 
     #[inline(always)]
     pub fn linear_root(&self) -> f64x2 {
-        self.stars[0].value / (self.stars[0].value - self.stars[1].value)
+        self.ends[0].value / (self.ends[0].value - self.ends[1].value)
     }
 
     /// Interpolates a vector linearly between the two ends.
     #[inline(always)]
-    pub fn blend(&self, t: f64x2, vector: impl Fn(&Star<D>) -> [f64x2; D]) -> [f64x2; D] {
-        let (from, to) = (vector(&self.stars[0]), vector(&self.stars[1]));
+    pub fn blend(&self, t: f64x2, vector: impl Fn(&AxisDerivatives<D>) -> [f64x2; D]) -> [f64x2; D] {
+        let (from, to) = (vector(&self.ends[0]), vector(&self.ends[1]));
         each(|axis| from[axis] + t * (to[axis] - from[axis]))
     }
 
     #[inline(always)]
     fn is_smooth(&self, limit: f64x2) -> f64x2 {
-        roughness(&self.stars[0], &self.lines[0]).simd_lt(limit)
-            & roughness(&self.stars[1], &self.lines[1]).simd_lt(limit)
+        roughness(&self.ends[0], &self.lines[0]).simd_lt(limit)
+            & roughness(&self.ends[1], &self.lines[1]).simd_lt(limit)
     }
 
     /// Whether the field's magnitude is convex at an end or next to one, as it is opposite a tip or across a sliver. The
@@ -229,13 +230,13 @@ impl<const D: usize> Edges<'_, D> {
     #[inline(always)]
     fn may_hide_more(&self, gradient_norm: f64x2) -> f64x2 {
         let (mut most, sign) = (f64x2::ZERO, f64x2::splat(-0.0));
-        for (star, lines) in self.stars.iter().zip(&self.lines) {
+        for (at_node, lines) in self.ends.iter().zip(&self.lines) {
             for axis in 0..D {
-                let mut second_difference = star.second[axis] ^ (star.value & sign);
+                let mut second_difference = at_node.second[axis] ^ (at_node.value & sign);
                 for side in 0..2 {
                     let (value, second) = (
-                        star.value + star.differences[axis][side],
-                        star.second[axis] + star.third_differences[axis][side],
+                        at_node.value + at_node.differences[axis][side],
+                        at_node.second[axis] + at_node.third_differences[axis][side],
                     );
                     second_difference = second_difference.fast_max(second ^ (value & sign));
                 }
@@ -252,7 +253,7 @@ impl<const D: usize> Edges<'_, D> {
             (f64x2::ZERO, f64x2::ZERO, f64x2::ZERO.simd_eq(f64x2::ZERO));
         for axis in 0..D {
             let width = self.lines[0][axis].weights.width;
-            let second_differences: [f64x2; 2] = each(|end| self.stars[end].second[axis].abs() * width);
+            let second_differences: [f64x2; 2] = each(|end| self.ends[end].second[axis].abs() * width);
             steepest = steepest.fast_max(gradient[axis].abs() * width);
             second_difference = second_difference.fast_max((second_differences[0] + second_differences[1]) * width);
             for end in 0..2 {

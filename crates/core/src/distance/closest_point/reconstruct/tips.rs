@@ -6,15 +6,16 @@
 //! this kind, and the nodes around the point must agree that the interface can be there. A field that fails either test
 //! gets no tip, and its corners are rounded.
 
-use super::site::Site;
+use super::derivatives::{Probe, Stencils};
+use super::slab::Slab;
 use super::sliver;
-use super::star::{Probe, Stencils};
-use crate::grid::{Bits, Lattice, Slab, ones};
+use crate::distance::closest_point::surface::{Batch, Site};
+use crate::grid::{Bits, Lattice, ones};
 use crate::simd::{dot, each, fast_min};
 use wide::f64x2;
 
-/// The tips of a slice depend on the edges that start in the slice after it, and in this many before that one.
-pub const SLICES_BEFORE: usize = 3;
+/// A block's marks have this many slices to spare on either side, so that those around any node can be read.
+const SPARE_SLICES: usize = 2;
 
 /// A node looks for a tip between these distances, in cells. The differences of a nearer node straddle the interface,
 /// and those of a further one magnify the distortion of the field.
@@ -40,56 +41,73 @@ pub struct TipFinder<'a, const D: usize> {
     lattice: &'a Lattice<D>,
     stencils: &'a [Stencils; D],
     slivers: bool,
-    /// The ends of the rough edges, and the nodes before and after them in their rows.
+    /// The ends of the rough edges of a block, and the nodes before and after them in their rows.
     rough: Bits,
+    /// The block's first slice, and the last that has a mark.
+    first: usize,
+    last: Option<usize>,
     candidates: Vec<[usize; D]>,
 }
 
 impl<'a, const D: usize> TipFinder<'a, D> {
-    pub fn new(lattice: &'a Lattice<D>, stencils: &'a [Stencils; D], slivers: bool) -> Self {
-        let rough = Bits::new(lattice.slices() * lattice.rows_per_slice(), lattice.row_len());
-        Self { lattice, stencils, slivers, rough, candidates: Vec::new() }
+    /// For blocks of at most `thickness` slices.
+    pub fn new(lattice: &'a Lattice<D>, stencils: &'a [Stencils; D], thickness: usize, slivers: bool) -> Self {
+        let rough = Bits::new((thickness + 1 + 2 * SPARE_SLICES) * lattice.rows_per_slice(), lattice.row_len());
+        Self { lattice, stencils, slivers, rough, first: 0, last: None, candidates: Vec::new() }
+    }
+
+    /// Goes on to the block that starts at a slice.
+    pub fn start(&mut self, slice: usize) {
+        if self.last.take().is_some() {
+            self.rough.clear();
+        }
+        self.first = slice;
     }
 
     /// Notes that the field is rough on the edge that leads from `node` along `axis`.
     #[inline(never)]
     pub fn mark(&mut self, node: [usize; D], axis: usize) {
         let (axes, mut next) = (&self.lattice.axes, node);
-        next[axis] = axes[axis].stored(node[axis] as i32 + 1);
+        next[axis] = if axis == 0 { node[0] + 1 } else { axes[axis].stored(node[axis] as i32 + 1) };
+        self.last = self.last.max(Some(next[0]));
         for end in [node, next] {
-            let row = if D == 3 { end[0] * axes[1].len + end[1] } else { end[0] };
+            let place = end[0] + SPARE_SLICES - self.first;
+            let row = if D == 3 { place * axes[1].len + end[1] } else { place };
             (-1..2).for_each(|step| self.rough.set(row, axes[D - 1].stored(end[D - 1] as i32 + step)));
         }
     }
 
-    /// Adds the tips that are seen from the nodes of a slice that are next to a rough edge.
+    /// Adds the tips that are seen from the nodes next to the block's rough edges.
     #[inline(never)]
-    pub fn add(&mut self, slab: &Slab<D>, slice: usize, sites: &mut Vec<Site<D>>) {
-        let (axes, rows) = (&self.lattice.axes, self.lattice.rows_per_slice());
-        let beside = |axis: usize, index: usize| -> [usize; 3] { each(|i| axes[axis].stored((index + i) as i32 - 1)) };
-        let slices = beside(0, slice);
+    pub fn add(&mut self, slab: &Slab<D>, batch: &mut Batch<D>) {
+        let (axes, rows, Some(last)) = (&self.lattice.axes, self.lattice.rows_per_slice(), self.last) else { return };
         self.candidates.clear();
-        for row in 0..rows {
-            let near_rows = if D == 3 { beside(1, row) } else { [0; 3] };
-            let marks: [&[u64]; 9] = each(|i| self.rough.row(slices[i / 3] * rows + near_rows[i % 3]));
-            for word in 0..marks[0].len() {
-                let columns = ones(word, marks.iter().fold(0, |all, marks| all | marks[word]));
-                self.candidates.extend(columns.map(|column| Lattice::node(slice, row, column)));
+        for slice in (self.first as i32 - 1..last as i32 + 2).filter(|&slice| axes[0].has(slice)) {
+            let before = (slice + SPARE_SLICES as i32 - 1) as usize - self.first;
+            for row in 0..rows {
+                let beside: [usize; 3] = each(|i| if D == 3 { axes[1].stored((row + i) as i32 - 1) } else { 0 });
+                let marks: [&[u64]; 9] = each(|i| self.rough.row((before + i / 3) * rows + beside[i % 3]));
+                for word in 0..marks[0].len() {
+                    let columns = ones(word, marks.iter().fold(0, |all, marks| all | marks[word]));
+                    self.candidates.extend(columns.map(|column| Lattice::node(axes[0].stored(slice), row, column)));
+                }
             }
         }
-        self.candidates.chunks(2).for_each(|nodes| self.look_from(slab, nodes, sites));
+        self.candidates.chunks(2).for_each(|nodes| self.look_from(slab, nodes, batch));
     }
 
     /// Adds the tips that are seen from one or two nodes.
     #[inline(never)]
-    fn look_from(&self, slab: &Slab<D>, nodes: &[[usize; D]], sites: &mut Vec<Site<D>>) {
+    fn look_from(&self, slab: &Slab<D>, nodes: &[[usize; D]], batch: &mut Batch<D>) {
+        let [tips, slivers] = &mut batch.between_nodes;
         let (wanted, nodes, spares) = ((1 << nodes.len()) - 1, [nodes[0], nodes[nodes.len() - 1]], &mut [None; 3]);
         let lines = Stencils::through(self.stencils, nodes, 0, spares);
         let mut probe = Probe::at(slab, &lines);
         probe.scale = f64x2::ONE / probe.value();
         let neighbours: [[f64x2; 2]; D] = each(|axis| each(|side| probe.beside(lines[axis], side).value()));
-        for lane in ones(0, (wanted & sliver::suspects(neighbours).to_bitmask()).into()).filter(|_| self.slivers) {
-            sliver::find(self.lattice, slab, nodes[lane % 2], sites);
+        for lane in ones(0, (wanted & sliver::may_be_near_end(neighbours).to_bitmask()).into()).filter(|_| self.slivers)
+        {
+            sliver::find(self.lattice, slab, nodes[lane % 2], slivers);
         }
 
         let differences: [[f64x2; 2]; D] = each(|axis| each(|side| half_square(neighbours[axis][side]) - 0.5));
@@ -128,7 +146,8 @@ impl<'a, const D: usize> TipFinder<'a, D> {
         for lane in ones(0, (wanted & sharp.to_bitmask()).into()) {
             let own = |vector: f64x2| vector.as_array()[lane % 2];
             let tip = self.place(slab, nodes[lane % 2], each(|axis| own(normal[axis])), own(distance), own(cell));
-            sites.extend(tip.map(|tip| Site { radii: [own(radius) as f32; 3], ..tip }));
+            let seen_from = self.lattice.flat_index(nodes[lane % 2]);
+            tips.extend(tip.map(|tip| (seen_from, Site { radii: [own(radius) as f32; 3], ..tip })));
         }
     }
 
@@ -148,9 +167,9 @@ impl<'a, const D: usize> TipFinder<'a, D> {
             squares[direction] = each(|end| (axis.position(ends[end]) - x).powi(2));
             tip[direction] = axis.confine(x);
         }
-        let (own, mut room) = (slab.values()[slab.place(node)], f64::INFINITY);
+        let (own, mut room) = (slab.value(node), f64::INFINITY);
         for corner in 0..1 << D {
-            let value = slab.values()[(0..D).map(|axis| places[axis][corner >> axis & 1]).sum::<usize>()];
+            let value = slab.values()[(0..D).map(|axis| places[axis][corner >> axis & 1]).sum::<usize>()].get();
             let squared: f64 = (0..D).map(|axis| squares[axis][corner >> axis & 1]).sum();
             let allowed = if value / own < 0.0 { -DEPTH } else { MAX_INTRUSION };
             room = fast_min(room, squared.sqrt() - (value / own).abs() * distance + allowed * cell);

@@ -1,8 +1,8 @@
 //! The crossing of an edge where the field has a kink nearby, or is noise.
 
+use super::derivatives::{AxisDerivatives, Lines};
 use super::edge::{Crossings, Edges};
-use super::patch::Patch;
-use super::star::{Lines, Star};
+use crate::distance::closest_point::surface::patch::Patch;
 use crate::simd::{dot, each};
 use wide::f64x2;
 
@@ -23,11 +23,11 @@ fn limited_mean(a: f64x2, b: f64x2) -> f64x2 {
 
 /// The gradient, from differences that cross neither a kink nor an infinity where that can be helped.
 #[inline(always)]
-fn gradient<const D: usize>(star: &Star<D>, lines: &[Lines; D]) -> [f64x2; D] {
-    let mut gradient = star.slope;
+fn gradient<const D: usize>(derivatives: &AxisDerivatives<D>, lines: &[Lines; D]) -> [f64x2; D] {
+    let mut gradient = derivatives.slope;
     for axis in 0..D {
         let (weights, second, third_differences) =
-            (lines[axis].weights, star.second[axis], star.third_differences[axis]);
+            (lines[axis].weights, derivatives.second[axis], derivatives.third_differences[axis]);
         let straight: [f64x2; 2] =
             each(|side| (second + third_differences[side]).abs().simd_lt(second.abs() * STRAIGHT));
         for side in 0..2 {
@@ -36,7 +36,7 @@ fn gradient<const D: usize>(star: &Star<D>, lines: &[Lines; D]) -> [f64x2; D] {
         }
         let finite = gradient[axis].abs().simd_lt(f64x2::splat(LARGEST));
         if !finite.all() {
-            let secants: [f64x2; 2] = each(|side| star.differences[axis][side] / weights.near[side]);
+            let secants: [f64x2; 2] = each(|side| derivatives.differences[axis][side] / weights.near[side]);
             let usable: [f64x2; 2] = each(|side| secants[side].abs().simd_lt(f64x2::splat(LARGEST)));
             gradient[axis] = finite.select(gradient[axis], usable[0].select(secants[0], secants[1] & usable[1]));
         }
@@ -56,17 +56,18 @@ fn describe<const D: usize>(t: f64x2, gradient: [f64x2; D], largest_radius: f64x
     }
 }
 
-pub fn at_node<const D: usize>(star: &Star<D>, lines: &[Lines; D]) -> Crossings<D> {
-    describe(f64x2::ZERO, gradient(star, lines), f64x2::splat(f64::INFINITY))
+pub fn at_node<const D: usize>(derivatives: &AxisDerivatives<D>, lines: &[Lines; D]) -> Crossings<D> {
+    describe(f64x2::ZERO, gradient(derivatives, lines), f64x2::splat(f64::INFINITY))
 }
 
 /// If all the neighbours of a node lie across the interface, the distance to the furthest crossing. Otherwise infinity.
 #[inline(always)]
-fn speck_size<const D: usize>(star: &Star<D>, lines: &[Lines; D]) -> f64x2 {
+fn speck_size<const D: usize>(derivatives: &AxisDerivatives<D>, lines: &[Lines; D]) -> f64x2 {
     let (mut size, mut alone) = (f64x2::ZERO, f64x2::ZERO.simd_eq(f64x2::ZERO));
     for axis in 0..D {
         for side in 0..2 {
-            let (fraction, offset) = (-star.value / star.differences[axis][side], lines[axis].weights.near[side].abs());
+            let (fraction, offset) =
+                (-derivatives.value / derivatives.differences[axis][side], lines[axis].weights.near[side].abs());
             let crossed = fraction.simd_ge(f64x2::ZERO) & fraction.simd_lt(f64x2::ONE);
             alone &= crossed | offset.simd_eq(f64x2::ZERO);
             size = size.fast_max((fraction * offset) & crossed);
@@ -80,7 +81,7 @@ fn speck_size<const D: usize>(star: &Star<D>, lines: &[Lines; D]) -> f64x2 {
 
 #[inline(never)]
 pub fn cross<const D: usize>(edges: &Edges<D>) -> Crossings<D> {
-    let ([from, to], cell) = (&edges.stars, edges.cell());
+    let ([from, to], cell) = (&edges.ends, edges.cell());
     // The field is taken to bend along the edge only as far as both ends agree that it does. Discs are flat, so a root
     // that trusted one end would push a thin feature outward in every call.
     let second_difference = limited_mean(from.second[0] * cell * cell, to.second[0] * cell * cell) * 0.5;

@@ -3,14 +3,14 @@
 //! Far from a surface that curves more one way than the other, a node's closest point can lie several cells from its
 //! nearest site. Fourth order then looks here for a site whose patch is closer to that point.
 
-use super::site::Site;
+use crate::distance::closest_point::surface::Site;
 use crate::grid::{Lattice, nodes_in};
 use crate::simd::{dot, each};
 
 /// The smooth sites, sorted into boxes that are two cells wide.
 pub struct Buckets<'a, const D: usize> {
     lattice: &'a Lattice<D>,
-    sites: &'a [Site<D>],
+    sites: &'a [&'a Site<D>],
     /// The first box along each axis, and how many there are.
     first: [i32; D],
     counts: [i32; D],
@@ -21,7 +21,7 @@ pub struct Buckets<'a, const D: usize> {
 
 impl<'a, const D: usize> Buckets<'a, D> {
     #[inline(never)]
-    pub fn new(lattice: &'a Lattice<D>, sites: &'a [Site<D>]) -> Self {
+    pub fn new(lattice: &'a Lattice<D>, sites: &'a [&'a Site<D>]) -> Self {
         let smooth = || sites.iter().enumerate().filter(|(_, site)| site.patch > 0);
         let box_of = |site: &Site<D>| -> [i32; D] { each(|axis| lattice.axes[axis].cell_at(site.position[axis]) >> 1) };
         let (first, last) = smooth().map(|(_, site)| box_of(site)).fold(([0; D], [0; D]), |(first, last), own| {

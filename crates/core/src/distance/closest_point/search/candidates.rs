@@ -4,7 +4,7 @@
 //! first one's side of their bisector. This is the filtering step of Kanungo et al., IEEE Trans. PAMI 24 (2002). It runs
 //! in single precision, with a margin for rounding, so it may keep a site too many but never drops the nearest.
 
-use super::site::Site;
+use crate::distance::closest_point::surface::Site;
 use crate::grid::Lattice;
 use crate::simd::{at, dot, each, fast_max, grow, hoisted, span_mut, transpose_words};
 use wide::{f32x4, i32x4, u8x16, u32x4};
@@ -44,19 +44,34 @@ pub struct Interval {
 
 /// Four sites of the list that is being filtered.
 #[derive(Clone, Copy)]
-struct Quad<const D: usize> {
+struct FourSites<const D: usize> {
     sites: u32x4,
     position: [f32x4; D],
     /// The squared distances to the centre of each part.
     squares: [f32x4; MAX_PARTS],
 }
 
-pub struct Filter<const D: usize> {
+/// The sites in single precision.
+pub struct Points {
     /// The position of each site, times `scale`.
-    points: Vec<[f32; 4]>,
+    positions: Vec<[f32; 4]>,
     /// A power of two that makes the grid at most 1 long.
     scale: f64,
-    quads: Vec<Quad<D>>,
+}
+
+impl Points {
+    pub fn new<const D: usize>(lattice: &Lattice<D>, sites: &[&Site<D>]) -> Self {
+        let longest = lattice.axes.iter().map(|axis| axis.period()).fold(1.0, fast_max);
+        let scale = 1.0 / power_of_two_above(longest);
+        let scaled = |site: &&Site<D>| each(|axis| site.position.get(axis).map_or(0.0, |x| (x * scale) as f32));
+        Self { positions: std::iter::once([NOWHERE; 4]).chain(sites[1..].iter().map(scaled)).collect(), scale }
+    }
+}
+
+pub struct Filter<'a, const D: usize> {
+    points: &'a [[f32; 4]],
+    scale: f64,
+    quads: Vec<FourSites<D>>,
     count: usize,
     /// The two halves of the current box along each axis.
     halves: [[Interval; 2]; D],
@@ -64,16 +79,12 @@ pub struct Filter<const D: usize> {
     references: [usize; MAX_PARTS],
 }
 
-impl<const D: usize> Filter<D> {
+impl<'a, const D: usize> Filter<'a, D> {
     pub const PARTS: usize = 1 << (D - 1);
 
-    pub fn new(lattice: &Lattice<D>, sites: &[Site<D>]) -> Self {
-        let longest = lattice.axes.iter().map(|axis| axis.period()).fold(1.0, fast_max);
-        let scale = 1.0 / power_of_two_above(longest);
-        let scaled = |site: &Site<D>| each(|axis| site.position.get(axis).map_or(0.0, |x| (x * scale) as f32));
-        let points = std::iter::once([NOWHERE; 4]).chain(sites[1..].iter().map(scaled)).collect();
+    pub fn new(Points { positions: points, scale }: &'a Points) -> Self {
         let halves = [[Interval { centre: 0.0, half_width: 0.0 }; 2]; D];
-        Self { points, scale, quads: Vec::new(), count: 0, halves, references: [0; MAX_PARTS] }
+        Self { points, scale: *scale, quads: Vec::new(), count: 0, halves, references: [0; MAX_PARTS] }
     }
 
     /// Which half of the box a part takes along an axis.
@@ -90,7 +101,7 @@ impl<const D: usize> Filter<D> {
             grow(
                 &mut self.quads,
                 list.len(),
-                Quad { sites: u32x4::ZERO, position: [zero; D], squares: [zero; MAX_PARTS] },
+                FourSites { sites: u32x4::ZERO, position: [zero; D], squares: [zero; MAX_PARTS] },
             );
         }
         (self.count, self.halves) = (list.len(), halves);
@@ -101,7 +112,7 @@ impl<const D: usize> Filter<D> {
         let number_bits = list.len().next_power_of_two() as i32 - 1;
         let (square_bits, one) = std::hint::black_box((i32x4::splat(!number_bits), i32x4::ONE));
         let (mut lowest, mut number) = ([i32x4::splat(i32::MAX); MAX_PARTS], i32x4::ZERO);
-        let points = &self.points[..];
+        let points = self.points;
         let quads = span_mut(&mut self.quads, 0, list.len());
         for index in 0..list.len() {
             let (sites, quad) = (&list[index], &mut quads[index]);

@@ -1,13 +1,17 @@
-//! Turns the nearest sites of a row into its unsigned distances, and the directions to its closest points.
+//! Turns the nearest sites of a slice into its unsigned distances, and the offsets to its closest points.
+//!
+//! The distance to a site's disc is second order. Nodes near the interface, or all nodes for fourth order, measure to its patch.
 
-use super::buckets::Buckets;
-use super::disc::{self, View};
-use super::nearest::Row;
-use super::site::{Pair, PatchRecord, Site, Sites};
-use super::{patch, slope};
+mod buckets;
+
+use super::limit;
+use super::search::Nearest;
+use super::slice::Slice;
+use super::surface::disc::{self, View};
+use super::surface::{Pair, Sites, patch};
 use crate::grid::{Lattice, runs};
 use crate::simd::{at, at_mut, each, hoisted, span, span_mut};
-use std::cell::OnceCell;
+use buckets::Buckets;
 use wide::f64x2;
 
 /// Second order uses the patches within this many cells of the interface. The differences of a later call then stand on
@@ -29,17 +33,15 @@ const MAX_PATCH_RADII: f64 = 5.0;
 
 pub struct RowMeasurer<'a, const D: usize> {
     lattice: &'a Lattice<D>,
-    sites: &'a [Site<D>],
-    patches: &'a [PatchRecord<D>],
+    sites: &'a Sites<'a, D>,
     /// The positions along a row, in pairs.
     positions: Vec<[f64; 2]>,
     round_discs: bool,
     fourth_order: bool,
-    /// The pairs of the current row that may need their patches.
-    near_pairs: Vec<u32>,
     inverse_furthest: f64,
     largest_cell: f64,
-    buckets: OnceCell<Buckets<'a, D>>,
+    /// Only fourth order in 3D has these.
+    buckets: Option<Buckets<'a, D>>,
 }
 
 impl<'a, const D: usize> RowMeasurer<'a, D> {
@@ -50,32 +52,46 @@ impl<'a, const D: usize> RowMeasurer<'a, D> {
             (0..axis.len.next_multiple_of(4)).step_by(2).map(|node| [position(node), position(node + 1)]).collect();
         Self {
             lattice,
-            sites: &sites.list,
-            patches: &sites.patches,
-            near_pairs: vec![0; positions.len()],
+            sites,
             positions,
             round_discs: disc::all_round(lattice),
             fourth_order,
             inverse_furthest: (1.0 / MAX_PATCH_RADII) / disc::largest_radius(lattice),
             largest_cell: lattice.largest_cell(),
-            buckets: OnceCell::new(),
+            buckets: (D == 3 && fourth_order).then(|| Buckets::new(lattice, &sites.list)),
         }
     }
 
-    /// Fills the quads that have sites, for the row numbered `row` in `slice`. `to_feet` is empty if it is not wanted.
+    /// Room for the pairs of a row that may need their patches.
+    pub fn scratch(&self) -> Vec<u32> {
+        vec![0; self.positions.len()]
+    }
+
+    /// Fills the quads of a slice that have sites. The search must have moved to that slice.
     #[inline(never)]
-    pub fn measure(
-        &mut self,
-        [slice, row]: [usize; 2],
-        nearest: &Row,
-        distances: &mut [[f64; 2]],
-        to_feet: &mut [[f64x2; D]],
+    pub fn measure(&self, nearest: &Nearest<D>, slice: &mut Slice<D>, near_pairs: &mut [u32]) {
+        let stored = self.lattice.axes[0].stored(slice.number);
+        for row in 0..self.lattice.rows_per_slice() {
+            let (quads, owners) = nearest.row(stored, row);
+            slice.measured.row_mut(row).copy_from_slice(quads);
+            let node = self.lattice.position(Lattice::node(stored, row, 0));
+            self.measure_row(node, (quads, owners.as_chunks().0), slice.row_mut(row), near_pairs);
+        }
+    }
+
+    /// `node` is the first of the row.
+    #[inline(always)]
+    fn measure_row(
+        &self,
+        node: [f64; D],
+        (quads, owners): (&[u64], &[[u32; 2]]),
+        (distances, closest_point_offsets): (&mut [[f64; 2]], &mut [[f64x2; D]]),
+        near_pairs: &mut [u32],
     ) {
-        let (node, owners) = (self.lattice.position(Lattice::node(slice, row, 0)), nearest.sites.as_chunks().0);
         let mut near = 0;
-        for run in runs(nearest.quads).map(|quads| 2 * quads.start..2 * quads.end) {
-            if self.fourth_order || !to_feet.is_empty() {
-                run.clone().zip(&mut self.near_pairs[near..]).for_each(|(pair, slot)| *slot = pair as u32);
+        for run in runs(quads).map(|quads| 2 * quads.start..2 * quads.end) {
+            if self.fourth_order || !closest_point_offsets.is_empty() {
+                run.clone().zip(&mut near_pairs[near..]).for_each(|(pair, slot)| *slot = pair as u32);
                 near += run.len();
             } else {
                 let measure_discs =
@@ -85,19 +101,19 @@ impl<'a, const D: usize> RowMeasurer<'a, D> {
                     let part = first..run.end.min(first + PAIRS_AT_ONCE);
                     let (owners, distances) = (&owners[part.clone()], &mut distances[part]);
                     if measure_discs(self, node, first, owners, distances).simd_le(f64x2::splat(limit)).any() {
-                        near = self.note_near(first, distances, limit, near);
+                        near = Self::note_near(first, distances, limit, near_pairs, near);
                     }
                 }
             }
         }
         if near > 0 {
-            let measure_patches = match (self.round_discs, to_feet.is_empty()) {
+            let measure_patches = match (self.round_discs, closest_point_offsets.is_empty()) {
                 (true, true) => Self::measure_patches::<true, false>,
                 (false, true) => Self::measure_patches::<false, false>,
                 (true, false) => Self::measure_patches::<true, true>,
                 (false, false) => Self::measure_patches::<false, true>,
             };
-            measure_patches(self, node, near, owners, distances, to_feet);
+            measure_patches(self, node, &near_pairs[..near], owners, distances, closest_point_offsets);
         }
     }
 
@@ -110,7 +126,7 @@ impl<'a, const D: usize> RowMeasurer<'a, D> {
         owners: &[[u32; 2]],
         distances: &mut [[f64; 2]],
     ) -> f64x2 {
-        let (mut nodes, sites): ([f64x2; D], _) = (each(|axis| hoisted(node[axis])), self.sites);
+        let (mut nodes, sites): ([f64x2; D], _) = (each(|axis| hoisted(node[axis])), &self.sites.list[..]);
         let (positions, distances) = (span(&self.positions, first, owners.len()), span_mut(distances, 0, owners.len()));
         let mut nearest = hoisted(f64::INFINITY);
         for pair in 0..owners.len() {
@@ -124,8 +140,8 @@ impl<'a, const D: usize> RowMeasurer<'a, D> {
 
     /// Notes the near pairs of a run that starts at `first`, after the `near` noted so far.
     #[inline(never)]
-    fn note_near(&mut self, first: usize, distances: &[[f64; 2]], limit: f64, mut near: usize) -> usize {
-        let (limit, near_pairs) = (hoisted(limit), &mut self.near_pairs[..]);
+    fn note_near(first: usize, distances: &[[f64; 2]], limit: f64, near_pairs: &mut [u32], mut near: usize) -> usize {
+        let limit = hoisted(limit);
         for pair in 0..distances.len() {
             *at_mut(near_pairs, near) = (first + pair) as u32;
             near += usize::from(f64x2::from_array(distances[pair]).simd_le(limit).any());
@@ -133,39 +149,39 @@ impl<'a, const D: usize> RowMeasurer<'a, D> {
         near
     }
 
-    /// Measures the first `count` near pairs.
+    /// Measures some pairs of a row again, with their patches.
     #[inline(never)]
-    fn measure_patches<const ROUND: bool, const FEET: bool>(
+    fn measure_patches<const ROUND: bool, const POINTS: bool>(
         &self,
         node: [f64; D],
-        count: usize,
+        pairs: &[u32],
         owners: &[[u32; 2]],
         distances: &mut [[f64; 2]],
-        to_feet: &mut [[f64x2; D]],
+        closest_point_offsets: &mut [[f64x2; D]],
     ) {
         let mut nodes: [f64x2; D] = each(|axis| hoisted(node[axis]));
         let zone = hoisted(if self.fourth_order { 1e200 } else { NEAR_CELLS * NEAR_CELLS });
         let (inverse_furthest, floor) = (hoisted(self.inverse_furthest), hoisted(ROUGH_FLOOR / D as f64));
-        let largest_gain = hoisted(slope::MAX_GAIN * self.largest_cell);
-        let limited = hoisted(slope::zone(self.fourth_order) * self.largest_cell);
-        for pair in self.near_pairs[..count].iter().map(|&pair| pair as usize) {
+        let largest_gain = hoisted(limit::MAX_GAIN * self.largest_cell);
+        let limited = hoisted(limit::zone(self.fourth_order) * self.largest_cell);
+        for pair in pairs.iter().map(|&pair| pair as usize) {
             nodes[D - 1] = f64x2::from_array(*at(&self.positions, pair));
-            let sites = Pair::new(self.sites, *at(owners, pair));
+            let sites = Pair::new(&self.sites.list, *at(owners, pair));
             let view = View::new(nodes, sites);
-            let (to_disc, patches) = (view.squared_to_disc::<ROUND>(sites), sites.patches(self.patches));
+            let (to_disc, patches) = (view.squared_to_disc::<ROUND>(sites), self.sites.patches(*at(owners, pair)));
             let squared_cell = f64x2::from_array(each(|lane| patches[lane].squared_cell));
             let on_patch = to_disc.simd_lt(squared_cell * zone);
             let mut squared = to_disc.fast_max(view.squared_to_site * floor);
-            let mut foot = if FEET { view.foot::<ROUND>(sites) } else { nodes };
+            let mut foot = if POINTS { view.foot::<ROUND>(sites) } else { nodes };
             if on_patch.any() {
                 let mut projection = patch::project::<D, ROUND>(&view, (sites, patches), inverse_furthest);
                 if D == 3 && self.fourth_order && (projection.strays & on_patch).any() {
                     let feet = each(|axis| nodes[axis] - view.offset[axis] + projection.stray_foot[axis]);
-                    let (found, squared, to_foot) = self.project_near(nodes, feet, projection.strays & on_patch);
+                    let (found, squared, offset) = self.project_near(nodes, feet, projection.strays & on_patch);
                     projection.squared_distance =
                         found.select(squared.fast_min(view.squared_to_site), projection.squared_distance);
                     projection.foot =
-                        each(|axis| found.select(to_foot[axis] + view.offset[axis], projection.foot[axis]));
+                        each(|axis| found.select(offset[axis] + view.offset[axis], projection.foot[axis]));
                 }
                 let most_gain = view.squared_to_site.sqrt().fast_max(limited) * largest_gain;
                 let least =
@@ -174,8 +190,8 @@ impl<'a, const D: usize> RowMeasurer<'a, D> {
                 foot = each(|axis| on_patch.select(projection.foot[axis], foot[axis]));
             }
             *at_mut(distances, pair) = squared.sqrt().to_array();
-            if FEET {
-                *at_mut(to_feet, pair) = each(|axis| foot[axis] - view.offset[axis]);
+            if POINTS {
+                *at_mut(closest_point_offsets, pair) = each(|axis| foot[axis] - view.offset[axis]);
             }
         }
     }
@@ -184,14 +200,13 @@ impl<'a, const D: usize> RowMeasurer<'a, D> {
     /// squared distances, and the offsets from the nodes to their closest points.
     #[inline(never)]
     fn project_near(&self, nodes: [f64x2; D], feet: [f64x2; D], wanted: f64x2) -> (f64x2, f64x2, [f64x2; D]) {
-        let buckets = self.buckets.get_or_init(|| Buckets::new(self.lattice, self.sites));
-        let nearest = |lane: usize| buckets.nearest(each(|axis| feet[axis].as_array()[lane]));
-        let sites =
-            Pair::new(self.sites, each(|lane| if wanted.to_bitmask() >> lane & 1 == 1 { nearest(lane) } else { 0 }));
+        let buckets = |lane: usize| self.buckets.as_ref().filter(|_| wanted.to_bitmask() >> lane & 1 == 1);
+        let numbers = each(|lane| buckets(lane).map_or(0, |all| all.nearest(each(|axis| feet[axis].as_array()[lane]))));
+        let sites = Pair::new(&self.sites.list, numbers);
         let view = View::new(nodes, sites);
         let projection = patch::project::<D, false>(
             &view,
-            (sites, sites.patches(self.patches)),
+            (sites, self.sites.patches(numbers)),
             f64x2::splat(self.inverse_furthest),
         );
         let found = projection.within & sites.get(|site| site.patch.into()).simd_gt(f64x2::ZERO);

@@ -4,8 +4,9 @@
 //! of its arms are straight, they are extended to their roots. This is Harten's subcell resolution, J. Comput. Phys. 83
 //! (1989). It finds thin wedges, and the corners of a field that is the maximum or minimum of several others.
 
-use super::site::Site;
-use crate::grid::{Lattice, Slab, ones};
+use super::slab::Slab;
+use crate::distance::closest_point::surface::Site;
+use crate::grid::{Lattice, ones};
 use crate::simd::{at, each, fast_max};
 use wide::f64x2;
 
@@ -27,34 +28,32 @@ const MIN_ARM_GROWTH: f64 = 1.8;
 /// Which of two nodes may be the nearer end of a sliver, given their neighbours along each axis as multiples of their own
 /// values.
 #[inline(always)]
-pub fn suspects<const D: usize>(neighbours: [[f64x2; 2]; D]) -> f64x2 {
+pub fn may_be_near_end<const D: usize>(neighbours: [[f64x2; 2]; D]) -> f64x2 {
     let difference = neighbours.iter().fold(f64x2::ZERO, |sum, &[a, b]| sum + a.fast_max(b).fast_max(f64x2::ONE) - 1.0);
     difference.simd_gt(f64x2::splat(MIN_ARM_GROWTH))
 }
 
-/// Adds both sides of each sliver of which `node` is the nearer end.
+/// Adds both sides of each sliver of which `node` is the nearer end, each with the flat index of that node.
 #[inline(never)]
-pub fn find<const D: usize>(lattice: &Lattice<D>, slab: &Slab<D>, node: [usize; D], sites: &mut Vec<Site<D>>) {
+pub fn find<const D: usize>(lattice: &Lattice<D>, slab: &Slab<D>, node: [usize; D], found: &mut Vec<(usize, Site<D>)>) {
     let offsets: [[usize; 3]; D] =
         each(|axis| each(|i| slab.offset(axis, lattice.axes[axis].stored((node[axis] + i) as i32 - 1))));
-    let (values, scale) = (slab.values(), f64x2::splat(1.0 / slab.values()[slab.place(node)]));
-    let (mut found, [zero, tripled]) = (0, [0.0, TRIPLED].map(f64x2::splat));
+    let (values, scale) = (slab.values(), f64x2::splat(1.0 / slab.value(node)));
+    let (mut steps, [zero, tripled]) = (0, [0.0, TRIPLED].map(f64x2::splat));
     // The nodes around are numbered in C order, so opposite ones have numbers that add up to that of the last.
     let last = 3usize.pow(D as u32) - 1;
     for number in 0..last / 2 {
-        let value = |number: usize| *at(values, (0..D).map(|axis| offsets[axis][digit::<D>(number, axis)]).sum());
+        let value = |number: usize| at(values, (0..D).map(|axis| offsets[axis][digit::<D>(number, axis)]).sum()).get();
         let ends = f64x2::from_array([value(number), value(last - number)]) * scale;
         let [first, second] = ends.to_array();
-        found |=
+        steps |=
             (ends.simd_gt(tripled) & f64x2::from_array([second, first]).simd_gt(zero)).to_bitmask() << (2 * number);
     }
-    for bit in ones(0, found.into()) {
+    for bit in ones(0, steps.into()) {
         let sign = if bit % 2 == 0 { 1 } else { -1 };
-        sites.extend(
-            along(lattice, slab, node, each(|axis| sign * (1 - digit::<D>(bit / 2, axis) as i32)))
-                .into_iter()
-                .flatten(),
-        );
+        if let Some(sides) = along(lattice, slab, node, each(|axis| sign * (1 - digit::<D>(bit / 2, axis) as i32))) {
+            found.extend(sides.map(|side| (lattice.flat_index(node), side)));
+        }
     }
 }
 
@@ -81,7 +80,7 @@ fn along<const D: usize>(
         return None;
     }
     let leading = step.iter().position(|&step| step != 0)?;
-    let value = |count: i32| slab.values()[slab.place(lattice.stored(nth(count)))];
+    let value = |count: i32| slab.value(lattice.stored(nth(count)));
     let position = |axis: usize, count: i32| axes[axis].position(nth(count)[axis]);
     let length = |from: i32, to: i32| (position(leading, to) - position(leading, from)).abs();
     // The fraction of the step from an end to the root of its arm, whose other nodes lie in the direction `away`.

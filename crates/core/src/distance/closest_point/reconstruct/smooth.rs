@@ -1,8 +1,8 @@
 //! The crossing of an edge where the field is smooth: the root of a cubic, and all derivatives there up to the third.
 
+use super::derivatives::{AxisDerivatives, Lines, Probe};
 use super::edge::{Crossings, Edges};
-use super::patch::{Jet, Patch};
-use super::star::{Lines, Probe, Star};
+use crate::distance::closest_point::surface::patch::{Jet, Patch};
 use crate::simd::{dot, each};
 use crate::stencil::MAX_ROOT_ITERATIONS;
 use wide::f64x2;
@@ -57,13 +57,18 @@ fn root([from, to]: [f64x2; 2], cubic_correction: CubicCorrection, mut t: f64x2)
 
 /// The derivatives across two axes at a node: once along each, then twice along the first, then twice along the second.
 #[inline(always)]
-fn mixed<const D: usize>(probe: Probe, star: &Star<D>, lines: &[Lines; D], [a, b]: [usize; 2]) -> [f64x2; 3] {
+fn mixed<const D: usize>(
+    probe: Probe,
+    at_node: &AxisDerivatives<D>,
+    lines: &[Lines; D],
+    [a, b]: [usize; 2],
+) -> [f64x2; 3] {
     let mut along_b = [[f64x2::ZERO; 2]; 2];
     for i in 0..2 {
         let beside = probe.beside(lines[a], i);
-        let differences = beside.differences::<2>(lines[b], star.value + star.differences[a][i]);
-        along_b[0][i] = dot(lines[b].weights.central[0], differences) - star.slope[b];
-        along_b[1][i] = dot(lines[b].weights.central[1], differences) - star.second[b];
+        let differences = beside.differences::<2>(lines[b], at_node.value + at_node.differences[a][i]);
+        along_b[0][i] = dot(lines[b].weights.central[0], differences) - at_node.slope[b];
+        along_b[1][i] = dot(lines[b].weights.central[1], differences) - at_node.second[b];
     }
     let [first, second] = lines[a].weights.central;
     [dot(first, along_b[0]), dot(second, along_b[0]), dot(first, along_b[1])]
@@ -72,7 +77,7 @@ fn mixed<const D: usize>(probe: Probe, star: &Star<D>, lines: &[Lines; D], [a, b
 /// `guess` is the linear root.
 #[inline(never)]
 pub fn cross<const D: usize>(edges: &Edges<D>, guess: f64x2) -> Crossings<D> {
-    let ([from, to], lines) = (&edges.stars, &edges.lines[0]);
+    let ([from, to], lines) = (&edges.ends, &edges.lines[0]);
     let outer: [Probe; 2] = each(|i| edges.probes[0].moved(lines[0], |index| index.outer[i]));
     let values: [f64x2; 2] = each(|i| outer[i].value());
     let cubic_correction = CubicCorrection::through(lines[0], [from.value, to.value, values[0], values[1]]);
@@ -86,7 +91,7 @@ pub fn cross<const D: usize>(edges: &Edges<D>, guess: f64x2) -> Crossings<D> {
     (jet.hessian[0][0], jet.third[0][0]) = (second * per_area, third * per_area * per_length);
     for axis in 1..D {
         let weights = lines[axis].weights;
-        let (at_from, at_to) = (from.derivatives(axis, weights), to.derivatives(axis, weights));
+        let (at_from, at_to) = (from.fourth_order(axis, weights), to.fourth_order(axis, weights));
         // How a derivative bulges along the edge is a small correction, for which three nodes across are enough.
         let differences =
             [outer[0].differences::<2>(lines[axis], values[0]), outer[1].differences::<2>(lines[axis], values[1])];
@@ -115,12 +120,12 @@ pub fn cross<const D: usize>(edges: &Edges<D>, guess: f64x2) -> Crossings<D> {
 }
 
 /// The derivatives at a node that lies on the interface.
-pub fn jet_at_node<const D: usize>(probe: Probe, star: &Star<D>, lines: &[Lines; D]) -> Jet<D> {
+pub fn jet_at_node<const D: usize>(probe: Probe, at_node: &AxisDerivatives<D>, lines: &[Lines; D]) -> Jet<D> {
     let mut jet = Jet::<D>::ZERO;
     for a in 0..D {
-        [jet.gradient[a], jet.hessian[a][a], jet.third[a][a]] = star.derivatives(a, lines[a].weights);
+        [jet.gradient[a], jet.hessian[a][a], jet.third[a][a]] = at_node.fourth_order(a, lines[a].weights);
         for b in 0..a {
-            [jet.hessian[a][b], jet.third[a][b], jet.third[b][a]] = mixed(probe, star, lines, [a, b]);
+            [jet.hessian[a][b], jet.third[a][b], jet.third[b][a]] = mixed(probe, at_node, lines, [a, b]);
             jet.hessian[b][a] = jet.hessian[a][b];
         }
     }
