@@ -11,6 +11,7 @@ import { marches, survey } from "./methods.js";
 import { chunked, pools } from "./parallel.js";
 import { realShapes } from "./real.js";
 import { compare, scale } from "./spheres.js";
+import { threads } from "./threads.js";
 
 const GROUPS: Record<string, () => void | Promise<void>> = {
   shapes: realShapes,
@@ -22,6 +23,7 @@ const GROUPS: Record<string, () => void | Promise<void>> = {
   spheres: () => compare(SPHERES),
   methods: survey,
   hosts,
+  threads,
   pool: pools,
   zarr: chunked,
   memory: weigh,

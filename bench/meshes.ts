@@ -36,7 +36,7 @@ const asSingles = ({ positions, indices }: ReturnType<typeof readMesh>): Mesh =>
 });
 
 /** The real ones, if their folder is given. */
-function meshes(): Record<string, () => Mesh> {
+export function meshes(): Record<string, () => Mesh> {
   const folder = process.env.ISOFRONT_DATA;
   if (!folder) return { branches: () => asSingles(isosurface(branches(64).field)) };
   const read = (name: string) => (): Mesh => asSingles(readMesh(readFileSync(join(folder, "meshes", `${name}.obj`))));

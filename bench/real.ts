@@ -39,6 +39,8 @@ function groups(): Group[] {
   return [made, Object.fromEntries(meshes), { "porous medium, 96³": () => porous(96) }];
 }
 
+export const usersShapes = (): Group => Object.assign({}, ...groups());
+
 /** The largest and the mean error, over the nodes whose distance is known. */
 function errors({ result }: Timed, exact: Float64Array): string {
   const known = exact.map((value, i) => Math.abs(result[i] - value)).filter((_, i) => !Number.isNaN(exact[i]));

@@ -1,7 +1,7 @@
 // Builds dist/ from ts/ and the committed core. Needs no Rust.
 import { execFileSync } from "node:child_process";
-import { cpSync, rmSync, writeFileSync } from "node:fs";
-import { type BuildOptions, build, buildSync } from "esbuild";
+import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { type BuildOptions, build, buildSync, type Plugin } from "esbuild";
 import { packageLicences } from "./licences.js";
 
 const dependents = [
@@ -43,12 +43,22 @@ const worker = buildSync({
 });
 const define = { WORKER_SOURCE: JSON.stringify(worker.outputFiles[0].text) };
 
+/** The one module that is not the main entry point's, and what inflates it. */
+const forThreads: Plugin = {
+  name: "threads",
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /core.(threads.module|inflate)\.bin$/ }, ({ path }) => ({
+      contents: readFileSync(path),
+      loader: "base64",
+    })),
+};
+
 const main = { ...common, entryPoints: ["ts/bundle.ts"], loader: { ".bin": "base64" } } satisfies BuildOptions;
 
 const builds = await Promise.all([
   ...(["esm", "cjs"] as const).flatMap((format) => [
     build({ ...main, format, outfile: `dist/${format}/index.js` }),
-    build({ ...withoutCore, entryPoints: dependents, format, outdir: `dist/${format}`, define }),
+    build({ ...withoutCore, entryPoints: dependents, format, outdir: `dist/${format}`, define, plugins: [forThreads] }),
   ]),
   build({
     ...withoutCore,

@@ -22,3 +22,30 @@ use_wasm_toolchain() {
     export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=$DEBIAN_LINKER
   fi
 }
+
+std_source() { echo "$(rustc --print sysroot)/lib/rustlib/src/rust/library"; }
+
+# Compiles the standard library for the target into a folder. The other arguments are flags for rustc.
+compile_std() (
+  set -e
+  crate=$(mktemp -d)
+  trap 'rm -r "$crate"' EXIT
+  mkdir -p "$crate/src" "$1"
+  touch "$crate/src/lib.rs"
+  printf '[package]\nname = "placeholder"\nedition = "2021"\n[profile.release]\npanic = "abort"\n' >"$crate/Cargo.toml"
+  # Debian ships the library's own dependencies with it. Otherwise they come from the registry.
+  vendor="$(std_source)/vendor"
+  sources=()
+  if [ -d "$vendor" ]; then
+    sources=(--offline --config 'source.crates-io.replace-with="std"' --config "source.std.directory=\"$vendor\"")
+  fi
+  CARGO_ENCODED_RUSTFLAGS=$(encoded "${@:2}" -Cembed-bitcode=yes -Zforce-unstable-if-unmarked) RUSTC_BOOTSTRAP=1 \
+    cargo build --quiet --release --manifest-path "$crate/Cargo.toml" --target-dir "$crate/target" \
+    --target $WASM_TARGET -Zbuild-std=std,panic_abort "${sources[@]}"
+  built="$crate/target/$WASM_TARGET/release/deps"
+  rm "$built"/*placeholder*
+  cp "$built"/*.rlib "$built"/*.rmeta "$1"
+)
+
+# Joins flags as CARGO_ENCODED_RUSTFLAGS wants them, which keeps spaces in paths.
+encoded() (IFS=$'\x1f' && echo "$*")

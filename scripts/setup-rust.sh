@@ -1,8 +1,10 @@
 #!/usr/bin/env bash
-# Installs what `npm run build:core` needs: the wasm32 target and wasm-bindgen.
+# Installs what `npm run build:core` needs: the wasm32 target, the source of its standard library, wasm-pack and wasm-bindgen.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/rust-env.sh
+
+WASM_PACK_VERSION=0.15.1
 
 say() { echo "setup:rust: $*" >&2; }
 as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
@@ -14,25 +16,13 @@ build_target_from_debian_packages() {
   as_root apt-get install -y -qq --no-install-recommends rustc-web cargo-web rust-web-src lld-22
 
   say "compiling the standard library for $WASM_TARGET (a minute or two)"
-  local crate vendor libdir
-  crate=$(mktemp -d)
-  vendor="$(/usr/bin/rustc --print sysroot)/lib/rustlib/src/rust/library/vendor"
+  local built libdir
+  built=$(mktemp -d)
   libdir=$(/usr/bin/rustc --target $WASM_TARGET --print target-libdir)
-  mkdir "$crate/src"
-  touch "$crate/src/lib.rs"
-  printf '[package]\nname = "placeholder"\nedition = "2021"\n[profile.release]\npanic = "abort"\n' >"$crate/Cargo.toml"
-  (
-    cd "$crate"
-    export PATH="/usr/bin:$PATH" RUSTC_BOOTSTRAP=1 CARGO_TARGET_DIR="$crate/target"
-    export RUSTFLAGS="-Ctarget-feature=+simd128 -Cembed-bitcode=yes -Zforce-unstable-if-unmarked"
-    cargo build --quiet --release --offline --target $WASM_TARGET -Zbuild-std=std,panic_abort \
-      --config 'source.crates-io.replace-with="std"' --config "source.std.directory=\"$vendor\""
-  )
-  local built="$crate/target/$WASM_TARGET/release/deps"
-  rm "$built"/*placeholder*
+  (PATH="/usr/bin:$PATH" && compile_std "$built" -Ctarget-feature=+simd128)
   as_root mkdir -p "$libdir"
-  as_root cp "$built"/*.rlib "$built"/*.rmeta "$libdir"
-  rm -r "$crate"
+  as_root cp "$built"/* "$libdir"
+  rm -r "$built"
 }
 
 if ! (use_wasm_toolchain); then
@@ -46,10 +36,21 @@ if ! (use_wasm_toolchain); then
   fi
 fi
 
+# The module for threads needs a standard library with atomics, which is compiled from its source.
+if ! (use_wasm_toolchain && [ -d "$(std_source)" ]); then
+  say "adding the source of the standard library"
+  rustup component add rust-src
+fi
+
+# Both tools handle our small modules in a moment even without optimisation, which would take most of the time to install them.
+if ! command -v wasm-pack >/dev/null; then
+  say "installing wasm-pack $WASM_PACK_VERSION"
+  cargo install --quiet --locked --debug wasm-pack --version "$WASM_PACK_VERSION"
+fi
+
 bindgen=$(grep -A1 '^name = "wasm-bindgen"$' Cargo.lock | sed -n 's/^version = "\(.*\)"/\1/p')
 if [ "$(wasm-bindgen --version 2>/dev/null)" != "wasm-bindgen $bindgen" ]; then
   say "installing wasm-bindgen $bindgen"
-  # It handles our small modules in a moment even without optimisation, which would take most of the time to install it.
   cargo install --quiet --locked --debug --force wasm-bindgen-cli --bin wasm-bindgen --version "$bindgen"
 fi
 

@@ -16,6 +16,7 @@ export function sourceHash(): string {
     "scripts/build-core.ts",
     "scripts/ascii-decoder.ts",
     "scripts/compile-core.sh",
+    "scripts/rust-env.sh",
   ]) {
     hash.update(`${path}\0${readFileSync(path, "utf8")}\0`);
   }

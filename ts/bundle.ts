@@ -1,9 +1,11 @@
 // What the main entry point runs. It has the exports of index.ts, which supplies their types.
 import { distanceFamily, maskFamily, trianglesFamily } from "./core/families.js";
-import { withFamily } from "./core/sharing.js";
+import { runners } from "./core/instance.js";
+import { leadingTo } from "./core/sharing.js";
 import * as api from "./index.js";
 
 export * from "./index.js";
-export const signedDistance = /* @__PURE__ */ withFamily(api.signedDistance, distanceFamily);
-export const maskDistance = /* @__PURE__ */ withFamily(api.maskDistance, maskFamily);
-export const meshDistance = /* @__PURE__ */ withFamily(api.meshDistance, trianglesFamily);
+export const init = /* @__PURE__ */ leadingTo(api.init, runners);
+export const signedDistance = /* @__PURE__ */ leadingTo(api.signedDistance, distanceFamily);
+export const maskDistance = /* @__PURE__ */ leadingTo(api.maskDistance, maskFamily);
+export const meshDistance = /* @__PURE__ */ leadingTo(api.meshDistance, trianglesFamily);

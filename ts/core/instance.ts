@@ -10,13 +10,22 @@ interface Instance<Core extends Bindings = Bindings> {
   memory: WebAssembly.Memory;
 }
 
+/** What `useThreads` adds. Its core has the functions of all families whose calls can be heavy. */
+export interface ThreadRunner {
+  takes(nodes: number): boolean;
+  run<T>(call: (core: never) => T): T;
+}
+
+/** The latest comes first. */
+export const runners: ThreadRunner[] = [];
+
 /** The memory of all idle instances together. It covers the calls for which a new instance would be a noticeable cost. */
-const MAX_IDLE_BYTES = 32 * 2 ** 20;
+export const MAX_IDLE_BYTES = 32 * 2 ** 20;
 
 /** At most one for each module, with the one that was used last at the end. */
 const idle = /* @__PURE__ */ new Map<WebAssembly.Module, Instance>();
 
-function outOfMemory(cause: unknown): IsofrontError {
+export function outOfMemory(cause: unknown): IsofrontError {
   const message =
     "The WebAssembly core ran out of memory (4 GiB at most). The default method needs the least, " +
     "unless the data are noisy. Smooth them first, or work in chunks with isofront/zarr.";
@@ -33,13 +42,14 @@ export function instantiate<Core extends Bindings>({ module, createBindings }: C
   }
 }
 
-/** Runs a call, and turns a trap into an IsofrontError. */
-export function guard<T>(core: Bindings, call: () => T): T {
+/** Runs a call, and turns a trap into an IsofrontError. `explain` may throw one that knows better. */
+export function guard<T>(core: Bindings, call: () => T, explain?: () => void): T {
   try {
     return call();
   } catch (cause) {
     if (!(cause instanceof WebAssembly.RuntimeError)) throw cause;
     if (core.ranOutOfMemory()) throw outOfMemory(cause);
+    explain?.();
     throw new IsofrontError("INTERNAL", "The core stopped on a bug in isofront. Please report the input.", { cause });
   }
 }
@@ -53,16 +63,17 @@ function keepIdle(module: WebAssembly.Module, instance: Instance): void {
   }
 }
 
-/** An instance, and the function that gives it back after work that has ended normally. */
-export function borrowCore<Core extends Bindings>(compiled: CompiledCore<Core>): [Core, () => void] {
+/** Runs a call on a new or an idle instance. If it is a heavy one, on so many `nodes`, any threads that are in use take it. */
+export function withCore<Core extends Bindings, T>(
+  family: { load(): CompiledCore<Core> },
+  call: (core: Core) => T,
+  nodes = 0,
+): T {
+  if (runners[0]?.takes(nodes)) return runners[0].run(call);
+  const compiled = family.load();
   const instance = (idle.get(compiled.module) as Instance<Core> | undefined) ?? instantiate(compiled);
   idle.delete(compiled.module);
-  return [instance.core, () => keepIdle(compiled.module, instance)];
-}
-
-export function withCore<Core extends Bindings, T>(family: { load(): CompiledCore<Core> }, call: (core: Core) => T): T {
-  const [core, giveBack] = borrowCore(family.load());
-  const result = guard(core, () => call(core));
-  giveBack();
+  const result = guard(instance.core, () => call(instance.core));
+  keepIdle(compiled.module, instance);
   return result;
 }

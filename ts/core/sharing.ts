@@ -1,13 +1,14 @@
-// Lets `isofront/parallel` use the modules of the main entry point, whose exports are only the public ones.
+// Lets `isofront/parallel` reach the insides of the main entry point, whose exports are only the public ones.
+import type { ThreadRunner } from "./instance.js";
 import type { Bindings, Family } from "./module.js";
 
-const FAMILY = "isofront.family";
+const INSIDE = "isofront.inside";
 
-/** Returns the function itself, which from now on leads to the family that it uses. */
-export function withFamily<Call extends object>(call: Call, family: Family<Bindings>): Call {
-  return Object.defineProperty(call, Symbol.for(FAMILY), { value: family });
+/** Returns the function itself, which from now on leads to the family that it uses, or to the list of runners. */
+export function leadingTo<Call extends object>(call: Call, inside: Family<Bindings> | ThreadRunner[]): Call {
+  return Object.defineProperty(call, Symbol.for(INSIDE), { value: inside });
 }
 
-export function familyOf<Core extends Bindings>(call: object): Family<Core> {
-  return (call as Record<symbol, Family<Core>>)[Symbol.for(FAMILY)];
-}
+export const familyOf = (call: object): Family<Bindings> => Reflect.get(call, Symbol.for(INSIDE));
+
+export const runnersOf = (init: object): ThreadRunner[] => Reflect.get(init, Symbol.for(INSIDE));

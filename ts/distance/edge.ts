@@ -10,9 +10,9 @@ interface Edge {
 
 /**
  * @internal If all beyond the array is outside, a voxel that is inside is no deeper than its distance from the edge. This
- * returns a writer that sees to that, for whole rows whose indices count from `offset`.
+ * returns a writer that sees to that, for whole rows.
  */
-export function closingWriter({ axes, to, closed }: Edge, sink: Writer, offset = 0): Writer {
+export function closingWriter({ axes, to, closed }: Edge, sink: Writer): Writer {
   if (!closed) return sink;
   const depths = axes.map(({ length, spacing, periodic }) =>
     new Float64Array(length).map((_, i) =>
@@ -24,7 +24,7 @@ export function closingWriter({ axes, to, closed }: Edge, sink: Writer, offset =
   return {
     write(start, values) {
       for (let first = 0; first < values.length; first += along.length) {
-        let [rest, floor] = [offset + start + first, -Infinity];
+        let [rest, floor] = [start + first, -Infinity];
         for (const some of [...depths].reverse()) {
           if (some !== along) floor = Math.max(floor, some[rest % some.length]);
           rest = Math.floor(rest / some.length);

@@ -44,8 +44,10 @@ export function extend<T extends FieldData>(
     const levelSet = { level, insideAbove: false, band, smallest: smallestMagnitude(false) };
     const problem = [axes, reader("field.data", field.data, axes), levelSet] as const;
     const finite = checkedReader("values", input, axes, [-1e300, 1e300], "a number within ±1e300");
-    withCore(distanceFamily, (core) =>
-      core.extend(...problem, finite, writer(out), monitor("field", axes, onProgress)),
+    withCore(
+      distanceFamily,
+      (core) => core.extend(...problem, finite, writer(out), monitor("field", axes, onProgress)),
+      out.length,
     );
   });
   return fieldLike(field, extended as ResultData<T>);

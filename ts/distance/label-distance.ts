@@ -78,7 +78,7 @@ export function labelDistance<T extends FieldData>(
     ? asThemselves(labels.data as Int32Array, nearest as Int32Array)
     : numbered(labels.data, nearest as unknown[], axes);
   const [settings, callMonitor] = [{ toFaces, band, singlePrecision }, monitor("labels", axes, onProgress)];
-  withCore(labelsFamily, (core) => core.labelDistance(axes, voxels, settings, writer(out), callMonitor));
+  withCore(labelsFamily, (core) => core.labelDistance(axes, voxels, settings, writer(out), callMonitor), out.length);
   onProgress?.(1);
   return { distance: fieldLike(labels, out as ResultData<T>), nearest: fieldLike(labels, nearest as T) };
 }

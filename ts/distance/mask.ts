@@ -106,8 +106,9 @@ export function maskDistance<T extends FieldData | readonly boolean[], Out exten
 ): Field<ResultData<T, Out>> {
   const [task, job] = checkMaskCall(mask, options);
   const callMonitor = monitor("mask", task.axes, job.onProgress);
+  const nodes = task.to === "smooth" ? 0 : job.out.length;
   const distance = runJob(job, (input) =>
-    withCore(maskFamily, (core) => measureMask(core, task, voxels(input, task), writer(job.out), callMonitor)),
+    withCore(maskFamily, (core) => measureMask(core, task, voxels(input, task), writer(job.out), callMonitor), nodes),
   );
   return fieldLike(mask, distance as ResultData<T, Out>);
 }

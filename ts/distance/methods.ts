@@ -129,3 +129,7 @@ export function checkStopping({ iterations, tolerance }: Record<string, unknown>
   }
   return { iterations, tolerance };
 }
+
+/** @internal Whether the core cuts the work of a method into blocks. */
+export const usesThreads = ({ method }: { method: string }): boolean =>
+  method === "closest-point" || method === "schwartz-colella";

@@ -17,6 +17,7 @@ import {
   type SignedDistanceMethod,
   type SignedDistanceOptions,
   specialOptions,
+  usesThreads,
 } from "./methods.js";
 
 /** The schemes hold the input, less its level, in the precision that they work in. */
@@ -63,10 +64,13 @@ export function checkSignedCall(
 
 function compute({ axes, options }: SignedTask, job: Job, gradient: FloatArray[], points?: FloatArray): void {
   const outputs = { distance: writer(job.out), points: points && writer(points), gradient: gradient.map(writer) };
-  const callMonitor = monitor("field", axes, job.onProgress);
+  const [callMonitor, nodes] = [
+    monitor("field", axes, job.onProgress),
+    usesThreads(options.method) ? job.out.length : 0,
+  ];
   runJob(job, (input) => {
     const source = reader("field.data", input, axes);
-    withCore(distanceFamily, (core) => core.signedDistance(axes, source, options, outputs, callMonitor));
+    withCore(distanceFamily, (core) => core.signedDistance(axes, source, options, outputs, callMonitor), nodes);
   });
 }
 

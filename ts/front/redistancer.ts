@@ -3,6 +3,8 @@ import type * as distanceCore from "../../core/distance/exports.js";
 import type { Monitor, Reader, Redistancer, Writer } from "../../core/front/exports.js";
 import { guard, withCore } from "../core/instance.js";
 import type { Bindings, CompiledCore } from "../core/module.js";
+import { usesThreads } from "../distance/methods.js";
+import { nodeCount } from "../grid/axes.js";
 
 /** `owner` is the instance that holds the front or the flow. */
 export function redistancerFor(
@@ -23,7 +25,8 @@ export function redistancerFor(
         notConverged: (change) => request.notConverged(change),
       };
       const axes = request.axes();
-      withCore(distanceFamily, (core) => core.redistance(axes, field, request, request, distance, monitor));
+      const nodes = usesThreads(request) ? nodeCount(axes.map((axis) => axis.length)) : 0;
+      withCore(distanceFamily, (core) => core.redistance(axes, field, request, request, distance, monitor), nodes);
       for (const owned of [...axes, request]) owned.free();
     },
   };

@@ -81,8 +81,10 @@ function extract(caller: string, dimensions: number, field: Field, options: unkn
       positions = new Float64Array(values);
     },
   };
-  const indices = withCore(geometryFamily, (core) =>
-    core.mesh(axes, reader("field.data", field.data, axes), level, skipNaN, keep, monitor("field", axes)),
+  const indices = withCore(
+    geometryFamily,
+    (core) => core.mesh(axes, reader("field.data", field.data, axes), level, skipNaN, keep, monitor("field", axes)),
+    field.data.length,
   );
   return { positions, indices };
 }

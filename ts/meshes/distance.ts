@@ -1,4 +1,5 @@
-import type { Monitor, Slices, TriangleOptions, Writer } from "../../core/whole/exports.js";
+import type * as triangles from "../../core/triangles/exports.js";
+import type { Monitor, TriangleOptions, Writer } from "../../core/whole/exports.js";
 import { checkChoice, checkOptions, show } from "../check.js";
 import { trianglesFamily } from "../core/families.js";
 import { withCore } from "../core/instance.js";
@@ -78,25 +79,29 @@ export function checkMeshCall(
   mesh: Mesh,
   grid: Grid,
   options: unknown,
-  also: string[] = [],
+  more: string[] = [],
 ): [MeshTask, Job, Record<string, unknown>] {
   const shape = checkMesh(mesh);
-  const given = checkOptions("meshDistance", options, ["signed", ...COMMON_OPTIONS, ...also]);
+  const given = checkOptions("meshDistance", options, ["signed", ...COMMON_OPTIONS, ...more]);
   return [...checkCall("meshDistance", shape, isDoublePrecision(mesh.positions), grid, given), given];
 }
 
-type Core = ReturnType<ReturnType<typeof trianglesFamily.load>["createBindings"]>;
-
 /** @internal The core has read the whole shape before it writes. */
-export function measureTriangles(core: Core, task: MeshTask, sink: Writer, watcher: Monitor, slices?: Slices): void {
+export function measureTriangles(
+  core: Pick<typeof triangles, "triangleDistance">,
+  task: MeshTask,
+  sink: Writer,
+  watcher: Monitor,
+): void {
   const { axes, shape } = task;
-  const range = Uint32Array.of(slices?.first ?? 0, slices?.end ?? axes[0].length);
-  core.triangleDistance(axes, reader("positions", shape.positions, axes), shape, task, range, sink, watcher);
+  core.triangleDistance(axes, reader("positions", shape.positions, axes), shape, task, sink, watcher);
 }
 
 function run(grid: Grid, task: MeshTask, { out, onProgress }: Job): Field<FloatArray> {
-  withCore(trianglesFamily, (core) =>
-    measureTriangles(core, task, writer(out), monitor("mesh", task.axes, onProgress)),
+  withCore(
+    trianglesFamily,
+    (core) => measureTriangles(core, task, writer(out), monitor("mesh", task.axes, onProgress)),
+    out.length,
   );
   onProgress?.(1);
   return fieldLike(grid, out);

@@ -4,7 +4,7 @@ import { withCore } from "../core/instance.js";
 import { monitor, reader } from "../core/transfer.js";
 import { IsofrontError } from "../error.js";
 import type { IndexedMesh, Mesh } from "../geometry/mesh.js";
-import type { Axis } from "../grid/axes.js";
+import { type Axis, nodeCount } from "../grid/axes.js";
 import { allocate, isDoublePrecision } from "../grid/field.js";
 import type { FloatArray, ResultData } from "../grid/types.js";
 import { checkMesh, longestSide, type Shape } from "./shapes.js";
@@ -103,8 +103,13 @@ export function offsetMesh<T extends ArrayLike<number>>(
     pieces.push([cells.slice(), indices.slice()]);
   };
   if (axes.length > 0) {
+    const nodes = nodeCount(axes.map((axis) => axis.length));
     const [source, watcher] = [reader("positions", shape.positions, axes), monitor("mesh", axes, onProgress)];
-    withCore(trianglesFamily, (core) => core.offsetMesh(axes, source, shape, distance / spacing, { add }, watcher));
+    withCore(
+      trianglesFamily,
+      (core) => core.offsetMesh(axes, source, shape, distance / spacing, { add }, watcher),
+      nodes,
+    );
   }
   const result = joined(pieces, axes, isDoublePrecision(mesh.positions));
   onProgress?.(1);

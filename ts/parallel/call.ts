@@ -1,12 +1,12 @@
-// The calling thread's side of one call: it deals out the input, and relays the workers' messages.
+// The calling thread's side of one call: it feeds the leading worker its input, and takes its results.
 import { writer } from "../core/transfer.js";
-import { PROGRESS_STEP } from "../distance/job.js";
 import { IsofrontError } from "../error.js";
 import type { FloatArray } from "../grid/types.js";
-import { allocateAs, copyInput, copyInto, isShared } from "./arrays.js";
+import { allocateAs, copyInput, isShared } from "./arrays.js";
 import { type Channel, EMPTIED, FILLED, SLOTS } from "./channel.js";
-import type { Host, Report, Task } from "./protocol.js";
-import type { PartRanges } from "./split.js";
+import type { Host } from "./host.js";
+import type { Report, Task } from "./protocol.js";
+import { newSignals } from "./team.js";
 import type { PoolWorker } from "./worker-set.js";
 
 /** The calling thread works for this many milliseconds before it lets other events run. */
@@ -14,7 +14,6 @@ const TIME_SLICE = 5;
 
 export interface Work {
   task: Task;
-  parts: PartRanges[];
   data: ArrayLike<unknown>;
   outputs: FloatArray[];
   signal?: AbortSignal;
@@ -22,20 +21,17 @@ export interface Work {
 }
 
 export class Call {
-  private readonly inbox: [number, Report][] = [];
-  private readonly fractions: number[];
-  private reported = 0;
+  private readonly inbox: Report[] = [];
   private failure?: { error: unknown };
   private wake = (): void => {};
   private sliceEnds = performance.now() + TIME_SLICE;
 
+  /** The first worker leads, and any others help it. */
   constructor(
     private readonly host: Host,
     private readonly workers: PoolWorker[],
     private readonly work: Work,
-  ) {
-    this.fractions = workers.map(() => 0);
-  }
+  ) {}
 
   async run(): Promise<void> {
     const { signal } = this.work;
@@ -43,10 +39,10 @@ export class Call {
       this.failure ??= { error };
       this.wake();
     };
-    for (const [part, worker] of this.workers.entries()) {
+    for (const worker of this.workers) {
       const onReport = (report: Report): void => {
         if (report.kind === "error") fail(new IsofrontError(report.code, report.message));
-        else this.inbox.push([part, report]);
+        else this.inbox.push(report);
         this.wake();
       };
       worker.listener = { onReport, fail };
@@ -56,8 +52,7 @@ export class Call {
     signal?.addEventListener("abort", abort);
     try {
       await this.start();
-      for (let messages = await this.gather(); messages.length > 0; messages = await this.gather())
-        await this.relay(messages);
+      await this.follow();
     } finally {
       signal?.removeEventListener("abort", abort);
     }
@@ -72,21 +67,22 @@ export class Call {
   };
 
   private async start(): Promise<void> {
-    const { task, parts, data, outputs, onProgress } = this.work;
-    for (const [part, { slices, reads, writes }] of parts.entries()) {
-      const { thread, channel } = this.workers[part];
-      const direct = outputs.map((output) => (isShared(output) ? output.subarray(writes[0], writes[1]) : undefined));
-      const settings = { task, reads, slices, reportsProgress: onProgress !== undefined };
-      const order = { kind: "start", ...settings, channel: channel?.memory, outputs: direct } as const;
-      channel?.counters.fill(0);
-      if (isShared(data)) thread.post({ ...order, input: data, offset: 0 });
-      else if (channel) thread.post({ ...order, input: channel.slots(FILLED, data) });
-      else {
-        const input = allocateAs<Float64Array<ArrayBuffer>>(data, reads[1] - reads[0]);
-        await copyInput(this.work, reads[0], input, this.yieldIfDue);
-        thread.post({ ...order, input, offset: reads[0] }, [input.buffer]);
-      }
+    const [{ task, data, outputs, onProgress }, [{ thread, channel }, ...helpers]] = [this.work, this.workers];
+    const team = helpers.length > 0 ? { signals: newSignals(), size: this.workers.length } : undefined;
+    const shared = outputs.map((output) => (isShared(output) ? output : undefined));
+    const settings = { task, team, reportsProgress: onProgress !== undefined };
+    const order = { kind: "start", ...settings, channel: channel?.memory, outputs: shared } as const;
+    channel?.counters.fill(0);
+    if (isShared(data)) thread.post({ ...order, input: data });
+    else if (channel) thread.post({ ...order, input: channel.slots(FILLED, data), streamed: data.length });
+    else {
+      const input = allocateAs<Float64Array<ArrayBuffer>>(data, data.length);
+      await copyInput(this.work, 0, input, this.yieldIfDue);
+      thread.post({ ...order, input }, [input.buffer]);
     }
+    if (!team) return;
+    for (const [i, helper] of helpers.entries())
+      helper.thread.post({ kind: "help", signals: team.signals, thread: i + 1 });
   }
 
   private async fill(channel: Channel, block: number): Promise<void> {
@@ -98,60 +94,24 @@ export class Call {
     Atomics.notify(channel.counters, FILLED);
   }
 
-  /** Waits for every worker to end its round, and returns their messages: none after the last. */
-  private async gather(): Promise<BigUint64Array[]> {
-    const messages: BigUint64Array[] = [];
-    for (let left = this.workers.length; left > 0; ) {
+  /** Serves the leader until it is done. */
+  private async follow(): Promise<void> {
+    const [{ channel }] = this.workers;
+    for (;;) {
       await this.yieldIfDue();
-      const next = this.inbox.shift();
-      if (!next) {
+      const report = this.inbox.shift();
+      if (!report) {
         if (this.failure) continue;
         await new Promise<void>((resolve) => {
           this.wake = resolve;
         });
-        continue;
-      }
-      const [part, report] = next;
-      const { channel } = this.workers[part];
-      if (report.kind === "progress") this.advance(part, report.fraction);
+      } else if (report.kind === "done") return;
+      else if (report.kind === "progress") this.work.onProgress?.(report.fraction);
       else if (report.kind === "want" && channel) await this.fill(channel, report.block);
       else if (report.kind === "block") {
-        writer(this.work.outputs[report.output]).write(this.work.parts[part].writes[0] + report.start, report.values);
+        writer(this.work.outputs[report.output]).write(report.start, report.values);
         if (channel && isShared(report.values)) Atomics.add(channel.counters, EMPTIED, 1);
-      } else if (report.kind === "round") {
-        if (report.message) messages[part] = report.message;
-        left--;
       }
     }
-    return messages;
-  }
-
-  private async relay(messages: BigUint64Array[]): Promise<void> {
-    const { task } = this.work;
-    // The default method keeps its own message, so two workers can swap theirs with no copy.
-    const othersOnly = task.kind === "signed" && task.options.method.method === "closest-point";
-    for (const [part, { thread }] of this.workers.entries()) {
-      const wanted = messages.filter((_, other) => !othersOnly || other !== part);
-      const received = othersOnly && wanted.length === 1 ? wanted[0] : await this.join(wanted);
-      thread.post({ kind: "round", received }, [received.buffer as ArrayBuffer]);
-    }
-  }
-
-  private async join(messages: BigUint64Array[]): Promise<BigUint64Array> {
-    const length = messages.reduce((sum, message) => sum + message.length, 0);
-    let [joined, at] = [allocateAs(new BigUint64Array(), length), 0];
-    for (const message of messages) {
-      await copyInto(joined, at, message, this.yieldIfDue);
-      at += message.length;
-    }
-    return joined;
-  }
-
-  private advance(part: number, fraction: number): void {
-    this.fractions[part] = fraction;
-    const mean = this.fractions.reduce((sum, each) => sum + each) / this.fractions.length;
-    if (mean < this.reported + PROGRESS_STEP) return;
-    this.reported = mean;
-    this.work.onProgress?.(mean);
   }
 }

@@ -2,11 +2,12 @@
 import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
+import type { Host } from "./host.js";
 import { poolOn } from "./pool.js";
-import type { Host } from "./protocol.js";
-import type { Pool, PoolOptions } from "./types.js";
+import { threadsOn } from "./threads.js";
+import type { Pool, PoolOptions, Threads, ThreadsOptions } from "./types.js";
 
-export type { Pool, PoolOptions };
+export type { Pool, PoolOptions, Threads, ThreadsOptions };
 
 const spawn: Host["spawn"] = (source, onReport, onFailure) => {
   const script = `${source}\nimport("node:worker_threads").then(({ parentPort }) => isofrontWorker.serve(parentPort));`;
@@ -17,9 +18,31 @@ const spawn: Host["spawn"] = (source, onReport, onFailure) => {
   return {
     post: (order, transfer) => worker.postMessage(order, transfer),
     hold: (held) => (held ? worker.ref() : worker.unref()),
+    // Node gives an idle time of −1 once the thread has stopped, and a thread id of −1 once its exit has been handled.
+    hasStopped: () => worker.threadId < 0 || worker.performance.eventLoopUtilization().idle < 0,
     end: () => worker.terminate(),
   };
 };
+
+function host(): Host {
+  const sharesMemory = typeof SharedArrayBuffer === "function";
+  return { cores: availableParallelism(), sharesMemory, spawn, pause: () => setImmediate() };
+}
+
+/**
+ * Lets the heavy functions of the main entry point use several threads. They stay synchronous, and give the same results
+ * to the bit. Idle threads use no processor time, and do not keep the process alive.
+ *
+ * @example
+ * const threads = await useThreads();
+ * console.log(signedDistance({ data: [-1, 1, 3], shape: [3] }).data.join(" ")); // -0.5 0.5 1.5
+ * await threads.close();
+ *
+ * @throws {IsofrontError} `INVALID_OPTION` for a bad count. A call on the threads throws `WORKER_FAILED` if one dies.
+ */
+export function useThreads(options?: ThreadsOptions): Promise<Threads> {
+  return threadsOn(host(), options);
+}
 
 /**
  * Makes a pool of workers. They start when they are first needed, and do not keep the process alive while they are
@@ -35,5 +58,5 @@ const spawn: Host["spawn"] = (source, onReport, onFailure) => {
  * functions, with `WORKER_FAILED` if a worker dies, and with `INVALID_STATE` after `close`.
  */
 export function createPool(options?: PoolOptions): Pool {
-  return poolOn({ cores: availableParallelism(), spawn, pause: () => setImmediate() }, options);
+  return poolOn(host(), options);
 }

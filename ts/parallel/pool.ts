@@ -1,8 +1,9 @@
 // A pool on any host: the checks of its calls, and their arrays.
-import { checkOptions, checkSignal, isFiniteNumber, refuse } from "../check.js";
+import { checkOptions, checkSignal } from "../check.js";
 import { familyOf } from "../core/sharing.js";
 import { type Job, overlap } from "../distance/job.js";
 import { checkMaskCall } from "../distance/mask.js";
+import { usesThreads } from "../distance/methods.js";
 import { checkSignedCall, withGradient } from "../distance/signed.js";
 import { IsofrontError } from "../error.js";
 import { fieldLike } from "../grid/field.js";
@@ -11,19 +12,27 @@ import { type Mesh, maskDistance, meshDistance, signedDistance } from "../index.
 import { checkMeshCall } from "../meshes/distance.js";
 import { allocateAs, copyInto, isShared } from "./arrays.js";
 import { Call } from "./call.js";
-import type { Host, Task } from "./protocol.js";
-import { split } from "./split.js";
+import { checkThreadCount, type Host } from "./host.js";
+import { PoolMemory } from "./pool-memory.js";
+import type { MemoryOrder, ModuleOrder, Task } from "./protocol.js";
 import type { Pool } from "./types.js";
 import { WorkerSet } from "./worker-set.js";
 
-const MAX_WORKERS = 256;
+/** Whether more than one worker can help with a task. */
+function isShareable(task: Task): boolean {
+  return task.kind === "signed" ? usesThreads(task.options.method) : task.kind === "mesh" || task.to !== "smooth";
+}
+
+/** The module for a worker that does a task alone. It is the main entry point's, which this bundle does not carry again. */
+function moduleFor({ kind }: Task): ModuleOrder {
+  const family = familyOf({ mask: maskDistance, signed: signedDistance, mesh: meshDistance }[kind]);
+  return { kind: "module", task: kind, module: family.load().module, isWhole: family.isWhole };
+}
 
 export function poolOn(host: Host, given: unknown): Pool {
-  const { workers = Math.min(host.cores, MAX_WORKERS) } = checkOptions("createPool", given, ["workers"]);
-  if (!isFiniteNumber(workers) || !Number.isInteger(workers) || workers < 1 || workers > MAX_WORKERS) {
-    refuse("INVALID_OPTION", "workers", `a whole number from 1 to ${MAX_WORKERS}`, workers);
-  }
-  const workerSet = new WorkerSet(host, workers);
+  const size = checkThreadCount(host, "workers", checkOptions("createPool", given, ["workers"]).workers);
+  const workerSet = new WorkerSet(host, size);
+  const memory = new PoolMemory(host, workerSet);
   let closing: Promise<void> | undefined;
 
   /** Returns the distance, and any components of the gradient. */
@@ -34,10 +43,8 @@ export function poolOn(host: Host, given: unknown): Pool {
   ): Promise<FloatArray[]> {
     if (closing) throw new IsofrontError("INVALID_STATE", "This pool is closed. Make a new one.");
     const signal = checkSignal(options.signal);
-    // This bundle does not carry the core a second time.
-    const family = familyOf({ mask: maskDistance, signed: signedDistance, mesh: meshDistance }[task.kind]);
-    const order = { kind: "module", task: task.kind, module: family.load().module, isWhole: family.isWhole } as const;
-    // Workers read what others may have finished, and a call that is stopped must leave its input whole.
+    const alone = isShareable(task) && memory.isAvailable() ? undefined : moduleFor(task);
+    // A call that is stopped must leave its input whole.
     const inPlace = ArrayBuffer.isView(data) && overlap(data, out);
     const fresh = (): FloatArray => allocateAs(out, out.length, isShared(data));
     const keepsOut = options.out === undefined ? !isShared(data) : !inPlace;
@@ -45,10 +52,12 @@ export function poolOn(host: Host, given: unknown): Pool {
       keepsOut ? out : fresh(),
       ...(task.kind === "signed" && task.gradient ? task.axes.map(fresh) : []),
     ];
-    const parts = split(task, workerSet.size);
-    await workerSet.lend(parts.length, signal, (workers) => {
-      for (const worker of workers) worker.supply(order);
-      return new Call(host, workers, { task, parts, data, outputs, signal, onProgress }).run();
+    await workerSet.lend(alone ? 1 : size, signal, (workers) => {
+      const call = (order: ModuleOrder | MemoryOrder): Promise<void> => {
+        for (const worker of workers) worker.supply(order);
+        return new Call(host, workers, { task, data, outputs, signal, onProgress }).run();
+      };
+      return alone ? call(alone) : memory.use(call);
     });
     onProgress?.(1);
     if (inPlace) await copyInto(out, 0, outputs.splice(0, 1, out)[0], host.pause);
@@ -72,7 +81,7 @@ export function poolOn(host: Host, given: unknown): Pool {
       return fieldLike(grid, (await run(...call))[0]);
     },
     close(): Promise<void> {
-      closing ??= workerSet.close();
+      closing ??= workerSet.close().then(() => memory.release());
       return closing;
     },
   };

@@ -1,34 +1,34 @@
-// What a pool and its workers say to each other, and what it needs of its host.
-import type { Slices } from "../../core/whole/exports.js";
+// What the calling thread and its workers say to each other. None of it depends on the algorithm.
 import type { MaskTask } from "../distance/mask.js";
 import type { SignedTask } from "../distance/signed.js";
 import type { IsofrontErrorCode } from "../error.js";
 import type { FloatArray } from "../grid/types.js";
 import type { MeshTask } from "../meshes/distance.js";
+import type { SharedMemory } from "./team.js";
 
 export type Task = SignedTask | MaskTask | MeshTask;
 
 /** Any typed array. */
 export type Values = ArrayLike<unknown> & ArrayBufferView;
 
+/** A call of a pool. */
 export interface Start {
   kind: "start";
   task: Task;
-  /** The range of flat indices that the worker needs. */
-  reads: number[];
-  /** The input from the flat index `offset` on. With no offset, it is the slots of the channel. */
+  /** The whole input, or else the slots of the channel. */
   input: Values;
-  offset?: number;
+  /** The length of the input, if it comes through the channel. */
+  streamed?: number;
   channel?: SharedArrayBuffer;
   /** Each report wakes the calling thread, which takes time from a worker, so they are sent only if wanted. */
   reportsProgress: boolean;
-  /** The slices that the worker computes. Without them, it takes the whole call. */
-  slices?: Slices;
-  /** For each result: the worker's part of it if that is in shared memory, and else nothing, so that it sends blocks. */
+  /** For each result: the array if that is in shared memory, and else nothing, so that the worker sends blocks. */
   outputs: (FloatArray | undefined)[];
+  /** The team that the worker leads. Without one, it works alone. */
+  team?: { signals: Int32Array; size: number };
 }
 
-/** The module for the tasks of one kind, from now on. */
+/** The module on which a worker does the tasks of one kind alone, from now on. */
 export interface ModuleOrder {
   kind: "module";
   task: Task["kind"];
@@ -37,27 +37,17 @@ export interface ModuleOrder {
   isWhole: boolean;
 }
 
-export type Order = ModuleOrder | Start | { kind: "round"; received: BigUint64Array };
+/** The memory on which a worker leads or helps, from now on. */
+export interface MemoryOrder extends SharedMemory {
+  kind: "memory";
+}
+
+export type Order = ModuleOrder | MemoryOrder | Start | { kind: "help"; signals: Int32Array; thread: number };
 
 export type Report =
+  | { kind: "helping" }
   | { kind: "progress"; fraction: number }
   | { kind: "want"; block: number }
   | { kind: "block"; output: number; start: number; values: FloatArray }
-  /** The end of a round. Without a message, it was the last. */
-  | { kind: "round"; message?: BigUint64Array }
+  | { kind: "done" }
   | { kind: "error"; code: IsofrontErrorCode; message: string };
-
-export interface Thread {
-  post(order: Order, transfer?: ArrayBuffer[]): void;
-  /** Whether it keeps the process alive. */
-  hold(held: boolean): void;
-  end(): unknown;
-}
-
-export interface Host {
-  cores: number;
-  /** `source` is a script that defines `isofrontWorker.serve(port)`. */
-  spawn(source: string, onReport: (report: Report) => void, onFailure: (cause: unknown) => void): Thread;
-  /** Lets other events run. */
-  pause(): Promise<void>;
-}

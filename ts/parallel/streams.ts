@@ -10,16 +10,6 @@ export type Post = (report: Report, transfer?: ArrayBufferLike[]) => void;
 /** The values in a block of results, where there is no channel. */
 const BLOCK = 2 ** 18;
 
-/** Reads by the indices of the whole grid. What is outside `reads` is never looked at, and is left as it was. */
-export function shifted(piece: Reader, offset: number, [first, end]: number[]): Reader {
-  return {
-    read(start, into) {
-      const [from, to] = [Math.max(start, first), Math.min(start + into.length, end)];
-      if (from < to) piece.read(from - offset, into.subarray(from - start, to - start));
-    },
-  };
-}
-
 /** Asks for the blocks that come next before they are needed. `slots` reads those of the channel, of `size` values each. */
 export function fetcher(post: Post, { counters }: Channel, slots: Reader, size: number, end: number): Reader {
   const [blocks, tickets] = [Array<number>(SLOTS).fill(-1), Array<number>(SLOTS).fill(0)];

@@ -1,9 +1,33 @@
-// The public types of a pool.
+// The public types of threads and pools.
 import type { MaskDistanceOptions } from "../distance/mask.js";
 import type { SchwartzColellaOptions, SignedDistanceOptions } from "../distance/methods.js";
 import type { Mesh } from "../geometry/mesh.js";
 import type { Field, FieldData, FloatArray, Grid, ResultData } from "../grid/types.js";
 import type { MeshDistanceOptions } from "../meshes/distance.js";
+
+/**
+ * The options of `useThreads`.
+ *
+ * @example
+ * const options: ThreadsOptions = { count: 4 };
+ */
+export interface ThreadsOptions {
+  /** The number of threads, the caller's own included. Default: one for each core. */
+  count?: number;
+}
+
+/**
+ * The threads that heavy calls use until they are closed.
+ *
+ * @example
+ * const describe = (threads: Threads) => `${threads.count} threads`;
+ */
+export interface Threads {
+  /** The caller's own thread counts too. It is 1 where the host has no shared memory. */
+  readonly count: number;
+  /** Ends the workers and frees their memory. Calls go on, on one thread. */
+  close(): Promise<void>;
+}
 
 /**
  * The options of `createPool`.

@@ -1,9 +1,10 @@
 // `isofront/parallel` in a browser.
+import type { Host } from "./host.js";
 import { poolOn } from "./pool.js";
-import type { Host } from "./protocol.js";
-import type { Pool, PoolOptions } from "./types.js";
+import { threadsOn } from "./threads.js";
+import type { Pool, PoolOptions, Threads, ThreadsOptions } from "./types.js";
 
-export type { Pool, PoolOptions };
+export type { Pool, PoolOptions, Threads, ThreadsOptions };
 
 const spawn: Host["spawn"] = (source, onReport, onFailure) => {
   const url = URL.createObjectURL(new Blob([`${source}\nisofrontWorker.serve(self);`], { type: "text/javascript" }));
@@ -16,6 +17,8 @@ const spawn: Host["spawn"] = (source, onReport, onFailure) => {
     return {
       post: (order, transfer = []) => worker.postMessage(order, transfer),
       hold() {},
+      // Here a worker ends only by an exception, which it reports, or with the whole page.
+      hasStopped: () => false,
       end: () => worker.terminate(),
     };
   } finally {
@@ -32,6 +35,26 @@ function pause(): Promise<void> {
   });
 }
 
+function host(): Host {
+  const sharesMemory = typeof SharedArrayBuffer === "function" && globalThis.crossOriginIsolated !== false;
+  return { cores: globalThis.navigator?.hardwareConcurrency ?? 1, sharesMemory, spawn, pause };
+}
+
+/**
+ * Lets the heavy functions of the main entry point use several threads. They stay synchronous, and give the same results
+ * to the bit. Idle threads use no processor time. A page that is not cross-origin isolated gets one thread.
+ *
+ * @example
+ * const threads = await useThreads();
+ * console.log(signedDistance({ data: [-1, 1, 3], shape: [3] }).data.join(" ")); // -0.5 0.5 1.5
+ * await threads.close();
+ *
+ * @throws {IsofrontError} `INVALID_OPTION` for a bad count. A call on the threads throws `WORKER_FAILED` if one dies.
+ */
+export function useThreads(options?: ThreadsOptions): Promise<Threads> {
+  return threadsOn(host(), options);
+}
+
 /**
  * Makes a pool of workers. They start when they are first needed.
  *
@@ -45,5 +68,5 @@ function pause(): Promise<void> {
  * functions, with `WORKER_FAILED` if a worker dies, and with `INVALID_STATE` after `close`.
  */
 export function createPool(options?: PoolOptions): Pool {
-  return poolOn({ cores: globalThis.navigator?.hardwareConcurrency ?? 1, spawn, pause }, options);
+  return poolOn(host(), options);
 }

@@ -1,46 +1,36 @@
 // The workers of a pool: it starts them when they are needed, and lends them to calls in the order in which they ask.
-import { IsofrontError } from "../error.js";
 import { Channel } from "./channel.js";
-import type { Host, ModuleOrder, Report, Thread } from "./protocol.js";
-
-/** The script of worker.ts. The build supplies it. */
-declare const WORKER_SOURCE: string;
-
-function workerFailed(cause: unknown): IsofrontError {
-  const why = cause instanceof Error ? cause.message : "It sent what could not be read";
-  const message = `A worker failed: ${why}. The pool starts another for the next call.`;
-  return new IsofrontError("WORKER_FAILED", message, { cause });
-}
+import { type Host, startThread, type Thread, workerFailed } from "./host.js";
+import type { MemoryOrder, ModuleOrder, Report } from "./protocol.js";
 
 export class PoolWorker {
   /** Set by the call that has it. */
   listener?: { onReport(report: Report): void; fail(error: unknown): void };
   isAlive = true;
   readonly thread: Thread;
-  readonly channel = typeof SharedArrayBuffer === "function" ? new Channel() : undefined;
-  private readonly modules: Partial<Record<ModuleOrder["task"], WebAssembly.Module>> = {};
+  readonly channel?: Channel;
+  /** The module that it has for each kind of task, and its shared memory. */
+  private readonly supplied = new Map<string, object>();
 
   constructor(host: Host) {
     const onFailure = (cause: unknown): void => {
       this.isAlive = false;
       this.listener?.fail(workerFailed(cause));
     };
-    try {
-      this.thread = host.spawn(WORKER_SOURCE, (report) => this.listener?.onReport(report), onFailure);
-    } catch (cause) {
-      throw workerFailed(cause);
-    }
+    this.thread = startThread(host, (report) => this.listener?.onReport(report), onFailure);
+    this.channel = host.sharesMemory ? new Channel() : undefined;
   }
 
-  /** Sends a module, unless the worker has it. */
-  supply(order: ModuleOrder): void {
-    if (this.modules[order.task] === order.module) return;
+  /** Sends a module or a memory, unless the worker has it. */
+  supply(order: ModuleOrder | MemoryOrder): void {
+    const [use, item] = order.kind === "module" ? [order.task, order.module] : [order.kind, order.memory];
+    if (this.supplied.get(use) === item) return;
     try {
       this.thread.post(order);
     } catch (cause) {
       throw workerFailed(cause);
     }
-    this.modules[order.task] = order.module;
+    this.supplied.set(use, item);
   }
 }
 
@@ -85,6 +75,11 @@ export class WorkerSet {
   /** Ends the workers after the calls that have asked so far. */
   async close(): Promise<void> {
     await this.reserve(this.size);
+    await this.endIdle();
+  }
+
+  /** Later calls start new ones. */
+  async endIdle(): Promise<void> {
     for (const worker of this.idle.splice(0)) this.end(worker);
     await Promise.all(this.endings);
   }

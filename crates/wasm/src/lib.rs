@@ -1,7 +1,7 @@
 //! The WebAssembly bindings: argument passing only. The TypeScript façade is the sole caller, and validates first.
 //!
 //! Each feature of this crate is a family of functions. The build makes one module of each, so that a bundler can drop
-//! those that a page does not use, and one module of all.
+//! those that a page does not use, one module of all, and one for threads.
 
 // The modules of a single family leave some of the shared helpers unused. The module of all uses every one.
 #![cfg_attr(not(feature = "whole"), allow(dead_code, unused_macros))]
@@ -33,6 +33,8 @@ mod method;
 mod paths;
 #[cfg(any(feature = "flow", feature = "front"))]
 mod redistancer;
+#[cfg(feature = "threads")]
+mod threads;
 #[cfg(any(feature = "distance", feature = "paths"))]
 mod travel;
 #[cfg(feature = "triangles")]

@@ -70,6 +70,7 @@ pub unsafe fn lead(host: Rc<dyn Host>, size: usize) {
 
 /// Works on the leader's blocks until the host dismisses it. Each helper has its own number, from 1 on.
 pub fn help(host: &dyn Host, thread: usize) {
+    SIZE.set(1);
     loop {
         let seen = FOR_HELPERS.load(SeqCst);
         if host.is_dismissed() {
@@ -87,13 +88,6 @@ pub fn help(host: &dyn Host, thread: usize) {
 pub fn rouse(host: &dyn Host) {
     FOR_HELPERS.fetch_add(1, SeqCst);
     host.wake(&FOR_HELPERS, u32::MAX);
-}
-
-/// Lets the leader's host look after the helpers, while the leader waits for something that one of them may hold.
-pub fn watch_helpers() {
-    if let Some(host) = LEADER.with_borrow(Clone::clone) {
-        host.sleep(&FOR_LEADER, FOR_LEADER.load(SeqCst).wrapping_sub(1));
-    }
 }
 
 fn wait(host: &dyn Host, word: &AtomicU32, seen: u32) {

@@ -1,5 +1,10 @@
 //! Tells running out of memory from a bug: both end in a trap.
 
+#[cfg(feature = "threads")]
+pub mod shared;
+
+#[cfg(feature = "threads")]
+use shared::exclusively;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use wasm_bindgen::prelude::*;
@@ -11,26 +16,36 @@ struct Watchful;
 #[global_allocator]
 static ALLOCATOR: Watchful = Watchful;
 
-fn watch(pointer: *mut u8) -> *mut u8 {
-    EXHAUSTED.store(pointer.is_null(), Relaxed);
+#[inline(always)]
+fn watch(allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
+    let pointer = exclusively(allocate);
+    if pointer.is_null() {
+        EXHAUSTED.store(true, Relaxed);
+    }
     pointer
+}
+
+#[cfg(not(feature = "threads"))]
+#[inline(always)]
+fn exclusively<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 // SAFETY: every method passes its arguments to the system allocator and returns its answer unchanged.
 unsafe impl GlobalAlloc for Watchful {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's guarantees are those that `System` needs.
-        watch(unsafe { System.alloc(layout) })
+        watch(|| unsafe { System.alloc(layout) })
     }
 
     unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as above; `pointer` came from `System`.
-        watch(unsafe { System.realloc(pointer, layout, size) })
+        watch(|| unsafe { System.realloc(pointer, layout, size) })
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
         // SAFETY: as above.
-        unsafe { System.dealloc(pointer, layout) }
+        exclusively(|| unsafe { System.dealloc(pointer, layout) });
     }
 }
 
@@ -42,7 +57,7 @@ fn watch_panics() {
     }));
 }
 
-/// Whether the latest allocation failed.
+/// Whether an allocation has failed.
 #[wasm_bindgen(js_name = ranOutOfMemory)]
 pub fn ran_out_of_memory() -> bool {
     EXHAUSTED.load(Relaxed)
