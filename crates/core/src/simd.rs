@@ -250,6 +250,14 @@ fn trap() -> ! {
     panic!("index out of bounds");
 }
 
+/// The sign bits of the four nodes of a quad, given a bit for each node of its row that is negative, or else positive.
+#[inline(always)]
+pub fn sign_bits(negative: &[u8], quad: usize, flipped: bool) -> [f64x2; 2] {
+    static SIGNS: [[f64; 2]; 4] = [[0.0, 0.0], [-0.0, 0.0], [0.0, -0.0], [-0.0, -0.0]];
+    let bits = usize::from(at(negative, quad / 2) >> (quad % 2 * 4)) ^ if flipped { 15 } else { 0 };
+    each(|half| f64x2::from_array(SIGNS[bits >> (2 * half) & 3]))
+}
+
 /// Lengthens a buffer. This is out of line because `resize` unrolls into much code.
 #[cold]
 #[inline(never)]

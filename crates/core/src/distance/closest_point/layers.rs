@@ -4,7 +4,7 @@
 //! within itself. The calling thread finds those at the seams, mends them all, and writes the slices out.
 
 use super::RECONSTRUCTED;
-use super::limit::{self, Inspector, Limiter};
+use super::limit::{self, Inspector, Lowering};
 use super::measure::RowMeasurer;
 use super::output::Output;
 use super::search::{Coarse, Level, Nearest, Search};
@@ -47,14 +47,16 @@ pub fn run<const D: usize>(
 ) {
     let (axis, len, with_points) = (&lattice.axes[0], lattice.slices() as i32, output.wants_points());
     // The slices across a periodic seam are measured too, because they can lower the others.
-    let margin = limit::reach(lattice) as i32 + 1;
+    let lowering_reach = limit::reach(lattice).max(1);
+    let margin = lowering_reach as i32 + 1;
     let measured = if axis.periodic { -margin..len + margin } else { 0..len };
     let thickness = Search::<D>::thickness(lattice);
     let layers = cut(axis, measured.clone(), thickness);
     let node_bytes = size_of::<f64>() * if with_points { 1 + D } else { 1 };
 
     let (search, measurer) = (Search::new(lattice, sites, reach), RowMeasurer::new(lattice, sites, fourth_order));
-    let (mut coarse, mut limiter) = (Coarse::new(&search), Limiter::new(lattice, signs, fourth_order));
+    let (mut coarse, mut lowering) = (Coarse::new(&search), Lowering::new(lattice));
+    let mut at_seams = Inspector::new(lattice, signs, fourth_order);
     let (mut window, spare) = (Window::default(), RefCell::new(Vec::new()));
     Blocks::new(layers.len(), (thickness * lattice.slice_len()).saturating_mul(node_bytes)).run(
         || (Nearest::new(&search), measurer.scratch(), Inspector::new(lattice, signs, fourth_order)),
@@ -68,25 +70,28 @@ pub fn run<const D: usize>(
                 nearest.move_to(axis.stored(number), coarse);
                 slices[place].number = number;
                 measurer.measure(nearest, &mut slices[place], near_pairs);
-                inspector.inspect_last(&mut slices[..=place]);
+                inspector.prepare(&mut slices[place]);
+                if place >= 2 { inspector.inspect(slices, place - 1); }
             }
         },
-        |_, layer| {
-            for (place, slice) in layer.slices.drain(..).enumerate() {
-                let is_last = slice.number == measured.end - 1;
-                limiter.add(&mut window, slice, place, is_last);
-                let kept = if is_last { 0 } else { margin as usize + 1 };
-                while window.0.len() > kept
-                    && let Some(mut oldest) = window.0.pop_front()
-                {
-                    if (0..len).contains(&oldest.number) {
-                        output.write(&mut oldest);
-                        progress.update([RECONSTRUCTED, 1.0], oldest.number as usize + 1, len as usize);
-                    } else {
-                        oldest.distances.fill(f64::INFINITY);
-                    }
-                    spare.borrow_mut().push(oldest);
+        |block, layer| {
+            let (seam, is_last) = (window.0.len(), block + 1 == layers.len());
+            window.0.append(&mut layer.slices);
+            // A slice is inspected once it has both its neighbours, and has all its caps once they have been inspected too.
+            let (all, first) = (window.0.len(), window.numbers().start);
+            let (inspected, capped) = if is_last { (all, all) } else { (all - 1, all.saturating_sub(2)) };
+            for place in (seam.saturating_sub(1)..inspected).filter(|&place| place <= seam || place == all - 1) {
+                at_seams.inspect(&mut window.0, place);
+            }
+            (seam.saturating_sub(2)..capped).for_each(|place| lowering.take_in(&mut window, first + place as i32));
+            for mut slice in window.0.drain(..if is_last { all } else { capped.saturating_sub(lowering_reach) }) {
+                if (0..len).contains(&slice.number) {
+                    output.write(&mut slice);
+                    progress.update([RECONSTRUCTED, 1.0], slice.number as usize + 1, len as usize);
+                } else {
+                    slice.distances.fill(f64::INFINITY);
                 }
+                spare.borrow_mut().push(slice);
             }
         },
     );

@@ -5,7 +5,7 @@ use super::slice::Slice;
 use crate::distance::LevelSetOptions;
 use crate::grid::signs::Signs;
 use crate::grid::{Bits, Grid, Lattice, RowWriter, ones, runs, span_words};
-use crate::simd::{at, dot, each, hoisted, load, span_mut, store};
+use crate::simd::{at, dot, each, hoisted, load, sign_bits, span_mut, store};
 use std::ops::Range;
 use wide::f64x2;
 
@@ -90,15 +90,14 @@ fn sign(
     unit: f64,
     options: &LevelSetOptions,
 ) {
-    static SIGNS: [[f64; 2]; 4] = [[0.0, 0.0], [-0.0, 0.0], [0.0, -0.0], [-0.0, -0.0]];
     let [unit, smallest, band, infinity] = [unit, options.smallest, options.band, f64::INFINITY].map(hoisted);
-    let (negative, flip): (&[u8], _) = (bytemuck::cast_slice(negative), if options.inside_above { 15 } else { 0 });
+    let (negative, flipped) = (bytemuck::cast_slice(negative), options.inside_above);
     let quads = results.as_chunks_mut::<4>().0.iter_mut().zip(distances.as_chunks_mut::<4>().0);
     for (quad, (results, distances)) in (first / 4..).zip(quads) {
-        let inside = usize::from(at(negative, quad / 2) >> (quad % 2 * 4)) ^ flip;
+        let signs = sign_bits(negative, quad, flipped);
         for half in [0, 2] {
-            let magnitude = (load(distances, half) * unit).fast_max(smallest).fast_min(band);
-            store(results, half, magnitude | f64x2::from_array(SIGNS[inside >> half & 3]));
+            let magnitude = (load(distances, half).abs() * unit).fast_max(smallest).fast_min(band);
+            store(results, half, magnitude | signs[half / 2]);
             store(distances, half, infinity);
         }
     }

@@ -1,14 +1,14 @@
-//! The unsigned distances of one slice, and the window in which the latest few wait until nothing can lower them any more.
+//! The distances of one slice, and the window in which the latest few wait until nothing can lower them any more.
 
 use crate::grid::{Bits, Lattice};
-use std::collections::VecDeque;
+use crate::simd::{at, at_mut};
 use std::ops::Range;
 use wide::f64x2;
 
 /// Values before each row, which stay infinite, so that a vector can be loaded one node off either end.
 const GHOSTS: usize = 2;
 
-/// A node that has not been measured is infinite.
+/// A node that has not been measured is infinite. Those in the zone have their signs for a while, and others do not.
 pub struct Slice<const D: usize> {
     /// Slices are numbered on past the ends of a periodic axis.
     pub number: i32,
@@ -21,8 +21,8 @@ pub struct Slice<const D: usize> {
     pub row_len: usize,
     /// The row and the column of each node that is too far from the interface, and the most that it may hold.
     pub caps: Vec<([usize; 2], f64)>,
-    /// The row and the column of each node that may exceed a neighbour by too much.
-    pub slope_violations: Vec<[usize; 2]>,
+    /// The runs of quads that are near the interface, each with its row.
+    pub zone: Vec<(usize, Range<usize>)>,
 }
 
 impl<const D: usize> Slice<D> {
@@ -37,7 +37,7 @@ impl<const D: usize> Slice<D> {
             measured: Bits::new(rows, row_len / 4),
             row_len,
             caps: Vec::new(),
-            slope_violations: Vec::new(),
+            zone: Vec::new(),
         }
     }
 
@@ -45,6 +45,23 @@ impl<const D: usize> Slice<D> {
     #[inline(always)]
     pub fn row_start(&self, row: usize) -> usize {
         row * (GHOSTS + self.row_len) + GHOSTS
+    }
+
+    #[inline(always)]
+    pub fn distance(&self, [row, column]: [usize; 2]) -> f64 {
+        *at(&self.distances, self.row_start(row) + column)
+    }
+
+    /// Brings the magnitude of a node that has been measured down to a cap. Returns whether it was above that.
+    #[inline(always)]
+    pub fn lower(&mut self, [row, column]: [usize; 2], cap: f64) -> bool {
+        let place = self.row_start(row) + column;
+        let distance = at_mut(&mut self.distances, place);
+        let is_above = distance.abs() > cap && distance.is_finite();
+        if is_above {
+            *distance = cap;
+        }
+        is_above
     }
 
     /// The distances and the offsets of a row.
@@ -58,12 +75,12 @@ impl<const D: usize> Slice<D> {
 
 /// Consecutive slices.
 #[derive(Default)]
-pub struct Window<const D: usize>(pub VecDeque<Slice<D>>);
+pub struct Window<const D: usize>(pub Vec<Slice<D>>);
 
 impl<const D: usize> Window<D> {
     #[inline(always)]
     pub fn numbers(&self) -> Range<i32> {
-        self.0.front().map_or(0..0, |first| first.number..first.number + self.0.len() as i32)
+        self.0.first().map_or(0..0, |first| first.number..first.number + self.0.len() as i32)
     }
 
     #[inline(always)]

@@ -1,89 +1,36 @@
 //! The search for nodes that exceed a neighbour by too much, two at a time. Few do, so this is most of the cost of limiting.
 
-use super::Rule;
-use crate::distance::closest_point::slice::Slice;
-use crate::grid::{Axis, Lattice, ones, runs};
-use crate::simd::{at, at_mut, each, fast_min, hoisted, load, span};
+use crate::grid::ones;
+use crate::simd::{at, at_mut, each, hoisted, load, sign_bits, span, store};
 use std::ops::Range;
 use wide::f64x2;
 
 /// How much a node may exceed a neighbour. The first index is 1 if that is in another row, plus 2 if it is in another
 /// slice. The second is 1 if it is in another column.
-type Allowances = [[f64x2; 2]; 4];
+pub type Allowances = [[f64x2; 2]; 4];
 
-pub struct ViolationFinder<'a, const D: usize> {
-    lattice: &'a Lattice<D>,
-    rule: Rule,
-    /// The squared steps that were last asked about, and their allowances.
-    allowed: ([f64; 3], Allowances),
-    entries: Vec<u32>,
-}
-
-impl<'a, const D: usize> ViolationFinder<'a, D> {
-    pub fn new(lattice: &'a Lattice<D>, rule: Rule) -> Self {
-        Self { lattice, rule, allowed: Default::default(), entries: vec![0; lattice.row_len() / 2 + 4] }
-    }
-
-    /// The row and the column of each node in the zone of the middle slice that breaks the rule, and of a few that do not.
-    #[inline(never)]
-    pub fn find(&mut self, slices: [&Slice<D>; 3]) -> Vec<[usize; 2]> {
-        let (axes, own, mut found) = (&self.lattice.axes, slices[1], Vec::new());
-        let (along, distances) = (&axes[D - 1], slices.map(|slice| slice.distances.as_chunks().0));
-        let shorter = |axis: &Axis, node: i32| fast_min(axis.width(node - 1), axis.width(node)).powi(2);
-        for row in 0..self.lattice.rows_per_slice() {
-            let beside = |side: usize| if D == 3 { axes[1].stored((row + side) as i32 - 1) } else { 0 };
-            for mut rest in runs(own.measured.row(row)) {
-                let in_quads = own.distances[own.row_start(row)..][..own.row_len].as_chunks().0;
-                while let mut quads = next_run(in_quads, rest.clone(), self.rule.zone)
-                    && !quads.is_empty()
-                {
-                    let width = along.spacing().unwrap_or_else(|| {
-                        quads.end = quads.start + 1;
-                        (-1..4).map(|cell| along.width(4 * quads.start as i32 + cell)).fold(f64::INFINITY, fast_min)
-                    });
-                    rest.start = quads.end;
-                    let aside = if D == 3 { shorter(&axes[1], row as i32) } else { 0.0 };
-                    self.allow([aside, shorter(&axes[0], own.number), width * width]);
-                    let starts = each(|side| own.row_start(beside(side)));
-                    let count = check_run::<D>(&distances, starts, quads.clone(), &self.allowed.1, &mut self.entries);
-                    for &entry in &self.entries[..count] {
-                        columns(entry, &quads)
-                            .filter(|&column| column < along.len)
-                            .for_each(|column| found.push([row, column]));
-                    }
-                }
-            }
-            if along.periodic && own.measured.row(row).iter().any(|&quads| quads != 0) {
-                found.extend([[row, 0], [row, along.len - 1]]);
-            }
-        }
-        found
-    }
-
-    /// Brings `allowed` up to date for the squared steps to the next row, slice and column.
-    #[inline(always)]
-    fn allow(&mut self, steps: [f64; 3]) {
-        if steps != self.allowed.0 {
-            let apart = [0.0, steps[0], steps[1], steps[0] + steps[1]];
-            self.allowed =
-                (steps, each(|kind| [0.0, steps[2]].map(|more| f64x2::splat(self.rule.allowance(apart[kind] + more)))));
-        }
-    }
-}
-
-/// The first run of quads among `quads` that each have a distance below `zone`. It is empty if there is none.
+/// Finds the first run of quads among `quads` that each have a distance below `zone`, and makes their `negative` nodes so.
+/// It is empty if there is none.
 #[inline(never)]
-fn next_run(row: &[[f64; 4]], quads: Range<usize>, zone: f64) -> Range<usize> {
-    let zone = hoisted(zone);
+pub fn sign_next_run(row: &mut [[f64; 4]], negative: &[u64], quads: Range<usize>, zone: f64) -> Range<usize> {
+    let (zone, negative) = (hoisted(zone), bytemuck::cast_slice(negative));
     let is_close = |quad: &[f64; 4]| load(quad, 0).fast_min(load(quad, 2)).simd_lt(zone).any();
     let start = quads.start + row[quads.clone()].iter().position(is_close).unwrap_or(quads.len());
-    start..start + row[start..quads.end].iter().take_while(|quad| is_close(quad)).count()
+    let mut end = start;
+    for quad in row[start..quads.end].iter_mut().take_while(|quad| is_close(quad)) {
+        let [first, second] = sign_bits(negative, end, false);
+        let signed = [load(quad, 0) | first, load(quad, 2) | second];
+        store(quad, 0, signed[0]);
+        store(quad, 2, signed[1]);
+        end += 1;
+    }
+    start..end
 }
 
 /// Writes an entry for each pair in a run of quads that may break the rule, and returns their number.
 /// `starts` has the places of the row and of the two beside it, in each of three slices. A pair before and after each can be read.
 #[inline(never)]
-fn check_run<const D: usize>(
+pub fn find<const D: usize>(
     slices: &[&[[f64; 2]]; 3],
     starts: [usize; 3],
     quads: Range<usize>,
@@ -115,9 +62,9 @@ fn check_run<const D: usize>(
     count
 }
 
-/// The columns of an entry that [`check_run`] wrote for a run. The pair before the run is left out.
+/// The columns of an entry that [`find`] wrote for a run. The pair before the run is left out.
 #[inline(always)]
-fn columns(entry: u32, quads: &Range<usize>) -> impl Iterator<Item = usize> + use<> {
+pub fn columns(entry: u32, quads: &Range<usize>) -> impl Iterator<Item = usize> + use<> {
     let (pair, first) = (entry as usize / 4, 4 * quads.start);
     ones(0, if pair < 2 { 0 } else { u64::from(entry % 4) }).map(move |lane| first + 2 * (pair - 2) + lane)
 }
