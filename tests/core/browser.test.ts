@@ -5,9 +5,22 @@ import { CHROMIUM, launch, serve } from "../support/browser.js";
 const FILES = {
   "/index.html": '<!doctype html><link rel="icon" href="data:,"><script type="module" src="/page.js"></script>',
   "/page.js": `
-    import { maskDistance, signedDistance } from "/index.js";
+    import { isosurface, maskDistance, sample, signedDistance } from "/index.js";
     import { readField, writeField } from "/io/index.js";
-    import { createPool } from "/parallel/web.js";
+    import { createPool, useThreads } from "/parallel/web.js";
+    window.threaded = async () => {
+      const field = sample({ shape: [60, 40, 40] }, (x, y, z) => Math.sin(x / 3) + Math.sin(y / 4) + Math.sin(z / 5));
+      const all = () => String([signedDistance(field).data, isosurface(field).indices]);
+      const [expected, threads] = [all(), await useThreads({ count: 3 })];
+      const found = [threads.count, all() === expected];
+      try {
+        signedDistance(field, { onProgress: (done) => done > 0.5 && JSON.parse("{") });
+      } catch (error) {
+        found.push(error.name, all() === expected);
+      }
+      await threads.close();
+      return found;
+    };
     window.pooled = async () => {
       const pool = createPool({ workers: 3 });
       const field = { data: Float32Array.from({ length: 1200 }, (_, i) => Math.hypot(i % 30 - 14, i / 30 - 20) - 9), shape: [40, 30] };
@@ -30,8 +43,11 @@ const FILES = {
 };
 
 /** Loads the page under a policy, takes it offline, and makes its first call. */
-async function visit(policy, call = "run") {
-  const [{ origin, close }, browser] = [await serve(FILES, { "content-security-policy": policy }), await launch()];
+async function visit(policy, call = "run", headers = {}) {
+  const [{ origin, close }, browser] = [
+    await serve(FILES, { "content-security-policy": policy, ...headers }),
+    await launch(),
+  ];
   onTestFinished(() => browser.close().then(close));
 
   const [page, requests] = [await browser.newPage(), []];
@@ -65,4 +81,17 @@ test.runIf(CHROMIUM)("a pool needs no shared memory, and names the policy that i
   const policy = "default-src 'none'; img-src data:; script-src 'self' 'wasm-unsafe-eval'";
   expect((await visit(`${policy}; worker-src blob:`, "pooled")).result).toEqual(["undefined", true, true, true]);
   expect((await visit(policy, "pooled")).result).toMatch(/^WORKER_FAILED.*worker-src blob:/);
+});
+
+test.runIf(CHROMIUM)("threads work on the main thread of an isolated page, and any other page has one", async () => {
+  const policy = "default-src 'none'; img-src data:; script-src 'self' 'wasm-unsafe-eval'";
+  const isolation = { "cross-origin-opener-policy": "same-origin", "cross-origin-embedder-policy": "require-corp" };
+  for (const [count, workers, headers] of [
+    [3, "blob:", isolation],
+    [1, "blob:", {}],
+    [1, "'none'", isolation],
+  ]) {
+    const { result } = await visit(`${policy}; worker-src ${workers}`, "threaded", headers);
+    expect(result).toEqual([count, true, "SyntaxError", true]);
+  }
 });

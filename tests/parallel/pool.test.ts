@@ -91,7 +91,7 @@ describe("the results are those of one thread, to the bit", () => {
     [[80, 50, 42], { spacing: [0.4, 1, 2], periodic: [false, true, false] }],
     [[150, 2100], {}],
     [[1, 400, 90], { spacing: [5, 1, 0.5] }],
-  ])("where a part of %j sees only some of the slices (%j)", async (shape, grid) => {
+  ])("where %j has many blocks (%j)", async (shape, grid) => {
     const field = scene(shape, shape[1], grid);
     for (const options of [{}, { band: 5, level: 0.25, inside: "above" }, { band: 12, order: 4 }])
       await expectSameBits("signedDistance", field, options, POOLS.slice(1));

@@ -25,6 +25,7 @@ import { openInput } from "./input.js";
 import { findInterface, type InterfaceChoice } from "./interface.js";
 import { contourOfMesh, isMeshFile } from "./meshes.js";
 import { advise, say, showProgress } from "./terminal.js";
+import { onThreads, threadCount, workersOption } from "./threads.js";
 
 /** How large an offset may make a small grid. */
 const MAX_NODES = 2 ** 27;
@@ -33,6 +34,7 @@ interface Flags extends FileFlags, InterfaceFlags {
   output: string;
   offset?: number;
   open?: true;
+  workers?: number;
   to?: "faces" | "smooth";
 }
 
@@ -101,13 +103,12 @@ async function run(input: string, flags: Flags): Promise<void> {
     const fix = "Lines in 2D go in .svg or .geojson, and a surface in 3D in .stl, .obj, .ply or .glb.";
     misuse(`${input} has the shape ${opened.field.shape.join("×")}. ${fix}`);
   }
-  const shape = moved(
-    ...refined(...findInterface(opened, { ...flags, mask: flags.to ? true : flags.mask }), flags),
-    offset,
-    open,
-  );
-  await writeOutput(output, writeField(shape, format, { open }));
-  say(`Wrote ${output}${finiteRange(shape.data)[0] < 0 ? "" : ", which is empty: nothing is inside"}.`);
+  const [field, found] = refined(...findInterface(opened, { ...flags, mask: flags.to ? true : flags.mask }), flags);
+  await onThreads(threadCount(flags, field.data.length), async () => {
+    const shape = moved(field, found, offset, open);
+    await writeOutput(output, writeField(shape, format, { open }));
+    say(`Wrote ${output}${finiteRange(shape.data)[0] < 0 ? "" : ", which is empty: nothing is inside"}.`);
+  });
 }
 
 export function contourCommand(): Command {
@@ -128,6 +129,7 @@ export function contourCommand(): Command {
     .addOption(forMasks(target.choices(["faces", "smooth"])))
     .option("--offset <length>", "grow the shape by this length, or shrink it by a negative one", number)
     .option("--open", "leave the shape open where it meets the edge of the grid")
+    .addOption(workersOption())
     .addHelpText(
       "after",
       examples(

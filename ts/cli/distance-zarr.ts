@@ -1,9 +1,9 @@
 // `isofront distance` on a Zarr folder: on this thread, on several, or on other machines.
+import { freemem } from "node:os";
 import { resolve } from "node:path";
 import { show } from "../check.js";
 import type { Label } from "../distance/labels.js";
 import { nodeCount } from "../grid/axes.js";
-import type { Pool } from "../parallel/types.js";
 import { type Chunk, ChunkThreads } from "./chunk-threads.js";
 import { type DistanceFlags, misuse } from "./flags.js";
 import { describeSpacing, openZarr } from "./input.js";
@@ -11,9 +11,13 @@ import { MAX_LISTED, reportMissing } from "./labels.js";
 import { runOnQueue } from "./queue.js";
 import { withRedis } from "./redis.js";
 import { count, say, showProgress } from "./terminal.js";
+import { onThreads, threadCount } from "./threads.js";
 
 /** To learn that a label is missing takes a pass over the array, which is not made past this many voxels. */
 const MAX_SEARCHED = 2 ** 32;
+
+/** About what a thread needs for a chunk of the default size. */
+const CHUNK_BYTES = 2 ** 29;
 
 function optionsOf(input: string, flags: DistanceFlags): Record<string, unknown> & { label?: Label[] } {
   const { band, spacing, chunks, resolution, volume, to, level, inside, order, method = "closest-point" } = flags;
@@ -46,8 +50,8 @@ async function runOnThreads(chunks: Chunk[], size: number, onDone: () => void): 
   await Promise.all(Array.from({ length: size }, work)).finally(() => threads.close());
 }
 
-export async function runOnZarr(input: string, flags: DistanceFlags, pool?: Pool): Promise<void> {
-  const [options, { output, queue, workers = 1 }] = [optionsOf(input, flags), flags];
+export async function runOnZarr(input: string, flags: DistanceFlags): Promise<void> {
+  const [options, { output, queue }] = [optionsOf(input, flags), flags];
   const contents = await openZarr(input, flags);
   const { conclude, finishChunk, prepare } = await import("../zarr/engine.js");
 
@@ -64,9 +68,16 @@ export async function runOnZarr(input: string, flags: DistanceFlags, pool?: Pool
     let done = before;
     const onDone = (): void => showProgress(++done / size);
     const chunks = pending.map((index) => ({ source: resolve(input), target: resolve(output), index }));
+    // Whole chunks keep the threads busiest, but each thread then needs the memory of one.
+    const workers = threadCount(flags, nodeCount(contents.grid.shape));
+    const hasRoom = flags.workers !== undefined || workers * CHUNK_BYTES < (process.availableMemory?.() ?? freemem());
     if (compute) await compute(chunks, onDone, (index) => job.target.has(index));
-    else if (workers > 1 && chunks.length >= workers) await runOnThreads(chunks, workers, onDone);
-    else for (const index of pending) await finishChunk(job, index, { pool }).then(onDone);
+    else if (workers > 1 && chunks.length >= workers && hasRoom) await runOnThreads(chunks, workers, onDone);
+    else {
+      await onThreads(workers, async () => {
+        for (const index of pending) await finishChunk(job, index, {}).then(onDone);
+      });
+    }
     await conclude(job);
     const resumed = before > 0 ? `, ${before} of them done before` : "";
     say(`Wrote ${output}: ${count(size, "chunk")}${resumed}, spacing ${describeSpacing(contents.grid)}.`);

@@ -13,7 +13,6 @@ import {
 import { writeField } from "../io/index.js";
 import { usualRange } from "../io/png.js";
 import { finiteRange, type Samples, typeOf } from "../io/samples.js";
-import type { Pool } from "../parallel/types.js";
 import { stretched } from "./coverage.js";
 import { runOnZarr } from "./distance-zarr.js";
 import { checkOutput, isFolder, writeOutput } from "./files.js";
@@ -36,6 +35,7 @@ import { describeShape, describeSpacing, type Input, openFile } from "./input.js
 import { findInterface, type InterfaceChoice } from "./interface.js";
 import { distanceOfMesh, isMeshFile } from "./meshes.js";
 import { say, short, showProgress } from "./terminal.js";
+import { onThreads, threadCount, workersOption } from "./threads.js";
 
 const TEXTURE_CELLS = 8;
 
@@ -50,7 +50,7 @@ function asCoverage(field: Field<Samples>, found: InterfaceChoice): Field {
   return stretched(field, found.level - half, found.level + half);
 }
 
-async function compute(input: Input, flags: Flags, pool?: Pool): Promise<Field> {
+function compute(input: Input, flags: Flags): Field {
   const { to, edge, band, method, order, texture, padding } = flags;
   const [field, found] = findInterface(input, flags);
   const hasMethod = (method ?? order) !== undefined;
@@ -65,23 +65,26 @@ async function compute(input: Input, flags: Flags, pool?: Pool): Promise<Field> 
       misuse("The file holds a mask, to which --method and --order do not apply. Drop them, or give --level X.");
     }
     const options = { label: found.label, to, edge, band, onProgress: showProgress };
-    return pool ? pool.maskDistance(field, options) : maskDistance(field, options);
+    return maskDistance(field, options);
   }
   // The library checks the method and the order, and names the valid ones.
   const { level, inside } =
     found.kind === "levels" ? found : { level: finiteRange(field.data)[1] / 2, inside: "above" };
   const options = { level, inside, band, method, order, onProgress: showProgress } as SignedDistanceOptions;
-  return pool ? pool.signedDistance(field, options) : signedDistance(field, options);
+  return signedDistance(field, options);
 }
 
-async function runOnFile(input: string, flags: Flags, pool?: Pool): Promise<void> {
+function distanceOfField(path: string, flags: Flags): Promise<Field> {
+  const input = openFile(path, flags);
+  return onThreads(threadCount(flags, input.field.data.length), () => compute(input, flags));
+}
+
+async function runOnFile(input: string, flags: Flags): Promise<void> {
   const { output, band, chunks, queue } = flags;
   if (chunks || queue) misuse(`--${chunks ? "chunks" : "queue"} is for a Zarr folder, and ${input} is a file.`);
   const format = formatOf(output, FIELD_FORMATS);
   checkOutput(output, input);
-  const distance = await (isMeshFile(input)
-    ? distanceOfMesh(input, flags, pool)
-    : compute(openFile(input, flags), flags, pool));
+  const distance = await (isMeshFile(input) ? distanceOfMesh(input, flags) : distanceOfField(input, flags));
   let tones = "";
   if (flags.texture) {
     // A texture's bytes span eight cells, whatever the unit.
@@ -103,7 +106,7 @@ async function runOnFile(input: string, flags: Flags, pool?: Pool): Promise<void
 
 async function run(input: string, given: Flags): Promise<void> {
   const flags: Flags = given.to || given.edge || given.label !== undefined ? { ...given, mask: true } : given;
-  const { workers, output } = flags;
+  const { output } = flags;
   if (flags.size !== undefined && !isMeshFile(input))
     misuse(`--size is for a mesh, and ${input} has a grid of its own.`);
   if (isFolder(input) && FIELD_FORMATS.some((format) => output.endsWith(`.${format}`))) {
@@ -113,12 +116,7 @@ async function run(input: string, given: Flags): Promise<void> {
   }
   const forFiles = flags.to === "smooth" ? "to smooth" : ["edge", "texture", "padding"].find((name) => name in flags);
   if (isFolder(input) && forFiles) misuse(`--${forFiles} is for a file, and ${input} is a Zarr folder.`);
-  const pool = workers === undefined ? undefined : (await import("../parallel/node.js")).createPool({ workers });
-  try {
-    await (isFolder(input) ? runOnZarr : runOnFile)(input, flags, pool);
-  } finally {
-    await pool?.close();
-  }
+  await (isFolder(input) ? runOnZarr : runOnFile)(input, flags);
 }
 
 export function distanceCommand(): Command {
@@ -146,7 +144,7 @@ export function distanceCommand(): Command {
     .option("--band <width>", "limit distances to this length, which is faster", number)
     .option("--method <name>", "the method for a level set (default: closest-point)")
     .option("--order <n>", "that method's order of accuracy, such as 4", number)
-    .option("--workers <n>", "split the work between this many threads", number)
+    .addOption(workersOption())
     .option("--chunks <a,b,c>", "the shape of the chunks of a Zarr output", numbers)
     .addOption(
       new Option("--queue <url>", "hand a Zarr array's chunks to workers, through this Redis").conflicts("workers"),

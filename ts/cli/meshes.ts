@@ -4,10 +4,10 @@ import { readMesh, writeMesh } from "../io/index.js";
 import type { StoredMesh } from "../io/meshes/builder.js";
 import { MESH_FORMATS } from "../io/meshes/formats.js";
 import { checkMesh, describeBox } from "../meshes/shapes.js";
-import type { Pool } from "../parallel/types.js";
 import { checkOutput, readInput, writeOutput } from "./files.js";
 import { type DistanceFlags, type FileFlags, formatOf, misuse } from "./flags.js";
 import { count, say, short, showProgress } from "./terminal.js";
+import { onThreads, threadCount } from "./threads.js";
 
 /** The nodes along the longest side, if no flag says. */
 const DEFAULT_SIZE = 128;
@@ -28,24 +28,25 @@ function oneSpacing({ spacing }: FileFlags): number | undefined {
   return Array.isArray(spacing) ? misuse("For a mesh the cells are cubes, so --spacing takes one number.") : spacing;
 }
 
-export async function distanceOfMesh(path: string, flags: DistanceFlags, pool?: Pool): Promise<Field> {
+export async function distanceOfMesh(path: string, flags: DistanceFlags): Promise<Field> {
   const [spacing, { band }] = [oneSpacing(flags), flags];
   if (spacing !== undefined && flags.size !== undefined) misuse("Give --size or --spacing, and not both.");
   const mesh = openMesh(path, flags, ["size", "spacing", "band", "workers"]);
   const grid = gridAround(mesh, spacing === undefined ? { size: flags.size ?? DEFAULT_SIZE } : { spacing });
   const options = { band, out: new Float32Array(grid.shape.reduce((a, b) => a * b)), onProgress: showProgress };
-  return pool ? pool.meshDistance(mesh, grid, options) : meshDistance(mesh, grid, options);
+  return onThreads(threadCount(flags, options.out.length), () => meshDistance(mesh, grid, options));
 }
 
 export async function contourOfMesh(
   path: string,
-  flags: FileFlags & { output: string; offset?: number },
+  flags: FileFlags & { output: string; offset?: number; workers?: number },
 ): Promise<void> {
   const [{ output, offset = 0 }, format] = [flags, formatOf(flags.output, MESH_FORMATS)];
   checkOutput(output, path);
-  const { positions, indices } = openMesh(path, flags, ["offset", "spacing"]);
+  const { positions, indices } = openMesh(path, flags, ["offset", "spacing", "workers"]);
   const mesh = { positions: Float64Array.from(positions), indices };
-  const result = offsetMesh(mesh, offset, { spacing: oneSpacing(flags), onProgress: showProgress });
+  const options = { spacing: oneSpacing(flags), onProgress: showProgress };
+  const result = await onThreads(threadCount(flags, Infinity), () => offsetMesh(mesh, offset, options));
   await writeOutput(output, writeMesh(result, format));
   const triangles = result.indices.length / 3;
   say(`Wrote ${output}${triangles > 0 ? `: ${count(triangles, "triangle")}` : ", which is empty: nothing is inside"}.`);

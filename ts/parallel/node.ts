@@ -15,11 +15,13 @@ const spawn: Host["spawn"] = (source, onReport, onFailure) => {
   const worker = new Worker(script, { eval: true, execArgv: [] });
   worker.on("message", onReport).on("error", onFailure).on("messageerror", onFailure);
   worker.on("exit", (code) => onFailure(new Error(`It exited with the code ${code}`)));
+  // Once a thread has stopped, Node gives its idle time as −1, but only if it was asked while that thread still ran.
+  const hasStopped = (): boolean => worker.threadId < 0 || worker.performance.eventLoopUtilization().idle < 0;
+  worker.once("message", hasStopped);
   return {
     post: (order, transfer) => worker.postMessage(order, transfer),
     hold: (held) => (held ? worker.ref() : worker.unref()),
-    // Node gives an idle time of −1 once the thread has stopped, and a thread id of −1 once its exit has been handled.
-    hasStopped: () => worker.threadId < 0 || worker.performance.eventLoopUtilization().idle < 0,
+    hasStopped,
     end: () => worker.terminate(),
   };
 };

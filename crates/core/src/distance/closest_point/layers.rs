@@ -71,7 +71,9 @@ pub fn run<const D: usize>(
                 slices[place].number = number;
                 measurer.measure(nearest, &mut slices[place], near_pairs);
                 inspector.prepare(&mut slices[place]);
-                if place >= 2 { inspector.inspect(slices, place - 1); }
+                if place >= 2 {
+                    inspector.inspect(slices, place - 1);
+                }
             }
         },
         |block, layer| {

@@ -13,6 +13,8 @@ mod limit;
 mod measure;
 mod output;
 mod reconstruct;
+#[cfg(test)]
+mod repairs;
 mod search;
 mod slice;
 mod surface;

@@ -97,7 +97,8 @@ impl<'a, const D: usize> Inspector<'a, D> {
                 });
                 rest.start = quads.end;
                 self.allow([aside, shorter(&axes[0], own.number), width * width]);
-                let count = slope_violations::find::<D>(&distances, starts, quads.clone(), &self.allowed.1, &mut self.entries);
+                let count =
+                    slope_violations::find::<D>(&distances, starts, quads.clone(), &self.allowed.1, &mut self.entries);
                 for &entry in &self.entries[..count] {
                     let columns = slope_violations::columns(entry, &quads).filter(|&column| column < along.len);
                     self.slope_violations.extend(columns.map(|column| [row, column]));

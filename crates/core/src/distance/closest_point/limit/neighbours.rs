@@ -36,7 +36,8 @@ impl<'a, const D: usize> Neighbours<'a, D> {
 
     #[inline(never)]
     pub fn move_to(&mut self, slice: i32, [row, column]: InSlice) {
-        let (axis, node) = (|direction: usize| &self.lattice.axes[direction.min(D - 1)], [slice, row as i32, column as i32]);
+        let (axis, node) =
+            (|direction: usize| &self.lattice.axes[direction.min(D - 1)], [slice, row as i32, column as i32]);
         self.indices = each(|i| each(|side| axis(i + 1).stored(node[i + 1] + side as i32 - 1)));
         let steps = each(|i| [axis(i).width(node[i] - 1).powi(2), 0.0, axis(i).width(node[i]).powi(2)]);
         if std::mem::replace(&mut self.squared_steps, steps) != steps {

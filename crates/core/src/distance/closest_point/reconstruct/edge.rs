@@ -18,7 +18,7 @@ const MAX_ROUGHNESS: f64 = 0.5;
 const MAX_GRADIENT: f64 = 1e30;
 
 /// The interface is nearly flat where the field's slope changes by less than this fraction of the gradient in a cell.
-const MAX_FLAT_CURVATURE: f64 = 0.17;
+const MAX_FLAT_CURVATURE: f64 = 0.3;
 
 /// The field is convex where its slope grows by more than this fraction of the gradient in a cell.
 const MIN_CONVEXITY: f64 = 0.3;
