@@ -1,9 +1,11 @@
 // `npm run bench [-- GROUP [PATTERN]]`: prints the Markdown tables of a group, or only the rows that match a pattern.
 import { cpus } from "node:os";
 import { MASKS, SPHERES, TWINS } from "./cases.js";
+import { earlier } from "./earlier.js";
 import { againstGerris, flows } from "./flows.js";
 import { fronts } from "./fronts.js";
 import { hosts } from "./hosts.js";
+import { inflaters } from "./inflate.js";
 import { jobs } from "./jobs.js";
 import { weigh } from "./memory.js";
 import { meshJobs } from "./meshes.js";
@@ -23,6 +25,8 @@ const GROUPS: Record<string, () => void | Promise<void>> = {
   spheres: () => compare(SPHERES),
   methods: survey,
   hosts,
+  inflate: inflaters,
+  earlier,
   threads,
   pool: pools,
   zarr: chunked,

@@ -22,8 +22,8 @@ type Build<'a> = &'a (dyn Fn(Values, Range<usize>) -> Result<Piece, Error> + Syn
 pub fn build_in_slabs(lattice: &Lattice<3>, field: Values, build: Build) -> Result<Piece, Error> {
     match field {
         _ if exec::threads() == 1 => build(field, 0..with_image(lattice)),
-        Values::Singles(source) => join(lattice, source, |copy| Values::Singles(copy), build),
-        Values::Doubles(source) => join(lattice, source, |copy| Values::Doubles(copy), build),
+        Values::Singles(source) => build_and_join(lattice, source, |copy| Values::Singles(copy), build),
+        Values::Doubles(source) => build_and_join(lattice, source, |copy| Values::Doubles(copy), build),
     }
 }
 
@@ -32,7 +32,7 @@ fn with_image(lattice: &Lattice<3>) -> usize {
     lattice.slices() + usize::from(lattice.axes[0].periodic)
 }
 
-fn join<T: Copy + Default + Send>(
+fn build_and_join<T: Copy + Default + Send>(
     lattice: &Lattice<3>,
     source: &dyn Source<T>,
     as_values: fn(&dyn Source<T>) -> Values,
@@ -43,7 +43,7 @@ fn join<T: Copy + Default + Send>(
     let slices_of = |slab: usize| slab * thickness..slices.min((slab + 1) * thickness + 1);
     // The first use of the table locks it, which the threads must not do.
     Cases::get();
-    let mut whole = Piece::default();
+    let mut pieces = Vec::new();
     Blocks::new((slices - 1).div_ceil(thickness), ((thickness + 1) * slice_len).saturating_mul(size_of::<T>()))
         .stream(
             || (),
@@ -63,18 +63,32 @@ fn join<T: Copy + Default + Send>(
                 };
                 *piece = Some(build(as_values(&copy), slices_of(slab)));
             },
-            |_, (_, piece)| piece.take().into_iter().try_for_each(|piece| piece.map(|piece| append(&mut whole, piece))),
+            |_, (_, piece)| piece.take().into_iter().try_for_each(|piece| piece.map(|piece| pieces.push(piece))),
         )?;
-    Ok(whole)
+    Ok(join(pieces))
 }
 
-/// The first vertices of `next` are those of the last slice of `whole`.
-fn append(whole: &mut Piece, next: Piece) {
-    let (Mesh { positions, triangles }, shared) = (&mut whole.mesh, &whole.last_slice);
-    let shift = (positions.len() - shared.len()) as u32;
-    let renumber = |vertex: u32| shared.get(vertex as usize).copied().unwrap_or(vertex + shift);
-    positions.extend_from_slice(&next.mesh.positions[shared.len()..]);
-    triangles.extend(next.mesh.triangles.iter().map(|triangle| triangle.map(renumber)));
-    whole.last_slice = next.last_slice.into_iter().map(renumber).collect();
-    whole.has_missing |= next.has_missing;
+/// Each piece starts with the vertices of the last slice of the one before.
+fn join(pieces: Vec<Piece>) -> Piece {
+    let shared: usize = pieces[..pieces.len() - 1].iter().map(|piece| piece.last_slice.len()).sum();
+    let mut mesh = Mesh {
+        positions: vec![[0.0; 3]; pieces.iter().map(|piece| piece.mesh.positions.len()).sum::<usize>() - shared],
+        triangles: vec![[0; 3]; pieces.iter().map(|piece| piece.mesh.triangles.len()).sum()],
+    };
+    let (mut positions, mut triangles) = (&mut mesh.positions[..], &mut mesh.triangles[..]);
+    let (mut before, mut count) = (Vec::new(), 0);
+    let places = pieces.iter().map(|Piece { mesh: own, last_slice, .. }| {
+        let (new, shift) = (own.positions.len() - before.len(), (count - before.len()) as u32);
+        count += new;
+        let shared = std::mem::replace(&mut before, last_slice.iter().map(|vertex| vertex + shift).collect());
+        let room = positions.split_off_mut(..new).zip(triangles.split_off_mut(..own.triangles.len()));
+        (own, shared, shift, room.expect("the mesh has room for all pieces"))
+    });
+    exec::for_each(places, |(own, shared, shift, (positions, triangles)): (&Mesh, Vec<u32>, _, _)| {
+        positions.copy_from_slice(&own.positions[shared.len()..]);
+        for (to, &vertex) in triangles.as_flattened_mut().iter_mut().zip(own.triangles.as_flattened()) {
+            *to = shared.get(vertex as usize).copied().unwrap_or(vertex + shift);
+        }
+    });
+    Piece { mesh, last_slice: before, has_missing: pieces.iter().any(|piece| piece.has_missing) }
 }
