@@ -14,6 +14,8 @@ cargo fetch --locked --quiet
 
 # The hosts unroll loops themselves, so a page need not download them unrolled.
 flags=(-Ctarget-feature=+simd128 -Cllvm-args=-unroll-runtime=false)
+# Strength reduction gives a loop a counter for each array. That is more code, and no faster in V8.
+flags+=(-Cllvm-args=-disable-lsr)
 # Panic locations would otherwise record where the module was built.
 flags+=("--remap-path-prefix=$(rustc --print sysroot)=rust" "--remap-path-prefix=$PWD=.")
 for registry in "${CARGO_HOME:-$HOME/.cargo}"/registry/src/*/; do flags+=("--remap-path-prefix=$registry=crates/"); done

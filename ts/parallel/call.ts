@@ -90,8 +90,7 @@ export class Call {
     const size = slots.length / SLOTS;
     const [at, count] = [(block % SLOTS) * size, Math.min(size, this.work.data.length - block * size)];
     await copyInput(this.work, block * size, slots.subarray(at, at + count), this.yieldIfDue);
-    Atomics.add(channel.counters, FILLED, 1);
-    Atomics.notify(channel.counters, FILLED);
+    channel.advance(FILLED);
   }
 
   /** Serves the leader until it is done. */
@@ -110,7 +109,7 @@ export class Call {
       else if (report.kind === "want" && channel) await this.fill(channel, report.block);
       else if (report.kind === "block") {
         writer(this.work.outputs[report.output]).write(report.start, report.values);
-        if (channel && isShared(report.values)) Atomics.add(channel.counters, EMPTIED, 1);
+        if (isShared(report.values)) channel?.advance(EMPTIED);
       }
     }
   }

@@ -18,6 +18,12 @@ export class Channel {
     this.counters = new Int32Array(memory, 0, 2);
   }
 
+  /** Counts one more block, and wakes the worker if it waits for that. */
+  advance(counter: typeof FILLED): void {
+    Atomics.add(this.counters, counter, 1);
+    Atomics.notify(this.counters, counter);
+  }
+
   /** The slots for input or for results, as one array that has the type of a copy of `like`. */
   slots<T extends Values>(direction: typeof FILLED, like: T | ArrayLike<unknown>): T {
     const Type = typeOfCopy(like);

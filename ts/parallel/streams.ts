@@ -10,8 +10,14 @@ export type Post = (report: Report, transfer?: ArrayBufferLike[]) => void;
 /** The values in a block of results, where there is no channel. */
 const BLOCK = 2 ** 18;
 
+/** Waits until the calling thread has filled or emptied so many blocks. */
+function waitFor({ counters }: Channel, counter: typeof FILLED, count: number): void {
+  for (let done = Atomics.load(counters, counter); done < count; done = Atomics.load(counters, counter))
+    Atomics.wait(counters, counter, done);
+}
+
 /** Asks for the blocks that come next before they are needed. `slots` reads those of the channel, of `size` values each. */
-export function fetcher(post: Post, { counters }: Channel, slots: Reader, size: number, end: number): Reader {
+export function fetcher(post: Post, channel: Channel, slots: Reader, size: number, end: number): Reader {
   const [blocks, tickets] = [Array<number>(SLOTS).fill(-1), Array<number>(SLOTS).fill(0)];
   let asked = 0;
   const fetch = (block: number): void => {
@@ -21,10 +27,7 @@ export function fetcher(post: Post, { counters }: Channel, slots: Reader, size: 
       [blocks[next % SLOTS], tickets[next % SLOTS]] = [next, ++asked];
       post({ kind: "want", block: next });
     }
-    for (let filled = Atomics.load(counters, FILLED); filled < tickets[block % SLOTS]; ) {
-      Atomics.wait(counters, FILLED, filled);
-      filled = Atomics.load(counters, FILLED);
-    }
+    waitFor(channel, FILLED, tickets[block % SLOTS]);
   };
   return {
     read(start, into) {
@@ -39,7 +42,7 @@ export function fetcher(post: Post, { counters }: Channel, slots: Reader, size: 
   };
 }
 
-/** Sends values that come in order. If the channel is full, or there is none, a block goes in an array of its own. */
+/** Sends values that come in order. Without a channel, each block goes in an array of its own. */
 export function sender(post: Post, output: number, like: FloatArray, channel?: Channel): Writer & { flush(): void } {
   const slots = channel?.slots(EMPTIED, like) ?? like;
   const size = channel ? slots.length / SLOTS : BLOCK;
@@ -52,8 +55,9 @@ export function sender(post: Post, output: number, like: FloatArray, channel?: C
   const write: Writer["write"] = (_, values) => {
     for (let done = 0; done < values.length; ) {
       if (held === 0) {
-        const at = channel && lent - Atomics.load(channel.counters, EMPTIED) < SLOTS ? (lent++ % SLOTS) * size : -1;
-        block = at < 0 ? allocate(like.BYTES_PER_ELEMENT === 8, size) : slots.subarray(at, at + size);
+        if (channel) waitFor(channel, EMPTIED, lent - SLOTS + 1);
+        const at = (lent++ % SLOTS) * size;
+        block = channel ? slots.subarray(at, at + size) : allocate(like.BYTES_PER_ELEMENT === 8, size);
       }
       const count = Math.min(size - held, values.length - done);
       block.set(values.subarray(done, done + count), held);
