@@ -10,9 +10,10 @@ const THREAD_BYTES = 3 * 2 ** 20;
 /** If a memory is large, calls `release` after the idle time. Returns the function that cancels that. */
 export function releaseWhenIdle(memory: WebAssembly.Memory, threads: number, release: () => void): () => void {
   if (memory.buffer.byteLength <= MAX_IDLE_BYTES + threads * THREAD_BYTES) return () => {};
-  const timer: number | { unref(): void } = setTimeout(release, IDLE_TIME);
-  if (typeof timer === "object") timer.unref();
-  return () => clearTimeout(timer as number);
+  const timer = setTimeout(release, IDLE_TIME);
+  // Only in Node is it an object, which would keep the process alive.
+  (timer as { unref?(): void }).unref?.();
+  return () => clearTimeout(timer);
 }
 
 /**

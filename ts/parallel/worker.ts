@@ -61,7 +61,7 @@ export function serve(port: Port): void {
       dismiss();
     } else {
       const { module, isWhole, task } = modules[start.task.kind];
-      const createBindings = (isWhole ? wholeBindings : BINDINGS[task]) as () => SharedCore;
+      const createBindings = (isWhole ? wholeBindings : BINDINGS[task]) as unknown as () => SharedCore;
       withCore({ load: () => ({ module, createBindings }) }, call);
     }
     post({ kind: "done" });

@@ -44,7 +44,7 @@ export type ZarrOptions = OfMask | OfLevelSet;
  * const options: ZarrRunOptions = { signal: AbortSignal.timeout(60_000) };
  */
 export interface ZarrRunOptions {
-  /** Splits each chunk between its workers. */
+  /** Its workers share each chunk. */
   pool?: Pool;
   /** Stops the work. The chunks that are finished stay. */
   signal?: AbortSignal;

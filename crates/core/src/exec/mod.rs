@@ -93,12 +93,17 @@ impl Blocks {
         work: impl Fn(usize, &mut Slot, &mut Scratch) + Sync,
         mut store: impl FnMut(usize, &mut Slot),
     ) {
-        let done = |()| Ok::<(), Infallible>(());
-        let Ok(()) = self.stream(
+        let Ok(()) = self.stream::<_, _, Infallible>(
             new_scratch,
-            |block, slot| done(load(block, slot)),
+            |block, slot| {
+                load(block, slot);
+                Ok(())
+            },
             work,
-            |block, slot| done(store(block, slot)),
+            |block, slot| {
+                store(block, slot);
+                Ok(())
+            },
         );
     }
 }
