@@ -22,68 +22,16 @@ var bindings = (() => {
   // <stdin>
   var stdin_exports = {};
   __export(stdin_exports, {
-    Part: () => Part,
-    closestPointHalo: () => closestPointHalo,
     extend: () => extend,
     initSync: () => initSync,
     ranOutOfMemory: () => ranOutOfMemory,
     redistance: () => redistance,
     signedDistance: () => signedDistance,
-    signedDistancePart: () => signedDistancePart,
     travelTime: () => travelTime,
     watch_panics: () => watch_panics
   });
 
-  // scripts/ascii-decoder.ts
-  var TextDecoder = class {
-    decode(bytes = new Uint8Array()) {
-      return String.fromCharCode(...bytes);
-    }
-  };
-
   // target/pkg/distance/core.js
-  var Part = class _Part {
-    static __wrap(ptr) {
-      const obj = Object.create(_Part.prototype);
-      obj.__wbg_ptr = ptr;
-      PartFinalization.register(obj, obj.__wbg_ptr, obj);
-      return obj;
-    }
-    __destroy_into_raw() {
-      const ptr = this.__wbg_ptr;
-      this.__wbg_ptr = 0;
-      PartFinalization.unregister(this);
-      return ptr;
-    }
-    free() {
-      const ptr = this.__destroy_into_raw();
-      wasm.__wbg_part_free(ptr, 0);
-    }
-    /**
-     * Returns its next message, or nothing once it has written its results.
-     * @param {BigUint64Array} received
-     * @param {Monitor} monitor
-     * @returns {BigUint64Array | undefined}
-     */
-    round(received, monitor) {
-      const ptr0 = passArray64ToWasm0(received, wasm.__wbindgen_malloc);
-      const len0 = WASM_VECTOR_LEN;
-      const ret = wasm.part_round(this.__wbg_ptr, ptr0, len0, monitor);
-      let v2;
-      if (ret[0] !== 0) {
-        v2 = getArrayU64FromWasm0(ret[0], ret[1]).slice();
-        wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
-      }
-      return v2;
-    }
-  };
-  if (Symbol.dispose) Part.prototype[Symbol.dispose] = Part.prototype.free;
-  function closestPointHalo(axes) {
-    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
-    const len0 = WASM_VECTOR_LEN;
-    const ret = wasm.closestPointHalo(ptr0, len0);
-    return ret >>> 0;
-  }
   function extend(axes, field, level_set, values, result, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
@@ -103,12 +51,6 @@ var bindings = (() => {
     const len0 = WASM_VECTOR_LEN;
     wasm.signedDistance(ptr0, len0, field, options, outputs, monitor);
   }
-  function signedDistancePart(axes, field, options, outputs, slices) {
-    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
-    const len0 = WASM_VECTOR_LEN;
-    const ret = wasm.signedDistancePart(ptr0, len0, field, options, outputs, slices);
-    return Part.__wrap(ret);
-  }
   function travelTime(axes, field, level_set, travel, times, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
@@ -120,9 +62,6 @@ var bindings = (() => {
   function __wbg_get_imports() {
     const import0 = {
       __proto__: null,
-      __wbg___wbindgen_throw_41e9ee4f547fc59a: function(arg0, arg1) {
-        throw new Error(getStringFromWasm0(arg0, arg1));
-      },
       __wbg_band_d1e7d82edd02a1c7: function(arg0) {
         const ret = arg0.band;
         return ret;
@@ -136,14 +75,6 @@ var bindings = (() => {
       },
       __wbg_distance_17737241a20e392a: function(arg0) {
         const ret = arg0.distance;
-        return ret;
-      },
-      __wbg_end_4f1b115e959a45a6: function(arg0) {
-        const ret = arg0.end;
-        return ret;
-      },
-      __wbg_first_cda32e30cb6a55d4: function(arg0) {
-        const ret = arg0.first;
         return ret;
       },
       __wbg_gradient_7d32f0ec482c1530: function(arg0, arg1) {
@@ -236,10 +167,6 @@ var bindings = (() => {
         const ret = arg0.speeds;
         return isLikeNone(ret) ? 0 : addToExternrefTable0(ret);
       },
-      __wbg_thickness_262efdc3163587d9: function(arg0) {
-        const ret = arg0.thickness;
-        return ret;
-      },
       __wbg_tolerance_66ba691522efbb90: function(arg0, arg1) {
         const ret = arg1.tolerance;
         getDataViewMemory0().setFloat64(arg0 + 8 * 1, isLikeNone(ret) ? 0 : ret, true);
@@ -271,9 +198,6 @@ var bindings = (() => {
     };
   }
   var __wbindgen_enum_MethodName = ["closest-point", "fast-marching", "schwartz-colella", "sussman", "sussman-fatemi", "russo-smereka", "rsu", "cr1", "cr2", "mscf1", "mscf2", "mscf3", "nilsson-bai", "frozen", "dupont-liu"];
-  var PartFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
-  }, unregister: () => {
-  } } : new FinalizationRegistry((ptr) => wasm.__wbg_part_free(ptr, 1));
   function addToExternrefTable0(obj) {
     const idx = wasm.__externref_table_alloc();
     wasm.__wbindgen_externrefs.set(idx, obj);
@@ -286,17 +210,6 @@ var bindings = (() => {
   function getArrayF64FromWasm0(ptr, len) {
     ptr = ptr >>> 0;
     return getFloat64ArrayMemory0().subarray(ptr / 8, ptr / 8 + len);
-  }
-  function getArrayU64FromWasm0(ptr, len) {
-    ptr = ptr >>> 0;
-    return getBigUint64ArrayMemory0().subarray(ptr / 8, ptr / 8 + len);
-  }
-  var cachedBigUint64ArrayMemory0 = null;
-  function getBigUint64ArrayMemory0() {
-    if (cachedBigUint64ArrayMemory0 === null || cachedBigUint64ArrayMemory0.byteLength === 0) {
-      cachedBigUint64ArrayMemory0 = new BigUint64Array(wasm.memory.buffer);
-    }
-    return cachedBigUint64ArrayMemory0;
   }
   var cachedDataViewMemory0 = null;
   function getDataViewMemory0() {
@@ -319,24 +232,8 @@ var bindings = (() => {
     }
     return cachedFloat64ArrayMemory0;
   }
-  function getStringFromWasm0(ptr, len) {
-    return decodeText(ptr >>> 0, len);
-  }
-  var cachedUint8ArrayMemory0 = null;
-  function getUint8ArrayMemory0() {
-    if (cachedUint8ArrayMemory0 === null || cachedUint8ArrayMemory0.byteLength === 0) {
-      cachedUint8ArrayMemory0 = new Uint8Array(wasm.memory.buffer);
-    }
-    return cachedUint8ArrayMemory0;
-  }
   function isLikeNone(x) {
     return x === void 0 || x === null;
-  }
-  function passArray64ToWasm0(arg, malloc) {
-    const ptr = malloc(arg.length * 8, 8) >>> 0;
-    getBigUint64ArrayMemory0().set(arg, ptr / 8);
-    WASM_VECTOR_LEN = arg.length;
-    return ptr;
   }
   function passArrayF64ToWasm0(arg, malloc) {
     const ptr = malloc(arg.length * 8, 8) >>> 0;
@@ -353,19 +250,6 @@ var bindings = (() => {
     WASM_VECTOR_LEN = array.length;
     return ptr;
   }
-  var cachedTextDecoder = new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
-  cachedTextDecoder.decode();
-  var MAX_SAFARI_DECODE_BYTES = 2146435072;
-  var numBytesDecoded = 0;
-  function decodeText(ptr, len) {
-    numBytesDecoded += len;
-    if (numBytesDecoded >= MAX_SAFARI_DECODE_BYTES) {
-      cachedTextDecoder = new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
-      cachedTextDecoder.decode();
-      numBytesDecoded = len;
-    }
-    return cachedTextDecoder.decode(getUint8ArrayMemory0().subarray(ptr, ptr + len));
-  }
   var WASM_VECTOR_LEN = 0;
   var wasmModule;
   var wasmInstance;
@@ -374,11 +258,9 @@ var bindings = (() => {
     wasmInstance = instance;
     wasm = instance.exports;
     wasmModule = module;
-    cachedBigUint64ArrayMemory0 = null;
     cachedDataViewMemory0 = null;
     cachedFloat32ArrayMemory0 = null;
     cachedFloat64ArrayMemory0 = null;
-    cachedUint8ArrayMemory0 = null;
     wasm.__wbindgen_start();
     return wasm;
   }

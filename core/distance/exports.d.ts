@@ -46,12 +46,6 @@ export interface SignedOptions {
     worksInSingle: boolean;
 }
 
-export interface Slices {
-    first: number;
-    end: number;
-    thickness: number;
-}
-
 export interface Travel {
     order: number;
     speed: number;
@@ -62,25 +56,10 @@ export interface Travel {
 export type MethodName = | "closest-point" | "fast-marching" | "schwartz-colella" | "sussman" | "sussman-fatemi" | "russo-smereka" | "rsu" | "cr1" | "cr2" | "mscf1" | "mscf2" | "mscf3" | "nilsson-bai" | "frozen" | "dupont-liu";
 
 
-export class Part {
-    private constructor();
-    free(): void;
-    [Symbol.dispose](): void;
-    /**
-     * Returns its next message, or nothing once it has written its results.
-     */
-    round(received: BigUint64Array, monitor: Monitor): BigUint64Array | undefined;
-}
-
-/**
- * How many slices past its own a part of the default method reads on either side.
- */
-export function closestPointHalo(axes: Axis[]): number;
-
 export function extend(axes: Axis[], field: Reader, level_set: LevelSet, values: Reader, result: Writer, monitor: Monitor): void;
 
 /**
- * Whether the latest allocation failed.
+ * Whether an allocation has failed.
  */
 export function ranOutOfMemory(): boolean;
 
@@ -90,11 +69,6 @@ export function ranOutOfMemory(): boolean;
 export function redistance(axes: Axis[], field: Reader, level_set: LevelSet, method: Method, distance: Writer, monitor: Monitor): void;
 
 export function signedDistance(axes: Axis[], field: Reader, options: SignedOptions, outputs: Outputs, monitor: Monitor): void;
-
-/**
- * A part of the default method, or of Schwartz and Colella's. No other method can be split.
- */
-export function signedDistancePart(axes: Axis[], field: Reader, options: SignedOptions, outputs: Outputs, slices: Slices): Part;
 
 /**
  * The band of the level set is the latest time.
@@ -110,20 +84,15 @@ export type InitInput = RequestInfo | URL | Response | BufferSource | WebAssembl
 
 export interface InitOutput {
     readonly memory: WebAssembly.Memory;
-    readonly __wbg_part_free: (a: number, b: number) => void;
-    readonly closestPointHalo: (a: number, b: number) => number;
     readonly extend: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
-    readonly part_round: (a: number, b: number, c: number, d: any) => [number, number];
     readonly ranOutOfMemory: () => number;
     readonly redistance: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
     readonly signedDistance: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
-    readonly signedDistancePart: (a: number, b: number, c: any, d: any, e: any, f: any) => number;
     readonly travelTime: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
     readonly watch_panics: () => void;
     readonly __wbindgen_malloc: (a: number, b: number) => number;
     readonly __externref_table_alloc: () => number;
     readonly __wbindgen_externrefs: WebAssembly.Table;
-    readonly __wbindgen_free: (a: number, b: number, c: number) => void;
     readonly __wbindgen_start: () => void;
 }
 

@@ -124,7 +124,7 @@ export class RequestAxis {
 }
 
 /**
- * Whether the latest allocation failed.
+ * Whether an allocation has failed.
  */
 export function ranOutOfMemory(): boolean;
 

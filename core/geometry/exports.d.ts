@@ -53,7 +53,7 @@ export function mesh(axes: Axis[], field: Reader, at: Level, skip_nan: boolean, 
 export function normals(axes: Axis[], field: Reader, components: Writer[], monitor: Monitor): void;
 
 /**
- * Whether the latest allocation failed.
+ * Whether an allocation has failed.
  */
 export function ranOutOfMemory(): boolean;
 

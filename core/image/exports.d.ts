@@ -33,7 +33,7 @@ export interface ImageOptions {
 export function imageDistance(source: Reader, given: ImageOptions, distance: Writer): void;
 
 /**
- * Whether the latest allocation failed.
+ * Whether an allocation has failed.
  */
 export function ranOutOfMemory(): boolean;
 

@@ -34,7 +34,7 @@ export interface LabelOptions {
 export function labelDistance(axes: Axis[], voxels: Labels, given: LabelOptions, distance: Writer, monitor: Monitor): void;
 
 /**
- * Whether the latest allocation failed.
+ * Whether an allocation has failed.
  */
 export function ranOutOfMemory(): boolean;
 

@@ -22,69 +22,18 @@ var bindings = (() => {
   // <stdin>
   var stdin_exports = {};
   __export(stdin_exports, {
-    Part: () => Part,
     initSync: () => initSync,
     maskDistance: () => maskDistance,
-    maskDistancePart: () => maskDistancePart,
     ranOutOfMemory: () => ranOutOfMemory,
     smoothDistance: () => smoothDistance,
     watch_panics: () => watch_panics
   });
 
-  // scripts/ascii-decoder.ts
-  var TextDecoder = class {
-    decode(bytes = new Uint8Array()) {
-      return String.fromCharCode(...bytes);
-    }
-  };
-
   // target/pkg/mask/core.js
-  var Part = class _Part {
-    static __wrap(ptr) {
-      const obj = Object.create(_Part.prototype);
-      obj.__wbg_ptr = ptr;
-      PartFinalization.register(obj, obj.__wbg_ptr, obj);
-      return obj;
-    }
-    __destroy_into_raw() {
-      const ptr = this.__wbg_ptr;
-      this.__wbg_ptr = 0;
-      PartFinalization.unregister(this);
-      return ptr;
-    }
-    free() {
-      const ptr = this.__destroy_into_raw();
-      wasm.__wbg_part_free(ptr, 0);
-    }
-    /**
-     * Returns its next message, or nothing once it has written its results.
-     * @param {BigUint64Array} received
-     * @param {Monitor} monitor
-     * @returns {BigUint64Array | undefined}
-     */
-    round(received, monitor) {
-      const ptr0 = passArray64ToWasm0(received, wasm.__wbindgen_malloc);
-      const len0 = WASM_VECTOR_LEN;
-      const ret = wasm.part_round(this.__wbg_ptr, ptr0, len0, monitor);
-      let v2;
-      if (ret[0] !== 0) {
-        v2 = getArrayU64FromWasm0(ret[0], ret[1]).slice();
-        wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
-      }
-      return v2;
-    }
-  };
-  if (Symbol.dispose) Part.prototype[Symbol.dispose] = Part.prototype.free;
   function maskDistance(axes, voxels, given, distance, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
     wasm.maskDistance(ptr0, len0, voxels, given, distance, monitor);
-  }
-  function maskDistancePart(axes, voxels, given, distance, slices) {
-    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
-    const len0 = WASM_VECTOR_LEN;
-    const ret = wasm.maskDistancePart(ptr0, len0, voxels, given, distance, slices);
-    return Part.__wrap(ret);
   }
   function ranOutOfMemory() {
     const ret = wasm.ranOutOfMemory();
@@ -101,9 +50,6 @@ var bindings = (() => {
   function __wbg_get_imports() {
     const import0 = {
       __proto__: null,
-      __wbg___wbindgen_throw_41e9ee4f547fc59a: function(arg0, arg1) {
-        throw new Error(getStringFromWasm0(arg0, arg1));
-      },
       __wbg_asBytes_88836531960539d0: function(arg0) {
         const ret = arg0.asBytes;
         return ret;
@@ -118,14 +64,6 @@ var bindings = (() => {
         var len1 = WASM_VECTOR_LEN;
         getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
         getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
-      },
-      __wbg_end_4f1b115e959a45a6: function(arg0) {
-        const ret = arg0.end;
-        return ret;
-      },
-      __wbg_first_cda32e30cb6a55d4: function(arg0) {
-        const ret = arg0.first;
-        return ret;
       },
       __wbg_infiniteAtInterface_2edd6df3e8f64c96: function(arg0, arg1) {
         arg0.infiniteAtInterface(arg1 >>> 0);
@@ -196,9 +134,6 @@ var bindings = (() => {
     };
   }
   var __wbindgen_enum_MaskTarget = ["faces", "centers"];
-  var PartFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
-  }, unregister: () => {
-  } } : new FinalizationRegistry((ptr) => wasm.__wbg_part_free(ptr, 1));
   function addToExternrefTable0(obj) {
     const idx = wasm.__externref_table_alloc();
     wasm.__wbindgen_externrefs.set(idx, obj);
@@ -212,20 +147,9 @@ var bindings = (() => {
     ptr = ptr >>> 0;
     return getFloat64ArrayMemory0().subarray(ptr / 8, ptr / 8 + len);
   }
-  function getArrayU64FromWasm0(ptr, len) {
-    ptr = ptr >>> 0;
-    return getBigUint64ArrayMemory0().subarray(ptr / 8, ptr / 8 + len);
-  }
   function getArrayU8FromWasm0(ptr, len) {
     ptr = ptr >>> 0;
     return getUint8ArrayMemory0().subarray(ptr / 1, ptr / 1 + len);
-  }
-  var cachedBigUint64ArrayMemory0 = null;
-  function getBigUint64ArrayMemory0() {
-    if (cachedBigUint64ArrayMemory0 === null || cachedBigUint64ArrayMemory0.byteLength === 0) {
-      cachedBigUint64ArrayMemory0 = new BigUint64Array(wasm.memory.buffer);
-    }
-    return cachedBigUint64ArrayMemory0;
   }
   var cachedDataViewMemory0 = null;
   function getDataViewMemory0() {
@@ -248,9 +172,6 @@ var bindings = (() => {
     }
     return cachedFloat64ArrayMemory0;
   }
-  function getStringFromWasm0(ptr, len) {
-    return decodeText(ptr >>> 0, len);
-  }
   var cachedUint8ArrayMemory0 = null;
   function getUint8ArrayMemory0() {
     if (cachedUint8ArrayMemory0 === null || cachedUint8ArrayMemory0.byteLength === 0) {
@@ -260,12 +181,6 @@ var bindings = (() => {
   }
   function isLikeNone(x) {
     return x === void 0 || x === null;
-  }
-  function passArray64ToWasm0(arg, malloc) {
-    const ptr = malloc(arg.length * 8, 8) >>> 0;
-    getBigUint64ArrayMemory0().set(arg, ptr / 8);
-    WASM_VECTOR_LEN = arg.length;
-    return ptr;
   }
   function passArrayF64ToWasm0(arg, malloc) {
     const ptr = malloc(arg.length * 8, 8) >>> 0;
@@ -282,19 +197,6 @@ var bindings = (() => {
     WASM_VECTOR_LEN = array.length;
     return ptr;
   }
-  var cachedTextDecoder = new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
-  cachedTextDecoder.decode();
-  var MAX_SAFARI_DECODE_BYTES = 2146435072;
-  var numBytesDecoded = 0;
-  function decodeText(ptr, len) {
-    numBytesDecoded += len;
-    if (numBytesDecoded >= MAX_SAFARI_DECODE_BYTES) {
-      cachedTextDecoder = new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
-      cachedTextDecoder.decode();
-      numBytesDecoded = len;
-    }
-    return cachedTextDecoder.decode(getUint8ArrayMemory0().subarray(ptr, ptr + len));
-  }
   var WASM_VECTOR_LEN = 0;
   var wasmModule;
   var wasmInstance;
@@ -303,7 +205,6 @@ var bindings = (() => {
     wasmInstance = instance;
     wasm = instance.exports;
     wasmModule = module;
-    cachedBigUint64ArrayMemory0 = null;
     cachedDataViewMemory0 = null;
     cachedFloat32ArrayMemory0 = null;
     cachedFloat64ArrayMemory0 = null;

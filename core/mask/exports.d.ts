@@ -28,34 +28,13 @@ export interface MaskOptions {
     singlePrecision: boolean;
 }
 
-export interface Slices {
-    first: number;
-    end: number;
-    thickness: number;
-}
-
 export type MaskTarget = | "faces" | "centers";
 
-
-export class Part {
-    private constructor();
-    free(): void;
-    [Symbol.dispose](): void;
-    /**
-     * Returns its next message, or nothing once it has written its results.
-     */
-    round(received: BigUint64Array, monitor: Monitor): BigUint64Array | undefined;
-}
 
 export function maskDistance(axes: Axis[], voxels: Reader, given: MaskOptions, distance: Writer, monitor: Monitor): void;
 
 /**
- * The first round needs the part's own voxels, and the second none.
- */
-export function maskDistancePart(axes: Axis[], voxels: Reader, given: MaskOptions, distance: Writer, slices: Slices): Part;
-
-/**
- * Whether the latest allocation failed.
+ * Whether an allocation has failed.
  */
 export function ranOutOfMemory(): boolean;
 
@@ -73,17 +52,13 @@ export type InitInput = RequestInfo | URL | Response | BufferSource | WebAssembl
 
 export interface InitOutput {
     readonly memory: WebAssembly.Memory;
-    readonly __wbg_part_free: (a: number, b: number) => void;
     readonly maskDistance: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
-    readonly maskDistancePart: (a: number, b: number, c: any, d: any, e: any, f: any) => number;
-    readonly part_round: (a: number, b: number, c: number, d: any) => [number, number];
     readonly ranOutOfMemory: () => number;
     readonly smoothDistance: (a: number, b: number, c: any, d: any, e: number, f: any, g: any) => void;
     readonly watch_panics: () => void;
     readonly __wbindgen_malloc: (a: number, b: number) => number;
     readonly __wbindgen_externrefs: WebAssembly.Table;
     readonly __externref_table_alloc: () => number;
-    readonly __wbindgen_free: (a: number, b: number, c: number) => void;
     readonly __wbindgen_start: () => void;
 }
 

@@ -35,7 +35,7 @@ export interface Travel {
 
 
 /**
- * Whether the latest allocation failed.
+ * Whether an allocation has failed.
  */
 export function ranOutOfMemory(): boolean;
 

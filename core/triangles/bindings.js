@@ -39,12 +39,10 @@ var bindings = (() => {
     const ret = wasm.ranOutOfMemory();
     return ret !== 0;
   }
-  function triangleDistance(axes, positions, mesh, given, slices, distance, monitor) {
+  function triangleDistance(axes, positions, mesh, given, distance, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
-    const ptr1 = passArray32ToWasm0(slices, wasm.__wbindgen_malloc);
-    const len1 = WASM_VECTOR_LEN;
-    wasm.triangleDistance(ptr0, len0, positions, mesh, given, ptr1, len1, distance, monitor);
+    wasm.triangleDistance(ptr0, len0, positions, mesh, given, distance, monitor);
   }
   function watch_panics() {
     wasm.watch_panics();

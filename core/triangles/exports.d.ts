@@ -45,14 +45,11 @@ export interface Triangles {
 export function offsetMesh(axes: Axis[], positions: Reader, mesh: Triangles, cells: number, pieces: Pieces, monitor: Monitor): void;
 
 /**
- * Whether the latest allocation failed.
+ * Whether an allocation has failed.
  */
 export function ranOutOfMemory(): boolean;
 
-/**
- * `slices` has the first slice that is written, and the one after the last.
- */
-export function triangleDistance(axes: Axis[], positions: Reader, mesh: Triangles, given: TriangleOptions, slices: Uint32Array, distance: Writer, monitor: Monitor): void;
+export function triangleDistance(axes: Axis[], positions: Reader, mesh: Triangles, given: TriangleOptions, distance: Writer, monitor: Monitor): void;
 
 /**
  * A vector of more than 2 GiB panics before the allocator hears of it.
@@ -65,7 +62,7 @@ export interface InitOutput {
     readonly memory: WebAssembly.Memory;
     readonly offsetMesh: (a: number, b: number, c: any, d: any, e: number, f: any, g: any) => void;
     readonly ranOutOfMemory: () => number;
-    readonly triangleDistance: (a: number, b: number, c: any, d: any, e: any, f: number, g: number, h: any, i: any) => void;
+    readonly triangleDistance: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
     readonly watch_panics: () => void;
     readonly __wbindgen_malloc: (a: number, b: number) => number;
     readonly __wbindgen_externrefs: WebAssembly.Table;

@@ -26,19 +26,16 @@ var bindings = (() => {
     Front: () => Front,
     MarchCounts: () => MarchCounts,
     Measures: () => Measures,
-    Part: () => Part,
     Phase: () => Phase,
     RedistanceRequest: () => RedistanceRequest,
     RequestAxis: () => RequestAxis,
     Summary: () => Summary,
-    closestPointHalo: () => closestPointHalo,
     curvature: () => curvature,
     extend: () => extend,
     imageDistance: () => imageDistance,
     initSync: () => initSync,
     labelDistance: () => labelDistance,
     maskDistance: () => maskDistance,
-    maskDistancePart: () => maskDistancePart,
     measure: () => measure,
     mesh: () => mesh,
     normals: () => normals,
@@ -47,7 +44,6 @@ var bindings = (() => {
     redistance: () => redistance,
     schwartzColella: () => schwartzColella,
     signedDistance: () => signedDistance,
-    signedDistancePart: () => signedDistancePart,
     smoothDistance: () => smoothDistance,
     travelTime: () => travelTime,
     travelTimeFrom: () => travelTimeFrom,
@@ -454,42 +450,6 @@ var bindings = (() => {
     }
   };
   if (Symbol.dispose) Measures.prototype[Symbol.dispose] = Measures.prototype.free;
-  var Part = class _Part {
-    static __wrap(ptr) {
-      const obj = Object.create(_Part.prototype);
-      obj.__wbg_ptr = ptr;
-      PartFinalization.register(obj, obj.__wbg_ptr, obj);
-      return obj;
-    }
-    __destroy_into_raw() {
-      const ptr = this.__wbg_ptr;
-      this.__wbg_ptr = 0;
-      PartFinalization.unregister(this);
-      return ptr;
-    }
-    free() {
-      const ptr = this.__destroy_into_raw();
-      wasm.__wbg_part_free(ptr, 0);
-    }
-    /**
-     * Returns its next message, or nothing once it has written its results.
-     * @param {BigUint64Array} received
-     * @param {Monitor} monitor
-     * @returns {BigUint64Array | undefined}
-     */
-    round(received, monitor) {
-      const ptr0 = passArray64ToWasm0(received, wasm.__wbindgen_malloc);
-      const len0 = WASM_VECTOR_LEN;
-      const ret = wasm.part_round(this.__wbg_ptr, ptr0, len0, monitor);
-      let v2;
-      if (ret[0] !== 0) {
-        v2 = getArrayU64FromWasm0(ret[0], ret[1]).slice();
-        wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
-      }
-      return v2;
-    }
-  };
-  if (Symbol.dispose) Part.prototype[Symbol.dispose] = Part.prototype.free;
   var Phase = class _Phase {
     static __wrap(ptr) {
       const obj = Object.create(_Phase.prototype);
@@ -834,12 +794,6 @@ var bindings = (() => {
     }
   };
   if (Symbol.dispose) Summary.prototype[Symbol.dispose] = Summary.prototype.free;
-  function closestPointHalo(axes) {
-    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
-    const len0 = WASM_VECTOR_LEN;
-    const ret = wasm.closestPointHalo(ptr0, len0);
-    return ret >>> 0;
-  }
   function curvature(axes, field, result, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
@@ -862,12 +816,6 @@ var bindings = (() => {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
     wasm.maskDistance(ptr0, len0, voxels, given, distance, monitor);
-  }
-  function maskDistancePart(axes, voxels, given, distance, slices) {
-    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
-    const len0 = WASM_VECTOR_LEN;
-    const ret = wasm.maskDistancePart(ptr0, len0, voxels, given, distance, slices);
-    return Part.__wrap(ret);
   }
   function measure(axes, field, at, axisymmetric, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
@@ -915,12 +863,6 @@ var bindings = (() => {
     const len0 = WASM_VECTOR_LEN;
     wasm.signedDistance(ptr0, len0, field, options, outputs, monitor);
   }
-  function signedDistancePart(axes, field, options, outputs, slices) {
-    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
-    const len0 = WASM_VECTOR_LEN;
-    const ret = wasm.signedDistancePart(ptr0, len0, field, options, outputs, slices);
-    return Part.__wrap(ret);
-  }
   function smoothDistance(axes, voxels, given, closed, distance, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
@@ -936,12 +878,10 @@ var bindings = (() => {
     const len0 = WASM_VECTOR_LEN;
     wasm.travelTimeFrom(ptr0, len0, sources, travel, times, monitor);
   }
-  function triangleDistance(axes, positions, mesh2, given, slices, distance, monitor) {
+  function triangleDistance(axes, positions, mesh2, given, distance, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
-    const ptr1 = passArray32ToWasm0(slices, wasm.__wbindgen_malloc);
-    const len1 = WASM_VECTOR_LEN;
-    wasm.triangleDistance(ptr0, len0, positions, mesh2, given, ptr1, len1, distance, monitor);
+    wasm.triangleDistance(ptr0, len0, positions, mesh2, given, distance, monitor);
   }
   function watch_panics() {
     wasm.watch_panics();
@@ -1020,16 +960,8 @@ var bindings = (() => {
         const ret = arg0.distance;
         return ret;
       },
-      __wbg_end_4f1b115e959a45a6: function(arg0) {
-        const ret = arg0.end;
-        return ret;
-      },
       __wbg_evenOdd_fd0a180cf322ced3: function(arg0) {
         const ret = arg0.evenOdd;
-        return ret;
-      },
-      __wbg_first_cda32e30cb6a55d4: function(arg0) {
-        const ret = arg0.first;
         return ret;
       },
       __wbg_fluid_1f9cba1ebf1cfdf1: function(arg0, arg1) {
@@ -1299,10 +1231,6 @@ var bindings = (() => {
         const ret = arg0.surfaceTension;
         return ret;
       },
-      __wbg_thickness_262efdc3163587d9: function(arg0) {
-        const ret = arg0.thickness;
-        return ret;
-      },
       __wbg_toFaces_1730c738283fe369: function(arg0) {
         const ret = arg0.toFaces;
         return ret;
@@ -1404,9 +1332,6 @@ var bindings = (() => {
   var MeasuresFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
   }, unregister: () => {
   } } : new FinalizationRegistry((ptr) => wasm.__wbg_measures_free(ptr, 1));
-  var PartFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
-  }, unregister: () => {
-  } } : new FinalizationRegistry((ptr) => wasm.__wbg_part_free(ptr, 1));
   var PhaseFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
   }, unregister: () => {
   } } : new FinalizationRegistry((ptr) => wasm.__wbg_phase_free(ptr, 1));
@@ -1446,20 +1371,9 @@ var bindings = (() => {
     ptr = ptr >>> 0;
     return getUint32ArrayMemory0().subarray(ptr / 4, ptr / 4 + len);
   }
-  function getArrayU64FromWasm0(ptr, len) {
-    ptr = ptr >>> 0;
-    return getBigUint64ArrayMemory0().subarray(ptr / 8, ptr / 8 + len);
-  }
   function getArrayU8FromWasm0(ptr, len) {
     ptr = ptr >>> 0;
     return getUint8ArrayMemory0().subarray(ptr / 1, ptr / 1 + len);
-  }
-  var cachedBigUint64ArrayMemory0 = null;
-  function getBigUint64ArrayMemory0() {
-    if (cachedBigUint64ArrayMemory0 === null || cachedBigUint64ArrayMemory0.byteLength === 0) {
-      cachedBigUint64ArrayMemory0 = new BigUint64Array(wasm.memory.buffer);
-    }
-    return cachedBigUint64ArrayMemory0;
   }
   var cachedDataViewMemory0 = null;
   function getDataViewMemory0() {
@@ -1508,12 +1422,6 @@ var bindings = (() => {
     WASM_VECTOR_LEN = arg.length;
     return ptr;
   }
-  function passArray64ToWasm0(arg, malloc) {
-    const ptr = malloc(arg.length * 8, 8) >>> 0;
-    getBigUint64ArrayMemory0().set(arg, ptr / 8);
-    WASM_VECTOR_LEN = arg.length;
-    return ptr;
-  }
   function passArrayF64ToWasm0(arg, malloc) {
     const ptr = malloc(arg.length * 8, 8) >>> 0;
     getFloat64ArrayMemory0().set(arg, ptr / 8);
@@ -1550,7 +1458,6 @@ var bindings = (() => {
     wasmInstance = instance;
     wasm = instance.exports;
     wasmModule = module;
-    cachedBigUint64ArrayMemory0 = null;
     cachedDataViewMemory0 = null;
     cachedFloat32ArrayMemory0 = null;
     cachedFloat64ArrayMemory0 = null;

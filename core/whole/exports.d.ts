@@ -138,12 +138,6 @@ export interface SignedOptions {
     worksInSingle: boolean;
 }
 
-export interface Slices {
-    first: number;
-    end: number;
-    thickness: number;
-}
-
 export interface Sources {
     points: ArrayLike<number>;
     maxTime: number;
@@ -276,16 +270,6 @@ export class Measures {
     volume: number;
 }
 
-export class Part {
-    private constructor();
-    free(): void;
-    [Symbol.dispose](): void;
-    /**
-     * Returns its next message, or nothing once it has written its results.
-     */
-    round(received: BigUint64Array, monitor: Monitor): BigUint64Array | undefined;
-}
-
 /**
  * See [`flow::Phase`]. Its lists have three entries.
  */
@@ -351,11 +335,6 @@ export class Summary {
     readonly surface: number;
 }
 
-/**
- * How many slices past its own a part of the default method reads on either side.
- */
-export function closestPointHalo(axes: Axis[]): number;
-
 export function curvature(axes: Axis[], field: Reader, result: Writer, monitor: Monitor): void;
 
 export function extend(axes: Axis[], field: Reader, level_set: LevelSet, values: Reader, result: Writer, monitor: Monitor): void;
@@ -365,11 +344,6 @@ export function imageDistance(source: Reader, given: ImageOptions, distance: Wri
 export function labelDistance(axes: Axis[], voxels: Labels, given: LabelOptions, distance: Writer, monitor: Monitor): void;
 
 export function maskDistance(axes: Axis[], voxels: Reader, given: MaskOptions, distance: Writer, monitor: Monitor): void;
-
-/**
- * The first round needs the part's own voxels, and the second none.
- */
-export function maskDistancePart(axes: Axis[], voxels: Reader, given: MaskOptions, distance: Writer, slices: Slices): Part;
 
 export function measure(axes: Axis[], field: Reader, at: Level, axisymmetric: boolean, monitor: Monitor): Measures | undefined;
 
@@ -389,7 +363,7 @@ export function normals(axes: Axis[], field: Reader, components: Writer[], monit
 export function offsetMesh(axes: Axis[], positions: Reader, mesh: Triangles, cells: number, pieces: Pieces, monitor: Monitor): void;
 
 /**
- * Whether the latest allocation failed.
+ * Whether an allocation has failed.
  */
 export function ranOutOfMemory(): boolean;
 
@@ -403,11 +377,6 @@ export function schwartzColella(axes: Axis[], field: Reader, given: MarchOptions
 export function signedDistance(axes: Axis[], field: Reader, options: SignedOptions, outputs: Outputs, monitor: Monitor): void;
 
 /**
- * A part of the default method, or of Schwartz and Colella's. No other method can be split.
- */
-export function signedDistancePart(axes: Axis[], field: Reader, options: SignedOptions, outputs: Outputs, slices: Slices): Part;
-
-/**
  * With `closed`, all beyond the grid is outside.
  */
 export function smoothDistance(axes: Axis[], voxels: Reader, given: MaskOptions, closed: boolean, distance: Writer, monitor: Monitor): void;
@@ -419,10 +388,7 @@ export function travelTime(axes: Axis[], field: Reader, level_set: LevelSet, tra
 
 export function travelTimeFrom(axes: Axis[], sources: Sources, travel: Travel, times: Writer, monitor: Monitor): void;
 
-/**
- * `slices` has the first slice that is written, and the one after the last.
- */
-export function triangleDistance(axes: Axis[], positions: Reader, mesh: Triangles, given: TriangleOptions, slices: Uint32Array, distance: Writer, monitor: Monitor): void;
+export function triangleDistance(axes: Axis[], positions: Reader, mesh: Triangles, given: TriangleOptions, distance: Writer, monitor: Monitor): void;
 
 /**
  * A vector of more than 2 GiB panics before the allocator hears of it.
@@ -463,7 +429,6 @@ export interface InitOutput {
     readonly __wbg_get_summary_surface: (a: number) => number;
     readonly __wbg_marchcounts_free: (a: number, b: number) => void;
     readonly __wbg_measures_free: (a: number, b: number) => void;
-    readonly __wbg_part_free: (a: number, b: number) => void;
     readonly __wbg_phase_free: (a: number, b: number) => void;
     readonly __wbg_redistancerequest_free: (a: number, b: number) => void;
     readonly __wbg_requestaxis_free: (a: number, b: number) => void;
@@ -486,7 +451,6 @@ export interface InitOutput {
     readonly __wbg_set_requestaxis_periodic: (a: number, b: number) => void;
     readonly __wbg_set_requestaxis_spacing: (a: number, b: number) => void;
     readonly __wbg_summary_free: (a: number, b: number) => void;
-    readonly closestPointHalo: (a: number, b: number) => number;
     readonly curvature: (a: number, b: number, c: any, d: any, e: any) => void;
     readonly extend: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
     readonly flow_accuracyRate: (a: number) => number;
@@ -521,12 +485,10 @@ export interface InitOutput {
     readonly imageDistance: (a: any, b: any, c: any) => void;
     readonly labelDistance: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
     readonly maskDistance: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
-    readonly maskDistancePart: (a: number, b: number, c: any, d: any, e: any, f: any) => number;
     readonly measure: (a: number, b: number, c: any, d: any, e: number, f: any) => number;
     readonly mesh: (a: number, b: number, c: any, d: any, e: number, f: any, g: any) => [number, number];
     readonly normals: (a: number, b: number, c: any, d: number, e: number, f: any) => void;
     readonly offsetMesh: (a: number, b: number, c: any, d: any, e: number, f: any, g: any) => void;
-    readonly part_round: (a: number, b: number, c: number, d: any) => [number, number];
     readonly ranOutOfMemory: () => number;
     readonly redistance: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
     readonly redistancerequest_axes: (a: number) => [number, number];
@@ -537,11 +499,10 @@ export interface InitOutput {
     readonly redistancerequest_write: (a: number, b: number, c: number, d: number) => void;
     readonly schwartzColella: (a: number, b: number, c: any, d: any, e: any, f: any) => number;
     readonly signedDistance: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
-    readonly signedDistancePart: (a: number, b: number, c: any, d: any, e: any, f: any) => number;
     readonly smoothDistance: (a: number, b: number, c: any, d: any, e: number, f: any, g: any) => void;
     readonly travelTime: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
     readonly travelTimeFrom: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
-    readonly triangleDistance: (a: number, b: number, c: any, d: any, e: any, f: number, g: number, h: any, i: any) => void;
+    readonly triangleDistance: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
     readonly watch_panics: () => void;
     readonly __wbindgen_malloc: (a: number, b: number) => number;
     readonly __externref_table_alloc: () => number;
