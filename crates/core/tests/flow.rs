@@ -51,12 +51,18 @@ fn a_stiff_viscous_step_takes_hardly_more_iterations_on_a_finer_grid() {
 
 #[test]
 fn a_fault_leaves_the_last_good_state() {
-    for (ratio, viscosity, expected) in [
-        (1e12, 0.01, Fault::BlowUp),
-        (1e25, 0.01, Fault::ViscosityNotConverged),
-        (1e25, 0.0, Fault::PressureNotConverged),
+    for (ratio, viscosity, boost, expected) in [
+        (10.0, 0.01, 1e6, Fault::BlowUp),
+        (1e25, 0.01, 1.0, Fault::ViscosityNotConverged),
+        (1e25, 0.0, 1.0, Fault::PressureNotConverged),
     ] {
         let (mut flow, mut courant) = (bubble([16, 32], [[Boundary::Slip; 2]; 2], ratio, viscosity), 0.5);
+        // The accelerations come after six numbers, two values in each cell and the velocity. No force accounts for a boost.
+        let mut numbers = flow.save();
+        let velocity = 6 + 2 * 16 * 32;
+        let faces = 17 * 32 + 16 * 33;
+        (velocity..velocity + faces).for_each(|face| numbers[face] = (boost - 1.0) * numbers[face + faces]);
+        assert!(flow.load(u32::MAX, &numbers));
         let faults = (0..2000).filter_map(|_| {
             let before = flow.save();
             let fault = flow.step(courant / flow.cfl_rates().accuracy).err();

@@ -19,7 +19,7 @@ const SPARE_SLICES: usize = 2;
 
 /// A node looks for a tip between these distances, in cells. The differences of a nearer node straddle the interface,
 /// and those of a further one magnify the distortion of the field.
-const DISTANCES: [f64; 2] = [0.7, 1.7];
+const DISTANCES: [f64; 2] = [0.5, 1.8];
 
 /// Along the normal, the second derivative of half a squared distance is 1. This is how far off it may be.
 const MAX_MISFIT: f64 = 0.25;
