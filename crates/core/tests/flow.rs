@@ -51,17 +51,16 @@ fn a_stiff_viscous_step_takes_hardly_more_iterations_on_a_finer_grid() {
 
 #[test]
 fn a_fault_leaves_the_last_good_state() {
-    for (ratio, viscosity, boost, expected) in [
-        (10.0, 0.01, 1e6, Fault::BlowUp),
-        (1e25, 0.01, 1.0, Fault::ViscosityNotConverged),
-        (1e25, 0.0, 1.0, Fault::PressureNotConverged),
+    // Each case multiplies one vector of the state: the velocity (0), or the acceleration by viscosity (2).
+    for (ratio, viscosity, vector, factor, expected) in [
+        (10.0, 0.01, 0, 1e8, Fault::BlowUp),
+        (10.0, 0.01, 2, 1e200, Fault::ViscosityNotConverged),
+        (1e25, 0.0, 0, 1.0, Fault::PressureNotConverged),
     ] {
         let (mut flow, mut courant) = (bubble([16, 32], [[Boundary::Slip; 2]; 2], ratio, viscosity), 0.5);
-        // The accelerations come after six numbers, two values in each cell and the velocity. No force accounts for a boost.
-        let mut numbers = flow.save();
-        let velocity = 6 + 2 * 16 * 32;
-        let faces = 17 * 32 + 16 * 33;
-        (velocity..velocity + faces).for_each(|face| numbers[face] = (boost - 1.0) * numbers[face + faces]);
+        flow.step(1e-3).unwrap();
+        let (mut numbers, faces) = (flow.save(), 17 * 32 + 16 * 33);
+        numbers[6 + 2 * 16 * 32 + vector * faces..][..faces].iter_mut().for_each(|value| *value *= factor);
         assert!(flow.load(u32::MAX, &numbers));
         let faults = (0..2000).filter_map(|_| {
             let before = flow.save();
