@@ -14,13 +14,13 @@ const { root, tarball, write } = projectWithPackage();
 const PAGE = `
   import { maskDistance } from "isofront";
   import { readField, writeField } from "isofront/io";
-  import { createPool } from "isofront/parallel";
+  import { createPool, useThreads } from "isofront/parallel";
   const field = readField(writeField({ data: [-1, -1, 1, 1, 3, 3], shape: [3, 2] }, "nii.gz"));
   const worker = new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
   const own = new Promise((resolve) => { worker.onmessage = ({ data }) => resolve(data); worker.onerror = resolve; });
   worker.postMessage(field);
   Promise.all([maskDistance(field, { label: -1 }), createPool({ workers: 2 }).signedDistance(field), own])
-    .then((results) => { document.title = results.map(({ data }) => data).join(" "); });`;
+    .then(async (results) => { document.title = results.map(({ data }) => data).join(" ") + " " + (await useThreads()).count; });`;
 const WORKER =
   'import { signedDistance } from "isofront"; onmessage = ({ data }) => postMessage(signedDistance(data));';
 const html = (script) =>
@@ -84,7 +84,8 @@ describe.runIf(CHROMIUM)("the library, a pool and a user's own worker run", () =
     const [page, errors] = [await browser.newPage(), []];
     page.on("pageerror", (error) => errors.push(error.message));
     await page.goto(server.origin + path);
-    const expected = Array(3).fill("-0.5,-0.5,0.5,0.5,1.5,1.5").join(" ");
+    // The page is not isolated, so it has one thread.
+    const expected = `${Array(3).fill("-0.5,-0.5,0.5,0.5,1.5,1.5").join(" ")} 1`;
     await expect.poll(async () => [await page.title(), errors], { timeout: 30_000 }).toEqual([expected, []]);
   });
 });
