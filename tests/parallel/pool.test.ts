@@ -209,6 +209,14 @@ describe("a call", () => {
     await pool.close();
   });
 
+  test("that is stopped at its last report of progress leaves its input whole too", async () => {
+    const [stop, data] = [new AbortController(), small.data.slice()];
+    const onProgress = (done) => done === 1 && stop.abort("too late");
+    const call = PAIR.signedDistance({ ...small, data }, { out: data, signal: stop.signal, onProgress });
+    await expect(call).rejects.toBe("too late");
+    expect(data).toEqual(small.data);
+  });
+
   test("is rejected if its worker dies, while its neighbour and the next call go on", async () => {
     const [[pool, threads], stop] = [watchedPool(2), new AbortController()];
     const [doomed, other] = [{}, { signal: stop.signal }].map((more) =>

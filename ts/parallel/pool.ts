@@ -60,6 +60,7 @@ export function poolOn(host: Host, given: unknown): Pool {
       return alone ? call(alone) : memory.use(call);
     });
     onProgress?.(1);
+    signal?.throwIfAborted();
     if (inPlace) await copyInto(out, 0, outputs.splice(0, 1, out)[0], host.pause);
     return outputs;
   }
