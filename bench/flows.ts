@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { cellGrid, type Field, type FlowOptions, measure, sample, TwoPhaseFlow } from "isofront";
 import { monitor, reader } from "../ts/core/transfer.js";
+import { OBJECTIONS } from "../ts/flow/faults.js";
 import { checkSettings, setupOf } from "../ts/flow/options.js";
 import { redistancerFor } from "../ts/front/redistancer.js";
 import { checkField } from "../ts/grid/field.js";
@@ -77,13 +78,14 @@ function iterations(number: 1 | 2, cells: number): string[] {
   const redistancer = redistancerFor(core, { load: () => WHOLE_CORE });
   const flow = core.Flow.create(
     axes,
-    reader("field", field.data, axes),
+    { field: reader("field", field.data, axes), velocity: axes.map(() => ({ values: [0] })), version: 0, numbers: [] },
     undefined,
     setup,
     redistancer,
     monitor("field", axes),
+    OBJECTIONS,
   );
-  if (!flow || flow.start(axes.map(() => ({ values: [0] }))) !== undefined) throw new Error("It did not start");
+  if (!flow) throw new Error("It did not start");
   const counts = (): number[] => [flow.pressureIterations(), flow.viscousIterations()];
   let [steps, first] = [0, counts()];
   for (let now = 0; now < 1; steps++) {

@@ -1,5 +1,5 @@
 // What the core reports when it cannot take a step.
-import type { Fault, Refusal } from "../../core/flow/exports.js";
+import type { Fault, Objections, Refusal } from "../../core/flow/exports.js";
 import { IsofrontError, type IsofrontErrorCode } from "../error.js";
 
 const FAULTS: Record<Fault, { code: IsofrontErrorCode; what: string; fix: string }> = {
@@ -40,8 +40,13 @@ const REFUSALS: Record<Refusal, string> = {
   "inflow-blocked": "The solid covers all of an inflow, so nothing can enter there. Move one of the two.",
   "no-way-out":
     'The inflow has no way out, and the fluids cannot be compressed. Make a side "open", and see that no solid blocks the way to it.',
+  damaged: "Its numbers are not those of a flow on its grid.",
 };
 
-export function throwOnRefusal(refusal: Refusal | undefined): void {
-  if (refusal) throw new IsofrontError("INVALID_OPTION", REFUSALS[refusal]);
-}
+/** Throws the reason why a flow was not made. */
+export const OBJECTIONS: Objections = {
+  refused(why) {
+    throw new IsofrontError(why === "damaged" ? "INVALID_DATA" : "INVALID_OPTION", REFUSALS[why]);
+  },
+  failed: (why) => throwOnFault(why),
+};

@@ -14,7 +14,7 @@ import { type Axis, cellRange, checkGrid, checkShape, nodeCount } from "../grid/
 import { allocate, checkField, fieldLike, isDoublePrecision } from "../grid/field.js";
 import type { Field, FieldData, ResultData } from "../grid/types.js";
 import { damaged, decodeCheckpoint, encodeCheckpoint, storable } from "./checkpoint.js";
-import { throwOnFault, throwOnRefusal } from "./faults.js";
+import { OBJECTIONS, throwOnFault } from "./faults.js";
 import { checkSettings, checkSolid, type Settings, setupOf } from "./options.js";
 import type { FlowOptions, FlowSummary } from "./types.js";
 
@@ -71,23 +71,21 @@ export class TwoPhaseFlow<T extends FieldData = FieldData> {
     this.#doublePrecision = saved?.doublePrecision ?? isDoublePrecision(field.data);
 
     const { core } = instantiate(flowFamily.load());
-    const values = saved ? undefined : reader("field.data", field.data, axes);
+    const start = saved
+      ? { version: saved.version, numbers: saved.numbers, velocity: [] }
+      : { version: 0, numbers: [], field: reader("field.data", field.data, axes), velocity: profiles };
     const flow = guard(core, () =>
       core.Flow.create(
         axes,
-        values,
+        start,
         this.#solid && reader("solid.data", this.#solid, axes),
         setupOf(settings, axes),
         redistancerFor(core, distanceFamily),
         monitor("field", axes),
+        OBJECTIONS,
       ),
     );
     this.#runner = new Runner("flow", core, flow, (target) => this.#step(target));
-    throwOnRefusal(this.#runner.call((flow) => flow.check()));
-    if (!saved) throwOnFault(this.#runner.call((flow) => flow.start(profiles)));
-    else if (!this.#runner.call((flow) => flow.load(saved.version, saved.numbers))) {
-      throw new IsofrontError("INVALID_DATA", "Its numbers are not those of a flow on its grid.");
-    }
   }
 
   /** The flow that `save` stored. It goes on exactly as that one would have. */

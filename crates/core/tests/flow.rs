@@ -1,14 +1,14 @@
 //! What the public API cannot show of a flow: its iterations, and the faults that its checks keep users from.
 
 use isofront_core::distance::{DirectRedistancer, Method};
-use isofront_core::flow::{Boundary, Fault, Flow, Setup, SideSetup};
+use isofront_core::flow::{Boundary, Fault, Flow, Setup, SideSetup, Start};
 use isofront_core::grid::{Axis, Grid};
 
-/// A bubble in a box of 1 by about 2.
-fn bubble([rows, columns]: [usize; 2], boundaries: [[Boundary; 2]; 2], ratio: f64, viscosity: f64) -> Flow {
+/// A box of 1 by about 2.
+fn setup([rows, columns]: [usize; 2], boundaries: [[Boundary; 2]; 2], ratio: f64, viscosity: f64) -> Setup {
     let h = 1.0 / rows as f64;
     let axis = |a: usize| Axis::uniform([rows, columns][a], 0.5 * h, h, boundaries[a][0] == Boundary::Periodic);
-    let setup = Setup {
+    Setup {
         grid: Grid { axes: vec![axis(0), axis(1)] },
         sides: [boundaries[0], boundaries[1], [Boundary::Slip; 2]]
             .map(|pair| pair.map(|kind| SideSetup { kind, ..SideSetup::default() })),
@@ -20,13 +20,16 @@ fn bubble([rows, columns]: [usize; 2], boundaries: [[Boundary; 2]; 2], ratio: f6
         gravity: [0.0, -1.0, 0.0],
         keep_volume: true,
         redistance: Some((Method::closest_point(4), None)),
-    };
+    }
+}
+
+fn bubble(shape @ [rows, columns]: [usize; 2], boundaries: [[Boundary; 2]; 2], ratio: f64, viscosity: f64) -> Flow {
+    let h = 1.0 / rows as f64;
     let distance = |cell: usize| ((cell / columns) as f64 * h - 0.47).hypot((cell % columns) as f64 * h - 0.5) - 0.25;
     let field: Vec<f64> = (0..rows * columns).map(distance).collect();
-    let (mut flow, rest) =
-        (Flow::new(setup, Some(&field), None, Box::new(DirectRedistancer)).unwrap(), vec![0.0; field.len()]);
-    flow.start(&[&rest, &rest]).unwrap();
-    flow
+    let rest = vec![0.0; field.len()];
+    let start = Start::Fresh { field: &field, velocity: &[&rest, &rest] };
+    Flow::new(setup(shape, boundaries, ratio, viscosity), None, start, Box::new(DirectRedistancer)).unwrap()
 }
 
 #[test]
@@ -61,7 +64,14 @@ fn a_fault_leaves_the_last_good_state() {
         flow.step(1e-3).unwrap();
         let (mut numbers, faces) = (flow.save(), 17 * 32 + 16 * 33);
         numbers[6 + 2 * 16 * 32 + vector * faces..][..faces].iter_mut().for_each(|value| *value *= factor);
-        assert!(flow.load(u32::MAX, &numbers));
+        let start = Start::Saved { version: u32::MAX, numbers: &numbers };
+        flow = Flow::new(
+            setup([16, 32], [[Boundary::Slip; 2]; 2], ratio, viscosity),
+            None,
+            start,
+            Box::new(DirectRedistancer),
+        )
+        .unwrap();
         let faults = (0..2000).filter_map(|_| {
             let before = flow.save();
             let fault = flow.step(courant / flow.cfl_rates().accuracy).err();

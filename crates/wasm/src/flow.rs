@@ -29,6 +29,7 @@ string_enum!(Refusal mirrors flow::Refusal {
     NoFluid = "no-fluid",
     InflowBlocked = "inflow-blocked",
     NoWayOut = "no-way-out",
+    Damaged = "damaged",
 });
 
 record! {
@@ -101,19 +102,43 @@ record! {
     }
 }
 
+record! {
+    /// See [`flow::Start`]. Without a field, the flow is that of the saved numbers.
+    FlowStart = "FlowStart" {
+        field: Option<Reader>,
+        velocity: Vec<Profile>,
+        version: u32,
+        numbers: Numbers,
+    }
+}
+
+#[wasm_bindgen(typescript_custom_section)]
+const OBJECTIONS: &str = "export interface Objections { refused(why: Refusal): void; failed(why: Fault): void }";
+
+#[wasm_bindgen]
+extern "C" {
+    /// It is told why a flow was not made.
+    #[wasm_bindgen(typescript_type = "Objections")]
+    pub type Objections;
+    #[wasm_bindgen(method)]
+    fn refused(this: &Objections, why: Refusal);
+    #[wasm_bindgen(method)]
+    fn failed(this: &Objections, why: Fault);
+}
+
 #[wasm_bindgen]
 pub struct Flow(flow::Flow);
 
 #[wasm_bindgen]
 impl Flow {
-    /// Without a field, the flow is to be loaded.
     pub fn create(
         axes: Vec<Axis>,
-        field: Option<Reader>,
+        start: &FlowStart,
         solid: Option<Reader>,
         given: &FlowSetup,
         redistancer: Redistancer,
         monitor: &Monitor,
+        objections: &Objections,
     ) -> Option<Flow> {
         let (fluids, gravity, sides) = ([given.inside(), given.outside()], given.gravity(), given.sides());
         let side = |own: &Side| flow::SideSetup {
@@ -134,16 +159,7 @@ impl Flow {
             keep_volume: given.keep_volume(),
             redistance: given.redistance().map(|method| ((&method).into(), every)),
         };
-        let [field, solid] = [&field, &solid].map(|reader| reader.as_ref().map(|reader| reader as _));
-        monitor.watch(|_| flow::Flow::new(setup, field, solid, Box::new(redistancer))).map(Self)
-    }
-
-    pub fn check(&self) -> Option<Refusal> {
-        self.0.check().err().map(Refusal::from)
-    }
-
-    pub fn start(&mut self, velocity: Vec<Profile>) -> Option<Fault> {
-        let components = values_of(&velocity);
+        let (field, components, numbers) = (start.field(), values_of(&start.velocity()), start.numbers());
         let sources = [0, 1, 2].map(|axis| {
             let values = components.get(axis).map_or(&[][..], Vec::as_slice);
             move |start: usize, into: &mut [f64]| match values {
@@ -151,7 +167,18 @@ impl Flow {
                 _ => into.copy_from_slice(&values[start..][..into.len()]),
             }
         });
-        self.0.start(&sources.each_ref().map(|source| source as _)).err().map(Fault::from)
+        let velocity = &sources.each_ref().map(|source| source as _);
+        let start = match &field {
+            Some(field) => flow::Start::Fresh { field, velocity },
+            None => flow::Start::Saved { version: start.version(), numbers: &numbers },
+        };
+        match flow::Flow::new(setup, solid.as_ref().map(|reader| reader as _), start, Box::new(redistancer)) {
+            Ok(flow) => return Some(Self(flow)),
+            Err(flow::NotStarted::Field(error)) => return monitor.watch(|_| Err(error)),
+            Err(flow::NotStarted::Refused(why)) => objections.refused(why.into()),
+            Err(flow::NotStarted::Failed(why)) => objections.failed(why.into()),
+        }
+        None
     }
 
     /// See [`flow::CflRates`].
@@ -171,10 +198,6 @@ impl Flow {
 
     pub fn save(&mut self) -> Vec<f64> {
         self.0.save()
-    }
-
-    pub fn load(&mut self, version: u32, numbers: &[f64]) -> bool {
-        self.0.load(version, numbers)
     }
 
     /// The iterations of all pressure solves so far, for the benchmarks.

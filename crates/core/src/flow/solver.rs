@@ -1,17 +1,15 @@
 //! A flow between its steps. It says how long one may be, and takes it whole or not at all.
 
-use super::convection::integrator_for;
-use super::domain::Domain;
-use super::level_set::{LevelSet, solid_distance};
-use super::momentum::{Momentum, State, cfl_rate};
-use super::solid::Solid;
-use super::volume::VolumeCorrection;
-use super::{Fault, Refusal, Setup};
-use super::{far_field, sides};
-use crate::Error;
-use crate::distance::{Method, Redistancer};
-use crate::front::integrator::RK3_FIFTH_ORDER_LIMIT;
-use crate::grid::Source;
+use crate::distance::Redistancer;
+use crate::flow::domain::Domain;
+use crate::flow::faults::Fault;
+use crate::flow::interface::level_set::LevelSet;
+use crate::flow::interface::volume::VolumeCorrection;
+use crate::flow::momentum::convection::integrator_for;
+use crate::flow::momentum::state::State;
+use crate::flow::momentum::step::Momentum;
+use crate::flow::setup::Setup;
+use crate::front::RK3_FIFTH_ORDER_LIMIT;
 use crate::simd::dot;
 
 /// Every limit on the step is scaled so that this Courant number suits it.
@@ -58,8 +56,8 @@ pub struct History {
 }
 
 pub struct Flow {
-    setup: Setup,
-    redistancer: Box<dyn Redistancer>,
+    pub(super) setup: Setup,
+    pub(super) redistancer: Box<dyn Redistancer>,
     pub(super) domain: Domain,
     pub(super) level_set: LevelSet,
     pub(super) state: State,
@@ -67,70 +65,13 @@ pub struct Flow {
     /// Scratch space.
     pub(super) momentum: Momentum,
     pub(super) next: State,
-    volume: VolumeCorrection,
+    pub(super) volume: VolumeCorrection,
 }
 
 impl Flow {
-    /// [`Self::start`] must follow, or else [`Self::load`] if there is no field.
-    pub fn new(
-        setup: Setup,
-        field: Option<&dyn Source<f64>>,
-        solid: Option<&dyn Source<f64>>,
-        redistancer: Box<dyn Redistancer>,
-    ) -> Result<Self, Error> {
-        let mut domain = Domain::new(&setup);
-        let distance = solid.map(|solid| solid_distance(&domain, solid, &*redistancer)).transpose()?;
-        domain.add_cells(distance.map(|distance| Solid::new(&domain, distance)));
-        let level_set = LevelSet::new(&domain, field, &*redistancer)?;
-        far_field::set_fluids(&mut domain, &level_set);
-        let ([state, next], history) = ([(); 2].map(|()| State::at_rest(&domain)), History::default());
-        let (volume, momentum) = (VolumeCorrection::new(&level_set), Momentum::new(&domain));
-        Ok(Self { setup, redistancer, domain, level_set, state, history, momentum, next, volume })
-    }
-
-    pub fn check(&self) -> Result<(), Refusal> {
-        sides::check_inflow(&self.domain)
-    }
-
-    pub(super) fn set_far_field(&mut self) {
-        let Self { domain, level_set, momentum, .. } = self;
-        far_field::set_fluids(domain, level_set);
-        level_set.fill_margins(domain, false);
-        far_field::find_pressure(domain, level_set, &mut momentum.mixture, &mut momentum.jumps);
-    }
-
     /// Makes the present state that which the next step starts from.
     pub(super) fn commit(&mut self) {
-        self.level_set.find_entries(&mut self.domain, &self.state.velocity);
-        self.level_set.commit(&self.domain);
-    }
-
-    /// Sets the velocity from its components in the cells, and finds the accelerations that the first step needs.
-    pub fn start(&mut self, velocity: &[&dyn Source<f64>]) -> Result<(), Fault> {
-        self.level_set.fill(&self.domain);
-        self.set_far_field();
-        self.domain.fill_velocity(&mut self.next.velocity, 1.0);
-        self.level_set.find_entries(&mut self.domain, &self.next.velocity);
-        self.level_set.fill(&self.domain);
-        self.level_set.commit(&self.domain);
-        self.momentum.mixture.update(&self.domain, &self.level_set);
-        let given = self.read_velocity(velocity);
-        self.momentum.make_solenoidal(&self.domain, [&given, &self.next.velocity], &mut self.state.velocity)?;
-        self.state.cfl_rate = cfl_rate(&self.domain, &self.state.velocity);
-        self.history.first_speed = self.state.cfl_rate;
-        self.commit();
-        if self.domain.sides.as_flattened().iter().any(|side| side.fluid.is_some() && side.is_entering.contains(&true))
-        {
-            // A fluid that comes in may bring a new interface.
-            self.level_set.fill(&self.domain);
-            self.level_set.commit(&self.domain);
-            let done = self.level_set.redistance(&self.domain, Method::closest_point(4), &*self.redistancer);
-            done.map_err(|_| Fault::RedistancingNotConverged)?;
-            self.level_set.commit(&self.domain);
-        }
-        self.solve_pressure()?;
-        std::mem::swap(&mut self.state, &mut self.next);
-        Ok(())
+        self.level_set.commit(&mut self.domain, &self.state.velocity);
     }
 
     /// Finds the pressure and the accelerations of this moment, as the next state.
@@ -170,7 +111,7 @@ impl Flow {
 
     /// A multiple of the speed that the lighter fluid would get from all the energy there is.
     fn speed_limit(&self) -> f64 {
-        let Domain { densities, surface_tension, gravity, mesh, .. } = self.domain;
+        let (Domain { densities, surface_tension, gravity, .. }, mesh) = (&self.domain, self.domain.mesh);
         let (gravity, size) = (gravity.map(f64::abs).iter().sum::<f64>(), mesh.shape.iter().sum::<usize>() as f64);
         let fall = (gravity * size * self.domain.largest_cell()).sqrt() + gravity * self.history.time;
         BLOW_UP_FACTOR * (self.history.first_speed + self.domain.driven_rate + fall + surface_tension.sqrt())
@@ -213,7 +154,6 @@ impl Flow {
             if !is_unfinished && (pass > 0 || domain.wetting == 0.0) {
                 break;
             }
-            level_set.fill_margins(domain, false);
         }
         *history = History { time: history.time + dt, steps, travel, ..*history };
         std::mem::swap(state, next);
@@ -222,10 +162,10 @@ impl Flow {
 
     /// How many iterations the pressure and the viscosity have taken so far.
     pub fn iterations(&self) -> [f64; 2] {
-        let Momentum { projection, viscosity, .. } = &self.momentum;
+        let Momentum { projection, diffusion, .. } = &self.momentum;
         [
             projection.conjugate_gradient.iterations,
-            viscosity.as_ref().map_or(0.0, |viscosity| viscosity.conjugate_gradient.iterations),
+            diffusion.as_ref().map_or(0.0, |diffusion| diffusion.conjugate_gradient.iterations),
         ]
     }
 }

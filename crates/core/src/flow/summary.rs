@@ -1,9 +1,9 @@
 //! The sums that users want of a flow, in their units: where each fluid is, how it moves, and its force on the solids.
 
-use super::Fault;
-use super::dual::{DualBox, all_boxes};
-use super::mesh::{for_each_index, moved};
-use super::solver::Flow;
+use crate::flow::faults::Fault;
+use crate::flow::grid::mesh::{for_each_index, moved};
+use crate::flow::interface::dual::{DualBox, all_boxes};
+use crate::flow::solver::Flow;
 use crate::geometry::unwrapped_centre;
 use crate::simd::{at, at_mut, dot, each, fast_max};
 use std::f64::consts::TAU;
@@ -107,11 +107,11 @@ impl Flow {
             let pressure = self.next.pressure[place] - mean - weight;
             force = each(|a| force[a] - pressure * wall[a] + pull * (wall[a] - dot(wall, normal) * normal[a]));
         });
-        if let Some(viscosity) = &mut self.momentum.viscosity {
+        if let Some(diffusion) = &mut self.momentum.diffusion {
             let scale = self.state.cfl_rate + 1e-100;
             let velocity: Vec<f32> = self.state.velocity.iter().map(|value| (value / scale) as f32).collect();
             let (mut forces, mut sums) = (mesh.zero_vector(), [0.0; 3]);
-            viscosity.stresses.apply_where::<false>(domain, &velocity, &mut forces, [0.0, -1.0, 0.0]);
+            diffusion.stresses.apply_where::<false>(domain, &velocity, &mut forces, [0.0, -1.0, 0.0]);
             for axis in mesh.axes() {
                 for_each_index(mesh.indices(0), |face| {
                     if face[axis] > 0 || domain.periodic[axis] {
@@ -120,7 +120,7 @@ impl Flow {
                     }
                 });
             }
-            for &(place, friction) in &viscosity.stresses.viscosities.friction {
+            for &(place, friction) in &diffusion.stresses.viscosity.friction {
                 let (axis, own) = (place as usize / mesh.size, place as usize % mesh.size);
                 sums[axis] += f64::from(solid.apertures[axis][own] * friction * velocity[place as usize]);
             }

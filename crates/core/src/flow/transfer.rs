@@ -1,10 +1,11 @@
 //! A flow's values on their way in and out: at the centres of the cells in the caller's units, or as a checkpoint.
 
-use super::mesh::{Ghosts, StaggeredMesh, for_each_index};
-use super::momentum::cfl_rate;
-use super::solid::Solid;
-use super::solver::Flow;
-use super::{Boundary, Fault};
+use crate::flow::boundary::solid::Solid;
+use crate::flow::faults::{Fault, Refusal};
+use crate::flow::grid::mesh::{Ghosts, StaggeredMesh, for_each_index};
+use crate::flow::momentum::state::cfl_rate;
+use crate::flow::setup::Boundary;
+use crate::flow::solver::Flow;
 use crate::grid::{RowWriter, Sink, Source};
 
 impl Flow {
@@ -86,7 +87,8 @@ impl Flow {
         for number in [first_speed, time, steps, travel, &mut state.acceleration, &mut state.decay] {
             visit(std::slice::from_mut(number));
         }
-        visit_rows(&self.level_set.mesh.clone(), self.level_set.values_mut(), 0, visit);
+        let own = self.level_set.mesh;
+        self.level_set.change(&self.domain, |values| visit_rows(&own, values, 0, visit));
         visit_rows(&mesh, &mut state.pressure, 0, visit);
         for vector in [&mut state.velocity, &mut state.pressure_acceleration, &mut state.viscous_acceleration] {
             mesh.axes().for_each(|axis| visit_rows(&mesh, &mut vector[axis * mesh.size..], 1 << axis, visit));
@@ -107,15 +109,14 @@ impl Flow {
         numbers
     }
 
-    /// Returns whether the numbers could have been saved by a flow with this setup.
-    pub fn load(&mut self, version: u32, numbers: &[f64]) -> bool {
+    pub(super) fn load(&mut self, version: u32, numbers: &[f64]) -> Result<(), Refusal> {
         let mut count = 0;
         self.visit_state(version, &mut |values| {
             numbers.get(count..count + values.len()).into_iter().for_each(|given| values.copy_from_slice(given));
             count += values.len();
         });
         if count != numbers.len() || !numbers.iter().all(|number| number.is_finite()) {
-            return false;
+            return Err(Refusal::Damaged);
         }
         self.domain.fill_velocity(&mut self.state.velocity, 1.0);
         self.state.cfl_rate = cfl_rate(&self.domain, &self.state.velocity);
@@ -124,7 +125,7 @@ impl Flow {
             self.set_far_field();
         }
         self.commit();
-        true
+        Ok(())
     }
 }
 

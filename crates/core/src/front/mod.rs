@@ -11,34 +11,39 @@
 //! 2. [`AnyFront::accept`], or [`AnyFront::undo`].
 //! 3. [`AnyFront::redistance`], if it is due.
 
-pub(crate) mod band;
+mod band;
 mod blow_up;
+mod carried;
 mod comparison;
 mod curvature;
-pub(crate) mod field;
-pub(crate) mod integrator;
-pub(crate) mod metrics;
-pub(crate) mod motion;
+mod field;
+mod integrator;
+mod metrics;
+mod motion;
 mod normal;
 mod points;
 mod regions;
 mod scheme;
-pub(crate) mod schemes;
+mod schemes;
 mod slope_stats;
 mod sources;
 mod stepper;
-pub(crate) mod transport;
-pub(crate) mod update;
+mod transport;
+mod update;
+mod upwind;
 
 use crate::Error;
 use crate::distance::Redistancer;
 use crate::grid::{Grid, Lattice, Source};
 use crate::simd::Real;
 
+pub(crate) use carried::CarriedField;
 pub use integrator::Integrator;
+pub(crate) use integrator::RK3_FIFTH_ORDER_LIMIT;
 pub use motion::{Given, Motion, MotionKind};
 pub use schemes::SchemeName;
 pub use stepper::AnyFront;
+pub(crate) use upwind::Upwind;
 
 #[derive(Clone, Copy)]
 pub struct Options {

@@ -8,11 +8,11 @@
 //! is a jump, which is constant on a level surface at any slant. The solver keeps `ρg` and the whole pressure, so only the
 //! difference between the two forms is added here.
 
-use super::domain::Domain;
-use super::lanes::{double, quads, quads_mut, single, widen};
-use super::level_set::LevelSet;
-use super::mesh::{Index, moved};
-use super::mixture::Mixture;
+use crate::flow::domain::Domain;
+use crate::flow::grid::mesh::{Index, moved};
+use crate::flow::interface::level_set::LevelSet;
+use crate::flow::interface::mixture::Mixture;
+use crate::simd::lanes::{double, quads, quads_mut, single, widen};
 use crate::simd::{dot, each};
 use wide::{f32x4, f64x4};
 

@@ -2,9 +2,9 @@
 //!
 //! A box is named by the cell at its low corner. One that straddles a side of the domain ends there.
 
-use super::Boundary;
-use super::domain::Domain;
-use super::mesh::{Index, StaggeredMesh};
+use crate::flow::domain::Domain;
+use crate::flow::grid::mesh::{Index, StaggeredMesh};
+use crate::flow::setup::Boundary;
 use crate::geometry::{Moments, cell_measures};
 use crate::simd::{at, each, fast_max, fast_min};
 use std::ops::Range;

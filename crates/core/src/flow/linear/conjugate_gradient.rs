@@ -2,8 +2,8 @@
 //!
 //! The vectors are in single precision, and only the sum of the steps is in double.
 
-use super::lanes::{Largest, double, single, widen};
-use super::mesh::Plane;
+use crate::flow::grid::mesh::Plane;
+use crate::simd::lanes::{Largest, double, single, widen};
 use wide::f32x4;
 
 /// A squared error is zero to single precision if it is below this fraction of the first, or below the square of that

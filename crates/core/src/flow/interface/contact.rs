@@ -3,11 +3,11 @@
 //! Past a wall it is its own mirror image, tilted so that the interface meets the wall at the contact angle. Its curvature
 //! then pulls the interface towards that angle. Where fluid enters, it is the level set of that fluid.
 
-use super::Boundary;
-use super::domain::Domain;
-use super::mesh::{Index, StaggeredMesh, for_each_index, moved};
-use super::sides::Border;
-use super::solid::Solid;
+use crate::flow::boundary::side::Border;
+use crate::flow::boundary::solid::Solid;
+use crate::flow::domain::Domain;
+use crate::flow::grid::mesh::{Index, StaggeredMesh, for_each_index, moved};
+use crate::flow::setup::Boundary;
 use crate::simd::{at, at_mut, dot, each, fast_clamp, fast_max, fast_min};
 
 /// Cells up to this deep in a solid are mirror images. Deeper ones only copy a neighbour.
@@ -119,7 +119,7 @@ impl Contact {
             let is_wall = own.kind != Boundary::Open && !(domain.axisymmetric && axis + side == 0);
             let wetting = if is_wall { self.wetting } else { 0.0 };
             let is_tilted = wetting != 0.0 || self.is_aslant();
-            if !is_tilted && !own.passes_fluid() {
+            if !is_tilted && !own.kind.passes_fluid() {
                 continue;
             }
             for_each_index(mesh.across(axis, depths), |index| {

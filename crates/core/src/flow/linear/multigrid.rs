@@ -7,8 +7,8 @@
 //! ratio of the densities. The smoother is two Jacobi sweeps with Chebyshev's weights: it needs no colouring, and so
 //! fills the vectors, keeps symmetry, and suits a periodic axis of odd length.
 
-use super::lanes::{quads, quads_mut, single, within};
-use super::mesh::{Index, Plane, StaggeredMesh};
+use crate::flow::grid::mesh::{Index, Plane, StaggeredMesh};
+use crate::simd::lanes::{quads, quads_mut, single, within};
 use crate::simd::{at, at_mut, each, fast_min};
 use wide::f32x4;
 
@@ -43,7 +43,7 @@ struct Level {
 }
 
 pub struct Multigrid {
-    pub finest: Matrix,
+    finest: Matrix,
     levels: Vec<Level>,
     /// How many of the levels are in use.
     depth: usize,
@@ -85,8 +85,9 @@ impl Multigrid {
         Self { finest: Matrix::new(mesh, periodic, has_masses), levels, depth: 0 }
     }
 
-    /// Must follow a change of the finest matrix. Where the masses outweigh the conductances, no more levels are needed.
-    pub fn prepare(&mut self, most_levels: usize) {
+    /// Changes the finest matrix, and makes the others from it. Where the masses outweigh the conductances, no more levels are needed.
+    pub fn set_matrix(&mut self, most_levels: usize, set: impl FnOnce(&mut Matrix)) {
+        set(&mut self.finest);
         self.finest.invert_diagonal();
         self.depth = self.levels.len().min(most_levels);
         let mut finer = &self.finest;

@@ -3,17 +3,12 @@
 //!
 //! The stages are not projected. They get the other accelerations of the last step instead, which is second order.
 
-use super::consistent_transport::ConsistentTransport;
-use super::domain::Domain;
-use super::lanes::{double, narrow, single, widen, within};
-use super::mesh::Plane;
-use super::momentum::State;
-use crate::front::band::{CHUNK, Marks, Quad};
-use crate::front::integrator::Integrator;
-use crate::front::metrics::Metrics;
-use crate::front::schemes::SchemeName;
-use crate::front::transport::{AdvectingVelocity, Chunk, Kernel};
-use crate::simd::each;
+use crate::flow::domain::Domain;
+use crate::flow::grid::mesh::Plane;
+use crate::flow::momentum::consistent_transport::ConsistentTransport;
+use crate::flow::momentum::state::State;
+use crate::front::{Integrator, Upwind};
+use crate::simd::lanes::{double, narrow, single, widen, within};
 use wide::f32x4;
 
 /// Below this Courant number two stages will do: what they let grow, upwinding damps far more.
@@ -25,11 +20,7 @@ pub fn integrator_for(courant: f64) -> Integrator {
 
 pub struct Convection {
     consistent_transport: ConsistentTransport,
-    metrics: Metrics<f32>,
-    kernel: Kernel<f32>,
-    /// Scratch space for a chunk.
-    places: [Quad; CHUNK],
-    advecting: [[f32; 4]; CHUNK],
+    upwind: Upwind,
 }
 
 /// The vectors of a step, in memory that the caller lends.
@@ -51,23 +42,8 @@ fn halves(vector: &mut [f64]) -> (&mut [f32], &mut [f32]) {
 
 impl Convection {
     pub fn new(domain: &Domain) -> Self {
-        // A front pads its axes at the start, and a flow at the end.
-        let skipped = 3 - domain.mesh.dimensions;
-        let own = |axis: usize| (axis + 3 - skipped) % 3;
-        let inverse_widths = [0, 1, 2].map(|axis| vec![domain.spacing[own(axis)].recip() as f32]);
-        let metrics = Metrics {
-            axes: skipped..3,
-            strides: each(|axis| domain.mesh.strides[own(axis)]),
-            stretched: [false; 3],
-            inverse_widths,
-        };
-        Self {
-            consistent_transport: ConsistentTransport::new(domain),
-            metrics,
-            kernel: SchemeName::Weno5.kernel(),
-            places: [Quad { place: 0, index: [0; 3] }; CHUNK],
-            advecting: [[0.0; 4]; CHUNK],
-        }
+        let upwind = Upwind::new(domain.mesh.dimensions, domain.mesh.strides, domain.spacing);
+        Self { consistent_transport: ConsistentTransport::new(domain), upwind }
     }
 
     /// Sets `mean` to the mean acceleration over a step, from the `heaviside` of the outer fluid and the `state` at its start.
@@ -94,8 +70,9 @@ impl Convection {
             own.set_stage(domain, time, rate_scale * step);
             domain.fill_velocity(own.stage, 1.0 / speed);
             for plane in domain.mesh.planes() {
-                for done in (0..plane.quads).step_by(CHUNK) {
-                    let chunk = Plane { first: plane.first + 4 * done, quads: CHUNK.min(plane.quads - done) };
+                for done in (0..plane.quads).step_by(Upwind::MAX_QUADS) {
+                    let chunk =
+                        Plane { first: plane.first + 4 * done, quads: Upwind::MAX_QUADS.min(plane.quads - done) };
                     domain.mesh.axes().for_each(|axis| self.add_rates(domain, &mut own, axis, chunk, weight));
                 }
             }
@@ -117,35 +94,26 @@ impl Convection {
         [own.stage, own.start, own.other_change, own.rates].into_iter().for_each(|vector| vector.fill(0.0));
     }
 
-    /// For one component, on no more quads than a chunk has.
+    /// For one component, on no more quads than the upwind loops take.
     #[inline(never)]
-    fn add_rates(&mut self, domain: &Domain, own: &mut Stages, axis: usize, part: Plane, weight: f32) {
-        let (mesh, count) = (&domain.mesh, part.quads.min(CHUNK));
-        let part = Plane { quads: count, ..part };
+    fn add_rates(&self, domain: &Domain, own: &mut Stages, axis: usize, part: Plane, weight: f32) {
+        let (mesh, stage) = (&domain.mesh, &*own.stage);
         let (volumes, quarter) = (part.view(&domain.volumes[axis], 0), f32x4::splat(0.25 * weight));
-        let Self { places, advecting: values, .. } = self;
-        (0..count).for_each(|k| places[k].place = (part.first + 4 * k) as u32);
-        let marks = Marks { follows: u64::MAX, ..Marks::default() };
-        let chunk =
-            Chunk { metrics: &self.metrics, values: &own.stage[axis * mesh.size..], quads: &places[..count], marks };
-        let rates = own.rates[axis * mesh.size + part.first..].as_chunks_mut().0;
-        for along in mesh.axes() {
+        let component = |along: usize| {
             // Another component is the mean of its four faces around this one.
             let (back, side) = if along == axis { (0, 0) } else { (-mesh.step(axis), mesh.step(along)) };
             let [a, b, c, d] =
-                [0, back, side, back + side].map(|offset| part.view(&own.stage[along * mesh.size..], offset));
-            // A bit for each quad with a lane whose sign bit is clear, and for each with one whose sign bit is set.
-            let mut sides = [0u64; 2];
-            for k in (0..count).rev() {
-                let advecting =
-                    within(volumes[k], ((single(a[k]) + single(b[k])) + (single(c[k]) + single(d[k]))) * quarter);
-                let signs = u64::from(advecting.to_bitmask());
-                sides = [2 * sides[0] + ((30 - signs) >> 4), 2 * sides[1] + ((15 + signs) >> 4)];
-                values[k] = advecting.to_array();
+                [0, back, side, back + side].map(|offset| part.view(&stage[along * mesh.size..], offset));
+            move |k: usize| {
+                within(volumes[k], ((single(a[k]) + single(b[k])) + (single(c[k]) + single(d[k]))) * quarter)
             }
-            let advecting = AdvectingVelocity { values: &values[..], sides };
-            (0..2).for_each(|side| (self.kernel)(&chunk, 3 - mesh.dimensions + along, side, advecting, rates));
-        }
+        };
+        self.upwind.add(
+            &stage[axis * mesh.size..],
+            part.first,
+            component,
+            part.view_mut(&mut own.rates[axis * mesh.size..]),
+        );
     }
 }
 

@@ -7,12 +7,12 @@
 //! The friction of a solid is stiff in any step, and Crank and Nicolson's takes it at its end. It acts only where the
 //! velocity is of the order of a cell's width, so that too is second order.
 
-use super::conjugate_gradient::{ConjugateGradient, StoppingRule};
-use super::domain::Domain;
-use super::lanes::{double, narrow, single, widen};
-use super::level_set::LevelSet;
-use super::mixture::Mixture;
-use super::stresses::{Operator, Stresses};
+use crate::flow::domain::Domain;
+use crate::flow::interface::level_set::LevelSet;
+use crate::flow::interface::mixture::Mixture;
+use crate::flow::linear::conjugate_gradient::{ConjugateGradient, StoppingRule};
+use crate::flow::viscous::stresses::{Operator, Stresses};
+use crate::simd::lanes::{double, narrow, single, widen};
 
 /// The largest product of the step and a rate of decay in a step that is not stiff. One that is longer than usual is nearer to the
 /// limit of capillary waves, so the bound falls in proportion.
@@ -28,14 +28,14 @@ const MIN_MULTIGRID_STIFFNESS: f64 = 16.0;
 const BASE_ITERATIONS: u32 = 200;
 const ITERATIONS_PER_CELL: u32 = 50;
 
-pub struct Viscosity {
+pub struct Diffusion {
     pub stresses: Stresses,
     pub conjugate_gradient: ConjugateGradient,
     is_stiff: bool,
 }
 
 /// A step of `dt` from a `velocity`, whose largest value is about `speed`, under the `others` accelerations.
-pub struct Problem<'a> {
+pub struct ViscousStep<'a> {
     pub velocity: &'a [f64],
     pub others: &'a [f64],
     pub dt: f64,
@@ -43,7 +43,7 @@ pub struct Problem<'a> {
     pub tolerance: f64,
 }
 
-impl Viscosity {
+impl Diffusion {
     pub fn new(domain: &Domain) -> Self {
         let conjugate_gradient =
             ConjugateGradient::new(domain.mesh.dimensions * domain.mesh.size, domain.planes.clone());
@@ -53,7 +53,7 @@ impl Viscosity {
     /// Sets the matrix for a step, and returns whether that is stiff.
     pub fn prepare(&mut self, domain: &Domain, level_set: &LevelSet, mixture: &Mixture, [dt, usual]: [f64; 2]) -> bool {
         let viscosity = domain.largest_viscosity();
-        self.stresses.set_viscosities(domain, level_set);
+        self.stresses.set_viscosity(domain, level_set);
         let stiffness = dt * viscosity * self.stresses.set_faces(domain, mixture);
         self.is_stiff = 2.0 * stiffness > MAX_CRANK_NICOLSON_STIFFNESS * (usual / dt).min(1.0);
         let (diffusion, implicit) = (self.implicit_weight() * dt * viscosity, self.implicit_weight() * stiffness);
@@ -70,7 +70,7 @@ impl Viscosity {
     }
 
     /// Improves `mean`, a guess at the mean viscous acceleration over the step.
-    pub fn solve(&mut self, domain: &Domain, problem: &Problem, mean: &mut [f64]) -> bool {
+    pub fn solve(&mut self, domain: &Domain, problem: &ViscousStep, mean: &mut [f64]) -> bool {
         let (implicit, force) = (self.implicit_weight(), domain.largest_viscosity() * problem.speed);
         let max_iterations = BASE_ITERATIONS + ITERATIONS_PER_CELL * domain.mesh.shape.iter().sum::<usize>() as u32;
         let stopping = StoppingRule { tolerance: problem.tolerance / force, max_iterations };
@@ -87,7 +87,7 @@ impl Viscosity {
 
     /// Sets the residual of a `guess`, with the force taken at the velocity that it gives after `time`.
     #[inline(never)]
-    fn load(&mut self, domain: &Domain, problem: &Problem, guess: &[f64], time: f64, of_guess: f64) {
+    fn load(&mut self, domain: &Domain, problem: &ViscousStep, guess: &[f64], time: f64, of_guess: f64) {
         let (ConjugateGradient { residual, direction: velocity, .. }, factor) =
             (&mut self.conjugate_gradient, 1.0 / problem.speed);
         for plane in &domain.planes {
@@ -111,7 +111,7 @@ impl Viscosity {
                 residual[k] = (single(residual[k]) - narrow(widen(masses[k]) * double(guess[k]) * of_guess)).to_array();
             }
         }
-        for &(place, friction) in self.stresses.viscosities.friction.iter().filter(|_| !self.is_stiff) {
+        for &(place, friction) in self.stresses.viscosity.friction.iter().filter(|_| !self.is_stiff) {
             residual[place as usize] -=
                 friction * ((problem.others[place as usize] + guess[place as usize]) * time * factor) as f32;
         }

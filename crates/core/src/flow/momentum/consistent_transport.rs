@@ -4,17 +4,17 @@
 //! density that is carried here lasts for one step, after which the level set gives it again (Desjardins and Moureau,
 //! CTR Summer Program 2010). Values between the faces are upwind, with limited slopes. Reach: 2.
 
-use super::domain::Domain;
-use super::lanes::{quads, quads_mut, single, within};
-use super::mixture::blend;
+use crate::flow::domain::Domain;
+use crate::flow::interface::mixture::blend;
 use crate::simd::each;
+use crate::simd::lanes::{quads, quads_mut, single, within};
 use wide::f32x4;
 
 /// A face keeps at least this fraction of its mass through a step, so that momentum over mass stays bounded.
 const MIN_REMAINING_MASS: f32 = 0.2;
 
 /// Four faces, of which some have a density that differs from a neighbour's.
-struct Quad {
+struct MixedFaces {
     axis: usize,
     place: usize,
     lanes: f32x4,
@@ -27,21 +27,21 @@ struct Quad {
 }
 
 pub struct ConsistentTransport {
-    quads: Vec<Quad>,
+    mixed: Vec<MixedFaces>,
     /// On the faces, in the present stage.
     densities: Vec<f32>,
 }
 
 impl ConsistentTransport {
     pub fn new(domain: &Domain) -> Self {
-        Self { quads: Vec::new(), densities: domain.mesh.zero_vector() }
+        Self { mixed: Vec::new(), densities: domain.mesh.zero_vector() }
     }
 
     /// Finds the faces whose density differs from a neighbour's, given the fraction of the outer fluid in each cell.
     #[inline(never)]
     pub fn start(&mut self, domain: &Domain, heaviside: &[f32]) {
         let (mesh, fluids) = (&domain.mesh, domain.densities.map(|density| density as f32));
-        self.quads.clear();
+        self.mixed.clear();
         for (axis, densities) in self.densities.chunks_mut(mesh.size).enumerate().filter(|_| fluids[0] != fluids[1]) {
             for plane in mesh.planes() {
                 let (before, after, faces) =
@@ -58,7 +58,7 @@ impl ConsistentTransport {
                     let lanes = within(volumes[k], a | b | c | d | e | f);
                     if lanes.any() {
                         let (place, first_density, zero) = (plane.first + 4 * k, single(own[k]), f32x4::ZERO);
-                        self.quads.push(Quad {
+                        self.mixed.push(MixedFaces {
                             axis,
                             place,
                             lanes,
@@ -83,18 +83,18 @@ impl ConsistentTransport {
         weight: f32,
     ) {
         let (mesh, factors) = (&domain.mesh, domain.spacing.map(|width| 0.5 * weight / width as f32));
-        for quad in &mut self.quads {
-            let (axis, place) = (quad.axis, quad.axis * mesh.size + quad.place);
+        for faces in &mut self.mixed {
+            let (axis, place) = (faces.axis, faces.axis * mesh.size + faces.place);
             let get = |values: &[f32], place: usize, offset: isize| {
                 single(quads(values, place.wrapping_add_signed(offset), 1)[0])
             };
             let reference = get(start, place, 0) + get(other_change, place, 0) * stage_time;
             for along in mesh.axes() {
-                let (step, carrier) = (mesh.step(along), along * mesh.size + quad.place);
+                let (step, carrier) = (mesh.step(along), along * mesh.size + faces.place);
                 let u: [f32x4; 5] = each(|i| get(velocity, place, (i as isize - 2) * step));
                 let rho: [f32x4; 5] = each(|i| get(&self.densities, place, (i as isize - 2) * step));
                 let (low, high) = (u[1].fast_min(u[3]), u[1].fast_max(u[3]));
-                quad.range = [quad.range[0].fast_min(reference - high), quad.range[1].fast_max(reference - low)];
+                faces.range = [faces.range[0].fast_min(reference - high), faces.range[1].fast_max(reference - low)];
                 for side in 0..2 {
                     let offset = side as isize * step;
                     let advecting = get(velocity, carrier, offset) + get(velocity, carrier, offset - mesh.step(axis));
@@ -103,8 +103,8 @@ impl ConsistentTransport {
                         |v: [f32x4; 5]| -> [f32x4; 3] { each(|i| forward.select(v[side + i], v[side + 3 - i])) };
                     let (density, carried) = (minmod(upwind(rho)), minmod(upwind(u)));
                     let outward = advecting * (factors[along] * (2.0 * side as f32 - 1.0));
-                    quad.mass += outward * (density - rho[2]);
-                    quad.momentum += outward * (density * (carried - reference) - rho[2] * (u[2] - reference));
+                    faces.mass += outward * (density - rho[2]);
+                    faces.momentum += outward * (density * (carried - reference) - rho[2] * (u[2] - reference));
                 }
             }
         }
@@ -117,17 +117,17 @@ impl ConsistentTransport {
     #[inline(never)]
     pub fn finish_stage(&mut self, domain: &Domain, [time, least]: [f32; 2], rates: &mut [f32]) {
         let (mesh, inverse_time) = (&domain.mesh, time.max(1e-20).recip());
-        for quad in &self.quads {
-            let place = quad.axis * mesh.size + quad.place;
+        for faces in &self.mixed {
+            let place = faces.axis * mesh.size + faces.place;
             // Only a step beyond the usual Courant number can empty a face.
-            let density = (quad.first_density - quad.mass * time).fast_max(quad.first_density * MIN_REMAINING_MASS);
-            let rate = quad.momentum / density.fast_max(quad.mass * -least);
-            let [low, high] = quad.range.map(|gap| gap * inverse_time);
+            let density = (faces.first_density - faces.mass * time).fast_max(faces.first_density * MIN_REMAINING_MASS);
+            let rate = faces.momentum / density.fast_max(faces.mass * -least);
+            let [low, high] = faces.range.map(|gap| gap * inverse_time);
             let rates = &mut quads_mut(rates, place, 1)[0];
-            *rates = quad.lanes.select(rate.fast_max(low).fast_min(high), single(*rates)).to_array();
-            quads_mut(&mut self.densities, place, 1)[0] = quad.lanes.select(density, quad.first_density).to_array();
+            *rates = faces.lanes.select(rate.fast_max(low).fast_min(high), single(*rates)).to_array();
+            quads_mut(&mut self.densities, place, 1)[0] = faces.lanes.select(density, faces.first_density).to_array();
         }
-        for (axis, densities) in self.densities.chunks_mut(mesh.size).enumerate().filter(|_| !self.quads.is_empty()) {
+        for (axis, densities) in self.densities.chunks_mut(mesh.size).enumerate().filter(|_| !self.mixed.is_empty()) {
             mesh.fill(densities, domain.ghosts(None), Some(axis), 2);
         }
     }

@@ -3,9 +3,9 @@
 //! The step is the integral of a hat, one cell wide on either side. As the paper's sine does, it gives a flat interface
 //! the same mass wherever that lies between the nodes. A face takes the mean of its two cells.
 
-use super::domain::Domain;
-use super::lanes::{double, narrow, quads, quads_mut, single};
-use super::level_set::LevelSet;
+use crate::flow::domain::Domain;
+use crate::flow::interface::level_set::LevelSet;
+use crate::simd::lanes::{double, narrow, quads, quads_mut, single};
 use wide::{f32x4, f64x4};
 
 /// A property of the mixture. This form is exact in either fluid, however small its value.

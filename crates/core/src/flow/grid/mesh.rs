@@ -6,7 +6,7 @@
 //!
 //! A vector has one such array for each axis, one after the other.
 
-use super::lanes::{double, quads, quads_mut};
+use crate::simd::lanes::{double, quads, quads_mut};
 use crate::simd::{Real, at, at_mut, each, span_mut};
 use std::ops::Range;
 use wide::f64x4;

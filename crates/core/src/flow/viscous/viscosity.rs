@@ -7,13 +7,13 @@
 //! Around a stiff body, though, any part taken side by side would bind the thinner fluid to the body's steps, and make the
 //! body too large. So shear takes that part only as far as the interface curves around the thinner fluid.
 
-use super::Boundary;
-use super::domain::Domain;
-use super::lanes::{double, narrow, quads, quads_mut, single};
-use super::level_set::LevelSet;
-use super::mesh::Plane;
-use super::mixture::blend;
+use crate::flow::domain::Domain;
+use crate::flow::grid::mesh::Plane;
+use crate::flow::interface::level_set::LevelSet;
+use crate::flow::interface::mixture::blend;
+use crate::flow::setup::Boundary;
 use crate::simd::each;
+use crate::simd::lanes::{double, narrow, quads, quads_mut, single};
 use wide::{f32x4, f64x4};
 
 /// The two axes of each kind of edge. A plane has only the first.
@@ -22,7 +22,7 @@ pub const EDGES: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
 /// An interface counts as wholly curved one way at a radius below this, in cells.
 const CURVED_RADIUS: f32 = 32.0;
 
-pub struct Viscosities {
+pub struct Viscosity {
     fluids: [f32; 2],
     /// The level set, in cells along its own normal.
     levels: Vec<f32>,
@@ -55,7 +55,7 @@ fn mean(fluids: [f32; 2], level: f32x4, wide: f32x4, series: impl FnOnce() -> f3
     parallel * (f32x4::ONE - series) + series / blend(fluids.map(|own| own.max(1e-20).recip()), share)
 }
 
-impl Viscosities {
+impl Viscosity {
     pub fn new(domain: &Domain) -> Self {
         let (mesh, kinds) = (domain.mesh, &EDGES[..2 * domain.mesh.dimensions - 3]);
         let is_free =

@@ -2,20 +2,20 @@
 //!
 //! Normal stresses are in the cells, and shear is on the edges between them.
 
-use super::Boundary;
-use super::conjugate_gradient::System;
-use super::domain::Domain;
-use super::lanes::{Largest, single, within};
-use super::level_set::LevelSet;
-use super::mesh::{Plane, StaggeredMesh};
-use super::mixture::{Mixture, blend};
-use super::multigrid::Multigrid;
-use super::viscosities::{EDGES, Viscosities};
+use crate::flow::domain::Domain;
+use crate::flow::grid::mesh::{Plane, StaggeredMesh};
+use crate::flow::interface::level_set::LevelSet;
+use crate::flow::interface::mixture::{Mixture, blend};
+use crate::flow::linear::conjugate_gradient::System;
+use crate::flow::linear::multigrid::Multigrid;
+use crate::flow::setup::Boundary;
+use crate::flow::viscous::viscosity::{EDGES, Viscosity};
+use crate::simd::lanes::{Largest, single, within};
 use crate::simd::{at, at_mut, each};
 use wide::f32x4;
 
 pub struct Stresses {
-    pub viscosities: Viscosities,
+    pub viscosity: Viscosity,
     /// The shear on each kind of edge.
     stresses: Vec<Vec<f32>>,
     pub masses: Vec<f32>,
@@ -37,10 +37,10 @@ fn others<const N: usize>(axis: usize) -> [(usize, usize); N] {
 
 impl Stresses {
     pub fn new(domain: &Domain) -> Self {
-        let (mesh, viscosities) = (domain.mesh, Viscosities::new(domain));
+        let (mesh, viscosity) = (domain.mesh, Viscosity::new(domain));
         Self {
-            stresses: viscosities.shear.clone(),
-            viscosities,
+            stresses: viscosity.shear.clone(),
+            viscosity,
             masses: mesh.zero_vector(),
             inverse_masses: mesh.zero_vector(),
             diagonal: mesh.zero_vector(),
@@ -50,8 +50,8 @@ impl Stresses {
         }
     }
 
-    pub fn set_viscosities(&mut self, domain: &Domain, level_set: &LevelSet) {
-        self.viscosities.update(domain, level_set, &mut self.stresses[0]);
+    pub fn set_viscosity(&mut self, domain: &Domain, level_set: &LevelSet) {
+        self.viscosity.update(domain, level_set, &mut self.stresses[0]);
     }
 
     /// For the faces of a component: the coefficients that join each to the one before it along an axis, and their factor.
@@ -59,9 +59,9 @@ impl Stresses {
     fn links(&self, domain: &Domain, axis: usize, along: usize) -> (&[f32], isize, f32) {
         let scale = domain.spacing[along].powi(-2) as f32;
         if along == axis {
-            (&self.viscosities.normal, -domain.mesh.step(axis), scale)
+            (&self.viscosity.normal, -domain.mesh.step(axis), scale)
         } else {
-            (&self.viscosities.shear[axis + along - 1], 0, scale)
+            (&self.viscosity.shear[axis + along - 1], 0, scale)
         }
     }
 
@@ -72,9 +72,9 @@ impl Stresses {
         let mut diagonals = std::mem::take(&mut self.diagonal);
         for (axis, plane) in mesh.axes().flat_map(|axis| mesh.planes().map(move |plane| (axis, plane))) {
             let diagonal = plane.view_mut(&mut diagonals[axis * mesh.size..]);
-            match self.viscosities.hoop.is_empty() || axis > 0 {
+            match self.viscosity.hoop.is_empty() || axis > 0 {
                 true => diagonal.fill([0.0; 4]),
-                false => diagonal.copy_from_slice(plane.view(&self.viscosities.hoop, 0)),
+                false => diagonal.copy_from_slice(plane.view(&self.viscosity.hoop, 0)),
             }
             for along in mesh.axes() {
                 let (links, back, scale) = self.links(domain, axis, along);
@@ -105,7 +105,7 @@ impl Stresses {
         if let Some(levels) = levels {
             return domain.mesh.axes().for_each(|axis| self.set_multigrid(domain, axis, levels));
         }
-        for &(place, friction) in &self.viscosities.friction {
+        for &(place, friction) in &self.viscosity.friction {
             *at_mut(&mut self.diagonal, place as usize) += friction * factors[2] / factors[1].max(1e-30);
         }
         for plane in &domain.planes {
@@ -126,55 +126,57 @@ impl Stresses {
             let shape = each(|a| mesh.shape[a] + usize::from(a == axis && domain.sides[a][1].kind == Boundary::Open));
             multigrids.push(Multigrid::new(StaggeredMesh { shape, ..*mesh }, domain.spacing, domain.periodic, true));
         }
-        let (matrix, volumes, mut moves) =
-            (&mut multigrids[axis].finest, &domain.volumes[axis], std::mem::take(&mut self.stresses[0]));
+        let (volumes, mut moves) = (&domain.volumes[axis], std::mem::take(&mut self.stresses[0]));
         moves.copy_from_slice(volumes);
         mesh.wrap(&mut moves, domain.periodic);
-        for plane in mesh.planes() {
-            let (masses, given) = (plane.view_mut(&mut matrix.masses), plane.view(&self.masses[axis * mesh.size..], 0));
-            (0..plane.quads).for_each(|k| masses[k] = (single(given[k]) * of_mass).to_array());
-            for (k, &hoop) in self
-                .viscosities
-                .hoop
-                .get(plane.first..)
-                .filter(|_| axis == 0)
-                .unwrap_or(&[])
-                .as_chunks()
-                .0
-                .iter()
-                .take(plane.quads)
-                .enumerate()
-            {
-                masses[k] = (single(masses[k]) + single(hoop) * of_force).to_array();
-            }
-            for along in mesh.axes() {
-                let ((links, back, scale), step) = (self.links(domain, axis, along), mesh.step(along));
-                let (low, high, scale) = (plane.view(links, back), plane.view(links, back + step), scale * of_force);
-                let [before, own, after] = [-step, 0, step].map(|by| plane.view(&moves, by));
-                let (real, real_before) = (plane.view(volumes, 0), plane.view(volumes, -step));
-                let conductances = plane.view_mut(&mut matrix.conductances[along]);
-                for k in 0..plane.quads {
-                    let (low, high) = (single(low[k]) * scale, single(high[k]) * scale);
-                    let is_real = (single(real[k]) + single(real_before[k])).to_array();
-                    conductances[k] = within(is_real, within(own[k], within(before[k], low))).to_array();
-                    let held = (low - within(before[k], low)) + (high - within(after[k], high));
-                    masses[k] = (single(masses[k]) + within(real[k], held)).to_array();
+        multigrids[axis].set_matrix(levels, |matrix| {
+            for plane in mesh.planes() {
+                let (masses, given) =
+                    (plane.view_mut(&mut matrix.masses), plane.view(&self.masses[axis * mesh.size..], 0));
+                (0..plane.quads).for_each(|k| masses[k] = (single(given[k]) * of_mass).to_array());
+                for (k, &hoop) in self
+                    .viscosity
+                    .hoop
+                    .get(plane.first..)
+                    .filter(|_| axis == 0)
+                    .unwrap_or(&[])
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .take(plane.quads)
+                    .enumerate()
+                {
+                    masses[k] = (single(masses[k]) + single(hoop) * of_force).to_array();
+                }
+                for along in mesh.axes() {
+                    let ((links, back, scale), step) = (self.links(domain, axis, along), mesh.step(along));
+                    let (low, high, scale) =
+                        (plane.view(links, back), plane.view(links, back + step), scale * of_force);
+                    let [before, own, after] = [-step, 0, step].map(|by| plane.view(&moves, by));
+                    let (real, real_before) = (plane.view(volumes, 0), plane.view(volumes, -step));
+                    let conductances = plane.view_mut(&mut matrix.conductances[along]);
+                    for k in 0..plane.quads {
+                        let (low, high) = (single(low[k]) * scale, single(high[k]) * scale);
+                        let is_real = (single(real[k]) + single(real_before[k])).to_array();
+                        conductances[k] = within(is_real, within(own[k], within(before[k], low))).to_array();
+                        let held = (low - within(before[k], low)) + (high - within(after[k], high));
+                        masses[k] = (single(masses[k]) + within(real[k], held)).to_array();
+                    }
                 }
             }
-        }
-        for &(place, friction) in
-            self.viscosities.friction.iter().filter(|(place, _)| *place as usize / mesh.size == axis)
-        {
-            matrix.masses[place as usize % mesh.size] += friction * of_friction;
-        }
-        multigrids[axis].prepare(levels);
+            for &(place, friction) in
+                self.viscosity.friction.iter().filter(|(place, _)| *place as usize / mesh.size == axis)
+            {
+                matrix.masses[place as usize % mesh.size] += friction * of_friction;
+            }
+        });
         (self.multigrids, self.stresses[0]) = (multigrids, moves);
     }
 
     /// The product of the matrix with these factors and a vector whose ghosts are set.
     pub fn apply(&mut self, domain: &Domain, vector: &[f32], product: &mut [f32], factors: [f32; 3]) {
         self.apply_where::<true>(domain, vector, product, factors);
-        for &(place, friction) in &self.viscosities.friction {
+        for &(place, friction) in &self.viscosity.friction {
             *at_mut(product, place as usize) += factors[2] * friction * at(vector, place as usize);
         }
     }
@@ -197,9 +199,9 @@ impl Stresses {
                     _ => self.add_forces::<2, MOVING>(domain, plane, axis, own, factors),
                 }
             }
-            if !self.viscosities.hoop.is_empty() {
+            if !self.viscosity.hoop.is_empty() {
                 let (hoop, own, product) =
-                    (plane.view(&self.viscosities.hoop, 0), plane.view(vector, 0), plane.view_mut(product));
+                    (plane.view(&self.viscosity.hoop, 0), plane.view(vector, 0), plane.view_mut(product));
                 (0..plane.quads).for_each(|k| {
                     product[k] = (single(product[k]) + single(hoop[k]) * single(own[k]) * factors[1]).to_array()
                 });
@@ -210,7 +212,7 @@ impl Stresses {
     #[inline(never)]
     fn set_stresses(&mut self, domain: &Domain, plane: Plane, vector: &[f32]) {
         let mesh = &domain.mesh;
-        for ((stress, shear), [a, b]) in self.stresses.iter_mut().zip(&self.viscosities.shear).zip(EDGES) {
+        for ((stress, shear), [a, b]) in self.stresses.iter_mut().zip(&self.viscosity.shear).zip(EDGES) {
             let ([x, y], [u, v]) = (
                 [a, b].map(|axis| domain.spacing[axis].recip() as f32),
                 [a, b].map(|axis| &vector[axis * mesh.size..]),
@@ -240,7 +242,7 @@ impl Stresses {
         let shears: [[_; 2]; OTHERS] =
             each(|i| each(|side| plane.view(&self.stresses[others[i].1], side as isize * mesh.step(others[i].0))));
         let (before, own, after) = (plane.view(vector, -step), plane.view(vector, 0), plane.view(vector, step));
-        let (low, high) = (plane.view(&self.viscosities.normal, -step), plane.view(&self.viscosities.normal, 0));
+        let (low, high) = (plane.view(&self.viscosity.normal, -step), plane.view(&self.viscosity.normal, 0));
         let (masses, product) = (plane.view(&self.masses[axis * mesh.size..], 0), plane.view_mut(product));
         for k in 0..plane.quads {
             let own = single(own[k]);

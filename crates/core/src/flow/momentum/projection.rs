@@ -2,12 +2,12 @@
 //!
 //! The residual is taken in double precision, and solved for in single, for as many rounds as the tolerance needs.
 
-use super::conjugate_gradient::{ConjugateGradient, StoppingRule, System};
-use super::domain::Domain;
-use super::lanes::{double, narrow, single, widen};
-use super::mesh::moved;
-use super::mixture::Mixture;
-use super::multigrid::Multigrid;
+use crate::flow::domain::Domain;
+use crate::flow::grid::mesh::moved;
+use crate::flow::interface::mixture::Mixture;
+use crate::flow::linear::conjugate_gradient::{ConjugateGradient, StoppingRule, System};
+use crate::flow::linear::multigrid::Multigrid;
+use crate::simd::lanes::{double, narrow, single, widen};
 use wide::f64x4;
 
 /// How far one round can lower the residual in single precision.
@@ -58,7 +58,7 @@ impl System for Poisson {
 }
 
 /// What is to have no divergence: `given − mobility · Δp + rate · velocity`.
-pub struct Problem<'a> {
+pub struct Projected<'a> {
     pub given: &'a [f64],
     pub velocity: &'a [f64],
     pub rate: f64,
@@ -88,55 +88,25 @@ impl Projection {
         }
     }
 
-    /// Must follow a change of the mixture. A face conducts as its area times its mobility.
+    /// Sets the matrix for a mixture. A face conducts as its area times its mobility.
     #[inline(never)]
-    pub fn prepare(&mut self, domain: &Domain, mixture: &Mixture) {
-        for plane in domain.mesh.planes() {
-            for axis in domain.mesh.axes() {
-                let (area, mobility) = (plane.view(&domain.areas[axis], 0), plane.view(&mixture.mobilities[axis], 0));
-                let conductances = plane.view_mut(&mut self.poisson.multigrid.finest.conductances[axis]);
-                (0..plane.quads).for_each(|k| conductances[k] = (single(area[k]) * single(mobility[k])).to_array());
+    pub fn with<'a>(&'a mut self, domain: &'a Domain, mixture: &'a Mixture) -> Projector<'a> {
+        self.poisson.multigrid.set_matrix(usize::MAX, |matrix| {
+            for plane in domain.mesh.planes() {
+                for axis in domain.mesh.axes() {
+                    let (area, mobility) =
+                        (plane.view(&domain.areas[axis], 0), plane.view(&mixture.mobilities[axis], 0));
+                    let conductances = plane.view_mut(&mut matrix.conductances[axis]);
+                    (0..plane.quads).for_each(|k| conductances[k] = (single(area[k]) * single(mobility[k])).to_array());
+                }
             }
-        }
-        self.poisson.multigrid.prepare(usize::MAX);
-    }
-
-    /// Improves `pressure`, whose ghosts hold that of the open sides, and sets the `acceleration` that it leaves.
-    pub fn solve(
-        &mut self,
-        domain: &Domain,
-        mixture: &Mixture,
-        problem: &Problem,
-        pressure: &mut [f64],
-        acceleration: &mut [f64],
-    ) -> bool {
-        let mut tolerance = problem.tolerance;
-        for round in 0..MAX_ROUNDS {
-            domain.mesh.wrap(pressure, domain.periodic);
-            let floor = ROUNDING * accelerate(domain, mixture, problem.given, pressure, acceleration);
-            let [residual, total] = self.find_inflows(domain, problem, acceleration);
-            if round == 0 {
-                // `clamp` would link the formatting of floats, for its panic.
-                tolerance = (problem.reduction * residual).max(MAX_TIGHTENING * tolerance).min(tolerance);
-            }
-            tolerance = tolerance.max(floor);
-            if !total.is_finite() || residual <= tolerance {
-                return total.is_finite();
-            }
-            self.load(domain, total, residual);
-            let stopping = StoppingRule {
-                tolerance: ROUND_REDUCTION.max(SAFETY * tolerance / residual),
-                max_iterations: MAX_ITERATIONS,
-            };
-            // If rounding stalls a round, the next starts afresh from the true residual.
-            self.conjugate_gradient.solve(&mut self.poisson, pressure, residual, stopping);
-        }
-        false
+        });
+        Projector { domain, mixture, own: self }
     }
 
     /// Returns the largest divergence, and the sum of the net inflows.
     #[inline(never)]
-    fn find_inflows(&mut self, domain: &Domain, problem: &Problem, acceleration: &[f64]) -> [f64; 2] {
+    fn find_inflows(&mut self, domain: &Domain, problem: &Projected, acceleration: &[f64]) -> [f64; 2] {
         let (mesh, rate) = (&domain.mesh, problem.rate);
         let (mut largest, mut total) = (f64x4::ZERO, f64x4::ZERO);
         for plane in mesh.planes() {
@@ -177,6 +147,42 @@ impl Projection {
             (0..plane.quads)
                 .for_each(|k| residual[k] = narrow((double(inflows[k]) - widen(cells[k]) * mean) * factor).to_array());
         }
+    }
+}
+
+/// A projection whose matrix is that of a mixture.
+pub struct Projector<'a> {
+    domain: &'a Domain,
+    mixture: &'a Mixture,
+    own: &'a mut Projection,
+}
+
+impl Projector<'_> {
+    /// Improves `pressure`, whose ghosts hold that of the open sides, and sets the `acceleration` that it leaves.
+    pub fn solve(&mut self, problem: &Projected, pressure: &mut [f64], acceleration: &mut [f64]) -> bool {
+        let Self { domain, mixture, own } = self;
+        let mut tolerance = problem.tolerance;
+        for round in 0..MAX_ROUNDS {
+            domain.mesh.wrap(pressure, domain.periodic);
+            let floor = ROUNDING * accelerate(domain, mixture, problem.given, pressure, acceleration);
+            let [residual, total] = own.find_inflows(domain, problem, acceleration);
+            if round == 0 {
+                // `clamp` would link the formatting of floats, for its panic.
+                tolerance = (problem.reduction * residual).max(MAX_TIGHTENING * tolerance).min(tolerance);
+            }
+            tolerance = tolerance.max(floor);
+            if !total.is_finite() || residual <= tolerance {
+                return total.is_finite();
+            }
+            own.load(domain, total, residual);
+            let stopping = StoppingRule {
+                tolerance: ROUND_REDUCTION.max(SAFETY * tolerance / residual),
+                max_iterations: MAX_ITERATIONS,
+            };
+            // If rounding stalls a round, the next starts afresh from the true residual.
+            own.conjugate_gradient.solve(&mut own.poisson, pressure, residual, stopping);
+        }
+        false
     }
 }
 

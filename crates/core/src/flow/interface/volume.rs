@@ -4,13 +4,13 @@
 //! can change only by the flux through it, and the field around it is shifted by the constant that makes this so. No
 //! volume then passes between separate bodies, of either fluid, and nothing needs remembering when they merge or part.
 
-use super::domain::Domain;
-use super::dual::DualBox;
-use super::lanes::{double, quads};
-use super::level_set::LevelSet;
-use super::mesh::{Index, moved};
-use super::sides::Border;
+use crate::flow::boundary::side::Border;
+use crate::flow::domain::Domain;
+use crate::flow::grid::mesh::{Index, moved};
+use crate::flow::interface::dual::DualBox;
+use crate::flow::interface::level_set::LevelSet;
 use crate::grid::ones;
+use crate::simd::lanes::{double, quads};
 use crate::simd::{at, at_mut, each, fast_clamp, fast_max, fast_min};
 use wide::f64x4;
 
@@ -72,11 +72,13 @@ impl VolumeCorrection {
         }
         // The rest of the band goes with the nearest piece, or there would be a step in the field beside each.
         self.spread(domain, level_set, 0, FREE);
-        let (inverse_width, values) = (level_set.width().recip(), level_set.values_mut());
-        for &(cell, shift) in &self.queue {
-            let value = at_mut(values, mesh.place(cell));
-            *value += shift * (1.0 - (*value * inverse_width).powi(TAPER_POWER));
-        }
+        let inverse_width = level_set.width().recip();
+        level_set.change(domain, |values| {
+            for &(cell, shift) in &self.queue {
+                let value = at_mut(values, mesh.place(cell));
+                *value += shift * (1.0 - (*value * inverse_width).powi(TAPER_POWER));
+            }
+        });
         is_unfinished
     }
 
@@ -207,8 +209,8 @@ fn flux(domain: &Domain, level_set: &LevelSet, piece: &[(Index, f64)], velocity:
         for (axis, side) in mesh.sides() {
             let (border, own) = (Border { axis, side, cell }, &domain.sides[axis][side]);
             let beside = place.wrapping_add_signed(border.outward() as isize * level_set.mesh.step(axis));
-            if cell[axis] as usize == side * (mesh.shape[axis] - 1) && own.passes_fluid() {
-                let inflow = border.inflow(domain, velocity);
+            if cell[axis] as usize == side * (mesh.shape[axis] - 1) && own.kind.passes_fluid() {
+                let inflow = domain.inflow(&border, velocity);
                 let level = if inflow > 0.0 {
                     own.far[border.number(mesh)]
                 } else {
@@ -216,7 +218,7 @@ fn flux(domain: &Domain, level_set: &LevelSet, piece: &[(Index, f64)], velocity:
                 };
                 flux += inflow * (fast_clamp(0.5 - level / domain.largest_cell(), 0.0, 1.0) - f64::from(is_inside));
             } else if is_inside && *at(start, beside) >= 0.0 {
-                flux -= border.inflow(domain, velocity);
+                flux -= domain.inflow(&border, velocity);
             }
         }
     }

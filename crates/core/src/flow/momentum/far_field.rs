@@ -4,35 +4,20 @@
 //! of forces, so that fluids at rest stay exactly so. The way leads from the top down, along the open sides where it can, and
 //! through the interface only where it must. It crosses that inside a solid last of all, since the level set there is made up.
 
-use super::Boundary;
-use super::domain::Domain;
-use super::jumps::Jumps;
-use super::level_set::LevelSet;
-use super::mesh::{Index, moved};
-use super::mixture::Mixture;
-use super::sides::{Border, borders};
+use crate::flow::boundary::side::{Border, borders};
+use crate::flow::domain::Domain;
+use crate::flow::grid::mesh::{Index, moved};
+use crate::flow::interface::jumps::Jumps;
+use crate::flow::interface::level_set::LevelSet;
+use crate::flow::interface::mixture::Mixture;
+use crate::flow::setup::Boundary;
 use crate::simd::{dot, each, fast_max, fast_min};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// Takes the level set beyond each side that fluid passes from the cells along it, unless its fluid is named.
-pub fn set_fluids(domain: &mut Domain, level_set: &LevelSet) {
-    for port in &level_set.ports {
-        let (side, number) = (&mut domain.sides[port.axis][port.side], port.number(&level_set.mesh));
-        if number == side.far.len() {
-            side.far.push(0.0);
-            side.pressure.push(0.0);
-            side.is_entering.push(false);
-        }
-        let own = level_set.values()[level_set.mesh.place(port.cell)];
-        side.far[number] = side.fluid.map_or(own, |sign| sign * level_set.width());
-    }
-}
-
 /// `mixture` and `jumps` are used as scratch space.
-pub fn find_pressure(domain: &mut Domain, level_set: &LevelSet, mixture: &mut Mixture, jumps: &mut Jumps) {
-    let (mesh, gravity, open) =
-        (domain.mesh, domain.borne_gravity(), borders(domain, |side| side.kind == Boundary::Open));
+pub fn find_far_pressure(domain: &mut Domain, level_set: &LevelSet, mixture: &mut Mixture, jumps: &mut Jumps) {
+    let (mesh, gravity, open) = (domain.mesh, domain.borne_gravity(), borders(domain, |kind| kind == Boundary::Open));
     if open.is_empty() || gravity == [0.0; 3] {
         return;
     }
@@ -115,7 +100,7 @@ fn smoothing(domain: &Domain, level_set: &LevelSet, mixture: &Mixture, border: &
 }
 
 /// Sets the ghosts beside the open sides.
-pub fn set_pressure(domain: &Domain, level_set: &LevelSet, mixture: &Mixture, pressure: &mut [f64]) {
+pub fn set_far_pressure(domain: &Domain, level_set: &LevelSet, mixture: &Mixture, pressure: &mut [f64]) {
     for port in &level_set.ports {
         let far = domain.sides[port.axis][port.side].pressure[port.number(&domain.mesh)];
         pressure[domain.mesh.place(moved(port.cell, port.axis, port.outward()))] =

@@ -5,8 +5,8 @@
 //! rest, and each face near the wall gets the extra friction that makes this exact for a velocity that rises linearly from
 //! the wall. That is symmetric and second order, as in Gibou et al. (2002).
 
-use super::domain::Domain;
-use super::mesh::{Index, for_each_index, moved};
+use crate::flow::grid::frame::Frame;
+use crate::flow::grid::mesh::{Index, for_each_index, moved};
 use crate::simd::{at, at_mut, each, fast_clamp, fast_max, fast_min};
 
 /// A face that is less open than this is closed.
@@ -57,8 +57,8 @@ fn positive_part(corners @ [a, b, c]: [f64; 3]) -> [f64; 2] {
 }
 
 /// For a face: its open share, the mean distance from the wall over that, and the distance at its centre.
-fn cut(domain: &Domain, distance: &[f64], axis: usize, face: Index) -> [f64; 3] {
-    let mesh = &domain.mesh;
+fn cut(frame: &Frame, distance: &[f64], axis: usize, face: Index) -> [f64; 3] {
+    let mesh = &frame.mesh;
     let [own, u, v] = [0, 1, 2].map(|turn| mesh.step((axis + turn) % 3));
     // Means of cells, and lines between the corners, would each take a little from a convex body. This puts that back.
     let sharpened = |offset: isize| {
@@ -75,41 +75,39 @@ fn cut(domain: &Domain, distance: &[f64], axis: usize, face: Index) -> [f64; 3] 
 }
 
 /// Brings an index that has been moved across an axis back within the box.
-fn beside(domain: &Domain, axis: usize, index: Index) -> Index {
-    let mut within = domain.mirrored(index);
+fn beside(frame: &Frame, axis: usize, index: Index) -> Index {
+    let mut within = frame.mirrored(index);
     within[axis] = index[axis];
     within
 }
 
 /// Whether a face leads through a slit that holds no centre of a cell. The level set could not follow a fluid through that, and
 /// what went in would be lost.
-fn is_in_slit(domain: &Domain, distance: &[f64], axis: usize, face: Index) -> bool {
+fn is_in_slit(frame: &Frame, distance: &[f64], axis: usize, face: Index) -> bool {
     // A face past the sides stands for one within, whose neighbours the ghosts still reach.
-    let (mut face, len) = (beside(domain, axis, face), domain.mesh.shape[axis] as i32);
-    face[axis] = if domain.periodic[axis] { face[axis].rem_euclid(len) } else { face[axis].clamp(0, len) };
+    let (mut face, len) = (beside(frame, axis, face), frame.mesh.shape[axis] as i32);
+    face[axis] = if frame.periodic[axis] { face[axis].rem_euclid(len) } else { face[axis].clamp(0, len) };
     let all_around = |index: Index, holds: &dyn Fn(Index) -> bool| {
         let turned = |way: i32| moved(moved(index, (axis + 1) % 3, way / 3 - 1), (axis + 2) % 3, way % 3 - 1);
-        (0..9).all(|way| holds(beside(domain, axis, turned(way))))
+        (0..9).all(|way| holds(beside(frame, axis, turned(way))))
     };
     // A flow can pass straight through a covered cell only along a wall, where a cell beside it is in the fluid.
     let is_passed = |cell: i32, other_face: i32| {
-        all_around(moved(face, axis, cell), &|own| distance[domain.mesh.place(own)] < 0.0)
-            && cut(domain, distance, axis, moved(face, axis, other_face))[0] > 0.0
+        all_around(moved(face, axis, cell), &|own| distance[frame.mesh.place(own)] < 0.0)
+            && cut(frame, distance, axis, moved(face, axis, other_face))[0] > 0.0
     };
-    is_passed(-1, -1) || is_passed(0, 1) || all_around(face, &|own| cut(domain, distance, axis, own)[2] < 0.0)
+    is_passed(-1, -1) || is_passed(0, 1) || all_around(face, &|own| cut(frame, distance, axis, own)[2] < 0.0)
 }
 
 impl Solid {
-    pub fn new(domain: &Domain, distance: Vec<f64>) -> Self {
-        let (mesh, reach) = (&domain.mesh, 2.5 * domain.largest_cell());
+    pub fn new(frame: &Frame, distance: Vec<f64>) -> Self {
+        let (mesh, reach) = (&frame.mesh, 2.5 * frame.largest_cell());
         let (mut apertures, mut friction, mut slivers) = ([(); 3].map(|()| Vec::new()), Vec::new(), Vec::new());
         for axis in mesh.axes() {
             let cut = |face: Index| match distance[mesh.place(face)] {
                 own if own.abs() > reach => [f64::from(own > 0.0), fast_max(own, 0.0), own],
-                _ => match cut(domain, &distance, axis, face) {
-                    [share, _, centre] if share > 0.0 && is_in_slit(domain, &distance, axis, face) => {
-                        [0.0, 0.0, centre]
-                    }
+                _ => match cut(frame, &distance, axis, face) {
+                    [share, _, centre] if share > 0.0 && is_in_slit(frame, &distance, axis, face) => [0.0, 0.0, centre],
                     own => own,
                 },
             };
@@ -122,7 +120,7 @@ impl Solid {
                 let place = |face: Index| (axis * mesh.size + mesh.place(face)) as u32;
                 let (mut widest, mut most) = (face, share);
                 for (across, side) in mesh.sides().filter(|&(across, _)| share < 1.0 && across != axis) {
-                    let other = beside(domain, axis, moved(face, across, 2 * side as i32 - 1));
+                    let other = beside(frame, axis, moved(face, across, 2 * side as i32 - 1));
                     let [opening, ..] = cut(other);
                     if opening > most {
                         (widest, most) = (other, opening);
@@ -142,7 +140,7 @@ impl Solid {
                 };
                 let bend = |a: usize| {
                     (excess(moved(face, a, -1)) + excess(moved(face, a, 1)) - 2.0 * (gap - centre))
-                        / domain.spacing[a].powi(2)
+                        / frame.spacing[a].powi(2)
                 };
                 let own = mesh.axes().map(bend).sum::<f64>() / fast_max(gap, MIN_GAP);
                 if own > 1e-6 {
@@ -166,11 +164,11 @@ impl Solid {
     }
 
     /// The cells within the bodies from the outside in, each with a neighbour that is in the fluid or comes before it.
-    pub fn layers(domain: &Domain, is_within: &dyn Fn(Index) -> bool) -> Vec<[Index; 2]> {
-        let (mesh, mut layers) = (&domain.mesh, Vec::new());
+    pub fn layers(frame: &Frame, is_within: &dyn Fn(Index) -> bool) -> Vec<[Index; 2]> {
+        let (mesh, mut layers) = (&frame.mesh, Vec::new());
         let mut is_listed = vec![false; mesh.size];
         let mut spread = |from: Index, layers: &mut Vec<[Index; 2]>| {
-            for cell in mesh.sides().map(|(axis, side)| domain.mirrored(moved(from, axis, 2 * side as i32 - 1))) {
+            for cell in mesh.sides().map(|(axis, side)| frame.mirrored(moved(from, axis, 2 * side as i32 - 1))) {
                 if is_within(cell) && !std::mem::replace(&mut is_listed[mesh.place(cell)], true) {
                     layers.push([cell, from]);
                 }

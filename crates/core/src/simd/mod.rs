@@ -1,5 +1,7 @@
 //! 128-bit vectors of either precision, and small helpers for the innermost loops.
 
+pub mod lanes;
+
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use wide::{f32x4, f64x2, u32x4};
 

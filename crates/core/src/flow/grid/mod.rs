@@ -1,0 +1,4 @@
+//! Where the values of a flow are stored.
+
+pub mod frame;
+pub mod mesh;

@@ -1,0 +1,8 @@
+//! Where the two fluids are, and the forces between them.
+
+pub mod contact;
+pub mod dual;
+pub mod jumps;
+pub mod level_set;
+pub mod mixture;
+pub mod volume;

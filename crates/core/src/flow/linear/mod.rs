@@ -1,0 +1,4 @@
+//! Solvers for symmetric matrices on the grid.
+
+pub mod conjugate_gradient;
+pub mod multigrid;

@@ -1,0 +1,8 @@
+//! The step of the velocity.
+
+pub mod consistent_transport;
+pub mod convection;
+pub mod far_field;
+pub mod projection;
+pub mod state;
+pub mod step;
