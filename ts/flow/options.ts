@@ -8,7 +8,7 @@ import { checkRedistance, type Redistancing } from "../front/options.js";
 import { type Axis, cellRange, nodeCount } from "../grid/axes.js";
 import { checkField } from "../grid/field.js";
 import type { Field } from "../grid/types.js";
-import { checkBoundaries, checkNumber, MAX_MAGNITUDE, sidesOf } from "./boundaries.js";
+import { checkBoundaries, checkNumber, MAX_MAGNITUDE, sidesOf, wettingOf } from "./boundaries.js";
 import type { Boundary, Fluid } from "./types.js";
 
 const OPTIONS = [
@@ -23,6 +23,7 @@ const OPTIONS = [
   "keepVolume",
   "solid",
   "contactAngle",
+  "slipLength",
 ];
 
 /** Both keep a flow within the memory of WebAssembly. In 3D each axis counts eight cells more, for its ghosts. */
@@ -42,6 +43,7 @@ export interface Settings {
   redistance: Redistancing | false;
   keepVolume: boolean;
   contactAngle: number;
+  slipLength: number;
 }
 
 function checkCells(axes: readonly Axis[]): void {
@@ -127,7 +129,7 @@ function checkAxis([{ origin, spacing, periodic }]: readonly Axis[], gravity: re
 export function checkSettings(given: unknown, axes: readonly Axis[]): [Settings, Record<string, unknown>] {
   checkCells(axes);
   const options = checkOptions("TwoPhaseFlow", given, OPTIONS);
-  const { surfaceTension = 0, contactAngle = 90 } = options;
+  const { surfaceTension = 0, contactAngle = 90, slipLength = 0 } = options;
   const settings: Settings = {
     inside: checkFluid("inside", options.inside),
     outside: checkFluid("outside", options.outside),
@@ -138,6 +140,7 @@ export function checkSettings(given: unknown, axes: readonly Axis[]): [Settings,
     redistance: checkRedistance(options.redistance, axes) ?? false,
     keepVolume: checkChoice("keepVolume", options.keepVolume, [true, false]),
     contactAngle: checkNumber("contactAngle", contactAngle, 0, 180),
+    slipLength: checkNumber("slipLength", slipLength, 0),
   };
   const densities = [settings.inside.density, settings.outside.density];
   if (Math.max(...densities) > MAX_RATIO * Math.min(...densities) * (1 + 1e-9)) {
@@ -148,11 +151,7 @@ export function checkSettings(given: unknown, axes: readonly Axis[]): [Settings,
 }
 
 export function setupOf(settings: Settings, axes: readonly Axis[]): FlowSetup {
-  const [sides, redistance] = [
-    sidesOf(settings.boundaries, axes, settings.axisymmetric),
-    settings.redistance || undefined,
-  ];
-  // Unlike the cosine of the angle, this is exactly 0 at a right angle.
-  const wetting = Math.sin(((90 - settings.contactAngle) * Math.PI) / 180);
+  const [sides, wetting] = [sidesOf(settings, axes), wettingOf(settings.contactAngle)];
+  const redistance = settings.redistance || undefined;
   return { ...settings, sides, wetting, redistance, redistanceEvery: redistance?.every };
 }

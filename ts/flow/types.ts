@@ -3,7 +3,7 @@ import type { FrontOptions } from "../front/types.js";
 import type { Field, FieldData } from "../grid/types.js";
 
 /**
- * A side of the box: a wall without friction or with it, an opening to a far field at rest, a wall that slides, or an inflow.
+ * A side of the box: a wall without friction or with it, a mirror, an opening to a far field at rest, a wall that slides, or an inflow.
  * A plain `"open"` lets in the fluid that lay at each place on the side at the start.
  *
  * @example
@@ -13,8 +13,11 @@ export type Boundary =
   | "slip"
   | "no-slip"
   | "open"
-  | { type: "open"; fluid: "inside" | "outside" }
-  | { type: "no-slip"; velocity: readonly number[] }
+  | "symmetry"
+  /** `pressure` is added to that of the fluids at rest. */
+  | { type: "open"; fluid?: "inside" | "outside"; pressure?: number }
+  | { type: "slip"; contactAngle?: number }
+  | { type: "no-slip"; velocity?: readonly number[]; contactAngle?: number; slipLength?: number }
   /** For each axis one value, or one for each cell of the side. Where they are zero, the side is a wall. */
   | { type: "inflow"; velocity: readonly (number | ArrayLike<number>)[]; fluid: "inside" | "outside" };
 
@@ -55,10 +58,12 @@ export interface FlowOptions {
   boundaries?: Boundary | readonly (Boundary | readonly [Boundary, Boundary])[];
   /** At the start: for each axis a number, a flat array or a field. Its divergence is removed. Default at rest. */
   velocity?: readonly (number | FieldData | Field)[];
-  /** Bodies at rest, without slip: a signed distance on the same grid, negative inside them. */
+  /** Bodies at rest: a signed distance on the same grid, negative inside them. */
   solid?: Field;
-  /** In degrees, through the inside fluid, at walls and solids. Default 90. */
+  /** In degrees, through the inside fluid, at solids and at walls that have none of their own. Default 90. */
   contactAngle?: number;
+  /** Navier's, for solids and for no-slip walls that have none of their own. Default 0. */
+  slipLength?: number;
   /** As for a front. */
   redistance?: FrontOptions["redistance"];
   /** Whether each bubble, drop or pool is held to its own volume. Default true. */

@@ -13,6 +13,7 @@ fn setup([rows, columns]: [usize; 2], boundaries: [[Boundary; 2]; 2], ratio: f64
         sides: [boundaries[0], boundaries[1], [Boundary::Slip; 2]]
             .map(|pair| pair.map(|kind| SideSetup { kind, ..SideSetup::default() })),
         wetting: 0.0,
+        slip_length: 0.0,
         axisymmetric: false,
         densities: [ratio.recip(), 1.0],
         viscosities: [10.0 * viscosity / ratio, viscosity],

@@ -52,6 +52,9 @@ record! {
         kind: Boundary,
         fluid: Option<f64>,
         velocity: Vec<Profile>,
+        wetting: f64,
+        slip_length as slipLength: f64,
+        pressure: f64,
     }
 }
 
@@ -95,6 +98,7 @@ record! {
         gravity: Numbers,
         sides: Vec<Side>,
         wetting: f64,
+        slip_length as slipLength: f64,
         axisymmetric: bool,
         keep_volume as keepVolume: bool,
         redistance: Option<Method>,
@@ -145,12 +149,16 @@ impl Flow {
             kind: own.kind().into(),
             fluid: own.fluid(),
             velocity: values_of(&own.velocity()),
+            wetting: own.wetting(),
+            slip_length: own.slip_length(),
+            pressure: own.pressure(),
         };
         let every = given.redistance_every().map(|steps| steps as u32);
         let setup = flow::Setup {
             grid: grid_of(axes),
             sides: [0, 1, 2].map(|axis| [0, 1].map(|end| sides.get(2 * axis + end).map(side).unwrap_or_default())),
             wetting: given.wetting(),
+            slip_length: given.slip_length(),
             densities: fluids.each_ref().map(Fluid::density),
             viscosities: fluids.each_ref().map(Fluid::viscosity),
             gravity: [0, 1, 2].map(|axis| gravity.get(axis).copied().unwrap_or(0.0)),

@@ -21,7 +21,7 @@ pub struct Domain {
     pub viscosities: [f64; 2],
     pub surface_tension: f64,
     pub gravity: [f64; 3],
-    /// The cosine of the contact angle.
+    /// The cosine of the contact angle at the solids.
     pub wetting: f64,
     pub solid: Option<Solid>,
     /// The volume of each cell, as if no solid cut it. It is zero in a cell that no fluid can enter.
@@ -51,7 +51,7 @@ impl Deref for Domain {
 impl Domain {
     pub fn new(setup: &Setup, frame: Frame, solid: Option<Solid>) -> Self {
         let (length, density) = (frame.length, fast_max(setup.densities[0], setup.densities[1]));
-        let sides = setup.sides.each_ref().map(|pair| pair.each_ref().map(|given| Side::new(given, length)));
+        let sides = setup.sides.each_ref().map(|pair| pair.each_ref().map(|given| Side::new(given, length, density)));
         let (driven, driven_rate) = driven_values(&frame, &sides, solid.as_ref());
         let mut domain = Self {
             frame,
@@ -114,6 +114,15 @@ impl Domain {
         f64::from(-border.outward())
             * f64::from(self.areas[border.axis][place])
             * velocity[border.axis * self.mesh.size + place]
+    }
+
+    /// The largest pressure that an open side adds.
+    pub fn added_pressure(&self) -> f64 {
+        self.sides.as_flattened().iter().map(|side| side.added_pressure.abs()).fold(0.0, fast_max)
+    }
+
+    pub fn has_contact_angle(&self) -> bool {
+        self.solid.is_some() && self.wetting != 0.0 || self.sides.as_flattened().iter().any(|side| side.wetting != 0.0)
     }
 
     pub fn largest_viscosity(&self) -> f64 {

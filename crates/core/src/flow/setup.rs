@@ -26,6 +26,12 @@ pub struct SideSetup {
     pub fluid: Option<f64>,
     /// For an inflow or a wall that slides: for each axis, one value or one for each cell along the side.
     pub velocity: Vec<Vec<f64>>,
+    /// The cosine of the contact angle. It is zero at a mirror and at an open side.
+    pub wetting: f64,
+    /// Navier's, for a wall with friction.
+    pub slip_length: f64,
+    /// What an open side adds to the pressure of the fluids at rest.
+    pub pressure: f64,
 }
 
 /// In the caller's units.
@@ -42,8 +48,9 @@ pub struct Setup {
     pub viscosities: [f64; 2],
     pub surface_tension: f64,
     pub gravity: [f64; 3],
-    /// The cosine of the contact angle, which is measured through the inner fluid.
+    /// For the solids: the cosine of the contact angle, which is measured through the inner fluid, and Navier's slip length.
     pub wetting: f64,
+    pub slip_length: f64,
     pub keep_volume: bool,
     /// A method, and after how many steps it is due. Without a number, it is due after any motion.
     pub redistance: Option<(Method, Option<u32>)>,

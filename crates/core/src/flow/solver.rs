@@ -27,6 +27,9 @@ const NEGLIGIBLE_SPEED: f64 = 1e-9;
 /// A speed counts as a blow-up at this many times the bound from energy, which is far above any physical overshoot.
 const BLOW_UP_FACTOR: f64 = 100.0;
 
+/// The fraction of the usual step that stands in for a moment.
+const MOMENT: f64 = 0.1;
+
 /// The two limits on a step, each as a Courant number for a step of unit length.
 #[derive(Clone, Copy)]
 pub struct CflRates {
@@ -36,9 +39,13 @@ pub struct CflRates {
     pub accuracy: f64,
 }
 
-/// By default, redistancing is due when any fluid has moved this many cells. So it comes in nearly every step, and spares
-/// a flow at rest, whose interface it would stir.
-const MIN_TRAVEL: f64 = 0.002;
+/// By default, redistancing is due once the interface has moved so many cells. Each one moves it a little where it bends sharply, so
+/// fewer are better. But short waves grow unless the forces see a fresh distance, or viscosity damps them within a step. The first
+/// figure is for no viscosity, where it spares only a flow at rest, and the second for a creeping flow.
+const TRAVEL_BETWEEN_REDISTANCINGS: [f64; 2] = [0.002, 0.5];
+
+/// Nor is it due before the travel of this much of the usual step, so that shorter steps bring hardly more of it.
+const STEP_BETWEEN_REDISTANCINGS: f64 = 0.4;
 
 /// So the correction of volume moves an interface by at most a fifth of a cell in a step.
 const MAX_VOLUME_PASSES: u32 = 4;
@@ -49,7 +56,7 @@ pub struct History {
     /// The largest speed at the start, and the time since.
     pub first_speed: f64,
     pub time: f64,
-    /// Since the last redistancing: the steps, and the sum of their Courant numbers.
+    /// Since the last redistancing: the steps, and the sum of their Courant numbers near the interface.
     pub steps: f64,
     pub travel: f64,
     pub all_steps: f64,
@@ -74,13 +81,16 @@ impl Flow {
         self.level_set.commit(&mut self.domain, &self.state.velocity);
     }
 
-    /// Finds the pressure and the accelerations of this moment, as the next state.
+    /// Finds the pressure and the accelerations of this moment, as the next state. In a creeping flow those would magnify every
+    /// small imbalance of the velocity, and so a short step stands in for the moment.
     pub(super) fn solve_pressure(&mut self) -> Result<(), Fault> {
-        self.advance_momentum(0.0)
+        let (short, Domain { viscosities, densities, .. }) = (MOMENT * self.usual_step(), &self.domain);
+        let diffusion = short * (viscosities[0] / densities[0]).max(viscosities[1] / densities[1]);
+        self.advance_momentum(if self.history.time > 0.0 && short.is_finite() && diffusion > 1.0 { short } else { 0.0 })
     }
 
     fn advance_momentum(&mut self, dt: f64) -> Result<(), Fault> {
-        let usual = DEFAULT_COURANT / self.cfl_rates().accuracy;
+        let usual = self.usual_step();
         let outcome = self.momentum.step(&self.domain, &self.level_set, [dt, usual], &self.state, &mut self.next);
         if outcome.is_err() {
             // A NaN that is left in the scratch space would spoil the next try.
@@ -109,10 +119,18 @@ impl Flow {
         }
     }
 
+    /// It is infinite if nothing moves or will.
+    fn usual_step(&self) -> f64 {
+        DEFAULT_COURANT / self.cfl_rates().accuracy
+    }
+
     /// A multiple of the speed that the lighter fluid would get from all the energy there is.
     fn speed_limit(&self) -> f64 {
         let (Domain { densities, surface_tension, gravity, .. }, mesh) = (&self.domain, self.domain.mesh);
-        let (gravity, size) = (gravity.map(f64::abs).iter().sum::<f64>(), mesh.shape.iter().sum::<usize>() as f64);
+        let (gravity, size) = (
+            gravity.map(f64::abs).iter().sum::<f64>() + self.domain.added_pressure(),
+            mesh.shape.iter().sum::<usize>() as f64,
+        );
         let fall = (gravity * size * self.domain.largest_cell()).sqrt() + gravity * self.history.time;
         BLOW_UP_FACTOR * (self.history.first_speed + self.domain.driven_rate + fall + surface_tension.sqrt())
             / densities[0].min(densities[1]).sqrt()
@@ -130,11 +148,16 @@ impl Flow {
     }
 
     fn try_step(&mut self, dt: f64) -> Result<(), Fault> {
+        let usual = self.usual_step();
         let Self { domain, level_set, state, history, .. } = self;
-        level_set.advect(domain, &state.velocity, 0.5 * dt, integrator_for(state.cfl_rate * dt));
-        let (mut steps, mut travel) = (history.steps + 1.0, history.travel + state.cfl_rate * dt);
+        let rate = level_set.advect(domain, &state.velocity, 0.5 * dt, integrator_for(state.cfl_rate * dt));
+        let (mut steps, mut travel) = (history.steps + 1.0, history.travel + rate * dt);
+        let ([least, most], Domain { viscosities: [a, b], densities: [c, d], .. }) =
+            (TRAVEL_BETWEEN_REDISTANCINGS, &*domain);
+        let diffusion = usual * (a + b) / (c + d) / domain.largest_cell().powi(2);
+        let due = (most * diffusion * diffusion).max(STEP_BETWEEN_REDISTANCINGS * rate * usual).max(least).min(most);
         if let Some((method, every)) = self.setup.redistance
-            && every.map_or(travel > MIN_TRAVEL, |every| steps >= f64::from(every))
+            && every.map_or(travel > due, |every| steps >= f64::from(every))
         {
             level_set.redistance(domain, method, &*self.redistancer).map_err(|_| Fault::RedistancingNotConverged)?;
             (steps, travel) = (0.0, 0.0);
@@ -151,7 +174,7 @@ impl Flow {
         for pass in (0..MAX_VOLUME_PASSES).filter(|_| self.setup.keep_volume) {
             let is_unfinished = self.volume.correct(domain, level_set, [&state.velocity, &next.velocity], dt);
             // At a contact angle the margins do not follow a shift exactly, and a second pass takes up the difference.
-            if !is_unfinished && (pass > 0 || domain.wetting == 0.0) {
+            if !is_unfinished && (pass > 0 || !domain.has_contact_angle()) {
                 break;
             }
         }

@@ -38,7 +38,11 @@ impl Flow {
         let frame = Frame::new(&setup);
         let distance =
             solid.map(|solid| solid_distance(&frame, solid, &*redistancer)).transpose().map_err(NotStarted::Field)?;
-        let mut domain = Domain::new(&setup, frame, distance.map(|distance| Solid::new(&frame, distance)));
+        let mut domain = Domain::new(
+            &setup,
+            frame,
+            distance.map(|distance| Solid::new(&frame, distance, setup.slip_length / frame.length)),
+        );
         let field = if let Start::Fresh { field, .. } = start { Some(field) } else { None };
         let level_set = LevelSet::new(&mut domain, field, &*redistancer).map_err(NotStarted::Field)?;
         check_inflow(&domain).map_err(NotStarted::Refused)?;

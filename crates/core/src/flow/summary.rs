@@ -108,21 +108,20 @@ impl Flow {
             force = each(|a| force[a] - pressure * wall[a] + pull * (wall[a] - dot(wall, normal) * normal[a]));
         });
         if let Some(diffusion) = &mut self.momentum.diffusion {
-            let scale = self.state.cfl_rate + 1e-100;
-            let velocity: Vec<f32> = self.state.velocity.iter().map(|value| (value / scale) as f32).collect();
+            let scale = self.next.cfl_rate + 1e-100;
+            let velocity: Vec<f32> = self.next.velocity.iter().map(|value| (value / scale) as f32).collect();
             let (mut forces, mut sums) = (mesh.zero_vector(), [0.0; 3]);
             diffusion.stresses.apply_where::<false>(domain, &velocity, &mut forces, [0.0, -1.0, 0.0]);
             for axis in mesh.axes() {
                 for_each_index(mesh.indices(0), |face| {
                     if face[axis] > 0 || domain.periodic[axis] {
-                        sums[axis] += (1.0 - domain.aperture(axis, face))
+                        sums[axis] += f64::from(domain.aperture(axis, face) == 0.0)
                             * f64::from(forces[axis * mesh.size + mesh.place(face)]);
                     }
                 });
             }
             for &(place, friction) in &diffusion.stresses.viscosity.friction {
-                let (axis, own) = (place as usize / mesh.size, place as usize % mesh.size);
-                sums[axis] += f64::from(solid.apertures[axis][own] * friction * velocity[place as usize]);
+                sums[place as usize / mesh.size] += f64::from(friction * velocity[place as usize]);
             }
             force = each(|axis| force[axis] + sums[axis] * scale * domain.largest_viscosity());
         }

@@ -12,6 +12,8 @@ use crate::Error;
 use crate::distance::{Method, Redistancer};
 use crate::grid::{Grid, Source};
 use crate::simd::each;
+use crate::simd::lanes::double;
+use wide::f64x4;
 
 /// It has two or three axes, and its values are in units of its smallest cell.
 pub struct CarriedField {
@@ -71,13 +73,14 @@ impl CarriedField {
         self.field.find_band();
     }
 
-    /// Sets a component on the band, four nodes at a time.
+    /// Sets a component on the band, four nodes at a time. Returns its largest magnitude.
     #[inline(always)]
-    pub fn set_velocity(&mut self, axis: usize, from_node: impl Fn([u32; 3]) -> [f64; 4]) {
+    pub fn set_velocity(&mut self, axis: usize, from_node: impl Fn([u32; 3]) -> [f64; 4]) -> f64 {
         let term = &mut self.velocity[axis];
         term.values.clear();
         term.values.extend(self.field.band.quads.iter().map(|quad| from_node(first_node(quad, self.skipped))));
         term.find_sides();
+        term.values.iter().fold(f64x4::ZERO, |most, &quad| most.fast_max(double(quad).abs())).fast_reduce_max()
     }
 
     /// Takes the stage with this number, by WENO5. The last one ends the step.

@@ -13,6 +13,9 @@ pub struct Side {
     pub fluid: Option<f64>,
     /// For each axis, one value or a list. It is empty for a side at rest.
     pub velocity: Vec<Vec<f64>>,
+    /// The cosine of the contact angle, and what an open side adds to the pressure at rest.
+    pub wetting: f64,
+    pub added_pressure: f64,
     /// On a side that fluid passes: the level set and the pressure beyond it, and whether the fluid is coming in.
     pub far: Vec<f64>,
     pub pressure: Vec<f64>,
@@ -20,9 +23,22 @@ pub struct Side {
 }
 
 impl Side {
-    pub fn new(SideSetup { kind, fluid, velocity }: &SideSetup, length: f64) -> Self {
+    pub fn new(
+        &SideSetup { kind, fluid, ref velocity, wetting, pressure, .. }: &SideSetup,
+        length: f64,
+        density: f64,
+    ) -> Self {
         let velocity = velocity.iter().map(|values| values.iter().map(|value| value / length).collect()).collect();
-        Self { kind: *kind, fluid: *fluid, velocity, far: Vec::new(), pressure: Vec::new(), is_entering: Vec::new() }
+        Self {
+            kind,
+            fluid,
+            velocity,
+            wetting,
+            added_pressure: pressure / density / (length * length),
+            far: Vec::new(),
+            pressure: Vec::new(),
+            is_entering: Vec::new(),
+        }
     }
 }
 
@@ -67,7 +83,7 @@ pub fn borders(frame: &Frame, is_wanted: fn(Boundary) -> bool) -> Vec<Border> {
 }
 
 /// What the sides that move add to a velocity, and their Courant number for a step of unit length.
-/// A ghost is twice the side's velocity less its mirror image.
+/// A ghost is its mirror image, reflected about the side's velocity.
 pub fn driven_values(frame: &Frame, sides: &[[Side; 2]; 3], solid: Option<&Solid>) -> (Vec<(u32, f64)>, f64) {
     let (mesh, mut values, mut rate) = (&frame.mesh, Vec::new(), 0.0);
     for (axis, side) in mesh.sides() {
@@ -88,7 +104,10 @@ pub fn driven_values(frame: &Frame, sides: &[[Side; 2]; 3], solid: Option<&Solid
                 let end = if is_normal { border.face() } else { border.cell };
                 for layer in (i32::from(!is_normal)..=GHOSTS).filter(|_| value != 0.0) {
                     let place = component * mesh.size + mesh.place(moved(end, axis, layer * border.outward()));
-                    values.push((place as u32, if layer == 0 { value } else { 2.0 * value }));
+                    values.push((
+                        place as u32,
+                        if layer == 0 { value } else { (1.0 - frame.reflections[axis][side]) * value },
+                    ));
                 }
                 most = fast_max(most, value.abs());
             });

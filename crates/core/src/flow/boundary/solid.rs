@@ -4,6 +4,9 @@
 //! solid sets no limit on the step. A face's velocity is the mean over that share. Viscosity treats the covered faces as at
 //! rest, and each face near the wall gets the extra friction that makes this exact for a velocity that rises linearly from
 //! the wall. That is symmetric and second order, as in Gibou et al. (2002).
+//!
+//! With Navier's slip, that velocity rises from a slip length behind the wall. The friction, and each stress between an open face
+//! and a covered one, shrink to match.
 
 use crate::flow::grid::frame::Frame;
 use crate::flow::grid::mesh::{Index, for_each_index, moved};
@@ -28,7 +31,10 @@ pub struct Solid {
     pub apertures: [Vec<f32>; 3],
     /// The place of a face in a vector, and its extra friction for a unit viscosity.
     pub friction: Vec<(u32, f32)>,
+    /// The place of each face that is partly open, and its open share.
+    pub cut_faces: Vec<(u32, f32)>,
     slivers: Vec<Sliver>,
+    slip_length: f64,
 }
 
 /// A face that is partly covered and the most open one beside it, by their places in a vector.
@@ -100,9 +106,10 @@ fn is_in_slit(frame: &Frame, distance: &[f64], axis: usize, face: Index) -> bool
 }
 
 impl Solid {
-    pub fn new(frame: &Frame, distance: Vec<f64>) -> Self {
+    pub fn new(frame: &Frame, distance: Vec<f64>, slip_length: f64) -> Self {
         let (mesh, reach) = (&frame.mesh, 2.5 * frame.largest_cell());
         let (mut apertures, mut friction, mut slivers) = ([(); 3].map(|()| Vec::new()), Vec::new(), Vec::new());
+        let mut cut_faces = Vec::new();
         for axis in mesh.axes() {
             let cut = |face: Index| match distance[mesh.place(face)] {
                 own if own.abs() > reach => [f64::from(own > 0.0), fast_max(own, 0.0), own],
@@ -118,6 +125,9 @@ impl Solid {
                     return;
                 }
                 let place = |face: Index| (axis * mesh.size + mesh.place(face)) as u32;
+                if share < 1.0 {
+                    cut_faces.push((place(face), share as f32));
+                }
                 let (mut widest, mut most) = (face, share);
                 for (across, side) in mesh.sides().filter(|&(across, _)| share < 1.0 && across != axis) {
                     let other = beside(frame, axis, moved(face, across, 2 * side as i32 - 1));
@@ -142,13 +152,28 @@ impl Solid {
                     (excess(moved(face, a, -1)) + excess(moved(face, a, 1)) - 2.0 * (gap - centre))
                         / frame.spacing[a].powi(2)
                 };
-                let own = mesh.axes().map(bend).sum::<f64>() / fast_max(gap, MIN_GAP);
+                let own = mesh.axes().map(bend).sum::<f64>() / (fast_max(gap, MIN_GAP) + slip_length);
                 if own > 1e-6 {
                     friction.push((place(face), own as f32));
                 }
             });
         }
-        Self { distance, apertures, friction, slivers }
+        Self { distance, apertures, friction, cut_faces, slivers, slip_length }
+    }
+
+    /// The share of a stress that slip leaves. The stress comes from the differences across some faces: each is given by its axis,
+    /// its index, and the axis along which it has the other face before it.
+    pub fn grip(&self, frame: &Frame, differences: &[(usize, Index, usize)]) -> f64 {
+        let (mut gaps, mut count) = (0.0, 0.0);
+        for &(axis, face, along) in differences.iter().filter(|_| self.slip_length > 0.0) {
+            let pair = [face, moved(face, along, -1)].map(|own| beside(frame, axis, own));
+            let is_open = pair.map(|own| self.apertures[axis][frame.mesh.place(own)] > 0.0);
+            if is_open[0] != is_open[1] {
+                gaps += fast_max(cut(frame, &self.distance, axis, pair[usize::from(is_open[1])])[1], MIN_GAP);
+                count += 1.0;
+            }
+        }
+        if count == 0.0 { 1.0 } else { gaps / (gaps + count * self.slip_length) }
     }
 
     /// Adds a quadratic drag to each sliver that outruns the face beside it, as no real layer at a wall does. A row of slivers is

@@ -11,6 +11,8 @@ pub const GHOSTS: i32 = 3;
 pub struct Frame {
     pub mesh: StaggeredMesh,
     pub kinds: [[Boundary; 2]; 3],
+    /// What a wall with friction multiplies the velocity along it by, in its ghosts. It is −1 without slip.
+    pub reflections: [[f64; 2]; 3],
     pub periodic: [bool; 3],
     pub axisymmetric: bool,
     pub spacing: [f64; 3],
@@ -25,6 +27,15 @@ impl Frame {
         Self {
             mesh: StaggeredMesh::new(axes.len(), each(|a| axes.get(a).map_or(1, |axis| axis.len)), GHOSTS as usize),
             kinds: each(|axis| each(|side| setup.sides[axis][side].kind)),
+            reflections: each(|axis| {
+                each(|side| {
+                    let (slip, cell) = (
+                        2.0 * setup.sides[axis][side].slip_length,
+                        axes.get(axis).map_or(1.0, |own| own.smallest_cell()),
+                    );
+                    (slip - cell) / (slip + cell)
+                })
+            }),
             periodic: each(|a| axes.get(a).is_some_and(|axis| axis.periodic)),
             axisymmetric: setup.axisymmetric,
             spacing: each(|a| axes.get(a).map_or(1.0, |axis| axis.smallest_cell() / length)),
@@ -57,8 +68,9 @@ impl Frame {
             each(|side| match self.kinds[axis][side] {
                 Boundary::Periodic => Ghosts::Wrapped,
                 Boundary::Open => Ghosts::Constant,
-                Boundary::Slip if component == Some(axis) => Ghosts::Odd,
-                Boundary::NoSlip | Boundary::Inflow if component.is_some() => Ghosts::Odd,
+                Boundary::Slip | Boundary::NoSlip if component == Some(axis) => Ghosts::Odd,
+                Boundary::NoSlip if component.is_some() => Ghosts::Scaled(self.reflections[axis][side]),
+                Boundary::Inflow if component.is_some() => Ghosts::Odd,
                 Boundary::Slip | Boundary::NoSlip | Boundary::Inflow => Ghosts::Even,
             })
         })

@@ -52,6 +52,8 @@ pub enum Ghosts {
     Wrapped,
     Even,
     Odd,
+    /// The mirror image times a factor.
+    Scaled(f64),
     Constant,
 }
 
@@ -104,6 +106,12 @@ impl StaggeredMesh {
     pub fn vector_planes(&self) -> Vec<Plane> {
         let shifted = |start: usize| self.planes().map(move |plane| Plane { first: plane.first + start, ..plane });
         self.axes().flat_map(|axis| shifted(axis * self.size)).collect()
+    }
+
+    /// The axis that a loop over a vector belongs to, and the same loop over the array of that component.
+    #[inline(always)]
+    pub fn in_component(&self, plane: &Plane) -> (usize, Plane) {
+        (plane.first / self.size, Plane { first: plane.first % self.size, ..*plane })
     }
 
     pub fn zeros<T: Real>(&self) -> Vec<T> {
@@ -181,16 +189,20 @@ impl StaggeredMesh {
                 let source = match rule {
                     Ghosts::Wrapped => ghost.rem_euclid(len),
                     Ghosts::Constant => end,
-                    Ghosts::Even | Ghosts::Odd => end - outward * (layer - 1 + own),
+                    Ghosts::Even | Ghosts::Odd | Ghosts::Scaled(_) => end - outward * (layer - 1 + own),
                 };
-                let sign = T::from_f64(if rule == Ghosts::Odd { -1.0 } else { 1.0 });
+                let sign = T::from_f64(match rule {
+                    Ghosts::Odd => -1.0,
+                    Ghosts::Scaled(factor) => factor,
+                    _ => 1.0,
+                });
                 for line in (0..across[outer].len()).map(|line| start + line * self.strides[outer]) {
                     let [to, from] =
                         [ghost, source].map(|index| line.wrapping_add_signed(index as isize * self.step(axis)));
                     if to != from && step == 1 {
                         values.copy_within(from..from + count, to);
-                        if rule == Ghosts::Odd {
-                            span_mut(values, to, count).iter_mut().for_each(|value| *value = -*value);
+                        if sign != T::from_f64(1.0) {
+                            span_mut(values, to, count).iter_mut().for_each(|value| *value = sign * *value);
                         }
                     } else if to != from {
                         (0..count).for_each(|i| *at_mut(values, to + i * step) = sign * *at(values, from + i * step));
@@ -226,6 +238,15 @@ pub fn add_scaled(planes: &[Plane], sum: &mut [f64], first: &[f64], factor: f64,
     for plane in planes {
         let (sum, first, second) = (plane.view_mut(sum), plane.view(first, 0), plane.view(second, 0));
         (0..plane.quads).for_each(|k| sum[k] = (double(first[k]) + double(second[k]) * factor).to_array());
+    }
+}
+
+/// `sum += factor · values`
+#[inline(never)]
+pub fn add_to(planes: &[Plane], sum: &mut [f64], factor: f64, values: &[f64]) {
+    for plane in planes {
+        let (sum, values) = (plane.view_mut(sum), plane.view(values, 0));
+        (0..plane.quads).for_each(|k| sum[k] = (double(sum[k]) + double(values[k]) * factor).to_array());
     }
 }
 

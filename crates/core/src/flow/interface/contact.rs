@@ -27,7 +27,6 @@ struct Image {
 }
 
 pub struct Contact {
-    wetting: f64,
     /// The normal of the interface at rest.
     level: [f64; 3],
     /// A meniscus that is much smaller than a cell cannot be seen, and a surface at rest then meets every wall level. This
@@ -55,7 +54,6 @@ impl Contact {
         let strength = dot(gravity, gravity).sqrt();
         let bond = excess.abs() * strength * domain.largest_cell().powi(2) / (domain.surface_tension + 1e-300);
         let mut contact = Self {
-            wetting: domain.wetting,
             level: gravity.map(|part| part * excess.signum() / (strength + 1e-300)),
             coarseness: fast_clamp((bond - 1.0) / 4.0, 0.0, 1.0),
             images: Vec::new(),
@@ -97,7 +95,7 @@ impl Contact {
             let slope = if rises == [0.0; 3] {
                 0.0
             } else {
-                self.slope(self.wetting, image.normal, each(|a| rises[a] / domain.spacing[a]))
+                self.slope(domain.wetting, image.normal, each(|a| rises[a] / domain.spacing[a]))
             };
             *at_mut(values, image.place as usize) = fast_clamp(value - image.span * slope, -width, width);
         }
@@ -116,9 +114,7 @@ impl Contact {
     ) {
         let step = domain.spacing[axis];
         for (side, own) in domain.sides[axis].iter().enumerate().filter(|_| !domain.periodic[axis]) {
-            let is_wall = own.kind != Boundary::Open && !(domain.axisymmetric && axis + side == 0);
-            let wetting = if is_wall { self.wetting } else { 0.0 };
-            let is_tilted = wetting != 0.0 || self.is_aslant();
+            let is_tilted = own.wetting != 0.0 || self.is_aslant();
             if !is_tilted && !own.kind.passes_fluid() {
                 continue;
             }
@@ -135,7 +131,7 @@ impl Contact {
                         each(|a| (value(a, 1) - value(a, -1)) / domain.spacing[a] * if a == axis { 1.0 } else { 0.5 });
                     self.slope(wetting, each(|a| f64::from(way * i32::from(a == along))), gradient)
                 };
-                let slope = slope_along(axis, inward, wetting);
+                let slope = slope_along(axis, inward, own.wetting);
                 // A line in the margin of another side takes the far field of a cell within, and so must follow its slant.
                 let rise: f64 = (0..3)
                     .filter(|&a| line.cell[a] != border.cell[a] && !domain.periodic[a] && own.fluid.is_none())

@@ -198,19 +198,21 @@ impl LevelSet {
         self.field.values_mut().copy_from_slice(&self.start);
     }
 
-    /// Moves the field by a steady velocity.
-    pub fn advect(&mut self, domain: &Domain, velocity: &[f64], dt: f64, integrator: Integrator) {
-        let (mesh, margins) = (self.mesh, self.margins);
+    /// Moves the field by a steady velocity. Returns the most cells that this crosses in a unit of time, within the band.
+    pub fn advect(&mut self, domain: &Domain, velocity: &[f64], dt: f64, integrator: Integrator) -> f64 {
+        let (mesh, margins, mut rate) = (self.mesh, self.margins, 0.0);
         for axis in mesh.axes() {
             let component = &velocity[axis * domain.mesh.size..];
-            self.field.set_velocity(axis, |node| {
+            let speed = self.field.set_velocity(axis, |node| {
                 Self::cell_of(&mesh, margins, node).map_or([0.0; 4], |cell| centred(domain, axis, component, cell))
             });
+            rate += speed / domain.spacing[axis];
         }
         for number in 0..integrator.stages().len() {
             self.field.stage(dt, integrator, number);
             self.fill(domain);
         }
+        rate
     }
 
     /// Nothing changes on an error.

@@ -21,6 +21,11 @@ pub trait System {
     fn precondition(&mut self, residual: &[f32], correction: &mut [f32]);
     /// What each residual is multiplied by before it is held to the tolerance.
     fn weights(&self) -> &[f32];
+    /// It is told that the solution has gained `step` times the vector that was last applied. It returns the error that is held to
+    /// the tolerance, given the largest weighted `residual`.
+    fn advance(&mut self, _step: f64, residual: f64) -> f64 {
+        residual
+    }
 }
 
 /// When to stop.
@@ -48,6 +53,38 @@ impl ConjugateGradient {
         Self { residual: zeros(), correction: zeros(), direction: zeros(), product: zeros(), planes, iterations: 0.0 }
     }
 
+    /// Like [`Self::solve`], but starts from the best multiple of a guess, which is in [`Self::direction`].
+    pub fn solve_from_guess(
+        &mut self,
+        system: &mut dyn System,
+        sum: &mut [f64],
+        scale: f64,
+        stopping: StoppingRule,
+    ) -> bool {
+        system.apply(&mut self.direction, &mut self.product);
+        let step = (self.dot(&self.direction, &self.residual) / self.dot(&self.direction, &self.product)) as f32;
+        step.is_finite() && self.update_solution(step, sum, scale, system.weights()) <= stopping.tolerance
+            || self.solve(system, sum, scale, stopping)
+    }
+
+    /// Divides the residual by its largest weighted value, and returns that.
+    #[inline(never)]
+    pub fn normalise(&mut self, weights: &[f32]) -> f64 {
+        let mut largest = Largest::NONE;
+        for plane in &self.planes {
+            let (residual, weights) = (plane.view(&self.residual, 0), plane.view(weights, 0));
+            (0..plane.quads).for_each(|k| largest.add(single(residual[k]) * single(weights[k])));
+        }
+        let size = if largest.get() < 1e-30 { 1e-30 } else { largest.get() };
+        for plane in &self.planes {
+            plane
+                .view_mut(&mut self.residual)
+                .iter_mut()
+                .for_each(|own| *own = (single(*own) / size as f32).to_array());
+        }
+        size
+    }
+
     /// Adds `scale` times the solution for [`Self::residual`] to `sum`. Returns whether that met the goal.
     pub fn solve(&mut self, system: &mut dyn System, sum: &mut [f64], scale: f64, stopping: StoppingRule) -> bool {
         let (mut step, mut last, mut first) = (0.0, 0.0, VANISHING);
@@ -68,7 +105,8 @@ impl ConjugateGradient {
             if !(step > 0.0 && step.is_finite()) {
                 return false;
             }
-            if self.update_solution(step as f32, sum, scale, system.weights()) <= stopping.tolerance {
+            let residual = self.update_solution(step as f32, sum, scale, system.weights());
+            if system.advance(f64::from(step as f32), residual) <= stopping.tolerance {
                 return true;
             }
         }

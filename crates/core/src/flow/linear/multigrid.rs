@@ -97,6 +97,10 @@ impl Multigrid {
         }
     }
 
+    pub fn inverse_diagonal(&self) -> &[f32] {
+        &self.finest.inverse_diagonal
+    }
+
     pub fn apply(&self, vector: &mut [f32], image: &mut [f32]) {
         let any = &self.finest.inverse_diagonal;
         self.finest.pass(vector, any, image, |_, product, _, weight| within(weight, product));

@@ -3,6 +3,9 @@
 //! Their pressure is zero at the highest corner of the box. It is carried from cell to cell with the solver's own balance
 //! of forces, so that fluids at rest stay exactly so. The way leads from the top down, along the open sides where it can, and
 //! through the interface only where it must. It crosses that inside a solid last of all, since the level set there is made up.
+//!
+//! The fluid at the top surrounds the box. So where it lies at another opening, as the air under a tank does, it bears only its own
+//! weight, whatever the way there has passed through.
 
 use crate::flow::boundary::side::{Border, borders};
 use crate::flow::domain::Domain;
@@ -15,6 +18,9 @@ use crate::simd::{dot, each, fast_max, fast_min};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+/// Pressures that differ by less than this fraction do so by rounding, which a fluid at rest needs to be kept.
+const SAME_PRESSURE: f64 = 1e-5;
+
 /// `mixture` and `jumps` are used as scratch space.
 pub fn find_far_pressure(domain: &mut Domain, level_set: &LevelSet, mixture: &mut Mixture, jumps: &mut Jumps) {
     let (mesh, gravity, open) = (domain.mesh, domain.borne_gravity(), borders(domain, |kind| kind == Boundary::Open));
@@ -22,9 +28,10 @@ pub fn find_far_pressure(domain: &mut Domain, level_set: &LevelSet, mixture: &mu
         return;
     }
     mixture.set_heaviside(domain, level_set, level_set.values());
-    let mut is_open = vec![false; mesh.size];
+    let [mut is_open, mut is_uncovered] = [(); 2].map(|()| vec![false; mesh.size]);
     for border in &open {
         is_open[mesh.place(border.cell)] = true;
+        is_uncovered[mesh.place(border.cell)] |= domain.aperture(border.axis, border.face()) > 0.0;
         if let Some(sign) = domain.sides[border.axis][border.side].fluid {
             mixture.heaviside[mesh.place(border.cell)] = f32::from(sign > 0.0);
         }
@@ -49,12 +56,9 @@ pub fn find_far_pressure(domain: &mut Domain, level_set: &LevelSet, mixture: &mu
     let first =
         open.iter().fold(open[0].cell, |best, other| if depth(other.cell) < depth(best) { other.cell } else { best });
     let (mut pressures, mut left) = (vec![f64::NAN; mesh.size], is_open.iter().filter(|&&is| is).count());
+    let (top_share, top_density) = (mixture.heaviside[mesh.place(first)], mixture.density(domain, mesh.place(first)));
     // Each entry has its rank, the depth of its cell and of the last, the cell, and its pressure.
-    let mut waiting = BinaryHeap::from([Reverse((
-        [0; 3],
-        first,
-        (mixture.density(domain, mesh.place(first)) * depth(first)).to_bits(),
-    ))]);
+    let mut waiting = BinaryHeap::from([Reverse(([0; 3], first, (top_density * depth(first)).to_bits()))]);
     while let Some(Reverse((_, cell, bits))) = waiting.pop().filter(|_| left > 0) {
         let own = mesh.place(cell);
         if !pressures[own].is_nan() {
@@ -71,7 +75,14 @@ pub fn find_far_pressure(domain: &mut Domain, level_set: &LevelSet, mixture: &mu
                 } else {
                     2 * u64::from(!is_open[own] || !is_open[mesh.place(next)]) + u64::from(is_mixed)
                 };
-                let pressure = pressures[own] + f64::from(2 * side - 1) * rise(axis, face);
+                let (carried, ambient) =
+                    (pressures[own] + f64::from(2 * side - 1) * rise(axis, face), top_density * depth(next));
+                let is_ambient = !is_uncovered[own]
+                    && is_uncovered[mesh.place(next)]
+                    && shares[1] == top_share
+                    && top_share.fract() == 0.0;
+                let pressure =
+                    if is_ambient && (carried - ambient).abs() > SAME_PRESSURE * ambient { ambient } else { carried };
                 waiting.push(Reverse(([rank, depth(next).to_bits(), depth(cell).to_bits()], next, pressure.to_bits())));
             }
         }
@@ -102,7 +113,8 @@ fn smoothing(domain: &Domain, level_set: &LevelSet, mixture: &Mixture, border: &
 /// Sets the ghosts beside the open sides.
 pub fn set_far_pressure(domain: &Domain, level_set: &LevelSet, mixture: &Mixture, pressure: &mut [f64]) {
     for port in &level_set.ports {
-        let far = domain.sides[port.axis][port.side].pressure[port.number(&domain.mesh)];
+        let side = &domain.sides[port.axis][port.side];
+        let far = side.pressure[port.number(&domain.mesh)] + side.added_pressure;
         pressure[domain.mesh.place(moved(port.cell, port.axis, port.outward()))] =
             far + smoothing(domain, level_set, mixture, port);
     }

@@ -6,3 +6,4 @@ pub mod far_field;
 pub mod projection;
 pub mod state;
 pub mod step;
+pub mod stokes;

@@ -4,7 +4,6 @@
 
 use crate::flow::domain::Domain;
 use crate::flow::grid::mesh::moved;
-use crate::flow::interface::mixture::Mixture;
 use crate::flow::linear::conjugate_gradient::{ConjugateGradient, StoppingRule, System};
 use crate::flow::linear::multigrid::Multigrid;
 use crate::simd::lanes::{double, narrow, single, widen};
@@ -18,7 +17,7 @@ const MAX_ROUNDS: u32 = 12;
 const MAX_ITERATIONS: u32 = 50;
 
 /// The residual that rounding leaves, over the largest term of an acceleration.
-const ROUNDING: f64 = 2e-14;
+pub const ROUNDING: f64 = 2e-14;
 
 /// A round aims this far below the tolerance, so that its rounding does not call for one more.
 const SAFETY: f64 = 0.9;
@@ -88,34 +87,32 @@ impl Projection {
         }
     }
 
-    /// Sets the matrix for a mixture. A face conducts as its area times its mobility.
+    /// Sets the matrix for the mobilities of the faces. A face conducts as its area times its mobility.
     #[inline(never)]
-    pub fn with<'a>(&'a mut self, domain: &'a Domain, mixture: &'a Mixture) -> Projector<'a> {
+    pub fn with<'a>(&'a mut self, domain: &'a Domain, mobilities: &'a [Vec<f32>; 3]) -> Projector<'a> {
         self.poisson.multigrid.set_matrix(usize::MAX, |matrix| {
             for plane in domain.mesh.planes() {
                 for axis in domain.mesh.axes() {
-                    let (area, mobility) =
-                        (plane.view(&domain.areas[axis], 0), plane.view(&mixture.mobilities[axis], 0));
+                    let (area, mobility) = (plane.view(&domain.areas[axis], 0), plane.view(&mobilities[axis], 0));
                     let conductances = plane.view_mut(&mut matrix.conductances[axis]);
                     (0..plane.quads).for_each(|k| conductances[k] = (single(area[k]) * single(mobility[k])).to_array());
                 }
             }
         });
-        Projector { domain, mixture, own: self }
+        Projector { domain, mobilities, own: self }
     }
 
-    /// Returns the largest divergence, and the sum of the net inflows.
+    /// For `acceleration + rate · velocity`. Returns the largest divergence, and the sum of the net inflows.
     #[inline(never)]
-    fn find_inflows(&mut self, domain: &Domain, problem: &Projected, acceleration: &[f64]) -> [f64; 2] {
-        let (mesh, rate) = (&domain.mesh, problem.rate);
+    fn find_inflows(&mut self, domain: &Domain, acceleration: &[f64], velocity: &[f64], rate: f64) -> [f64; 2] {
+        let mesh = &domain.mesh;
         let (mut largest, mut total) = (f64x4::ZERO, f64x4::ZERO);
         for plane in mesh.planes() {
             let (inflows, weights) = (plane.view_mut(&mut self.inflows), plane.view(&self.poisson.weights, 0));
             for axis in mesh.axes() {
                 let (start, is_last) = ((axis * mesh.size) as isize, axis == mesh.last_axis());
                 let face = |offset: isize| {
-                    let [a, u] =
-                        [plane.view(acceleration, start + offset), plane.view(problem.velocity, start + offset)];
+                    let [a, u] = [plane.view(acceleration, start + offset), plane.view(velocity, start + offset)];
                     let area = plane.view(&domain.areas[axis], offset);
                     move |k: usize| widen(area[k]) * (double(a[k]) + double(u[k]) * rate)
                 };
@@ -150,22 +147,50 @@ impl Projection {
     }
 }
 
-/// A projection whose matrix is that of a mixture.
+/// A projection whose matrix is set.
 pub struct Projector<'a> {
     domain: &'a Domain,
-    mixture: &'a Mixture,
+    mobilities: &'a [Vec<f32>; 3],
     own: &'a mut Projection,
 }
 
 impl Projector<'_> {
+    /// Sets `inflows` to those of `acceleration + rate · velocity`, over the `scale` that is given or else over the largest
+    /// divergence. Returns that divergence.
+    pub fn inflows(
+        &mut self,
+        [acceleration, velocity]: [&[f64]; 2],
+        rate: f64,
+        scale: Option<f64>,
+        inflows: &mut [f32],
+    ) -> f64 {
+        let [largest, total] = self.own.find_inflows(self.domain, acceleration, velocity, rate);
+        self.own.load(self.domain, total, scale.unwrap_or(largest + 1e-300));
+        inflows.copy_from_slice(&self.own.conjugate_gradient.residual);
+        if total.is_finite() { largest } else { f64::NAN }
+    }
+
+    pub fn weights(&self) -> &[f32] {
+        &self.own.poisson.weights
+    }
+
+    /// Sets the `pressure` that takes out some `inflows`, but for a `share` of them.
+    pub fn estimate(&mut self, inflows: &[f32], share: f64, pressure: &mut [f64]) {
+        let Projection { poisson, conjugate_gradient: solver, .. } = self.own;
+        solver.residual.copy_from_slice(inflows);
+        pressure.fill(0.0);
+        let scale = solver.normalise(&poisson.weights);
+        solver.solve(poisson, pressure, scale, StoppingRule { tolerance: share, max_iterations: MAX_ITERATIONS });
+    }
+
     /// Improves `pressure`, whose ghosts hold that of the open sides, and sets the `acceleration` that it leaves.
     pub fn solve(&mut self, problem: &Projected, pressure: &mut [f64], acceleration: &mut [f64]) -> bool {
-        let Self { domain, mixture, own } = self;
+        let Self { domain, mobilities, own } = self;
         let mut tolerance = problem.tolerance;
         for round in 0..MAX_ROUNDS {
             domain.mesh.wrap(pressure, domain.periodic);
-            let floor = ROUNDING * accelerate(domain, mixture, problem.given, pressure, acceleration);
-            let [residual, total] = own.find_inflows(domain, problem, acceleration);
+            let floor = ROUNDING * accelerate(domain, mobilities, problem.given, pressure, acceleration);
+            let [residual, total] = own.find_inflows(domain, acceleration, problem.velocity, problem.rate);
             if round == 0 {
                 // `clamp` would link the formatting of floats, for its panic.
                 tolerance = (problem.reduction * residual).max(MAX_TIGHTENING * tolerance).min(tolerance);
@@ -186,15 +211,22 @@ impl Projector<'_> {
     }
 }
 
-/// Returns the largest term. The acceleration is zero where there is no face to move.
+/// Sets the acceleration that is `given`, with that by a pressure. Returns the largest term.
+/// The acceleration is zero where there is no face to move.
 #[inline(never)]
-fn accelerate(domain: &Domain, mixture: &Mixture, given: &[f64], pressure: &[f64], acceleration: &mut [f64]) -> f64 {
+pub fn accelerate(
+    domain: &Domain,
+    mobilities: &[Vec<f32>; 3],
+    given: &[f64],
+    pressure: &[f64],
+    acceleration: &mut [f64],
+) -> f64 {
     let (mesh, mut largest) = (&domain.mesh, f64x4::ZERO);
     for plane in mesh.planes() {
         for (axis, (given, out)) in given.chunks(mesh.size).zip(acceleration.chunks_mut(mesh.size)).enumerate() {
             let (before, after) = (plane.view(pressure, -mesh.step(axis)), plane.view(pressure, 0));
             let (given, mobilities, out) =
-                (plane.view(given, 0), plane.view(&mixture.mobilities[axis], 0), plane.view_mut(out));
+                (plane.view(given, 0), plane.view(&mobilities[axis], 0), plane.view_mut(out));
             for k in 0..plane.quads {
                 let (mobility, after) = (widen(mobilities[k]), double(after[k]));
                 let given = double(given[k]) & mobility.simd_gt(f64x4::ZERO);

@@ -5,7 +5,7 @@
 
 use crate::flow::domain::Domain;
 use crate::flow::faults::Fault;
-use crate::flow::grid::mesh::{add_scaled, largest};
+use crate::flow::grid::mesh::{add_scaled, add_to, largest};
 use crate::flow::interface::jumps::Jumps;
 use crate::flow::interface::level_set::LevelSet;
 use crate::flow::interface::mixture::Mixture;
@@ -13,6 +13,7 @@ use crate::flow::momentum::convection::Convection;
 use crate::flow::momentum::far_field::set_far_pressure;
 use crate::flow::momentum::projection::{Projected, Projection};
 use crate::flow::momentum::state::{State, cfl_rate};
+use crate::flow::momentum::stokes::{Stokes, StokesStep, Unknowns};
 use crate::flow::viscous::diffusion::{Diffusion, ViscousStep};
 use crate::simd::lanes::{double, widen};
 use wide::f64x4;
@@ -26,7 +27,7 @@ struct Accuracy {
     reduction: f64,
 }
 
-/// For a predictor, which only has to show the viscous solve roughly how the forces have changed.
+/// For the first guess of a stiff step.
 const ROUGH: Accuracy = Accuracy { tolerance: 3e-2, reduction: 0.3 };
 /// For an ordinary step, in which the error of the discretisation is larger than this.
 const ORDINARY: Accuracy = Accuracy { tolerance: 1e-4, reduction: 2e-2 };
@@ -34,6 +35,9 @@ const ORDINARY: Accuracy = Accuracy { tolerance: 1e-4, reduction: 2e-2 };
 const FINE: Accuracy = Accuracy { tolerance: 1e-6, reduction: 1e-6 };
 /// For the velocity at the start, whose divergence may be as large as itself.
 const INITIAL: Accuracy = Accuracy { tolerance: 1e-4, reduction: 1e-8 };
+
+/// While `ν dt / h²` in the heavier fluid is below this, a projection is a good guess at the pressure of a stiff step.
+const MAX_INERTIAL_DIFFUSION: f64 = 1.0;
 
 /// Forces in balance still leave their rounding, which is this fraction of them.
 const FORCE_ROUNDING: f64 = 1e-14;
@@ -48,6 +52,8 @@ pub struct Momentum {
     convection: Convection,
     pub diffusion: Option<Diffusion>,
     pub projection: Projection,
+    /// It is made for the first stiff step.
+    stokes: Option<Stokes>,
     convective: Vec<f64>,
 }
 
@@ -59,6 +65,7 @@ impl Momentum {
             convection: Convection::new(domain),
             diffusion: (domain.viscosities != [0.0; 2]).then(|| Diffusion::new(domain)),
             projection: Projection::new(domain),
+            stokes: None,
             convective: domain.mesh.zero_vector(),
         }
     }
@@ -77,7 +84,8 @@ impl Momentum {
             tolerance: INITIAL.tolerance * (largest(&domain.planes, given) + domain.driven_rate),
             reduction: INITIAL.reduction,
         };
-        let solved = self.projection.with(domain, &self.mixture).solve(&problem, &mut domain.mesh.zeros(), velocity);
+        let solved =
+            self.projection.with(domain, &self.mixture.mobilities).solve(&problem, &mut domain.mesh.zeros(), velocity);
         // What is left of a velocity that was all divergence is only the error of the solve.
         if largest(&domain.planes, velocity) < INITIAL.reduction * largest(&domain.planes, given) {
             velocity.fill(0.0);
@@ -101,7 +109,8 @@ impl Momentum {
         let planes = &domain.planes[..];
         // Tolerances go by the usual step, or a sliver of a step would magnify what the last solve left.
         let span = if usual.is_finite() { usual.max(dt) } else { dt.max(1.0) };
-        let rounding = FORCE_ROUNDING * (domain.gravity.map(f64::abs).iter().sum::<f64>() + domain.surface_tension);
+        let rounding = FORCE_ROUNDING
+            * (domain.gravity.map(f64::abs).iter().sum::<f64>() + domain.surface_tension + domain.added_pressure());
         let (velocity, speed) = (
             &from.velocity[..],
             largest(planes, &from.velocity).max(domain.driven_rate) + span * (from.acceleration + rounding) + 1e-100,
@@ -113,7 +122,7 @@ impl Momentum {
             solid.add_drag(velocity, span, convective);
         }
         mixture.update(domain, level_set);
-        let mut projection = self.projection.with(domain, mixture);
+
         let is_stiff =
             self.diffusion.as_mut().is_some_and(|diffusion| diffusion.prepare(domain, level_set, mixture, [dt, usual]));
         to.viscous_acceleration.copy_from_slice(&from.viscous_acceleration);
@@ -121,35 +130,57 @@ impl Momentum {
         set_far_pressure(domain, level_set, mixture, &mut to.pressure);
         self.jumps.find(domain, level_set, mixture, domain.surface_tension);
 
-        // A change of force that viscosity has not seen goes into the velocity undamped. In a creeping flow that is
-        // unstable, and so there a rough pass comes first.
-        let (passes, rate): (&[_], _) = match dt > 0.0 {
-            true => (if is_stiff { &[ROUGH, ORDINARY] } else { &[ORDINARY] }, span.recip()),
-            false => (&[FINE], 0.0),
+        let (mobilities, viscous, pressure) =
+            (&mixture.mobilities, &mut to.viscous_acceleration[..], &mut to.pressure[..]);
+        let set_forces = |viscous: Option<&[f64]>, forces: &mut [f64]| {
+            add_gravity(domain, convective, viscous, forces);
+            self.jumps.add(domain, mixture, forces);
+            domain.fill_vector(forces, 0);
         };
-        for (pass, &Accuracy { tolerance, reduction }) in passes.iter().enumerate() {
-            let tolerance = tolerance * speed / span;
-            if let Some(diffusion) = &mut self.diffusion {
-                // Until it is solved for, `total` holds the other accelerations.
-                match pass {
-                    0 => add_scaled(planes, total, &from.pressure_acceleration, 1.0, convective),
-                    _ => subtract(domain, total, &to.viscous_acceleration),
-                }
-                if !diffusion.solve(
-                    domain,
-                    &ViscousStep { velocity, others: total, dt, speed, tolerance },
-                    &mut to.viscous_acceleration,
-                ) {
-                    return Err(Fault::ViscosityNotConverged);
-                }
+        let project = |projection: &mut Projection,
+                       given: &[f64],
+                       accuracy: Accuracy,
+                       speed: f64,
+                       pressure: &mut [f64],
+                       total: &mut [f64]| {
+            let Accuracy { tolerance, reduction } = accuracy;
+            let rate = if dt > 0.0 { span.recip() } else { 0.0 };
+            let problem = Projected { given, velocity, rate, tolerance: tolerance * speed / span, reduction };
+            projection
+                .with(domain, mobilities)
+                .solve(&problem, pressure, total)
+                .then_some(())
+                .ok_or(Fault::PressureNotConverged)
+        };
+        if let Some(diffusion) = self.diffusion.as_mut().filter(|_| is_stiff) {
+            let heavier = usize::from(domain.densities[1] > domain.densities[0]);
+            if dt * domain.viscosities[heavier] < MAX_INERTIAL_DIFFUSION {
+                set_forces(Some(viscous), provisional);
+                project(&mut self.projection, provisional, ROUGH, speed, pressure, total)?;
             }
-            add_gravity(domain, [convective, &to.viscous_acceleration], provisional);
-            self.jumps.add(domain, mixture, provisional);
-            domain.fill_vector(provisional, 0);
-            let problem = Projected { given: provisional, velocity, rate, tolerance, reduction };
-            if !projection.solve(&problem, &mut to.pressure, total) {
-                return Err(Fault::PressureNotConverged);
+            set_forces(None, provisional);
+            // Until the viscous acceleration is known, its vector holds the total.
+            [&from.pressure_acceleration, &*convective].into_iter().for_each(|term| add_to(planes, viscous, 1.0, term));
+            let stokes = self.stokes.get_or_insert_with(|| Stokes::new(domain));
+            let step = StokesStep { velocity, forces: provisional, mixture, dt, span };
+            let unknowns = Unknowns { pressure, total: viscous, others: total };
+            let speed = stokes.solve(domain, (diffusion, &mut self.projection), &step, unknowns)?;
+            // What is left of the divergence is taken out apart from the forces, whose rounding can be larger than the speed.
+            provisional.copy_from_slice(viscous);
+            add_to(planes, viscous, -1.0, total);
+            stokes.pressure.fill(0.0);
+            project(&mut self.projection, provisional, ORDINARY, speed, &mut stokes.pressure, total)?;
+            pressure.iter_mut().zip(&stokes.pressure).for_each(|(own, more)| *own += more);
+        } else {
+            let accuracy = if dt > 0.0 { ORDINARY } else { FINE };
+            // Until it is solved for, `total` holds the other accelerations.
+            add_scaled(planes, total, &from.pressure_acceleration, 1.0, convective);
+            let step = ViscousStep { velocity, others: total, speed, tolerance: accuracy.tolerance * speed / span };
+            if self.diffusion.as_mut().is_some_and(|diffusion| !diffusion.crank_nicolson(domain, &step, viscous)) {
+                return Err(Fault::ViscosityNotConverged);
             }
+            set_forces(Some(viscous), provisional);
+            project(&mut self.projection, provisional, accuracy, speed, pressure, total)?;
         }
 
         add_scaled(planes, &mut to.velocity, velocity, dt, total);
@@ -158,7 +189,7 @@ impl Momentum {
         to.decay =
             self.diffusion.as_ref().map_or(0.0, |diffusion| decay(domain, &diffusion.stresses.masses, to, speed));
         for term in [convective, &to.viscous_acceleration] {
-            subtract(domain, &mut to.pressure_acceleration, term);
+            add_to(planes, &mut to.pressure_acceleration, -1.0, term);
         }
         if dt > 0.0 && dt < SHORT_STEP * span {
             to.blend_with(from, dt / (SHORT_STEP * span));
@@ -167,21 +198,14 @@ impl Momentum {
     }
 }
 
-/// Sets the `sum` of two accelerations and gravity.
+/// Sets the `sum` of gravity and one or two accelerations.
 #[inline(never)]
-fn add_gravity(domain: &Domain, [first, second]: [&[f64]; 2], sum: &mut [f64]) {
+fn add_gravity(domain: &Domain, first: &[f64], second: Option<&[f64]>, sum: &mut [f64]) {
+    let (second, share) = (second.unwrap_or(first), f64::from(second.is_some()));
     for plane in &domain.planes {
         let gravity = domain.gravity[plane.first / domain.mesh.size];
         let (first, second, sum) = (plane.view(first, 0), plane.view(second, 0), plane.view_mut(sum));
-        (0..plane.quads).for_each(|k| sum[k] = (double(first[k]) + double(second[k]) + gravity).to_array());
-    }
-}
-
-#[inline(never)]
-fn subtract(domain: &Domain, total: &mut [f64], term: &[f64]) {
-    for plane in &domain.planes {
-        let (total, term) = (plane.view_mut(total), plane.view(term, 0));
-        (0..plane.quads).for_each(|k| total[k] = (double(total[k]) - double(term[k])).to_array());
+        (0..plane.quads).for_each(|k| sum[k] = (double(first[k]) + double(second[k]) * share + gravity).to_array());
     }
 }
 

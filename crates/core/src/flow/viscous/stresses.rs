@@ -19,14 +19,15 @@ pub struct Stresses {
     /// The shear on each kind of edge.
     stresses: Vec<Vec<f32>>,
     pub masses: Vec<f32>,
-    inverse_masses: Vec<f32>,
+    /// About the largest acceleration that a unit force on each face can give, under the matrix.
+    pub compliances: Vec<f32>,
     /// That of the force, and then the inverse of that of the matrix.
     diagonal: Vec<f32>,
     /// The matrix is `factors[0] · mass − factors[1] · force + factors[2] · friction`.
     factors: [f32; 3],
     /// One for each component, once a step has been stiff. Each leaves out the coupling to the others.
     multigrids: Vec<Multigrid>,
-    uses_multigrid: bool,
+    pub uses_multigrid: bool,
 }
 
 /// For a component, each other axis and the kind of edge between the two.
@@ -42,7 +43,7 @@ impl Stresses {
             stresses: viscosity.shear.clone(),
             viscosity,
             masses: mesh.zero_vector(),
-            inverse_masses: mesh.zero_vector(),
+            compliances: mesh.zero_vector(),
             diagonal: mesh.zero_vector(),
             factors: [0.0; 3],
             multigrids: Vec::new(),
@@ -86,7 +87,7 @@ impl Stresses {
             let (before, after) = (plane.view(&mixture.heaviside, -mesh.step(axis)), plane.view(&mixture.heaviside, 0));
             let (volumes, masses) =
                 (plane.view(&domain.volumes[axis], 0), plane.view_mut(&mut self.masses[axis * mesh.size..]));
-            let inverses = plane.view_mut(&mut self.inverse_masses[axis * mesh.size..]);
+            let inverses = plane.view_mut(&mut self.compliances[axis * mesh.size..]);
             for k in 0..plane.quads {
                 let mass = blend(densities, (single(before[k]) + single(after[k])) * 0.5) * single(volumes[k]);
                 let inverse = within(volumes[k], f32x4::ONE / mass);
@@ -95,6 +96,10 @@ impl Stresses {
             }
         }
         self.diagonal = diagonals;
+        // Only the open share of a cut face has mass, as only that feels the pressure. The two then make a symmetric problem.
+        for &(place, aperture) in domain.solid.iter().flat_map(|solid| &solid.cut_faces) {
+            *at_mut(&mut self.masses, place as usize) *= aperture;
+        }
         largest.get()
     }
 
@@ -104,6 +109,12 @@ impl Stresses {
         (self.factors, self.uses_multigrid) = (factors, levels.is_some());
         if let Some(levels) = levels {
             return domain.mesh.axes().for_each(|axis| self.set_multigrid(domain, axis, levels));
+        }
+        for plane in domain.planes.iter().filter(|_| factors[0] < 1.0) {
+            plane
+                .view_mut(&mut self.compliances)
+                .iter_mut()
+                .for_each(|own| *own = (single(*own) / factors[0]).to_array());
         }
         for &(place, friction) in &self.viscosity.friction {
             *at_mut(&mut self.diagonal, place as usize) += friction * factors[2] / factors[1].max(1e-30);
@@ -170,6 +181,18 @@ impl Stresses {
                 matrix.masses[place as usize % mesh.size] += friction * of_friction;
             }
         });
+        let [response, compliances] =
+            [&mut self.diagonal, &mut self.compliances].map(|own| &mut own[axis * mesh.size..][..mesh.size]);
+        multigrids[axis].cycle(volumes, response, &mut moves);
+        for plane in mesh.planes() {
+            let (response, least) = (plane.view(response, 0), plane.view(multigrids[axis].inverse_diagonal(), 0));
+            let (volumes, compliances) = (plane.view(volumes, 0), plane.view_mut(compliances));
+            for k in 0..plane.quads {
+                compliances[k] =
+                    within(volumes[k], (single(response[k]) / single(volumes[k])).fast_max(single(least[k])))
+                        .to_array();
+            }
+        }
         (self.multigrids, self.stresses[0]) = (multigrids, moves);
     }
 
@@ -284,6 +307,6 @@ impl System for Operator<'_> {
     }
 
     fn weights(&self) -> &[f32] {
-        &self.1.inverse_masses
+        &self.1.compliances
     }
 }

@@ -8,7 +8,7 @@
 //! body too large. So shear takes that part only as far as the interface curves around the thinner fluid.
 
 use crate::flow::domain::Domain;
-use crate::flow::grid::mesh::Plane;
+use crate::flow::grid::mesh::{Plane, moved};
 use crate::flow::interface::level_set::LevelSet;
 use crate::flow::interface::mixture::blend;
 use crate::flow::setup::Boundary;
@@ -26,7 +26,8 @@ pub struct Viscosity {
     fluids: [f32; 2],
     /// The level set, in cells along its own normal.
     levels: Vec<f32>,
-    /// The weight of each edge. An open or slippery side bears no shear.
+    /// The weight of each cell and of each edge. An open or slippery side bears no shear.
+    cells: Vec<f32>,
     edges: Vec<Vec<f32>>,
     /// Viscosity times weight: twice that in the cells, and that on each kind of edge.
     pub normal: Vec<f32>,
@@ -60,14 +61,23 @@ impl Viscosity {
         let (mesh, kinds) = (domain.mesh, &EDGES[..2 * domain.mesh.dimensions - 3]);
         let is_free =
             |axis: usize, face: i32| matches!(domain.side_at(axis, face), Some(Boundary::Open | Boundary::Slip));
+        let grip = |differences: &[_]| domain.solid.as_ref().map_or(1.0, |solid| solid.grip(domain, differences));
         let weights = |&[a, b]: &[usize; 2]| {
             mesh.tabulate(1 << a | 1 << b, &|at| {
-                if is_free(a, at[a]) || is_free(b, at[b]) { 0.0 } else { domain.radius(at[0].into()) }
+                if is_free(a, at[a]) || is_free(b, at[b]) {
+                    0.0
+                } else {
+                    domain.radius(at[0].into()) * grip(&[(a, at, b), (b, at, a)])
+                }
             })
         };
         Self {
             fluids: domain.viscosities.map(|own| (own / domain.largest_viscosity()) as f32),
             levels: mesh.zeros(),
+            cells: mesh.tabulate(0, &|cell| {
+                let stretches: [_; 3] = each(|axis| (axis, moved(cell, axis, 1), axis));
+                f64::from(domain.cells[mesh.place(cell)]) * grip(&stretches[..mesh.dimensions])
+            }),
             edges: kinds.iter().map(weights).collect(),
             normal: mesh.zeros(),
             shear: vec![mesh.zeros(); kinds.len()],
@@ -121,7 +131,7 @@ impl Viscosity {
     /// It also sets `hollows`, which rise from 0 to 1 as the level sets curve around the thinner fluid.
     #[inline(never)]
     fn set_cells(&mut self, domain: &Domain, plane: Plane, hollows: &mut [f32]) {
-        let (own, cells) = (plane.view(&self.levels, 0), plane.view(&domain.cells, 0));
+        let (own, cells) = (plane.view(&self.levels, 0), plane.view(&self.cells, 0));
         let around: [[_; 2]; 3] = each(|a| [-1, 1].map(|way| plane.view(&self.levels, way * domain.mesh.step(a))));
         let (normal, hollows) = (plane.view_mut(&mut self.normal), plane.view_mut(hollows));
         let scale = 0.5 * CURVED_RADIUS.copysign(self.fluids[1] - self.fluids[0]);
