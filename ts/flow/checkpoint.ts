@@ -5,7 +5,7 @@ import { IsofrontError } from "../error.js";
 import { decodeText, encodeText } from "../text.js";
 
 const MAGIC = "ISOFLOW\n";
-const VERSION = 2;
+const VERSION = 3;
 /** Where the version, the length of the description and the count of the numbers are, and where those end. */
 const [AT_VERSION, AT_TEXT_LENGTH, AT_COUNT, HEADER] = [8, 12, 16, 20];
 

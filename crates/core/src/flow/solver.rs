@@ -4,7 +4,7 @@ use crate::distance::Redistancer;
 use crate::flow::domain::Domain;
 use crate::flow::faults::Fault;
 use crate::flow::interface::level_set::LevelSet;
-use crate::flow::interface::volume::VolumeCorrection;
+use crate::flow::interface::volume::{Corrected, VolumeCorrection};
 use crate::flow::momentum::convection::integrator_for;
 use crate::flow::momentum::state::State;
 use crate::flow::momentum::step::Momentum;
@@ -60,6 +60,8 @@ pub struct History {
     pub steps: f64,
     pub travel: f64,
     pub all_steps: f64,
+    /// See [`Corrected::owed`].
+    pub owed_volume: f64,
 }
 
 pub struct Flow {
@@ -171,14 +173,17 @@ impl Flow {
 
         let Self { domain, level_set, state, next, history, .. } = self;
         level_set.advect(domain, &next.velocity, 0.5 * dt, integrator_for(next.cfl_rate * dt));
+        let mut owed_volume = 0.0;
         for pass in (0..MAX_VOLUME_PASSES).filter(|_| self.setup.keep_volume) {
-            let is_unfinished = self.volume.correct(domain, level_set, [&state.velocity, &next.velocity], dt);
+            let Corrected { is_unfinished, owed } =
+                self.volume.correct(domain, level_set, [&state.velocity, &next.velocity], dt, history.owed_volume);
+            owed_volume = owed;
             // At a contact angle the margins do not follow a shift exactly, and a second pass takes up the difference.
             if !is_unfinished && (pass > 0 || !domain.has_contact_angle()) {
                 break;
             }
         }
-        *history = History { time: history.time + dt, steps, travel, ..*history };
+        *history = History { time: history.time + dt, steps, travel, owed_volume, ..*history };
         std::mem::swap(state, next);
         Ok(())
     }

@@ -100,6 +100,9 @@ impl Flow {
                 visit(&mut side.pressure);
             }
         }
+        if version > 2 {
+            visit(std::slice::from_mut(&mut history.owed_volume));
+        }
     }
 
     /// The numbers of the newest version.

@@ -15,6 +15,12 @@ use crate::simd::{at, at_mut, each, fast_clamp, fast_max, fast_min};
 /// A face that is less open than this is closed.
 const MIN_APERTURE: f64 = 0.02;
 
+/// The velocity of a narrower face can be far off, since a face beside it may have been closed. It must not hold back a fluid that slips.
+const TRUSTED_APERTURE: f64 = 0.3;
+
+/// A face that is further than this many cells from the wall does not feel it.
+const REACH: f64 = 2.5;
+
 /// No velocity is taken to be nearer to the wall than this, in cells.
 const MIN_GAP: f64 = 0.02;
 
@@ -107,73 +113,102 @@ fn is_in_slit(frame: &Frame, distance: &[f64], axis: usize, face: Index) -> bool
 
 impl Solid {
     pub fn new(frame: &Frame, distance: Vec<f64>, slip_length: f64) -> Self {
-        let (mesh, reach) = (&frame.mesh, 2.5 * frame.largest_cell());
-        let (mut apertures, mut friction, mut slivers) = ([(); 3].map(|()| Vec::new()), Vec::new(), Vec::new());
-        let mut cut_faces = Vec::new();
-        for axis in mesh.axes() {
-            let cut = |face: Index| match distance[mesh.place(face)] {
-                own if own.abs() > reach => [f64::from(own > 0.0), fast_max(own, 0.0), own],
-                _ => match cut(frame, &distance, axis, face) {
-                    [share, _, centre] if share > 0.0 && is_in_slit(frame, &distance, axis, face) => [0.0, 0.0, centre],
-                    own => own,
-                },
-            };
-            apertures[axis] = mesh.tabulate(1 << axis, &|face| cut(face)[0]);
-            for_each_index(mesh.indices(1 << axis), |face| {
-                let [share, gap, centre] = cut(face);
-                if share == 0.0 || centre > reach {
-                    return;
-                }
-                let place = |face: Index| (axis * mesh.size + mesh.place(face)) as u32;
-                if share < 1.0 {
-                    cut_faces.push((place(face), share as f32));
-                }
-                let (mut widest, mut most) = (face, share);
-                for (across, side) in mesh.sides().filter(|&(across, _)| share < 1.0 && across != axis) {
-                    let other = beside(frame, axis, moved(face, across, 2 * side as i32 - 1));
-                    let [opening, ..] = cut(other);
-                    if opening > most {
-                        (widest, most) = (other, opening);
-                    }
-                }
-                if most > share {
-                    slivers.push(Sliver {
-                        place: place(face),
-                        beside: place(widest),
-                        narrowness: (most / share - 1.0) as f32,
-                    });
-                }
-                // How far each velocity is above the line through the wall.
-                let excess = |face: Index| {
-                    let [_, gap, centre] = cut(face);
-                    gap - centre
-                };
-                let bend = |a: usize| {
-                    (excess(moved(face, a, -1)) + excess(moved(face, a, 1)) - 2.0 * (gap - centre))
-                        / frame.spacing[a].powi(2)
-                };
-                let own = mesh.axes().map(bend).sum::<f64>() / (fast_max(gap, MIN_GAP) + slip_length);
-                if own > 1e-6 {
-                    friction.push((place(face), own as f32));
-                }
-            });
+        let (friction, cut_faces, slivers) = Default::default();
+        let mut solid = Self { distance, apertures: Default::default(), friction, cut_faces, slivers, slip_length };
+        for axis in frame.mesh.axes() {
+            solid.apertures[axis] = frame.mesh.tabulate(1 << axis, &|face| solid.opening(frame, axis, face)[0]);
         }
-        Self { distance, apertures, friction, cut_faces, slivers, slip_length }
+        for axis in frame.mesh.axes() {
+            for_each_index(frame.mesh.indices(1 << axis), |face| solid.add_face(frame, axis, face));
+        }
+        solid
     }
 
-    /// The share of a stress that slip leaves. The stress comes from the differences across some faces: each is given by its axis,
+    /// Like [`cut`], but a face in a slit is closed, and one far from the wall is quickly known.
+    #[inline(never)]
+    fn opening(&self, frame: &Frame, axis: usize, face: Index) -> [f64; 3] {
+        match self.distance[frame.mesh.place(face)] {
+            own if own.abs() > REACH * frame.largest_cell() => [f64::from(own > 0.0), fast_max(own, 0.0), own],
+            _ => match cut(frame, &self.distance, axis, face) {
+                [share, _, centre] if share > 0.0 && is_in_slit(frame, &self.distance, axis, face) => {
+                    [0.0, 0.0, centre]
+                }
+                own => own,
+            },
+        }
+    }
+
+    /// Lists a face near the wall as what it is.
+    fn add_face(&mut self, frame: &Frame, axis: usize, face: Index) {
+        let (mesh, [share, gap, centre]) = (&frame.mesh, self.opening(frame, axis, face));
+        if share == 0.0 || centre > REACH * frame.largest_cell() {
+            return;
+        }
+        let place = |face: Index| (axis * mesh.size + mesh.place(face)) as u32;
+        let (mut widest, mut most, mut force) = (face, share, 0.0);
+        for (along, side) in mesh.sides() {
+            let (other, between) = (moved(face, along, 2 * side as i32 - 1), moved(face, along, side as i32));
+            if share < 1.0
+                && along != axis
+                && let [opening, ..] = self.opening(frame, axis, beside(frame, axis, other))
+                && opening > most
+            {
+                (widest, most) = (beside(frame, axis, other), opening);
+            }
+            // The stress that the grid gives a velocity which rises linearly from the wall, beyond the true one.
+            let [its_share, its_gap, its_centre] = self.opening(frame, axis, other);
+            let rise = if its_share > 0.0 { its_gap - gap } else { -gap - self.slip_length };
+            let grip = if along == axis {
+                self.grip_in(frame, moved(between, axis, -1))
+            } else {
+                self.grip_on(frame, [axis, along], between)
+            };
+            force += (grip * rise - (its_centre - centre)) / frame.spacing[along].powi(2);
+        }
+        if share < 1.0 {
+            self.cut_faces.push((place(face), share as f32));
+        }
+        if most > share {
+            self.slivers.push(Sliver {
+                place: place(face),
+                beside: place(widest),
+                narrowness: (most / share - 1.0) as f32,
+            });
+        }
+        if force > 1e-6 {
+            self.friction.push((place(face), (force / (fast_max(gap, MIN_GAP) + self.slip_length)) as f32));
+        }
+    }
+
+    /// The share of the normal stresses in a cell that slip leaves.
+    pub fn grip_in(&self, frame: &Frame, cell: Index) -> f64 {
+        let cell = frame.mirrored(cell);
+        self.grip(frame, &each::<_, 3>(|axis| (axis, moved(cell, axis, 1), axis))[..frame.mesh.dimensions])
+    }
+
+    /// The same for the shear on an edge between two axes.
+    pub fn grip_on(&self, frame: &Frame, [a, b]: [usize; 2], edge: Index) -> f64 {
+        self.grip(frame, &[(a, edge, b), (b, edge, a)])
+    }
+
+    /// A stress comes from the differences across some faces: each is given by its axis,
     /// its index, and the axis along which it has the other face before it.
-    pub fn grip(&self, frame: &Frame, differences: &[(usize, Index, usize)]) -> f64 {
-        let (mut gaps, mut count) = (0.0, 0.0);
+    fn grip(&self, frame: &Frame, differences: &[(usize, Index, usize)]) -> f64 {
+        let (mut gaps, mut count, mut narrowest) = (0.0, 0.0, 1.0);
         for &(axis, face, along) in differences.iter().filter(|_| self.slip_length > 0.0) {
             let pair = [face, moved(face, along, -1)].map(|own| beside(frame, axis, own));
-            let is_open = pair.map(|own| self.apertures[axis][frame.mesh.place(own)] > 0.0);
-            if is_open[0] != is_open[1] {
-                gaps += fast_max(cut(frame, &self.distance, axis, pair[usize::from(is_open[1])])[1], MIN_GAP);
+            let [first, second] = pair.map(|own| f64::from(self.apertures[axis][frame.mesh.place(own)]));
+            if (first > 0.0) != (second > 0.0) {
+                gaps += fast_max(cut(frame, &self.distance, axis, pair[usize::from(second > 0.0)])[1], MIN_GAP);
                 count += 1.0;
+            } else if first > 0.0 {
+                narrowest = fast_min(narrowest, fast_min(first, second));
             }
         }
-        if count == 0.0 { 1.0 } else { gaps / (gaps + count * self.slip_length) }
+        if count > 0.0 {
+            return gaps / (gaps + count * self.slip_length);
+        }
+        (0.5 + self.slip_length * fast_min(narrowest / TRUSTED_APERTURE, 1.0).powi(3)) / (0.5 + self.slip_length)
     }
 
     /// Adds a quadratic drag to each sliver that outruns the face beside it, as no real layer at a wall does. A row of slivers is

@@ -12,6 +12,7 @@ use crate::flow::domain::Domain;
 use crate::flow::grid::mesh::{Index, moved};
 use crate::flow::interface::level_set::LevelSet;
 use crate::flow::interface::mixture::Mixture;
+use crate::flow::interface::net_force::{Curved, Pieces};
 use crate::simd::lanes::{double, quads, quads_mut, single, widen};
 use crate::simd::{dot, each};
 use wide::{f32x4, f64x4};
@@ -26,17 +27,20 @@ const MIN_RADIUS_RATIO: f64 = 0.5;
 pub struct Jumps {
     /// For the cells near the interface. The others hold stale values.
     pub values: Vec<f64>,
+    curved: Vec<Curved>,
+    pieces: Pieces,
 }
 
 impl Jumps {
     pub fn new(domain: &Domain) -> Self {
-        Self { values: domain.mesh.zeros() }
+        Self { values: domain.mesh.zeros(), curved: Vec::new(), pieces: Pieces::default() }
     }
 
     /// For each cell whose share differs from that of a neighbour.
     #[inline(never)]
     pub fn find(&mut self, domain: &Domain, level_set: &LevelSet, mixture: &Mixture, tension: f64) {
         let (mesh, excess) = (&domain.mesh, domain.densities[1] - domain.densities[0]);
+        self.curved.clear();
         let forces = (tension, domain.borne_gravity().map(|part| part * excess));
         let of_cells = if mesh.dimensions == 2 { jump::<2> } else { jump::<3> };
         mesh.for_each_row(0, |row, len| {
@@ -46,10 +50,18 @@ impl Jumps {
                 (heaviside(0), each(|i| heaviside(mesh.step(i / 2) * (i as isize % 2 * 2 - 1))));
             for (k, value) in quads_mut(&mut self.values, mesh.place(row), len.div_ceil(4)).iter_mut().enumerate() {
                 if around.iter().fold(f32x4::ZERO, |any, other| any | single(other[k]).simd_ne(single(own[k]))).any() {
-                    *value = of_cells(domain, level_set, moved(row, mesh.last_axis(), 4 * k as i32), forces).to_array();
+                    let (lift, curved) =
+                        of_cells(domain, level_set, moved(row, mesh.last_axis(), 4 * k as i32), forces);
+                    *value = (-lift).to_array();
+                    self.curved.extend(curved);
                 }
             }
         });
+        self.pieces.balance(domain, &mixture.heaviside, &mut self.curved);
+        for own in &self.curved {
+            let value = &mut quads_mut(&mut self.values, mesh.place(own.cell), 1)[0];
+            *value = (own.curvature * tension + double(*value)).to_array();
+        }
         mesh.fill(&mut self.values, domain.ghosts(None), None, 1);
     }
 
@@ -75,14 +87,15 @@ impl Jumps {
     }
 }
 
-/// The jump near four cells, by central differences. `weight` is gravity times the jump in density.
+/// Near four cells, by central differences: the jump that gravity takes away, and the curvature if there is tension.
+/// `weight` is gravity times the jump in density.
 #[inline(never)]
 fn jump<const D: usize>(
     domain: &Domain,
     level_set: &LevelSet,
     cell: Index,
     (tension, weight): (f64, [f64; 3]),
-) -> f64x4 {
+) -> (f64x4, Option<Curved>) {
     let (place, steps): (_, [isize; D]) = (level_set.mesh.place(cell), each(|axis| level_set.mesh.step(axis)));
     let value = |offset: isize| double(quads(level_set.values(), place.wrapping_add_signed(offset), 1)[0]);
     let (own, scales) = (value(0), domain.spacing.map(f64::recip));
@@ -92,7 +105,7 @@ fn jump<const D: usize>(
     let (normal, distance) = (gradient.map(|slope| slope * inverse), own * inverse);
     let lift = own * inverse.fast_min(f64x4::splat(1.5)) * dot(normal, each(|a| f64x4::splat(weight[a])));
     if tension == 0.0 {
-        return -lift;
+        return (lift, None);
     }
     let second = |a: usize, b: usize| match (steps[a], steps[b]) {
         (s, _) if a == b => ((value(s) + value(-s)) - (own + own)) * (scales[a] * scales[a]),
@@ -119,5 +132,6 @@ fn jump<const D: usize>(
     };
     let (most, least) = (f64x4::splat(MAX_CURVATURE), f64x4::splat(MIN_RADIUS_RATIO));
     let at_interface = |k: f64x4| (k / (f64x4::ONE - k * distance).fast_max(least)).fast_min(most).fast_max(-most);
-    (at_interface(principal[0]) + at_interface(principal[1])) * tension - lift
+    let normal = each(|axis| normal.get(axis).copied().unwrap_or(f64x4::ZERO));
+    (lift, Some(Curved { cell, curvature: at_interface(principal[0]) + at_interface(principal[1]), normal }))
 }

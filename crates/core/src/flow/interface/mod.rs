@@ -5,4 +5,5 @@ pub mod dual;
 pub mod jumps;
 pub mod level_set;
 pub mod mixture;
+pub mod net_force;
 pub mod volume;

@@ -3,6 +3,9 @@
 //! A piece is a connected set of cells next to the interface, before or after a step. The volume on its inner side
 //! can change only by the flux through it, and the field around it is shifted by the constant that makes this so. No
 //! volume then passes between separate bodies, of either fluid, and nothing needs remembering when they merge or part.
+//!
+//! A speck that the grid cannot hold wears away all the same. What it loses goes to the nearest piece that is larger. What
+//! the largest piece cannot take up, as when its volume jumps at a neck, is owed to the next step.
 
 use crate::flow::boundary::side::Border;
 use crate::flow::domain::Domain;
@@ -12,6 +15,7 @@ use crate::flow::interface::level_set::LevelSet;
 use crate::grid::ones;
 use crate::simd::lanes::{double, quads};
 use crate::simd::{at, at_mut, each, fast_clamp, fast_max, fast_min};
+use std::ops::Range;
 use wide::f64x4;
 
 /// The largest shift in one pass, in smallest cells.
@@ -34,6 +38,20 @@ const COUNTED: u8 = 8;
 /// A piece of fewer cells than this is a speck, which is left to wear away if one shift cannot hold it.
 const SPECK_CELLS: usize = 64;
 
+pub struct Corrected {
+    /// Whether a piece needs more than one shift, as when it swallows a film.
+    pub is_unfinished: bool,
+    /// The volume of the inner fluid that is still missing.
+    pub owed: f64,
+}
+
+struct Piece {
+    /// Its entries in the queue.
+    cells: Range<usize>,
+    /// The volume that smaller pieces could not hold.
+    inherited: f64,
+}
+
 pub struct VolumeCorrection {
     /// By the interface's places.
     marks: Vec<u8>,
@@ -49,12 +67,20 @@ impl VolumeCorrection {
         Self { marks: vec![0; level_set.values().len()], seeds: Vec::new(), queue: Vec::new(), boxes: Vec::new() }
     }
 
-    /// Corrects the change since the start of a step of `dt`, which had these `velocities` at its ends. Returns whether a
-    /// piece needs more than one shift, as when it swallows a film.
+    /// Corrects the change since the start of a step of `dt`, which had these `velocities` at its ends. The largest piece also makes
+    /// up the volume that is `owed`.
     #[inline(never)]
-    pub fn correct(&mut self, domain: &Domain, level_set: &mut LevelSet, velocities: [&[f64]; 2], dt: f64) -> bool {
+    pub fn correct(
+        &mut self,
+        domain: &Domain,
+        level_set: &mut LevelSet,
+        velocities: [&[f64]; 2],
+        dt: f64,
+        owed: f64,
+    ) -> Corrected {
         self.mark(domain, level_set);
-        let (mesh, mut is_unfinished) = (level_set.mesh, false);
+        let (mesh, mut outcome) = (level_set.mesh, Corrected { is_unfinished: false, owed: 0.0 });
+        let mut pieces: Vec<Piece> = Vec::new();
         self.queue.clear();
         for number in 0..self.seeds.len() {
             let (seed, first) = (self.seeds[number], self.queue.len());
@@ -62,13 +88,29 @@ impl VolumeCorrection {
                 self.marks[mesh.place(seed)] |= TAKEN;
                 self.queue.push((seed, 0.0));
                 self.spread(domain, level_set, first, AT_INTERFACE);
-                let flux = velocities.map(|velocity| flux(domain, level_set, &self.queue[first..], velocity));
-                let gain = 0.5 * dt * (flux[0] + flux[1]) * domain.spacing.iter().product::<f64>();
-                let wanted = self.list_boxes(domain, level_set, first) + gain;
-                let shift = self.shift_for(domain, wanted);
-                is_unfinished |= shift.abs() == MAX_SHIFT && self.queue.len() - first >= SPECK_CELLS;
-                self.queue[first..].iter_mut().for_each(|entry| entry.1 = shift);
+                let cells = first..self.queue.len();
+                pieces.insert(
+                    pieces.partition_point(|other| other.cells.len() > cells.len()),
+                    Piece { cells, inherited: 0.0 },
+                );
             }
+        }
+        pieces.iter_mut().take(1).for_each(|largest| largest.inherited = owed);
+        // From the smallest up.
+        while let Some(Piece { cells, inherited }) = pieces.pop() {
+            let flux = velocities.map(|velocity| flux(domain, level_set, &self.queue[cells.clone()], velocity));
+            let gain = 0.5 * dt * (flux[0] + flux[1]) * domain.spacing.iter().product::<f64>();
+            let wanted = self.list_boxes(domain, level_set, cells.clone()) + gain + inherited;
+            let (shift, excess) = self.shift_for(domain, wanted);
+            outcome.is_unfinished |= shift.abs() == MAX_SHIFT && cells.len() >= SPECK_CELLS;
+            if excess != 0.0
+                && let Some(heir) = self.nearest(&mut pieces, self.queue[cells.start].0)
+            {
+                heir.inherited -= excess;
+            } else {
+                outcome.owed = -excess;
+            }
+            self.queue[cells].iter_mut().for_each(|entry| entry.1 = shift);
         }
         // The rest of the band goes with the nearest piece, or there would be a step in the field beside each.
         self.spread(domain, level_set, 0, FREE);
@@ -79,7 +121,13 @@ impl VolumeCorrection {
                 *value += shift * (1.0 - (*value * inverse_width).powi(TAPER_POWER));
             }
         });
-        is_unfinished
+        outcome
+    }
+
+    #[inline(never)]
+    fn nearest<'a>(&self, pieces: &'a mut [Piece], to: Index) -> Option<&'a mut Piece> {
+        let apart = |(cell, _): &(Index, f64)| (0..3).map(|a| i64::from(cell[a] - to[a]).pow(2)).sum::<i64>();
+        pieces.iter_mut().min_by_key(|piece| self.queue[piece.cells.clone()].iter().map(apart).min())
     }
 
     #[inline(never)]
@@ -138,13 +186,13 @@ impl VolumeCorrection {
         }
     }
 
-    /// Lists the boxes around the cells of the last piece. Returns the volume that those which are listed must make up
+    /// Lists the boxes around the cells of a piece. Returns the volume that those which are listed must make up
     /// if the piece is to keep its own.
     #[inline(never)]
-    fn list_boxes(&mut self, domain: &Domain, level_set: &LevelSet, first: usize) -> f64 {
+    fn list_boxes(&mut self, domain: &Domain, level_set: &LevelSet, cells: Range<usize>) -> f64 {
         let (mesh, mut volume) = (&level_set.mesh, 0.0);
         self.boxes.clear();
-        for &(cell, _) in &self.queue[first..] {
+        for &(cell, _) in &self.queue[cells] {
             for corner in 0..1 << mesh.dimensions {
                 let low: Index = each(|a| match cell[a] - (corner >> a & 1) {
                     -1 if domain.periodic[a] => mesh.shape[a] as i32 - 1,
@@ -169,9 +217,9 @@ impl VolumeCorrection {
     }
 
     /// A step of Newton's method, and one along the secant. Where a neck breaks, the volume jumps. It then goes on by
-    /// bisection, and settles for the best if the jump is in the way.
+    /// bisection, and settles for the best if the jump is in the way. Returns the shift, and the volume that it leaves in excess.
     #[inline(never)]
-    fn shift_for(&self, domain: &Domain, wanted: f64) -> f64 {
+    fn shift_for(&self, domain: &Domain, wanted: f64) -> (f64, f64) {
         let (mut shift, mut last, mut best) = (0.0, None::<[f64; 2]>, [0.0, f64::INFINITY]);
         let mut bracket = [f64::NEG_INFINITY, f64::INFINITY];
         for iteration in 0..std::hint::black_box(MAX_ITERATIONS) {
@@ -180,21 +228,21 @@ impl VolumeCorrection {
                 let (moments, surface) = own.inside(domain, &corners.map(|value| value + shift));
                 (excess, area) = (excess + moments[0], area + surface);
             }
-            if excess.abs() < best[1] {
-                best = [shift, excess.abs()];
+            if excess.abs() < best[1].abs() {
+                best = [shift, excess];
             }
             bracket[usize::from(excess < 0.0)] = shift;
             let secant = last.replace([shift, excess]).map_or(area, |last| (last[1] - excess) / (shift - last[0]));
             let slope = if (0.25 * area..4.0 * area).contains(&secant) { secant } else { area };
             shift = fast_clamp(shift + excess / slope, -MAX_SHIFT, MAX_SHIFT);
             if iteration > 0 && excess.abs() < CONVERGED_SHIFT * area {
-                return shift;
+                return (shift, 0.0);
             }
             if shift <= bracket[0] || shift >= bracket[1] {
                 shift = 0.5 * (fast_max(bracket[0], -MAX_SHIFT) + fast_min(bracket[1], MAX_SHIFT));
             }
         }
-        best[0]
+        best.into()
     }
 }
 

@@ -8,7 +8,7 @@
 //! body too large. So shear takes that part only as far as the interface curves around the thinner fluid.
 
 use crate::flow::domain::Domain;
-use crate::flow::grid::mesh::{Plane, moved};
+use crate::flow::grid::mesh::Plane;
 use crate::flow::interface::level_set::LevelSet;
 use crate::flow::interface::mixture::blend;
 use crate::flow::setup::Boundary;
@@ -61,13 +61,13 @@ impl Viscosity {
         let (mesh, kinds) = (domain.mesh, &EDGES[..2 * domain.mesh.dimensions - 3]);
         let is_free =
             |axis: usize, face: i32| matches!(domain.side_at(axis, face), Some(Boundary::Open | Boundary::Slip));
-        let grip = |differences: &[_]| domain.solid.as_ref().map_or(1.0, |solid| solid.grip(domain, differences));
+        let solid = domain.solid.as_ref();
         let weights = |&[a, b]: &[usize; 2]| {
             mesh.tabulate(1 << a | 1 << b, &|at| {
                 if is_free(a, at[a]) || is_free(b, at[b]) {
                     0.0
                 } else {
-                    domain.radius(at[0].into()) * grip(&[(a, at, b), (b, at, a)])
+                    domain.radius(at[0].into()) * solid.map_or(1.0, |solid| solid.grip_on(domain, [a, b], at))
                 }
             })
         };
@@ -75,8 +75,7 @@ impl Viscosity {
             fluids: domain.viscosities.map(|own| (own / domain.largest_viscosity()) as f32),
             levels: mesh.zeros(),
             cells: mesh.tabulate(0, &|cell| {
-                let stretches: [_; 3] = each(|axis| (axis, moved(cell, axis, 1), axis));
-                f64::from(domain.cells[mesh.place(cell)]) * grip(&stretches[..mesh.dimensions])
+                f64::from(domain.cells[mesh.place(cell)]) * solid.map_or(1.0, |solid| solid.grip_in(domain, cell))
             }),
             edges: kinds.iter().map(weights).collect(),
             normal: mesh.zeros(),
