@@ -152,7 +152,9 @@ impl Flow {
     fn try_step(&mut self, dt: f64) -> Result<(), Fault> {
         let usual = self.usual_step();
         let Self { domain, level_set, state, history, .. } = self;
-        let rate = level_set.advect(domain, &state.velocity, 0.5 * dt, integrator_for(state.cfl_rate * dt));
+        let rate = level_set
+            .advect(domain, &state.velocity, 0.5 * dt, integrator_for(state.cfl_rate * dt))
+            .min(state.cfl_rate);
         let (mut steps, mut travel) = (history.steps + 1.0, history.travel + rate * dt);
         let ([least, most], Domain { viscosities: [a, b], densities: [c, d], .. }) =
             (TRAVEL_BETWEEN_REDISTANCINGS, &*domain);

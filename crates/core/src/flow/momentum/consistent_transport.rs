@@ -3,15 +3,24 @@
 //! `u·∇u` alone hands the velocity of a gas to a liquid as if both weighed the same, and so a breeze tears up a wave. The
 //! density that is carried here lasts for one step, after which the level set gives it again (Desjardins and Moureau,
 //! CTR Summer Program 2010). Values between the faces are upwind, with limited slopes. Reach: 2.
+//!
+//! The interface moves with the heavier fluid, and so must the excess of its density over the lighter one's. If a wind carried that
+//! excess off the smoothed edge of a drop, the next step would put it back, and the momentum that it took would be lost.
 
 use crate::flow::domain::Domain;
 use crate::flow::interface::mixture::blend;
-use crate::simd::each;
 use crate::simd::lanes::{quads, quads_mut, single, within};
+use crate::simd::{each, fast_min};
 use wide::f32x4;
 
 /// A face keeps at least this fraction of its mass through a step, so that momentum over mass stays bounded.
 const MIN_REMAINING_MASS: f32 = 0.2;
+
+/// The smoothed edge of the heavier fluid is three faces thick, and each sweep reaches one.
+const LEAD_SWEEPS: u32 = 3;
+
+/// This leaves a face its own velocity once it is almost full of the heavier fluid.
+const OWN_WEIGHT: f32 = 0.02;
 
 /// Four faces, of which some have a density that differs from a neighbour's.
 struct MixedFaces {
@@ -19,6 +28,7 @@ struct MixedFaces {
     place: usize,
     lanes: f32x4,
     first_density: f32x4,
+    lead: f32x4,
     /// Sums over the stages: the loss of mass, and that of momentum beyond what the mass would have had anyway.
     mass: f32x4,
     momentum: f32x4,
@@ -30,18 +40,22 @@ pub struct ConsistentTransport {
     mixed: Vec<MixedFaces>,
     /// On the faces, in the present stage.
     densities: Vec<f32>,
+    /// By how much the heavier fluid beside each face is faster than that face. It is zero away from the interface.
+    leads: Vec<f32>,
 }
 
 impl ConsistentTransport {
     pub fn new(domain: &Domain) -> Self {
-        Self { mixed: Vec::new(), densities: domain.mesh.zero_vector() }
+        Self { mixed: Vec::new(), densities: domain.mesh.zero_vector(), leads: domain.mesh.zero_vector() }
     }
 
     /// Finds the faces whose density differs from a neighbour's, given the fraction of the outer fluid in each cell.
     #[inline(never)]
-    pub fn start(&mut self, domain: &Domain, heaviside: &[f32]) {
+    pub fn start(&mut self, domain: &Domain, heaviside: &[f32], velocity: &[f32]) {
         let (mesh, fluids) = (&domain.mesh, domain.densities.map(|density| density as f32));
-        self.mixed.clear();
+        for faces in self.mixed.drain(..) {
+            quads_mut(&mut self.leads, faces.axis * mesh.size + faces.place, 1)[0] = [0.0; 4];
+        }
         for (axis, densities) in self.densities.chunks_mut(mesh.size).enumerate().filter(|_| fluids[0] != fluids[1]) {
             for plane in mesh.planes() {
                 let (before, after, faces) =
@@ -63,6 +77,7 @@ impl ConsistentTransport {
                             place,
                             lanes,
                             first_density,
+                            lead: zero,
                             mass: zero,
                             momentum: zero,
                             range: [zero; 2],
@@ -71,6 +86,30 @@ impl ConsistentTransport {
                 }
             }
         }
+        (0..LEAD_SWEEPS).for_each(|_| self.spread_leads(domain, velocity));
+    }
+
+    /// Gives each face the velocity of the heavier fluid from its denser neighbours, as far as it holds little of that itself.
+    #[inline(never)]
+    fn spread_leads(&mut self, domain: &Domain, velocity: &[f32]) {
+        let (mesh, lightest) = (&domain.mesh, fast_min(domain.densities[0], domain.densities[1]) as f32);
+        for faces in &mut self.mixed {
+            let get = |values: &[f32], offset: isize| {
+                single(quads(values, (faces.axis * mesh.size + faces.place).wrapping_add_signed(offset), 1)[0])
+            };
+            let (own, excess) = (get(velocity, 0), faces.first_density - lightest);
+            let (mut sum, mut weights) = (f32x4::ZERO, excess * excess * OWN_WEIGHT + 1e-30);
+            for offset in mesh.sides().map(|(axis, side)| mesh.step(axis) * (2 * side as isize - 1)) {
+                let denser = (get(&self.densities, offset) - faces.first_density).fast_max(f32x4::ZERO);
+                sum += denser * denser * (get(velocity, offset) + get(&self.leads, offset) - own);
+                weights += denser * denser;
+            }
+            faces.lead = faces.lanes & (sum / weights);
+        }
+        for faces in &self.mixed {
+            quads_mut(&mut self.leads, faces.axis * mesh.size + faces.place, 1)[0] = faces.lead.to_array();
+        }
+        domain.fill_vector(&mut self.leads, 1);
     }
 
     /// Adds the fluxes of a stage. Without convection, its `velocity` would have been `start + stage_time · other_change`.
@@ -83,6 +122,7 @@ impl ConsistentTransport {
         weight: f32,
     ) {
         let (mesh, factors) = (&domain.mesh, domain.spacing.map(|width| 0.5 * weight / width as f32));
+        let lightest = fast_min(domain.densities[0], domain.densities[1]) as f32;
         for faces in &mut self.mixed {
             let (axis, place) = (faces.axis, faces.axis * mesh.size + faces.place);
             let get = |values: &[f32], place: usize, offset: isize| {
@@ -92,19 +132,22 @@ impl ConsistentTransport {
             for along in mesh.axes() {
                 let (step, carrier) = (mesh.step(along), along * mesh.size + faces.place);
                 let u: [f32x4; 5] = each(|i| get(velocity, place, (i as isize - 2) * step));
-                let rho: [f32x4; 5] = each(|i| get(&self.densities, place, (i as isize - 2) * step));
+                let rho: [f32x4; 5] = each(|i| get(&self.densities, place, (i as isize - 2) * step) - lightest);
                 let (low, high) = (u[1].fast_min(u[3]), u[1].fast_max(u[3]));
                 faces.range = [faces.range[0].fast_min(reference - high), faces.range[1].fast_max(reference - low)];
                 for side in 0..2 {
                     let offset = side as isize * step;
-                    let advecting = get(velocity, carrier, offset) + get(velocity, carrier, offset - mesh.step(axis));
-                    let forward = advecting.simd_gt(f32x4::ZERO);
-                    let upwind =
-                        |v: [f32x4; 5]| -> [f32x4; 3] { each(|i| forward.select(v[side + i], v[side + 3 - i])) };
-                    let (density, carried) = (minmod(upwind(rho)), minmod(upwind(u)));
-                    let outward = advecting * (factors[along] * (2.0 * side as f32 - 1.0));
-                    faces.mass += outward * (density - rho[2]);
-                    faces.momentum += outward * (density * (carried - reference) - rho[2] * (u[2] - reference));
+                    let pair =
+                        |values: &[f32]| get(values, carrier, offset) + get(values, carrier, offset - mesh.step(axis));
+                    let [light, heavy] = [pair(velocity), pair(velocity) + pair(&self.leads)];
+                    let upwind = |speed: f32x4, v: [f32x4; 5]| {
+                        minmod(each(|i| speed.simd_gt(f32x4::ZERO).select(v[side + i], v[side + 3 - i])))
+                    };
+                    let (excess, outward) = (upwind(heavy, rho), factors[along] * (2.0 * side as f32 - 1.0));
+                    faces.mass += heavy * outward * (excess - rho[2]);
+                    faces.momentum += (heavy * (excess * (upwind(heavy, u) - reference) - rho[2] * (u[2] - reference))
+                        + light * lightest * (upwind(light, u) - u[2]))
+                        * outward;
                 }
             }
         }

@@ -59,10 +59,12 @@ impl Convection {
     ) {
         let [(stage, start), (other_change, rates)] = scratch.map(halves);
         let mut own = Stages { stage, start, other_change, rates };
-        self.consistent_transport.start(domain, heaviside);
+
         // If the other terms made a large change in the last step, they were balancing a large convection. Reusing that
         // in full would cause another, so it is clamped.
         own.load(domain, state, [1.0 / speed, dt / speed], (0.5 + 0.5 * usual * state.acceleration / speed) as f32);
+        domain.fill_velocity(own.start, 1.0 / speed);
+        self.consistent_transport.start(domain, heaviside, own.start);
         // The change so far is the sum of the weighted rates times `scale`, which is the product of the stages' weights.
         let (mut scale, mut rate_scale, step) = (1.0f64, 0.0, (dt * speed) as f32);
         for stage in integrator_for(dt * state.cfl_rate).stages() {

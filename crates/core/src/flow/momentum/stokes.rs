@@ -24,7 +24,7 @@ const STEP_REDUCTION: f64 = 0.1;
 const PRESSURE_TOLERANCE: [f64; 2] = [1e-3, 3e-2];
 
 /// The same for a bound on the error of the viscous solve.
-const VISCOUS_TOLERANCE: f64 = 1e-3;
+const VISCOUS_TOLERANCE: f64 = 5e-4;
 
 /// How far a round lowers the divergence before it starts afresh from the true forces.
 const ROUND_REDUCTION: f64 = 1e-3;

@@ -13,6 +13,7 @@ use crate::flow::interface::level_set::LevelSet;
 use crate::flow::interface::mixture::Mixture;
 use crate::flow::linear::conjugate_gradient::{ConjugateGradient, StoppingRule};
 use crate::flow::viscous::stresses::{Operator, Stresses};
+use crate::simd::fast_clamp;
 use crate::simd::lanes::{double, narrow, single, widen, within};
 use wide::f32x4;
 
@@ -27,6 +28,9 @@ const MIN_MULTIGRID_STIFFNESS: f64 = 16.0;
 
 /// How far a stiff solve can lower its error in single precision.
 pub const MAX_VISCOUS_REDUCTION: f64 = 1e-6;
+
+/// It lowers a small error this far too, or a flow would stall short of its steady state.
+const MIN_REDUCTION: f64 = 0.1;
 
 /// A solve fails only far beyond the iterations of a diagonal preconditioner: after this many, and so many more for each
 /// cell along the axes.
@@ -140,10 +144,10 @@ impl Diffusion {
     fn respond(&mut self, domain: &Domain, unit: f64, has_guess: bool, tolerance: f64, total: &mut [f64]) -> bool {
         let Self { stresses, conjugate_gradient: solver, divisor, .. } = self;
         let scale = GAMMA * unit * solver.normalise(&stresses.compliances) / *divisor;
-        let stopping = |scale: f64| Self::stopping(domain, (tolerance / scale).max(MAX_VISCOUS_REDUCTION));
+        let tolerance = fast_clamp(tolerance, MAX_VISCOUS_REDUCTION * scale, MIN_REDUCTION * scale);
         total.fill(0.0);
         let solve = if has_guess { ConjugateGradient::solve_from_guess } else { ConjugateGradient::solve };
-        if !solve(solver, &mut Operator(domain, stresses), total, scale, stopping(scale)) {
+        if !solve(solver, &mut Operator(domain, stresses), total, scale, Self::stopping(domain, tolerance / scale)) {
             return false;
         }
         set_narrowed(domain, &mut solver.direction, total, scale.recip());
@@ -156,7 +160,7 @@ impl Diffusion {
             (0..plane.quads).for_each(|k| forces[k] = (single(masses[k]) * single(first[k])).to_array());
         }
         let second = scale * (1.0 - GAMMA) / GAMMA * solver.normalise(&stresses.compliances) / *divisor;
-        let tolerance = tolerance.max(MAX_VISCOUS_REDUCTION * scale);
+
         second <= tolerance
             || solver.solve_from_guess(
                 &mut Operator(domain, stresses),
