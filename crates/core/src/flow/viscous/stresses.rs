@@ -9,6 +9,7 @@ use crate::flow::interface::mixture::{Mixture, blend};
 use crate::flow::linear::conjugate_gradient::System;
 use crate::flow::linear::multigrid::Multigrid;
 use crate::flow::setup::Boundary;
+use crate::flow::viscous::cut_cells::CutCells;
 use crate::flow::viscous::viscosity::{EDGES, Viscosity};
 use crate::simd::lanes::{Largest, single, within};
 use crate::simd::{at, at_mut, each};
@@ -16,6 +17,7 @@ use wide::f32x4;
 
 pub struct Stresses {
     pub viscosity: Viscosity,
+    cut_cells: CutCells,
     /// The shear on each kind of edge.
     stresses: Vec<Vec<f32>>,
     pub masses: Vec<f32>,
@@ -42,6 +44,7 @@ impl Stresses {
         Self {
             stresses: viscosity.shear.clone(),
             viscosity,
+            cut_cells: CutCells::new(domain),
             masses: mesh.zero_vector(),
             compliances: mesh.zero_vector(),
             diagonal: mesh.zero_vector(),
@@ -230,6 +233,13 @@ impl Stresses {
                 });
             }
         }
+        self.cut_cells.relieve(
+            &self.viscosity.normal,
+            vector,
+            factors[1],
+            &|face| !MOVING || *at(&self.masses, face) > 0.0,
+            product,
+        );
     }
 
     #[inline(never)]
