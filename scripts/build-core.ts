@@ -34,7 +34,7 @@ async function deflated(module: Buffer): Promise<Buffer> {
 if (spawnSync("bash", ["scripts/compile-core.sh", ...FAMILIES], { stdio: "inherit" }).status !== 0) process.exit(1);
 
 rmSync("core", { recursive: true, force: true });
-for (const name of ["whole", "threads", ...FAMILIES]) {
+for (const name of ["whole", "threads", "flow-threads", ...FAMILIES]) {
   const [from, to] = [`target/pkg/${name}`, `core/${name}`];
   mkdirSync(to, { recursive: true });
   // wasm-bindgen keeps its one instance in module variables. Inside a function they belong to each call of it, which

@@ -47,7 +47,7 @@ const define = { WORKER_SOURCE: JSON.stringify(worker.outputFiles[0].text) };
 const forThreads: Plugin = {
   name: "threads",
   setup: (bundler) =>
-    bundler.onLoad({ filter: /core.(threads.module|inflate)\.bin$/ }, ({ path }) => ({
+    bundler.onLoad({ filter: /core.((flow-)?threads.module|inflate)\.bin$/ }, ({ path }) => ({
       contents: readFileSync(path),
       loader: "base64",
     })),

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Compiles crates/wasm once for each family that is named, once with all of them as "whole", and once as "threads".
+# Compiles crates/wasm once for each family that is named, once with all of them as "whole", and twice for threads.
 # The modules and their bindings go to target/pkg. It also compiles crates/inflate.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -43,4 +43,6 @@ for option in shared-memory import-memory max-memory=4294967296 \
   flags+=("-Clink-arg=--$option")
 done
 # Without RUSTC_BOOTSTRAP the compiler hides the atomics from `cfg`, and wasm-bindgen shares what each thread must own.
-RUSTC_BOOTSTRAP=1 CARGO_ENCODED_RUSTFLAGS=$(encoded "${flags[@]}") CARGO_TARGET_DIR="$PWD/target/threads" compile threads
+for module in threads flow-threads; do
+  RUSTC_BOOTSTRAP=1 CARGO_ENCODED_RUSTFLAGS=$(encoded "${flags[@]}") CARGO_TARGET_DIR="$PWD/target/threads" compile $module
+done

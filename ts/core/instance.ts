@@ -2,6 +2,7 @@
 //
 // A WebAssembly memory can grow but never shrink, and an exception leaves Rust's state half updated. So an instance is
 // reused only after a call that was small and ended normally. A call made from inside a callback gets its own.
+import type * as flowCore from "../../core/flow/exports.js";
 import { IsofrontError } from "../error.js";
 import type { Bindings, CompiledCore } from "./module.js";
 
@@ -10,10 +11,17 @@ interface Instance<Core extends Bindings = Bindings> {
   memory: WebAssembly.Memory;
 }
 
+/** An instance that is lent for longer than a call. */
+export interface Loan<Core> {
+  core: Core;
+  release?(): void;
+}
+
 /** What `useThreads` adds. Its core has the functions of all families whose calls can be heavy. */
 export interface ThreadRunner {
   takes(nodes: number): boolean;
   run<T>(call: (core: never) => T): T;
+  flows?: { lend(flow: object, cells: number): Loan<typeof flowCore> | undefined };
 }
 
 /** The latest comes first. */

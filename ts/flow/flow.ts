@@ -1,7 +1,7 @@
 import type { Flow as CoreFlow, Fault, Writer } from "../../core/flow/exports.js";
 import { isFiniteNumber, isRecord, refuse } from "../check.js";
 import { distanceFamily, flowFamily } from "../core/families.js";
-import { guard, instantiate } from "../core/instance.js";
+import { guard, instantiate, runners } from "../core/instance.js";
 import { monitor, reader, writer } from "../core/transfer.js";
 import { checkSigned, NOT_A_LEVEL_SET } from "../distance/level.js";
 import { IsofrontError } from "../error.js";
@@ -57,6 +57,7 @@ export class TwoPhaseFlow<T extends FieldData = FieldData> {
   readonly #solid?: Float64Array;
   readonly #doublePrecision: boolean;
   readonly #runner: Runner<CoreFlow>;
+  #release?: () => void;
 
   constructor(field: Field<T>, options: FlowOptions) {
     const saved = field?.data instanceof Saved ? field.data : undefined;
@@ -70,11 +71,14 @@ export class TwoPhaseFlow<T extends FieldData = FieldData> {
     this.#settings = settings;
     this.#doublePrecision = saved?.doublePrecision ?? isDoublePrecision(field.data);
 
-    const { core } = instantiate(flowFamily.load());
+    // Threads share the planes of a grid, and in 2D there is only one.
+    const lent = axes.length === 3 ? runners[0]?.flows?.lend(this, nodeCount(this.#grid.shape)) : undefined;
+    const { core } = lent ?? instantiate(flowFamily.load());
+    this.#release = lent?.release;
     const start = saved
       ? { version: saved.version, numbers: saved.numbers, velocity: [] }
       : { version: 0, numbers: [], field: reader("field.data", field.data, axes), velocity: profiles };
-    const flow = guard(core, () =>
+    const create = (): CoreFlow | undefined =>
       core.Flow.create(
         axes,
         start,
@@ -83,9 +87,13 @@ export class TwoPhaseFlow<T extends FieldData = FieldData> {
         redistancerFor(core, distanceFamily),
         monitor("field", axes),
         OBJECTIONS,
-      ),
-    );
-    this.#runner = new Runner("flow", core, flow, (target) => this.#step(target));
+      );
+    try {
+      this.#runner = new Runner("flow", core, guard(core, create), (target) => this.#step(target));
+    } catch (error) {
+      this.#release?.();
+      throw error;
+    }
   }
 
   /** The flow that `save` stored. It goes on exactly as that one would have. */
@@ -187,6 +195,8 @@ export class TwoPhaseFlow<T extends FieldData = FieldData> {
   /** Lets go of the flow's memory now. A flow that is simply dropped is collected too. */
   dispose(): void {
     this.#runner.dispose();
+    this.#release?.();
+    this.#release = undefined;
   }
 
   /** Around an axis, the radial parts of a sum cancel. */

@@ -7,7 +7,7 @@ import { join } from "./team.js";
 import type { WorkerSet } from "./worker-set.js";
 
 function newMemory(): MemoryOrder {
-  const { module, memory } = join(threadsFamily.load().module);
+  const { module, memory } = join(threadsFamily.load().createBindings, threadsFamily.load().module);
   return { kind: "memory", module, memory };
 }
 

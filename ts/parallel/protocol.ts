@@ -40,6 +40,8 @@ export interface ModuleOrder {
 /** The memory on which a worker leads or helps, from now on. */
 export interface MemoryOrder extends SharedMemory {
   kind: "memory";
+  /** Whether the module is that for flows, which has bindings of its own. */
+  isForFlow?: boolean;
 }
 
 export type Order = ModuleOrder | MemoryOrder | Start | { kind: "help"; signals: Int32Array; thread: number };

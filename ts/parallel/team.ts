@@ -1,10 +1,14 @@
 // The threads on one shared memory of the core: one leads a call, and the others help with its blocks.
-import createBindings from "../../core/threads/bindings.js";
+import type createBindings from "../../core/threads/bindings.js";
 import type { Waiter } from "../../core/threads/exports.js";
 import { guard, outOfMemory } from "../core/instance.js";
+import type { Bindings } from "../core/module.js";
 import { IsofrontError } from "../error.js";
 
 export type SharedCore = ReturnType<typeof createBindings>;
+
+/** What both modules for threads have. */
+export type TeamCore = Bindings & Pick<SharedCore, "lead" | "help" | "rouse">;
 
 /** What a thread needs to join the others. */
 export interface SharedMemory {
@@ -13,8 +17,8 @@ export interface SharedMemory {
 }
 
 /** One thread's instance. */
-export interface Member extends SharedMemory {
-  core: SharedCore;
+export interface Member<Core extends TeamCore = TeamCore> extends SharedMemory {
+  core: Core;
 }
 
 /** The places in the signals of a team: whether its helpers should return, and how one of them has failed. */
@@ -27,10 +31,14 @@ const PATIENCE = 50;
 export const newSignals = (): Int32Array => new Int32Array(new SharedArrayBuffer(8));
 
 /** Without a memory, it makes a new one. */
-export function join(module: WebAssembly.Module, memory?: WebAssembly.Memory): Member {
-  const core = createBindings();
+export function join<Core extends TeamCore>(
+  newBindings: () => Core,
+  module: WebAssembly.Module,
+  memory?: WebAssembly.Memory,
+): Member<Core> {
+  const core = newBindings();
   try {
-    return { module, core, memory: core.initSync({ module, memory }).memory };
+    return { module, core, memory: (core as TeamCore as SharedCore).initSync({ module, memory }).memory };
   } catch (cause) {
     throw outOfMemory(cause);
   }

@@ -3,65 +3,13 @@ import { checkOptions } from "../check.js";
 import { guard, type ThreadRunner } from "../core/instance.js";
 import { runnersOf } from "../core/sharing.js";
 import { init } from "../index.js";
-import { checkThreadCount, type Host, startThread, type Thread, workerFailed } from "./host.js";
-import { askToCollect, releaseWhenIdle } from "./idle.js";
+import { FlowTeams } from "./flow-teams.js";
+import { checkThreadCount, type Host } from "./host.js";
+import { releaseWhenIdle } from "./idle.js";
+import { MAX_ENDING, MIN_NODES, Team } from "./led-team.js";
 import { threadsFamily } from "./shared-module.js";
-import { join, lead, type Member, newSignals } from "./team.js";
+import type { SharedCore } from "./team.js";
 import type { Threads } from "./types.js";
-
-/** A call on fewer nodes is over before the threads would pay. */
-const MIN_NODES = 2 ** 15;
-
-/** While so many teams are still ending, no other starts. They end only once the program lets events run. */
-const MAX_ENDING = 4;
-
-/** A memory, and the workers that wait on it. */
-class Team {
-  readonly leader: Member;
-  /** Whether all workers have started. */
-  readonly ready: Promise<boolean>;
-  isBroken = false;
-  private readonly threads: Thread[] = [];
-
-  constructor(host: Host, module: WebAssembly.Module, size: number) {
-    this.leader = join(module);
-    const [signals, { memory }] = [newSignals(), this.leader];
-    lead(this.leader, signals, size, () => this.checkAlive());
-    const start = (number: number): Promise<boolean> =>
-      new Promise((resolve) => {
-        const fail = (): void => {
-          this.isBroken = true;
-          resolve(false);
-        };
-        try {
-          const thread = startThread(host, (report) => (report.kind === "helping" ? resolve(true) : fail()), fail);
-          this.threads.push(thread);
-          thread.post({ kind: "memory", module, memory });
-          thread.post({ kind: "help", signals, thread: number });
-        } catch {
-          fail();
-        }
-      });
-    const starts = Array.from({ length: size - 1 }, (_, i) => start(i + 1));
-    this.ready = Promise.all(starts).then((started) => !started.includes(false));
-  }
-
-  /** From now on, its workers do not keep the process alive. */
-  letGo(): this {
-    for (const thread of this.threads) thread.hold(false);
-    return this;
-  }
-
-  checkAlive(): void {
-    if (this.threads.some((thread) => thread.hasStopped())) throw workerFailed(new Error("It has exited"));
-  }
-
-  /** Nothing that this returns holds on to the memory. */
-  end(): Promise<void> {
-    const bytes = this.leader.memory.buffer.byteLength;
-    return Promise.all(this.threads.splice(0).map((thread) => thread.end())).then(askToCollect.bind(null, bytes));
-  }
-}
 
 /** Runs the main entry point's heavy calls on a team, and replaces the team when its memory must go. */
 class Runner implements ThreadRunner {
@@ -70,9 +18,10 @@ class Runner implements ThreadRunner {
   private readonly endings = new Set<Promise<unknown>>();
 
   constructor(
-    private readonly newTeam: () => Team,
+    private readonly newTeam: () => Team<SharedCore>,
     private readonly size: number,
-    private team?: Team,
+    readonly flows: FlowTeams,
+    private team?: Team<SharedCore>,
   ) {}
 
   /** A call from inside a callback is refused, since the outer one has the threads. */
@@ -84,7 +33,7 @@ class Runner implements ThreadRunner {
   }
 
   run<T>(call: (core: never) => T): T {
-    const team = this.team as Team;
+    const team = this.team as Team<SharedCore>;
     const { core, memory } = team.leader;
     this.isBusy = true;
     this.cancelRelease();
@@ -104,7 +53,7 @@ class Runner implements ThreadRunner {
     // If this comes from a callback, its call ends first.
     await undefined;
     this.endTeam();
-    await Promise.all(this.endings);
+    await Promise.all([...this.endings, this.flows.close()]);
   }
 
   private readonly renewTeam = (): void => {
@@ -135,9 +84,9 @@ async function startRunner(host: Host, count: number): Promise<Runner | undefine
   if (count === 1 || !host.sharesMemory) return undefined;
   try {
     await threadsFamily.compileInBackground();
-    const newTeam = (): Team => new Team(host, threadsFamily.load().module, count);
+    const newTeam = (): Team<SharedCore> => new Team(host, threadsFamily.load(), count);
     const team = newTeam();
-    if (await team.ready) return new Runner(newTeam, count, team.letGo());
+    if (await team.ready) return new Runner(newTeam, count, new FlowTeams(host, count), team.letGo());
     await team.end();
   } catch {
     // The host may not compile, or has no room for a shared memory.

@@ -1,6 +1,8 @@
 // A worker's side of threads and pools. The build turns this file into a script that they carry as text.
 import distanceBindings from "../../core/distance/bindings.js";
+import flowBindings from "../../core/flow-threads/bindings.js";
 import maskBindings from "../../core/mask/bindings.js";
+import threadsBindings from "../../core/threads/bindings.js";
 import trianglesBindings from "../../core/triangles/bindings.js";
 import wholeBindings from "../../core/whole/bindings.js";
 import type { Reader } from "../../core/whole/exports.js";
@@ -13,7 +15,7 @@ import { measureTriangles } from "../meshes/distance.js";
 import { Channel, SLOTS } from "./channel.js";
 import type { ModuleOrder, Order, Report, Start } from "./protocol.js";
 import { fetcher, type Post, sender } from "./streams.js";
-import { help, join, lead, type Member, type SharedCore } from "./team.js";
+import { help, join, lead, type Member, type SharedCore, type TeamCore } from "./team.js";
 
 interface Port {
   addEventListener(type: "message", listener: (event: { data: Order }) => void): void;
@@ -57,7 +59,7 @@ export function serve(port: Port): void {
     const call = (core: SharedCore): void => perform(core, post, start);
     if (start.team) {
       const dismiss = lead(member, start.team.signals, start.team.size);
-      guard(member.core, () => call(member.core));
+      guard(member.core, () => call(member.core as SharedCore));
       dismiss();
     } else {
       const { module, isWhole, task } = modules[start.task.kind];
@@ -70,7 +72,8 @@ export function serve(port: Port): void {
   port.addEventListener("message", ({ data: order }) => {
     try {
       if (order.kind === "module") modules[order.task] = order;
-      else if (order.kind === "memory") member = join(order.module, order.memory);
+      else if (order.kind === "memory")
+        member = join<TeamCore>(order.isForFlow ? flowBindings : threadsBindings, order.module, order.memory);
       else if (order.kind === "start") run(order);
       else {
         post({ kind: "helping" });

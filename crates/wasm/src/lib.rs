@@ -1,7 +1,7 @@
 //! The WebAssembly bindings: argument passing only. The TypeScript façade is the sole caller, and validates first.
 //!
 //! Each feature of this crate is a family of functions. The build makes one module of each, so that a bundler can drop
-//! those that a page does not use, one module of all, and one for threads.
+//! those that a page does not use, one module of all, and two for threads.
 
 // The modules of a single family leave some of the shared helpers unused. The module of all uses every one.
 #![cfg_attr(not(feature = "whole"), allow(dead_code, unused_macros))]
@@ -33,7 +33,7 @@ mod method;
 mod paths;
 #[cfg(any(feature = "flow", feature = "front"))]
 mod redistancer;
-#[cfg(feature = "threads")]
+#[cfg(feature = "shared")]
 mod threads;
 #[cfg(any(feature = "distance", feature = "paths"))]
 mod travel;

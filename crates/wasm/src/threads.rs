@@ -1,7 +1,7 @@
 //! The bindings of `isofront_core::exec::team`. Each thread has its own instance of this module, on one shared memory.
 
 #[cfg(not(target_feature = "atomics"))]
-compile_error!("the feature `threads` needs atomics: see scripts/compile-core.sh");
+compile_error!("the feature `shared` needs atomics: see scripts/compile-core.sh");
 
 use crate::allocator;
 use isofront_core::exec::team::{self, Host};

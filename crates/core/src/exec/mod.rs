@@ -122,6 +122,16 @@ pub fn for_each<T: Send>(mut items: impl ExactSizeIterator<Item = T>, work: impl
     );
 }
 
+/// Does the work on each of many small items, which the threads take in a few blocks.
+#[inline(always)]
+pub fn for_each_mut<T: Send>(items: &mut [T], work: impl Fn(&mut T) + Sync) {
+    if threads() == 1 {
+        return items.iter_mut().for_each(work);
+    }
+    let len = items.len().div_ceil(SLOTS_PER_THREAD * threads()).max(1);
+    for_each(items.chunks_mut(len), |block| block.iter_mut().for_each(&work));
+}
+
 /// Does two pieces of work, at the same time if there are threads.
 #[inline(always)]
 pub fn join<A: Send, B: Send>(first: impl Fn() -> A + Sync, second: impl Fn() -> B + Sync) -> (A, B) {

@@ -5,7 +5,8 @@
 use crate::flow::boundary::side::{Border, Side, driven_values};
 use crate::flow::boundary::solid::Solid;
 use crate::flow::grid::frame::{Frame, GHOSTS};
-use crate::flow::grid::mesh::{Index, Plane, moved};
+use crate::flow::grid::mesh::{Index, moved};
+use crate::flow::grid::planes::Planes;
 use crate::flow::setup::{Boundary, Setup};
 use crate::simd::{Real, at_mut, each, fast_max};
 use std::ops::Deref;
@@ -13,7 +14,7 @@ use std::ops::Deref;
 pub struct Domain {
     frame: Frame,
     /// The loops over a whole vector.
-    pub planes: Vec<Plane>,
+    pub planes: Planes,
     pub sides: [[Side; 2]; 3],
     /// The unit of density, in the caller's.
     pub density: f64,

@@ -3,23 +3,30 @@
 //! Here the axes of a plane come first. Everywhere else in a front they come last.
 
 use super::Integrator;
-use super::band::Quad;
+use super::band::{CHUNK, Quad};
 use super::field::Field;
 use super::motion::{Given, Term};
 use super::schemes::SchemeName;
-use super::update::Update;
+use super::transport::Chunk;
+use super::update::{Rates, Update};
 use crate::Error;
 use crate::distance::{Method, Redistancer};
+use crate::exec;
 use crate::grid::{Grid, Source};
 use crate::simd::each;
 use crate::simd::lanes::double;
 use wide::f64x4;
+
+/// Threads take so many quads of the band at a time.
+const SHARED_QUADS: usize = 2048;
 
 /// It has two or three axes, and its values are in units of its smallest cell.
 pub struct CarriedField {
     field: Field<f64>,
     update: Update<f64>,
     velocity: [Term<f64>; 3],
+    /// With threads, each chunk's number and its rates, which are all found before any value changes.
+    rates: Vec<(usize, Rates<f64>)>,
     /// How many of a front's three axes come before the first.
     skipped: usize,
 }
@@ -37,7 +44,7 @@ impl CarriedField {
 
     fn around(grid: &Grid, field: Field<f64>) -> Self {
         let velocity = [(); 3].map(|()| Term::new(Given::Callback));
-        Self { field, update: Update::new(), velocity, skipped: 3 - grid.axes.len() }
+        Self { field, update: Update::new(), velocity, rates: Vec::new(), skipped: 3 - grid.axes.len() }
     }
 
     /// There are ghosts around the nodes.
@@ -75,21 +82,36 @@ impl CarriedField {
 
     /// Sets a component on the band, four nodes at a time. Returns its largest magnitude.
     #[inline(always)]
-    pub fn set_velocity(&mut self, axis: usize, from_node: impl Fn([u32; 3]) -> [f64; 4]) -> f64 {
+    pub fn set_velocity(&mut self, axis: usize, from_node: impl Fn([u32; 3]) -> [f64; 4] + Sync) -> f64 {
         let term = &mut self.velocity[axis];
-        term.values.clear();
-        term.values.extend(self.field.band.quads.iter().map(|quad| from_node(first_node(quad, self.skipped))));
+        let (quads, skipped) = (&self.field.band.quads, self.skipped);
+        term.values.resize(quads.len(), [0.0; 4]);
+        exec::for_each(term.values.chunks_mut(SHARED_QUADS).zip(quads.chunks(SHARED_QUADS)), |(values, quads)| {
+            values.iter_mut().zip(quads).for_each(|(value, quad)| *value = from_node(first_node(quad, skipped)));
+        });
         term.find_sides();
         term.values.iter().fold(f64x4::ZERO, |most, &quad| most.fast_max(double(quad).abs())).fast_reduce_max()
     }
 
     /// Takes the stage with this number, by WENO5. The last one ends the step.
     pub fn stage(&mut self, dt: f64, integrator: Integrator, number: usize) {
-        let (Self { field, update, velocity, skipped }, kernel) = (self, SchemeName::Weno5.kernel());
+        let (Self { field, update, velocity, rates: found, skipped }, kernel) = (self, SchemeName::Weno5.kernel());
         let stages = integrator.stages();
-        update.stage(field, dt * field.layout.lattice.unit, stages[number].weight, |number, chunk, rates| {
+        let add_rates = |number: usize, chunk: &Chunk<f64>, rates: &mut Rates<f64>| {
             (*skipped..3).for_each(|axis| velocity[axis - *skipped].add_transport(number, chunk, axis, kernel, rates));
-        });
+        };
+        let (dt, weight) = (dt * field.layout.lattice.unit, stages[number].weight);
+        if exec::threads() == 1 {
+            update.stage(field, dt, weight, add_rates);
+        } else {
+            found.truncate(field.band.chunks.len());
+            found.extend((found.len()..field.band.chunks.len()).map(|number| (number, [[0.0; 4]; CHUNK])));
+            exec::for_each_mut(found, |(number, rates)| {
+                rates.fill([0.0; 4]);
+                add_rates(*number, &field.chunk(*number), rates);
+            });
+            update.stage(field, dt, weight, |number, _, rates| *rates = found[number].1);
+        }
         if number + 1 == stages.len() {
             update.keep();
         }

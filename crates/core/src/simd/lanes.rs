@@ -55,6 +55,12 @@ pub fn within(weights: [f32; 4], values: f32x4) -> f32x4 {
     values & single(weights).simd_gt(f32x4::ZERO)
 }
 
+/// The larger of two magnitudes, or NaN if either is.
+#[inline(always)]
+pub fn larger(a: f64, b: f64) -> f64 {
+    if b > a || b.is_nan() { b } else { a }
+}
+
 /// The largest magnitude so far. As integers, magnitudes keep their order, and NaN is above them all.
 #[derive(Clone, Copy)]
 pub struct Largest(wide::u32x4);

@@ -1,9 +1,9 @@
 //! Tells running out of memory from a bug: both end in a trap.
 
-#[cfg(feature = "threads")]
+#[cfg(feature = "shared")]
 pub mod shared;
 
-#[cfg(feature = "threads")]
+#[cfg(feature = "shared")]
 use shared::exclusively;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -25,7 +25,7 @@ fn watch(allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
     pointer
 }
 
-#[cfg(not(feature = "threads"))]
+#[cfg(not(feature = "shared"))]
 #[inline(always)]
 fn exclusively<T>(work: impl FnOnce() -> T) -> T {
     work()

@@ -1,5 +1,6 @@
 //! The box of a flow: its cells, the kind of each side, and how values go on past those.
 
+use crate::exec;
 use crate::flow::grid::mesh::{Ghosts, Index, Rules, StaggeredMesh};
 use crate::flow::setup::{Boundary, Setup};
 use crate::simd::{Real, each, fast_max, fast_min};
@@ -78,9 +79,9 @@ impl Frame {
 
     /// Sets the faces on the walls and the ghosts of a vector, as if no side moved.
     pub fn fill_vector<T: Real>(&self, vector: &mut [T], depth: i32) {
-        for (axis, component) in vector.chunks_mut(self.mesh.size).enumerate() {
+        exec::for_each(vector.chunks_mut(self.mesh.size).enumerate(), |(axis, component)| {
             self.mesh.fill(component, self.ghosts(Some(axis)), Some(axis), depth);
-        }
+        });
     }
 
     /// The cell that an index past the sides stands for.

@@ -6,10 +6,9 @@
 //!
 //! A vector has one such array for each axis, one after the other.
 
-use crate::simd::lanes::{double, quads, quads_mut};
+use crate::flow::grid::planes::{Plane, Planes};
 use crate::simd::{Real, at, at_mut, each, span_mut};
 use std::ops::Range;
-use wide::f64x4;
 
 /// The last entry is 0 on a grid of two axes.
 pub type Index = [i32; 3];
@@ -24,26 +23,6 @@ pub struct StaggeredMesh {
     pub first: usize,
     /// The length of an array.
     pub size: usize,
-}
-
-/// The places of one loop.
-#[derive(Clone, Copy)]
-pub struct Plane {
-    pub first: usize,
-    pub quads: usize,
-}
-
-impl Plane {
-    /// The values at an offset from each place.
-    #[inline(always)]
-    pub fn view<'a, T>(&self, values: &'a [T], offset: isize) -> &'a [[T; 4]] {
-        quads(values, self.first.wrapping_add_signed(offset), self.quads)
-    }
-
-    #[inline(always)]
-    pub fn view_mut<'a, T>(&self, values: &'a mut [T]) -> &'a mut [[T; 4]] {
-        quads_mut(values, self.first, self.quads)
-    }
 }
 
 /// How values go on past one side.
@@ -95,23 +74,21 @@ impl StaggeredMesh {
 
     /// The loops over the array of one component.
     #[inline(always)]
-    pub fn planes(&self) -> impl Iterator<Item = Plane> + use<> {
-        let (Self { first, strides, .. }, rows) = (*self, self.last_axis() - 1);
-        let (count, quads) =
-            (if rows == 0 { 1 } else { self.shape[0] + 1 }, (self.shape[rows] + 1) * strides[rows] / 4);
-        (0..count).map(move |plane| Plane { first: first + plane * strides[0], quads })
+    pub fn planes(&self) -> Planes {
+        let rows = self.last_axis() - 1;
+        let first = Plane { first: self.first, quads: (self.shape[rows] + 1) * self.strides[rows] / 4 };
+        Planes::new(first, if rows == 0 { 1 } else { self.shape[0] + 1 }, self.strides[0])
     }
 
     /// The loops over a whole vector.
-    pub fn vector_planes(&self) -> Vec<Plane> {
-        let shifted = |start: usize| self.planes().map(move |plane| Plane { first: plane.first + start, ..plane });
-        self.axes().flat_map(|axis| shifted(axis * self.size)).collect()
+    pub fn vector_planes(&self) -> Planes {
+        self.planes().repeated(self.dimensions, self.size)
     }
 
     /// The axis that a loop over a vector belongs to, and the same loop over the array of that component.
     #[inline(always)]
-    pub fn in_component(&self, plane: &Plane) -> (usize, Plane) {
-        (plane.first / self.size, Plane { first: plane.first % self.size, ..*plane })
+    pub fn in_component(&self, plane: Plane) -> (usize, Plane) {
+        (plane.first / self.size, Plane { first: plane.first % self.size, ..plane })
     }
 
     pub fn zeros<T: Real>(&self) -> Vec<T> {
@@ -220,33 +197,6 @@ impl StaggeredMesh {
         for axis in self.axes().rev().filter(|&axis| periodic[axis]) {
             self.fill_axis(values, axis, [Ghosts::Wrapped; 2], false, [1; 3]);
         }
-    }
-}
-
-/// The largest magnitude in some loops. NaN is passed over.
-#[inline(never)]
-pub fn largest(planes: &[Plane], values: &[f64]) -> f64 {
-    let of = |most, plane: &Plane| {
-        plane.view(values, 0).iter().fold(most, |most: f64x4, &quad| most.fast_max(double(quad).abs()))
-    };
-    planes.iter().fold(f64x4::ZERO, of).fast_reduce_max()
-}
-
-/// `sum = first + factor · second`
-#[inline(never)]
-pub fn add_scaled(planes: &[Plane], sum: &mut [f64], first: &[f64], factor: f64, second: &[f64]) {
-    for plane in planes {
-        let (sum, first, second) = (plane.view_mut(sum), plane.view(first, 0), plane.view(second, 0));
-        (0..plane.quads).for_each(|k| sum[k] = (double(first[k]) + double(second[k]) * factor).to_array());
-    }
-}
-
-/// `sum += factor · values`
-#[inline(never)]
-pub fn add_to(planes: &[Plane], sum: &mut [f64], factor: f64, values: &[f64]) {
-    for plane in planes {
-        let (sum, values) = (plane.view_mut(sum), plane.view(values, 0));
-        (0..plane.quads).for_each(|k| sum[k] = (double(sum[k]) + double(values[k]) * factor).to_array());
     }
 }
 

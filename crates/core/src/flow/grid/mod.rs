@@ -2,3 +2,5 @@
 
 pub mod frame;
 pub mod mesh;
+pub mod planes;
+pub mod vectors;

@@ -70,19 +70,18 @@ impl Jumps {
     pub fn add(&self, domain: &Domain, mixture: &Mixture, acceleration: &mut [f64]) {
         let mesh = &domain.mesh;
         for (axis, acceleration) in acceleration.chunks_mut(mesh.size).enumerate() {
-            for plane in mesh.planes() {
+            mesh.planes().each(&mut acceleration[..], |plane, acceleration| {
                 let (before, after) =
                     (plane.view(&mixture.heaviside, -mesh.step(axis)), plane.view(&mixture.heaviside, 0));
                 let (first, second) = (plane.view(&self.values, -mesh.step(axis)), plane.view(&self.values, 0));
-                let (mobilities, acceleration) =
-                    (plane.view(&mixture.mobilities[axis], 0), plane.view_mut(acceleration));
+                let mobilities = plane.view(&mixture.mobilities[axis], 0);
                 for k in 0..plane.quads {
                     if single(before[k]).simd_ne(single(after[k])).any() {
                         let force = (double(first[k]) + double(second[k])) * 0.5 * (widen(before[k]) - widen(after[k]));
                         acceleration[k] = (double(acceleration[k]) + widen(mobilities[k]) * force).to_array();
                     }
                 }
-            }
+            });
         }
     }
 }

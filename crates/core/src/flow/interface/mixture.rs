@@ -50,16 +50,15 @@ impl Mixture {
     #[inline(never)]
     pub fn set_mobilities(&mut self, domain: &Domain) {
         let (mesh, densities) = (&domain.mesh, domain.densities.map(|density| density as f32));
-        for plane in mesh.planes() {
-            for axis in mesh.axes() {
+        for axis in mesh.axes() {
+            mesh.planes().each(&mut self.mobilities[axis][..], |plane, mobilities| {
                 let (before, after) = (plane.view(&self.heaviside, -mesh.step(axis)), plane.view(&self.heaviside, 0));
-                let (slopes, mobilities) =
-                    (plane.view(&domain.slopes[axis], 0), plane.view_mut(&mut self.mobilities[axis]));
+                let slopes = plane.view(&domain.slopes[axis], 0);
                 for k in 0..plane.quads {
                     let density = blend(densities, (single(before[k]) + single(after[k])) * 0.5);
                     mobilities[k] = (single(slopes[k]) / density).to_array();
                 }
-            }
+            });
         }
     }
 

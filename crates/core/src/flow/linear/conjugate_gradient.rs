@@ -2,8 +2,9 @@
 //!
 //! The vectors are in single precision, and only the sum of the steps is in double.
 
-use crate::flow::grid::mesh::Plane;
-use crate::simd::lanes::{Largest, double, single, widen};
+use crate::flow::grid::planes::{Plane, Planes};
+use crate::flow::grid::vectors::copy;
+use crate::simd::lanes::{Largest, double, larger, single, widen};
 use wide::f32x4;
 
 /// A squared error is zero to single precision if it is below this fraction of the first, or below the square of that
@@ -42,13 +43,13 @@ pub struct ConjugateGradient {
     pub direction: Vec<f32>,
     product: Vec<f32>,
     /// The loops that hold the unknowns. Each has an even number of quads.
-    planes: Vec<Plane>,
+    planes: Planes,
     /// A count over all solves.
     pub iterations: f64,
 }
 
 impl ConjugateGradient {
-    pub fn new(len: usize, planes: Vec<Plane>) -> Self {
+    pub fn new(len: usize, planes: Planes) -> Self {
         let zeros = || vec![0.0; len];
         Self { residual: zeros(), correction: zeros(), direction: zeros(), product: zeros(), planes, iterations: 0.0 }
     }
@@ -70,18 +71,17 @@ impl ConjugateGradient {
     /// Divides the residual by its largest weighted value, and returns that.
     #[inline(never)]
     pub fn normalise(&mut self, weights: &[f32]) -> f64 {
-        let mut largest = Largest::NONE;
-        for plane in &self.planes {
-            let (residual, weights) = (plane.view(&self.residual, 0), plane.view(weights, 0));
+        let mut size = 1e-30;
+        let of = |plane: Plane, ()| {
+            let (residual, weights, mut largest) =
+                (plane.view(&self.residual, 0), plane.view(weights, 0), Largest::NONE);
             (0..plane.quads).for_each(|k| largest.add(single(residual[k]) * single(weights[k])));
-        }
-        let size = if largest.get() < 1e-30 { 1e-30 } else { largest.get() };
-        for plane in &self.planes {
-            plane
-                .view_mut(&mut self.residual)
-                .iter_mut()
-                .for_each(|own| *own = (single(*own) / size as f32).to_array());
-        }
+            largest.get()
+        };
+        self.planes.gather((), of, |own| size = larger(size, own));
+        self.planes.each(&mut self.residual[..], |_, residual| {
+            residual.iter_mut().for_each(|own| *own = (single(*own) / size as f32).to_array())
+        });
         size
     }
 
@@ -95,7 +95,7 @@ impl ConjugateGradient {
                 return true;
             } else if iteration == 0 {
                 first = first.max(residual_dot);
-                self.direction.copy_from_slice(&self.correction);
+                copy(self.planes, &mut self.direction, &self.correction);
             } else {
                 self.update_direction((-step * self.dot(&self.correction, &self.product) / last).max(0.0));
             }
@@ -115,8 +115,9 @@ impl ConjugateGradient {
 
     #[inline(never)]
     fn dot(&self, a: &[f32], b: &[f32]) -> f64 {
-        let mut total = 0.0;
-        for plane in &self.planes {
+        let mut sum = 0.0;
+        let of = |plane: Plane, ()| {
+            let mut total = 0.0;
             let [a, b] = [a, b].map(|values| plane.view(values, 0).as_chunks::<2>().0);
             for (a, b) in a.chunks(PARTIAL_SUM_LEN).zip(b.chunks(PARTIAL_SUM_LEN)) {
                 let mut sums = [f32x4::ZERO; 2];
@@ -125,38 +126,41 @@ impl ConjugateGradient {
                 }
                 total += widen((sums[0] + sums[1]).to_array()).reduce_add();
             }
-        }
-        total
+            total
+        };
+        self.planes.gather((), of, |own| sum += own);
+        sum
     }
 
     #[inline(never)]
     fn update_direction(&mut self, factor: f64) {
         let factor = f32x4::splat(factor as f32);
-        for plane in &self.planes {
-            for (direction, &correction) in
-                plane.view_mut(&mut self.direction).iter_mut().zip(plane.view(&self.correction, 0))
-            {
-                *direction = (single(correction) + factor * single(*direction)).to_array();
-            }
-        }
+        self.planes.each(&mut self.direction[..], |plane, direction| {
+            let correction = plane.view(&self.correction, 0);
+            (0..plane.quads)
+                .for_each(|k| direction[k] = (single(correction[k]) + factor * single(direction[k])).to_array());
+        });
     }
 
     /// Returns the largest weighted residual.
     #[inline(never)]
     fn update_solution(&mut self, step: f32, sum: &mut [f64], scale: f64, weights: &[f32]) -> f64 {
-        let (scaled_step, mut largest) = (scale * f64::from(step), Largest::NONE);
-        for plane in &self.planes {
+        let (scaled_step, mut most) = (scale * f64::from(step), 0.0);
+        let update = |plane: Plane, (sum, residual): (&mut [[f64; 4]], &mut [[f32; 4]])| {
+            let mut largest = Largest::NONE;
             let (direction, product, weights) =
                 (plane.view(&self.direction, 0), plane.view(&self.product, 0), plane.view(weights, 0));
-            let (sum, residual) = (plane.view_mut(sum), plane.view_mut(&mut self.residual));
+
             for k in 0..plane.quads {
                 sum[k] = (double(sum[k]) + widen(direction[k]) * scaled_step).to_array();
                 let left = single(residual[k]) - single(product[k]) * step;
                 residual[k] = left.to_array();
                 largest.add(left * single(weights[k]));
             }
-        }
-        largest.get()
+            largest.get()
+        };
+        self.planes.gather((sum, &mut self.residual[..]), update, |own| most = larger(most, own));
+        most
     }
 }
 
@@ -187,7 +191,7 @@ mod tests {
     fn solves_for_a_parabola_in_as_many_iterations_as_it_has_modes() {
         for (max_iterations, converges) in [(7, false), (8, true)] {
             let (mut solver, mut solution) =
-                (ConjugateGradient::new(24, vec![Plane { first: MARGIN, quads: 4 }]), [0.0; 24]);
+                (ConjugateGradient::new(24, Planes::new(Plane { first: MARGIN, quads: 4 }, 1, 0)), [0.0; 24]);
             solver.residual[MARGIN..20].fill(1.0);
             let stopping = StoppingRule { tolerance: 1e-4, max_iterations };
             assert_eq!(solver.solve(&mut Laplacian(vec![1.0; 24]), &mut solution, 1.0, stopping), converges);

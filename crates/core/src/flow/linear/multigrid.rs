@@ -7,9 +7,10 @@
 //! ratio of the densities. The smoother is two Jacobi sweeps with Chebyshev's weights: it needs no colouring, and so
 //! fills the vectors, keeps symmetry, and suits a periodic axis of odd length.
 
-use crate::flow::grid::mesh::{Index, Plane, StaggeredMesh};
+use crate::flow::grid::mesh::{Index, StaggeredMesh};
+use crate::flow::grid::planes::Plane;
 use crate::simd::lanes::{quads, quads_mut, single, within};
-use crate::simd::{at, at_mut, each, fast_min};
+use crate::simd::{at, at_mut, each, fast_min, span_mut};
 use wide::f32x4;
 
 /// The reciprocals of Chebyshev's two roots on the eigenvalues that a coarser level cannot see: 1/2 to 2 in two
@@ -161,10 +162,10 @@ impl Matrix {
     /// A sweep from zero.
     #[inline(never)]
     fn start(&self, rhs: &[f32], out: &mut [f32], weight: f32) {
-        for plane in self.mesh.planes() {
-            let (rhs, inverses, out) = (plane.view(rhs, 0), plane.view(&self.inverse_diagonal, 0), plane.view_mut(out));
+        self.mesh.planes().each(&mut out[..], |plane, out| {
+            let (rhs, inverses) = (plane.view(rhs, 0), plane.view(&self.inverse_diagonal, 0));
             (0..plane.quads).for_each(|k| out[k] = (single(rhs[k]) * single(inverses[k]) * weight).to_array());
-        }
+        });
     }
 
     fn sweep(&self, vector: &mut [f32], rhs: &[f32], out: &mut [f32], weight: f32) {
@@ -179,17 +180,15 @@ impl Matrix {
         vector: &mut [f32],
         rhs: &[f32],
         out: &mut [f32],
-        finish: impl Fn(f32x4, f32x4, f32x4, [f32; 4]) -> f32x4,
+        finish: impl Fn(f32x4, f32x4, f32x4, [f32; 4]) -> f32x4 + Sync,
     ) {
         self.mesh.wrap(vector, self.periodic);
-        for plane in self.mesh.planes() {
-            match (self.mesh.dimensions, self.masses.is_empty()) {
-                (2, true) => self.pass_plane::<2, false>(plane, vector, rhs, out, &finish),
-                (2, false) => self.pass_plane::<2, true>(plane, vector, rhs, out, &finish),
-                (_, true) => self.pass_plane::<3, false>(plane, vector, rhs, out, &finish),
-                (_, false) => self.pass_plane::<3, true>(plane, vector, rhs, out, &finish),
-            }
-        }
+        self.mesh.planes().each(out, |plane, out| match (self.mesh.dimensions, self.masses.is_empty()) {
+            (2, true) => self.pass_plane::<2, false>(plane, vector, rhs, out, &finish),
+            (2, false) => self.pass_plane::<2, true>(plane, vector, rhs, out, &finish),
+            (_, true) => self.pass_plane::<3, false>(plane, vector, rhs, out, &finish),
+            (_, false) => self.pass_plane::<3, true>(plane, vector, rhs, out, &finish),
+        });
     }
 
     /// Differences come first, because in a bubble they are far smaller than the values.
@@ -199,14 +198,15 @@ impl Matrix {
         plane: Plane,
         vector: &[f32],
         rhs: &[f32],
-        out: &mut [f32],
+        out: &mut [[f32; 4]],
         finish: &impl Fn(f32x4, f32x4, f32x4, [f32; 4]) -> f32x4,
     ) {
         let step = |axis: usize| if axis + 1 == D { 1 } else { self.mesh.step(axis) };
         let faces: [[_; 2]; D] = each(|a| each(|side| plane.view(&self.conductances[a], side as isize * step(a))));
         let around: [[_; 2]; D] = each(|a| each(|side| plane.view(vector, (2 * side as isize - 1) * step(a))));
         let (middle, masses) = (plane.view(vector, 0), plane.view(if HAS_MASSES { &self.masses } else { rhs }, 0));
-        let (rhs, inverses, out) = (plane.view(rhs, 0), plane.view(&self.inverse_diagonal, 0), plane.view_mut(out));
+        let (rhs, inverses, out) =
+            (plane.view(rhs, 0), plane.view(&self.inverse_diagonal, 0), span_mut(out, 0, plane.quads));
         for k in 0..plane.quads {
             let own = single(middle[k]);
             let flux = |a: usize, side: usize| single(faces[a][side][k]) * (own - single(around[a][side][k]));

@@ -7,7 +7,9 @@
 //! The interface moves with the heavier fluid, and so must the excess of its density over the lighter one's. If a wind carried that
 //! excess off the smoothed edge of a drop, the next step would put it back, and the momentum that it took would be lost.
 
+use crate::exec;
 use crate::flow::domain::Domain;
+use crate::flow::grid::planes::Plane;
 use crate::flow::interface::mixture::blend;
 use crate::simd::lanes::{quads, quads_mut, single, within};
 use crate::simd::{each, fast_min};
@@ -57,14 +59,14 @@ impl ConsistentTransport {
             quads_mut(&mut self.leads, faces.axis * mesh.size + faces.place, 1)[0] = [0.0; 4];
         }
         for (axis, densities) in self.densities.chunks_mut(mesh.size).enumerate().filter(|_| fluids[0] != fluids[1]) {
-            for plane in mesh.planes() {
-                let (before, after, faces) =
-                    (plane.view(heaviside, -mesh.step(axis)), plane.view(heaviside, 0), plane.view_mut(densities));
+            mesh.planes().each(&mut densities[..], |plane, faces| {
+                let (before, after) = (plane.view(heaviside, -mesh.step(axis)), plane.view(heaviside, 0));
                 (0..plane.quads)
                     .for_each(|k| faces[k] = blend(fluids, (single(before[k]) + single(after[k])) * 0.5).to_array());
-            }
+            });
             mesh.fill(densities, domain.ghosts(None), Some(axis), 2);
-            for plane in mesh.planes() {
+            let list = |plane: Plane, ()| {
+                let mut mixed = Vec::new();
                 let (own, volumes) = (plane.view(densities, 0), plane.view(&domain.volumes[axis], 0));
                 let around: [_; 6] = each(|i| plane.view(densities, mesh.step(i / 2) * (i as isize % 2 * 2 - 1)));
                 for k in 0..plane.quads {
@@ -72,7 +74,7 @@ impl ConsistentTransport {
                     let lanes = within(volumes[k], a | b | c | d | e | f);
                     if lanes.any() {
                         let (place, first_density, zero) = (plane.first + 4 * k, single(own[k]), f32x4::ZERO);
-                        self.mixed.push(MixedFaces {
+                        mixed.push(MixedFaces {
                             axis,
                             place,
                             lanes,
@@ -84,7 +86,9 @@ impl ConsistentTransport {
                         });
                     }
                 }
-            }
+                mixed
+            };
+            mesh.planes().gather((), list, |found| self.mixed.extend(found));
         }
         (0..LEAD_SWEEPS).for_each(|_| self.spread_leads(domain, velocity));
     }
@@ -93,7 +97,7 @@ impl ConsistentTransport {
     #[inline(never)]
     fn spread_leads(&mut self, domain: &Domain, velocity: &[f32]) {
         let (mesh, lightest) = (&domain.mesh, fast_min(domain.densities[0], domain.densities[1]) as f32);
-        for faces in &mut self.mixed {
+        exec::for_each_mut(&mut self.mixed, |faces| {
             let get = |values: &[f32], offset: isize| {
                 single(quads(values, (faces.axis * mesh.size + faces.place).wrapping_add_signed(offset), 1)[0])
             };
@@ -105,7 +109,7 @@ impl ConsistentTransport {
                 weights += denser * denser;
             }
             faces.lead = faces.lanes & (sum / weights);
-        }
+        });
         for faces in &self.mixed {
             quads_mut(&mut self.leads, faces.axis * mesh.size + faces.place, 1)[0] = faces.lead.to_array();
         }
@@ -123,7 +127,7 @@ impl ConsistentTransport {
     ) {
         let (mesh, factors) = (&domain.mesh, domain.spacing.map(|width| 0.5 * weight / width as f32));
         let lightest = fast_min(domain.densities[0], domain.densities[1]) as f32;
-        for faces in &mut self.mixed {
+        exec::for_each_mut(&mut self.mixed, |faces| {
             let (axis, place) = (faces.axis, faces.axis * mesh.size + faces.place);
             let get = |values: &[f32], place: usize, offset: isize| {
                 single(quads(values, place.wrapping_add_signed(offset), 1)[0])
@@ -150,7 +154,7 @@ impl ConsistentTransport {
                         * outward;
                 }
             }
-        }
+        });
     }
 
     /// Takes the densities on by `time` times the sums, and replaces the sums of `u·∇u` in `rates` by its own.
@@ -170,8 +174,10 @@ impl ConsistentTransport {
             *rates = faces.lanes.select(rate.fast_max(low).fast_min(high), single(*rates)).to_array();
             quads_mut(&mut self.densities, place, 1)[0] = faces.lanes.select(density, faces.first_density).to_array();
         }
-        for (axis, densities) in self.densities.chunks_mut(mesh.size).enumerate().filter(|_| !self.mixed.is_empty()) {
-            mesh.fill(densities, domain.ghosts(None), Some(axis), 2);
+        if !self.mixed.is_empty() {
+            exec::for_each(self.densities.chunks_mut(mesh.size).enumerate(), |(axis, densities)| {
+                mesh.fill(densities, domain.ghosts(None), Some(axis), 2)
+            });
         }
     }
 }

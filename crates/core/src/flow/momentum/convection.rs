@@ -4,7 +4,8 @@
 //! The stages are not projected. They get the other accelerations of the last step instead, which is second order.
 
 use crate::flow::domain::Domain;
-use crate::flow::grid::mesh::Plane;
+use crate::flow::grid::planes::Plane;
+use crate::flow::grid::vectors::clear;
 use crate::flow::momentum::consistent_transport::ConsistentTransport;
 use crate::flow::momentum::state::State;
 use crate::front::{Integrator, Upwind};
@@ -35,7 +36,7 @@ struct Stages<'a> {
 
 /// A vector in double precision as two of zeros in single.
 fn halves(vector: &mut [f64]) -> (&mut [f32], &mut [f32]) {
-    vector.fill(0.0);
+    clear(vector);
     let len = vector.len();
     bytemuck::cast_slice_mut(vector).split_at_mut(len)
 }
@@ -71,13 +72,7 @@ impl Convection {
             let (weight, time) = (scale.recip() as f32, stage.time as f32);
             own.set_stage(domain, time, rate_scale * step);
             domain.fill_velocity(own.stage, 1.0 / speed);
-            for plane in domain.mesh.planes() {
-                for done in (0..plane.quads).step_by(Upwind::MAX_QUADS) {
-                    let chunk =
-                        Plane { first: plane.first + 4 * done, quads: Upwind::MAX_QUADS.min(plane.quads - done) };
-                    domain.mesh.axes().for_each(|axis| self.add_rates(domain, &mut own, axis, chunk, weight));
-                }
-            }
+            domain.planes.each(&mut *own.rates, |plane, rates| self.add_rates(domain, own.stage, plane, weight, rates));
             scale *= stage.weight;
             rate_scale = scale as f32;
             self.consistent_transport.add_rates(domain, [own.stage, own.start, own.other_change], time, weight);
@@ -88,64 +83,61 @@ impl Convection {
             );
         }
         let factor = -speed * speed * f64::from(rate_scale);
-        for plane in &domain.planes {
-            for (mean, &rates) in plane.view_mut(mean).iter_mut().zip(plane.view(own.rates, 0)) {
-                *mean = (widen(rates) * factor).to_array();
-            }
-        }
-        [own.stage, own.start, own.other_change, own.rates].into_iter().for_each(|vector| vector.fill(0.0));
+        domain.planes.each(mean, |plane, mean| {
+            let rates = plane.view(own.rates, 0);
+            (0..plane.quads).for_each(|k| mean[k] = (widen(rates[k]) * factor).to_array());
+        });
+        [own.stage, own.start, own.other_change, own.rates].into_iter().for_each(|vector| clear(vector));
     }
 
-    /// For one component, on no more quads than the upwind loops take.
+    /// For a plane of one component.
     #[inline(never)]
-    fn add_rates(&self, domain: &Domain, own: &mut Stages, axis: usize, part: Plane, weight: f32) {
-        let (mesh, stage) = (&domain.mesh, &*own.stage);
-        let (volumes, quarter) = (part.view(&domain.volumes[axis], 0), f32x4::splat(0.25 * weight));
-        let component = |along: usize| {
-            // Another component is the mean of its four faces around this one.
-            let (back, side) = if along == axis { (0, 0) } else { (-mesh.step(axis), mesh.step(along)) };
-            let [a, b, c, d] =
-                [0, back, side, back + side].map(|offset| part.view(&stage[along * mesh.size..], offset));
-            move |k: usize| {
-                within(volumes[k], ((single(a[k]) + single(b[k])) + (single(c[k]) + single(d[k]))) * quarter)
-            }
-        };
-        self.upwind.add(
-            &stage[axis * mesh.size..],
-            part.first,
-            component,
-            part.view_mut(&mut own.rates[axis * mesh.size..]),
-        );
+    fn add_rates(&self, domain: &Domain, stage: &[f32], plane: Plane, weight: f32, rates: &mut [[f32; 4]]) {
+        let (mesh, (axis, own)) = (&domain.mesh, domain.mesh.in_component(plane));
+        for (number, rates) in rates.chunks_mut(Upwind::MAX_QUADS).enumerate() {
+            let part = Plane { first: own.first + 4 * Upwind::MAX_QUADS * number, quads: rates.len() };
+            let (volumes, quarter) = (part.view(&domain.volumes[axis], 0), f32x4::splat(0.25 * weight));
+            let component = |along: usize| {
+                // Another component is the mean of its four faces around this one.
+                let (back, side) = if along == axis { (0, 0) } else { (-mesh.step(axis), mesh.step(along)) };
+                let [a, b, c, d] =
+                    [0, back, side, back + side].map(|offset| part.view(&stage[along * mesh.size..], offset));
+                move |k: usize| {
+                    within(volumes[k], ((single(a[k]) + single(b[k])) + (single(c[k]) + single(d[k]))) * quarter)
+                }
+            };
+            self.upwind.add(&stage[axis * mesh.size..], part.first, component, rates);
+        }
     }
 }
 
 impl Stages<'_> {
     #[inline(never)]
     fn load(&mut self, domain: &Domain, state: &State, [of_velocity, of_others]: [f64; 2], limit: f32) {
-        for plane in &domain.planes {
+        domain.planes.each((&mut self.start[..], &mut self.other_change[..]), |plane, (start, other_change)| {
             let [velocity, by_pressure, by_viscosity] =
                 [&state.velocity, &state.pressure_acceleration, &state.viscous_acceleration]
                     .map(|own| plane.view(own, 0));
-            let (start, other_change) = (plane.view_mut(self.start), plane.view_mut(self.other_change));
+
             for k in 0..plane.quads {
                 start[k] = narrow(double(velocity[k]) * of_velocity).to_array();
                 let change = narrow((double(by_pressure[k]) + double(by_viscosity[k])) * of_others);
                 other_change[k] = change.fast_min(f32x4::splat(limit)).fast_max(f32x4::splat(-limit)).to_array();
             }
-        }
+        });
     }
 
     #[inline(never)]
     fn set_stage(&mut self, domain: &Domain, of_other_change: f32, of_rates: f32) {
-        for plane in &domain.planes {
+        domain.planes.each(&mut self.stage[..], |plane, stage| {
             let (start, other_change, rates) =
                 (plane.view(self.start, 0), plane.view(self.other_change, 0), plane.view(self.rates, 0));
-            let stage = plane.view_mut(self.stage);
+
             for k in 0..plane.quads {
                 stage[k] = (single(start[k])
                     + (single(other_change[k]) * of_other_change - single(rates[k]) * of_rates))
                     .to_array();
             }
-        }
+        });
     }
 }

@@ -4,6 +4,8 @@
 
 use crate::flow::domain::Domain;
 use crate::flow::grid::mesh::moved;
+use crate::flow::grid::planes::Plane;
+use crate::flow::grid::vectors::{clear, copy};
 use crate::flow::linear::conjugate_gradient::{ConjugateGradient, StoppingRule, System};
 use crate::flow::linear::multigrid::Multigrid;
 use crate::simd::lanes::{double, narrow, single, widen};
@@ -81,7 +83,7 @@ impl Projection {
         let multigrid = Multigrid::new(mesh, domain.spacing, domain.periodic, false);
         Self {
             poisson: Poisson { multigrid, scratch: mesh.zeros(), weights },
-            conjugate_gradient: ConjugateGradient::new(mesh.size, mesh.planes().collect()),
+            conjugate_gradient: ConjugateGradient::new(mesh.size, mesh.planes()),
             inflows: mesh.zeros(),
             volume: domain.cells.iter().copied().map(f64::from).sum(),
         }
@@ -91,12 +93,12 @@ impl Projection {
     #[inline(never)]
     pub fn with<'a>(&'a mut self, domain: &'a Domain, mobilities: &'a [Vec<f32>; 3]) -> Projector<'a> {
         self.poisson.multigrid.set_matrix(usize::MAX, |matrix| {
-            for plane in domain.mesh.planes() {
-                for axis in domain.mesh.axes() {
+            for axis in domain.mesh.axes() {
+                domain.mesh.planes().each(&mut matrix.conductances[axis][..], |plane, conductances| {
                     let (area, mobility) = (plane.view(&domain.areas[axis], 0), plane.view(&mobilities[axis], 0));
-                    let conductances = plane.view_mut(&mut matrix.conductances[axis]);
+
                     (0..plane.quads).for_each(|k| conductances[k] = (single(area[k]) * single(mobility[k])).to_array());
-                }
+                });
             }
         });
         Projector { domain, mobilities, own: self }
@@ -107,8 +109,8 @@ impl Projection {
     fn find_inflows(&mut self, domain: &Domain, acceleration: &[f64], velocity: &[f64], rate: f64) -> [f64; 2] {
         let mesh = &domain.mesh;
         let (mut largest, mut total) = (f64x4::ZERO, f64x4::ZERO);
-        for plane in mesh.planes() {
-            let (inflows, weights) = (plane.view_mut(&mut self.inflows), plane.view(&self.poisson.weights, 0));
+        let find = |plane: Plane, inflows: &mut [[f64; 4]]| {
+            let (weights, mut largest, mut total) = (plane.view(&self.poisson.weights, 0), f64x4::ZERO, f64x4::ZERO);
             for axis in mesh.axes() {
                 let (start, is_last) = ((axis * mesh.size) as isize, axis == mesh.last_axis());
                 let face = |offset: isize| {
@@ -130,7 +132,11 @@ impl Projection {
                     inflows[k] = inflow.to_array();
                 }
             }
-        }
+            (largest, total)
+        };
+        mesh.planes().gather(&mut self.inflows[..], find, |(most, sum)| {
+            (largest, total) = (largest.fast_max(most), total + sum)
+        });
         [largest.fast_reduce_max(), total.reduce_add()]
     }
 
@@ -138,12 +144,12 @@ impl Projection {
     #[inline(never)]
     fn load(&mut self, domain: &Domain, total: f64, scale: f64) {
         let (mean, factor) = (if domain.is_closed() { total / self.volume } else { 0.0 }, 1.0 / scale);
-        for plane in domain.mesh.planes() {
+        domain.mesh.planes().each(&mut self.conjugate_gradient.residual[..], |plane, residual| {
             let (inflows, cells) = (plane.view(&self.inflows, 0), plane.view(&domain.cells, 0));
-            let residual = plane.view_mut(&mut self.conjugate_gradient.residual);
+
             (0..plane.quads)
                 .for_each(|k| residual[k] = narrow((double(inflows[k]) - widen(cells[k]) * mean) * factor).to_array());
-        }
+        });
     }
 }
 
@@ -166,7 +172,7 @@ impl Projector<'_> {
     ) -> f64 {
         let [largest, total] = self.own.find_inflows(self.domain, acceleration, velocity, rate);
         self.own.load(self.domain, total, scale.unwrap_or(largest + 1e-300));
-        inflows.copy_from_slice(&self.own.conjugate_gradient.residual);
+        copy(self.domain.mesh.planes(), inflows, &self.own.conjugate_gradient.residual);
         if total.is_finite() { largest } else { f64::NAN }
     }
 
@@ -177,8 +183,8 @@ impl Projector<'_> {
     /// Sets the `pressure` that takes out some `inflows`, but for a `share` of them.
     pub fn estimate(&mut self, inflows: &[f32], share: f64, pressure: &mut [f64]) {
         let Projection { poisson, conjugate_gradient: solver, .. } = self.own;
-        solver.residual.copy_from_slice(inflows);
-        pressure.fill(0.0);
+        copy(self.domain.mesh.planes(), &mut solver.residual, inflows);
+        clear(pressure);
         let scale = solver.normalise(&poisson.weights);
         solver.solve(poisson, pressure, scale, StoppingRule { tolerance: share, max_iterations: MAX_ITERATIONS });
     }
@@ -222,18 +228,18 @@ pub fn accelerate(
     acceleration: &mut [f64],
 ) -> f64 {
     let (mesh, mut largest) = (&domain.mesh, f64x4::ZERO);
-    for plane in mesh.planes() {
-        for (axis, (given, out)) in given.chunks(mesh.size).zip(acceleration.chunks_mut(mesh.size)).enumerate() {
-            let (before, after) = (plane.view(pressure, -mesh.step(axis)), plane.view(pressure, 0));
-            let (given, mobilities, out) =
-                (plane.view(given, 0), plane.view(&mobilities[axis], 0), plane.view_mut(out));
-            for k in 0..plane.quads {
-                let (mobility, after) = (widen(mobilities[k]), double(after[k]));
-                let given = double(given[k]) & mobility.simd_gt(f64x4::ZERO);
-                out[k] = (given - mobility * (after - double(before[k]))).to_array();
-                largest = largest.fast_max(given.abs() + mobility * after.abs());
-            }
+    let set = |plane: Plane, out: &mut [[f64; 4]]| {
+        let ((axis, own), mut largest) = (mesh.in_component(plane), f64x4::ZERO);
+        let (before, after) = (own.view(pressure, -mesh.step(axis)), own.view(pressure, 0));
+        let (given, mobilities) = (plane.view(given, 0), own.view(&mobilities[axis], 0));
+        for k in 0..plane.quads {
+            let (mobility, after) = (widen(mobilities[k]), double(after[k]));
+            let given = double(given[k]) & mobility.simd_gt(f64x4::ZERO);
+            out[k] = (given - mobility * (after - double(before[k]))).to_array();
+            largest = largest.fast_max(given.abs() + mobility * after.abs());
         }
-    }
+        largest
+    };
+    domain.planes.gather(acceleration, set, |own| largest = largest.fast_max(own));
     largest.fast_reduce_max()
 }

@@ -1,6 +1,7 @@
 //! The velocity of a flow, and what else one step hands to the next.
 
 use crate::flow::domain::Domain;
+use crate::flow::grid::planes::Plane;
 use crate::simd::each;
 use crate::simd::lanes::{double, widen};
 use wide::f64x4;
@@ -52,7 +53,8 @@ pub fn cfl_rate(domain: &Domain, velocity: &[f64]) -> f64 {
     // A plane counts its last axis twice, the second time for nothing.
     let axes = [0, 1, mesh.last_axis()];
     let scales = [0, 1, 2].map(|axis| f64::from(axis < mesh.dimensions) / domain.spacing[axis]);
-    for plane in mesh.planes() {
+    let of = |plane: Plane, ()| {
+        let mut most = f64x4::ZERO;
         let faces: [[_; 2]; 3] =
             each(|i| each(|side| plane.view(&velocity[axes[i] * mesh.size..], side as isize * mesh.step(i))));
         let cells = plane.view(&domain.cells, 0);
@@ -60,6 +62,8 @@ pub fn cfl_rate(domain: &Domain, velocity: &[f64]) -> f64 {
             let rate = |i: usize| double(faces[i][0][k]).abs().fast_max(double(faces[i][1][k]).abs()) * scales[i];
             most = most.fast_max((rate(0) + rate(1) + rate(2)) & widen(cells[k]).simd_gt(f64x4::ZERO));
         }
-    }
+        most
+    };
+    mesh.planes().gather((), of, |own| most = most.fast_max(own));
     most.fast_reduce_max()
 }

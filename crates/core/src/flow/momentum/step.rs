@@ -5,7 +5,8 @@
 
 use crate::flow::domain::Domain;
 use crate::flow::faults::Fault;
-use crate::flow::grid::mesh::{add_scaled, add_to, largest};
+use crate::flow::grid::planes::Plane;
+use crate::flow::grid::vectors::{add_scaled, add_to, copy, largest};
 use crate::flow::interface::jumps::Jumps;
 use crate::flow::interface::level_set::LevelSet;
 use crate::flow::interface::mixture::Mixture;
@@ -15,6 +16,7 @@ use crate::flow::momentum::projection::{Projected, Projection};
 use crate::flow::momentum::state::{State, cfl_rate};
 use crate::flow::momentum::stokes::{Stokes, StokesStep, Unknowns};
 use crate::flow::viscous::diffusion::{Diffusion, ViscousStep};
+use crate::simd::each;
 use crate::simd::lanes::{double, widen};
 use wide::f64x4;
 
@@ -81,13 +83,13 @@ impl Momentum {
             given,
             velocity: driven,
             rate: 1.0,
-            tolerance: INITIAL.tolerance * (largest(&domain.planes, given) + domain.driven_rate),
+            tolerance: INITIAL.tolerance * (largest(domain.planes, given) + domain.driven_rate),
             reduction: INITIAL.reduction,
         };
         let solved =
             self.projection.with(domain, &self.mixture.mobilities).solve(&problem, &mut domain.mesh.zeros(), velocity);
         // What is left of a velocity that was all divergence is only the error of the solve.
-        if largest(&domain.planes, velocity) < INITIAL.reduction * largest(&domain.planes, given) {
+        if largest(domain.planes, velocity) < INITIAL.reduction * largest(domain.planes, given) {
             velocity.fill(0.0);
         }
         domain.fill_velocity(velocity, 1.0);
@@ -106,7 +108,7 @@ impl Momentum {
         let Self { mixture, convective, .. } = self;
         // To save memory, two vectors of the new state hold other values until their own are known.
         let (provisional, total) = (&mut to.velocity[..], &mut to.pressure_acceleration[..]);
-        let planes = &domain.planes[..];
+        let planes = domain.planes;
         // Tolerances go by the usual step, or a sliver of a step would magnify what the last solve left.
         let span = if usual.is_finite() { usual.max(dt) } else { dt.max(1.0) };
         let rounding = FORCE_ROUNDING
@@ -125,7 +127,7 @@ impl Momentum {
 
         let is_stiff =
             self.diffusion.as_mut().is_some_and(|diffusion| diffusion.prepare(domain, level_set, mixture, [dt, usual]));
-        to.viscous_acceleration.copy_from_slice(&from.viscous_acceleration);
+        copy(planes, &mut to.viscous_acceleration, &from.viscous_acceleration);
         to.pressure.copy_from_slice(&from.pressure);
         set_far_pressure(domain, level_set, mixture, &mut to.pressure);
         self.jumps.find(domain, level_set, mixture, domain.surface_tension);
@@ -166,7 +168,7 @@ impl Momentum {
             let unknowns = Unknowns { pressure, total: viscous, others: total };
             let speed = stokes.solve(domain, (diffusion, &mut self.projection), &step, unknowns)?;
             // What is left of the divergence is taken out apart from the forces, whose rounding can be larger than the speed.
-            provisional.copy_from_slice(viscous);
+            copy(planes, provisional, viscous);
             add_to(planes, viscous, -1.0, total);
             stokes.pressure.fill(0.0);
             project(&mut self.projection, provisional, ORDINARY, speed, &mut stokes.pressure, total)?;
@@ -202,11 +204,11 @@ impl Momentum {
 #[inline(never)]
 fn add_gravity(domain: &Domain, first: &[f64], second: Option<&[f64]>, sum: &mut [f64]) {
     let (second, share) = (second.unwrap_or(first), f64::from(second.is_some()));
-    for plane in &domain.planes {
+    domain.planes.each(&mut sum[..], |plane, sum| {
         let gravity = domain.gravity[plane.first / domain.mesh.size];
-        let (first, second, sum) = (plane.view(first, 0), plane.view(second, 0), plane.view_mut(sum));
+        let (first, second) = (plane.view(first, 0), plane.view(second, 0));
         (0..plane.quads).for_each(|k| sum[k] = (double(first[k]) + double(second[k]) * share + gravity).to_array());
-    }
+    });
 }
 
 /// The rate at which the speed is falling, as far as viscosity accounts for that. The state's acceleration by pressure must
@@ -214,7 +216,8 @@ fn add_gravity(domain: &Domain, first: &[f64], second: Option<&[f64]>, sum: &mut
 #[inline(never)]
 fn decay(domain: &Domain, masses: &[f32], state: &State, speed: f64) -> f64 {
     let (scale, mut sums) = (speed.recip(), [f64x4::ZERO; 3]);
-    for plane in &domain.planes {
+    let of = |plane: Plane, ()| {
+        let mut sums = [f64x4::ZERO; 3];
         let (masses, velocity) = (plane.view(masses, 0), plane.view(&state.velocity, 0));
         let (total, viscous_acceleration) =
             (plane.view(&state.pressure_acceleration, 0), plane.view(&state.viscous_acceleration, 0));
@@ -226,7 +229,9 @@ fn decay(domain: &Domain, masses: &[f32], state: &State, speed: f64) -> f64 {
                 sums[2] - momentum * double(viscous_acceleration[k]),
             ];
         }
-    }
+        sums
+    };
+    domain.planes.gather((), of, |own| sums = each(|i| sums[i] + own[i]));
     let [energy, loss, dissipation] = sums.map(f64x4::reduce_add);
     (loss.min(dissipation) / energy).max(0.0)
 }

@@ -9,7 +9,7 @@
 
 use crate::flow::domain::Domain;
 use crate::flow::faults::Fault;
-use crate::flow::grid::mesh::{add_to, largest};
+use crate::flow::grid::vectors::{add_to, largest};
 use crate::flow::interface::mixture::Mixture;
 use crate::flow::linear::conjugate_gradient::{ConjugateGradient, StoppingRule, System};
 use crate::flow::momentum::projection::{Projection, Projector, ROUNDING, accelerate};
@@ -92,17 +92,17 @@ impl System for Complement<'_> {
     fn precondition(&mut self, inflows: &[f32], pressure: &mut [f32]) {
         self.projector.estimate(inflows, POISSON_REDUCTION, self.scratch);
         let factor = (self.dt * self.domain.largest_viscosity()) as f32;
-        for plane in self.domain.mesh.planes() {
-            let (weights, viscosity) =
-                (plane.view(self.projector.weights(), 0), plane.view(&self.diffusion.stresses.viscosity.normal, 0));
-            let (inflows, smooth, pressure) =
-                (plane.view(inflows, 0), plane.view(self.scratch, 0), plane.view_mut(pressure));
+        let (weights, normal, smooth) =
+            (self.projector.weights(), &self.diffusion.stresses.viscosity.normal, &*self.scratch);
+        self.domain.mesh.planes().each(&mut pressure[..], |plane, pressure| {
+            let (weights, viscosity) = (plane.view(weights, 0), plane.view(normal, 0));
+            let (inflows, smooth) = (plane.view(inflows, 0), plane.view(smooth, 0));
             for k in 0..plane.quads {
                 let local =
                     single(inflows[k]) * single(weights[k]) * single(weights[k]) * single(viscosity[k]) * factor;
                 pressure[k] = within(weights[k], narrow(double(smooth[k])) + local).to_array();
             }
-        }
+        });
     }
 
     fn weights(&self) -> &[f32] {
@@ -111,8 +111,8 @@ impl System for Complement<'_> {
 
     /// A smooth divergence stands for a large error, so the last change must be small too.
     fn advance(&mut self, step: f64, divergence: f64) -> f64 {
-        add_to(&self.domain.planes, self.total, step * self.scale, self.response);
-        self.error = divergence.max(CHANGE_SHARE * step * largest(&self.domain.planes, self.response));
+        add_to(self.domain.planes, self.total, step * self.scale, self.response);
+        self.error = divergence.max(CHANGE_SHARE * step * largest(self.domain.planes, self.response));
         self.error
     }
 }
@@ -121,7 +121,7 @@ impl Stokes {
     pub fn new(domain: &Domain) -> Self {
         let mesh = domain.mesh;
         Self {
-            solver: ConjugateGradient::new(mesh.size, mesh.planes().collect()),
+            solver: ConjugateGradient::new(mesh.size, mesh.planes()),
             mobilities: Default::default(),
             pressure: mesh.zeros(),
         }
@@ -152,7 +152,7 @@ impl Stokes {
             error: 0.0,
             has_failed: false,
         };
-        let planes = &domain.planes[..];
+        let planes = domain.planes;
         let damping = 1.0
             + dt * fast_min(domain.viscosities[0] / domain.densities[0], domain.viscosities[1] / domain.densities[1]);
         let first_speed = largest(planes, velocity).max(domain.driven_rate) + 1e-100;

@@ -8,7 +8,7 @@
 //! velocity is of the order of a cell's width, so that too is second order.
 
 use crate::flow::domain::Domain;
-use crate::flow::grid::mesh::largest;
+use crate::flow::grid::vectors::{clear, largest, set_narrowed};
 use crate::flow::interface::level_set::LevelSet;
 use crate::flow::interface::mixture::Mixture;
 use crate::flow::linear::conjugate_gradient::{ConjugateGradient, StoppingRule};
@@ -55,8 +55,7 @@ pub struct ViscousStep<'a> {
 
 impl Diffusion {
     pub fn new(domain: &Domain) -> Self {
-        let conjugate_gradient =
-            ConjugateGradient::new(domain.mesh.dimensions * domain.mesh.size, domain.planes.clone());
+        let conjugate_gradient = ConjugateGradient::new(domain.mesh.dimensions * domain.mesh.size, domain.planes);
         Self { stresses: Stresses::new(domain), conjugate_gradient, dt: 0.0, divisor: 1.0 }
     }
 
@@ -85,15 +84,15 @@ impl Diffusion {
     pub fn crank_nicolson(&mut self, domain: &Domain, step: &ViscousStep, mean: &mut [f64]) -> bool {
         let (force, time) = (domain.largest_viscosity() * step.speed, 0.5 * self.dt);
         let (velocity, factor) = (&mut self.conjugate_gradient.direction, 1.0 / step.speed);
-        for plane in &domain.planes {
+        domain.planes.each(&mut velocity[..], |plane, velocity| {
             let (start, others, guess) =
                 (plane.view(step.velocity, 0), plane.view(step.others, 0), plane.view(mean, 0));
-            let velocity = plane.view_mut(velocity);
+
             for k in 0..plane.quads {
                 velocity[k] =
                     narrow((double(start[k]) + (double(others[k]) + double(guess[k])) * time) * factor).to_array();
             }
-        }
+        });
         self.load(domain, step.speed, mean, -force.recip());
         for &(place, friction) in &self.stresses.viscosity.friction {
             self.conjugate_gradient.residual[place as usize] -=
@@ -106,14 +105,10 @@ impl Diffusion {
     /// For a stiff step: replaces `total`, a guess at its mean acceleration by all terms.
     pub fn alexander(&mut self, domain: &Domain, step: &ViscousStep, total: &mut [f64]) -> bool {
         let force = domain.largest_viscosity() * step.speed;
-        set_narrowed(domain, &mut self.conjugate_gradient.direction, step.velocity, step.speed.recip());
+        set_narrowed(domain.planes, &mut self.conjugate_gradient.direction, step.speed.recip(), step.velocity);
         self.load(domain, step.speed, step.others, force.recip());
-        set_narrowed(
-            domain,
-            &mut self.conjugate_gradient.direction,
-            total,
-            (largest(&domain.planes, total) + 1e-300).recip(),
-        );
+        let size = largest(domain.planes, total) + 1e-300;
+        set_narrowed(domain.planes, &mut self.conjugate_gradient.direction, size.recip(), total);
         self.respond(domain, force, true, step.tolerance, total)
     }
 
@@ -126,16 +121,15 @@ impl Diffusion {
         total: &mut [f64],
     ) -> bool {
         let mesh = &domain.mesh;
-        for plane in &domain.planes {
+        domain.planes.each(&mut self.conjugate_gradient.residual[..], |plane, forces| {
             let (axis, own) = mesh.in_component(plane);
             let (before, after, areas) =
                 (own.view(pressure, -mesh.step(axis)), own.view(pressure, 0), own.view(&domain.areas[axis], 0));
-            let (masses, forces) =
-                (plane.view(&self.stresses.masses, 0), plane.view_mut(&mut self.conjugate_gradient.residual));
+            let masses = plane.view(&self.stresses.masses, 0);
             (0..plane.quads).for_each(|k| {
                 forces[k] = within(masses[k], (single(before[k]) - single(after[k])) * single(areas[k])).to_array()
             });
-        }
+        });
         self.respond(domain, 1.0, false, tolerance, total)
     }
 
@@ -145,20 +139,16 @@ impl Diffusion {
         let Self { stresses, conjugate_gradient: solver, divisor, .. } = self;
         let scale = GAMMA * unit * solver.normalise(&stresses.compliances) / *divisor;
         let tolerance = fast_clamp(tolerance, MAX_VISCOUS_REDUCTION * scale, MIN_REDUCTION * scale);
-        total.fill(0.0);
+        clear(total);
         let solve = if has_guess { ConjugateGradient::solve_from_guess } else { ConjugateGradient::solve };
         if !solve(solver, &mut Operator(domain, stresses), total, scale, Self::stopping(domain, tolerance / scale)) {
             return false;
         }
-        set_narrowed(domain, &mut solver.direction, total, scale.recip());
-        for plane in &domain.planes {
-            let (masses, first, forces) = (
-                plane.view(&stresses.masses, 0),
-                plane.view(&solver.direction, 0),
-                plane.view_mut(&mut solver.residual),
-            );
+        set_narrowed(domain.planes, &mut solver.direction, scale.recip(), total);
+        domain.planes.each(&mut solver.residual[..], |plane, forces| {
+            let (masses, first) = (plane.view(&stresses.masses, 0), plane.view(&solver.direction, 0));
             (0..plane.quads).for_each(|k| forces[k] = (single(masses[k]) * single(first[k])).to_array());
-        }
+        });
         let second = scale * (1.0 - GAMMA) / GAMMA * solver.normalise(&stresses.compliances) / *divisor;
 
         second <= tolerance
@@ -173,20 +163,20 @@ impl Diffusion {
     /// Lowers the `mobilities` of the faces to what viscosity leaves of them in a stiff step, if the drop in pressure is smooth.
     #[inline(never)]
     pub fn slow_down(&self, domain: &Domain, mobilities: &mut [Vec<f32>; 3]) {
-        for plane in &domain.planes {
-            let (axis, own) = domain.mesh.in_component(plane);
-            let compliances = plane.view(&self.stresses.compliances, 0);
-            let (volumes, slopes) = (own.view(&domain.volumes[axis], 0), own.view(&domain.slopes[axis], 0));
-            let mobilities = own.view_mut(&mut mobilities[axis]);
-            for k in 0..plane.quads {
-                let inertia = f32x4::ONE / single(mobilities[k]);
-                let resistance =
-                    self.divisor as f32 / (single(compliances[k]) * single(volumes[k]) * single(slopes[k]));
-                let friction = (resistance - inertia).fast_max(f32x4::ZERO) / GAMMA as f32;
-                mobilities[k] = within(volumes[k], f32x4::ONE / (inertia + friction)).to_array();
-            }
+        for axis in domain.mesh.axes() {
+            domain.mesh.planes().each(&mut mobilities[axis][..], |plane, mobilities| {
+                let compliances = plane.view(&self.stresses.compliances[axis * domain.mesh.size..], 0);
+                let (volumes, slopes) = (plane.view(&domain.volumes[axis], 0), plane.view(&domain.slopes[axis], 0));
+                for k in 0..plane.quads {
+                    let inertia = f32x4::ONE / single(mobilities[k]);
+                    let resistance =
+                        self.divisor as f32 / (single(compliances[k]) * single(volumes[k]) * single(slopes[k]));
+                    let friction = (resistance - inertia).fast_max(f32x4::ZERO) / GAMMA as f32;
+                    mobilities[k] = within(volumes[k], f32x4::ONE / (inertia + friction)).to_array();
+                }
+            });
+            domain.mesh.wrap(&mut mobilities[axis], domain.periodic);
         }
-        domain.mesh.axes().for_each(|axis| domain.mesh.wrap(&mut mobilities[axis], domain.periodic));
     }
 
     /// Sets the residual to the viscous force of the velocity in the solver's direction, which is over `speed`. It adds the force
@@ -199,21 +189,12 @@ impl Diffusion {
             false => domain.fill_velocity(velocity, speed.recip()),
         }
         self.stresses.apply(domain, velocity, residual, [0.0, -1.0, -1.0]);
-        for plane in &domain.planes {
-            let (masses, acceleration, residual) =
-                (plane.view(&self.stresses.masses, 0), plane.view(acceleration, 0), plane.view_mut(residual));
+        domain.planes.each(&mut residual[..], |plane, residual| {
+            let (masses, acceleration) = (plane.view(&self.stresses.masses, 0), plane.view(acceleration, 0));
             for k in 0..plane.quads {
                 residual[k] =
                     (single(residual[k]) + narrow(widen(masses[k]) * double(acceleration[k]) * factor)).to_array();
             }
-        }
-    }
-}
-
-#[inline(never)]
-fn set_narrowed(domain: &Domain, result: &mut [f32], values: &[f64], factor: f64) {
-    for plane in &domain.planes {
-        let (values, result) = (plane.view(values, 0), plane.view_mut(result));
-        (0..plane.quads).for_each(|k| result[k] = narrow(double(values[k]) * factor).to_array());
+        });
     }
 }

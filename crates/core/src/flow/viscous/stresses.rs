@@ -3,7 +3,8 @@
 //! Normal stresses are in the cells, and shear is on the edges between them.
 
 use crate::flow::domain::Domain;
-use crate::flow::grid::mesh::{Plane, StaggeredMesh};
+use crate::flow::grid::mesh::StaggeredMesh;
+use crate::flow::grid::planes::Plane;
 use crate::flow::interface::level_set::LevelSet;
 use crate::flow::interface::mixture::{Mixture, blend};
 use crate::flow::linear::conjugate_gradient::System;
@@ -11,8 +12,8 @@ use crate::flow::linear::multigrid::Multigrid;
 use crate::flow::setup::Boundary;
 use crate::flow::viscous::cut_cells::CutCells;
 use crate::flow::viscous::viscosity::{EDGES, Viscosity};
-use crate::simd::lanes::{Largest, single, within};
-use crate::simd::{at, at_mut, each};
+use crate::simd::lanes::{Largest, larger, single, within};
+use crate::simd::{at, at_mut, each, span_mut};
 use wide::f32x4;
 
 pub struct Stresses {
@@ -58,52 +59,42 @@ impl Stresses {
         self.viscosity.update(domain, level_set, &mut self.stresses[0]);
     }
 
-    /// For the faces of a component: the coefficients that join each to the one before it along an axis, and their factor.
-    #[inline(always)]
-    fn links(&self, domain: &Domain, axis: usize, along: usize) -> (&[f32], isize, f32) {
-        let scale = domain.spacing[along].powi(-2) as f32;
-        if along == axis {
-            (&self.viscosity.normal, -domain.mesh.step(axis), scale)
-        } else {
-            (&self.viscosity.shear[axis + along - 1], 0, scale)
-        }
-    }
-
     /// Returns the largest diagonal over its mass, without the solids' friction. No rate of decay is much above twice that.
     #[inline(never)]
     pub fn set_faces(&mut self, domain: &Domain, mixture: &Mixture) -> f64 {
-        let (mesh, densities, mut largest) = (&domain.mesh, domain.densities.map(|own| own as f32), Largest::NONE);
-        let mut diagonals = std::mem::take(&mut self.diagonal);
-        for (axis, plane) in mesh.axes().flat_map(|axis| mesh.planes().map(move |plane| (axis, plane))) {
-            let diagonal = plane.view_mut(&mut diagonals[axis * mesh.size..]);
-            match self.viscosity.hoop.is_empty() || axis > 0 {
-                true => diagonal.fill([0.0; 4]),
-                false => diagonal.copy_from_slice(plane.view(&self.viscosity.hoop, 0)),
-            }
-            for along in mesh.axes() {
-                let (links, back, scale) = self.links(domain, axis, along);
-                let (a, b) = (plane.view(links, back), plane.view(links, back + mesh.step(along)));
-                (0..plane.quads).for_each(|k| {
-                    diagonal[k] = (single(diagonal[k]) + (single(a[k]) + single(b[k])) * scale).to_array()
-                });
-            }
-            let (before, after) = (plane.view(&mixture.heaviside, -mesh.step(axis)), plane.view(&mixture.heaviside, 0));
-            let (volumes, masses) =
-                (plane.view(&domain.volumes[axis], 0), plane.view_mut(&mut self.masses[axis * mesh.size..]));
-            let inverses = plane.view_mut(&mut self.compliances[axis * mesh.size..]);
-            for k in 0..plane.quads {
-                let mass = blend(densities, (single(before[k]) + single(after[k])) * 0.5) * single(volumes[k]);
-                let inverse = within(volumes[k], f32x4::ONE / mass);
-                (masses[k], inverses[k]) = (mass.to_array(), inverse.to_array());
-                largest.add(single(diagonal[k]) * inverse);
-            }
-        }
-        self.diagonal = diagonals;
+        let (mesh, densities, mut most) = (&domain.mesh, domain.densities.map(|own| own as f32), 0.0);
+        let outputs = (&mut self.diagonal[..], (&mut self.masses[..], &mut self.compliances[..]));
+        let set =
+            |plane: Plane, (diagonal, (masses, inverses)): (&mut [[f32; 4]], (&mut [[f32; 4]], &mut [[f32; 4]]))| {
+                let ((axis, plane), mut largest) = (mesh.in_component(plane), Largest::NONE);
+                match self.viscosity.hoop.is_empty() || axis > 0 {
+                    true => diagonal.fill([0.0; 4]),
+                    false => diagonal.copy_from_slice(plane.view(&self.viscosity.hoop, 0)),
+                }
+                for along in mesh.axes() {
+                    let (links, back, scale) = self.viscosity.links(domain, axis, along);
+                    let (a, b) = (plane.view(links, back), plane.view(links, back + mesh.step(along)));
+                    (0..plane.quads).for_each(|k| {
+                        diagonal[k] = (single(diagonal[k]) + (single(a[k]) + single(b[k])) * scale).to_array()
+                    });
+                }
+                let (before, after) =
+                    (plane.view(&mixture.heaviside, -mesh.step(axis)), plane.view(&mixture.heaviside, 0));
+                let volumes = plane.view(&domain.volumes[axis], 0);
+                for k in 0..plane.quads {
+                    let mass = blend(densities, (single(before[k]) + single(after[k])) * 0.5) * single(volumes[k]);
+                    let inverse = within(volumes[k], f32x4::ONE / mass);
+                    (masses[k], inverses[k]) = (mass.to_array(), inverse.to_array());
+                    largest.add(single(diagonal[k]) * inverse);
+                }
+                largest.get()
+            };
+        domain.planes.gather(outputs, set, |own| most = larger(most, own));
         // Only the open share of a cut face has mass, as only that feels the pressure. The two then make a symmetric problem.
         for &(place, aperture) in domain.solid.iter().flat_map(|solid| &solid.cut_faces) {
             *at_mut(&mut self.masses, place as usize) *= aperture;
         }
-        largest.get()
+        most
     }
 
     /// Sets the matrix, and a preconditioner with so many coarse levels, or else the diagonal.
@@ -113,22 +104,17 @@ impl Stresses {
         if let Some(levels) = levels {
             return domain.mesh.axes().for_each(|axis| self.set_multigrid(domain, axis, levels));
         }
-        for plane in domain.planes.iter().filter(|_| factors[0] < 1.0) {
-            plane
-                .view_mut(&mut self.compliances)
-                .iter_mut()
-                .for_each(|own| *own = (single(*own) / factors[0]).to_array());
-        }
         for &(place, friction) in &self.viscosity.friction {
             *at_mut(&mut self.diagonal, place as usize) += friction * factors[2] / factors[1].max(1e-30);
         }
-        for plane in &domain.planes {
-            let (masses, diagonal) = (plane.view(&self.masses, 0), plane.view_mut(&mut self.diagonal));
+        domain.planes.each((&mut self.diagonal[..], &mut self.compliances[..]), |plane, (diagonal, compliances)| {
+            let masses = plane.view(&self.masses, 0);
             for k in 0..plane.quads {
                 let sum = single(masses[k]) * factors[0] + single(diagonal[k]) * factors[1];
                 diagonal[k] = within(masses[k], f32x4::ONE / sum).to_array();
+                compliances[k] = (single(compliances[k]) / factors[0]).to_array();
             }
-        }
+        });
     }
 
     /// The faces of a component are the cells of its multigrid. A link to a face that cannot move counts as mass.
@@ -144,7 +130,7 @@ impl Stresses {
         moves.copy_from_slice(volumes);
         mesh.wrap(&mut moves, domain.periodic);
         multigrids[axis].set_matrix(levels, |matrix| {
-            for plane in mesh.planes() {
+            for plane in mesh.planes().iter() {
                 let (masses, given) =
                     (plane.view_mut(&mut matrix.masses), plane.view(&self.masses[axis * mesh.size..], 0));
                 (0..plane.quads).for_each(|k| masses[k] = (single(given[k]) * of_mass).to_array());
@@ -163,7 +149,7 @@ impl Stresses {
                     masses[k] = (single(masses[k]) + single(hoop) * of_force).to_array();
                 }
                 for along in mesh.axes() {
-                    let ((links, back, scale), step) = (self.links(domain, axis, along), mesh.step(along));
+                    let ((links, back, scale), step) = (self.viscosity.links(domain, axis, along), mesh.step(along));
                     let (low, high, scale) =
                         (plane.view(links, back), plane.view(links, back + step), scale * of_force);
                     let [before, own, after] = [-step, 0, step].map(|by| plane.view(&moves, by));
@@ -187,15 +173,16 @@ impl Stresses {
         let [response, compliances] =
             [&mut self.diagonal, &mut self.compliances].map(|own| &mut own[axis * mesh.size..][..mesh.size]);
         multigrids[axis].cycle(volumes, response, &mut moves);
-        for plane in mesh.planes() {
-            let (response, least) = (plane.view(response, 0), plane.view(multigrids[axis].inverse_diagonal(), 0));
-            let (volumes, compliances) = (plane.view(volumes, 0), plane.view_mut(compliances));
+        let least = multigrids[axis].inverse_diagonal();
+        mesh.planes().each(&mut compliances[..], |plane, compliances| {
+            let (response, least) = (plane.view(response, 0), plane.view(least, 0));
+            let volumes = plane.view(volumes, 0);
             for k in 0..plane.quads {
                 compliances[k] =
                     within(volumes[k], (single(response[k]) / single(volumes[k])).fast_max(single(least[k])))
                         .to_array();
             }
-        }
+        });
         (self.multigrids, self.stresses[0]) = (multigrids, moves);
     }
 
@@ -216,23 +203,21 @@ impl Stresses {
         factors: [f32; 3],
     ) {
         let mesh = &domain.mesh;
-        mesh.planes().for_each(|plane| self.set_stresses(domain, plane, vector));
-        for plane in mesh.planes() {
-            for axis in mesh.axes() {
-                let own = (&vector[axis * mesh.size..], &mut product[axis * mesh.size..]);
-                match mesh.dimensions {
-                    2 => self.add_forces::<1, MOVING>(domain, plane, axis, own, factors),
-                    _ => self.add_forces::<2, MOVING>(domain, plane, axis, own, factors),
-                }
+        self.set_stresses(domain, vector);
+        domain.planes.each(&mut *product, |plane, product| {
+            let (axis, plane) = mesh.in_component(plane);
+            let own = (&vector[axis * mesh.size..], &mut *product);
+            match mesh.dimensions {
+                2 => self.add_forces::<1, MOVING>(domain, plane, axis, own, factors),
+                _ => self.add_forces::<2, MOVING>(domain, plane, axis, own, factors),
             }
-            if !self.viscosity.hoop.is_empty() {
-                let (hoop, own, product) =
-                    (plane.view(&self.viscosity.hoop, 0), plane.view(vector, 0), plane.view_mut(product));
+            if axis == 0 && !self.viscosity.hoop.is_empty() {
+                let (hoop, own) = (plane.view(&self.viscosity.hoop, 0), plane.view(vector, 0));
                 (0..plane.quads).for_each(|k| {
                     product[k] = (single(product[k]) + single(hoop[k]) * single(own[k]) * factors[1]).to_array()
                 });
             }
-        }
+        });
         self.cut_cells.relieve(
             &self.viscosity.normal,
             vector,
@@ -243,20 +228,22 @@ impl Stresses {
     }
 
     #[inline(never)]
-    fn set_stresses(&mut self, domain: &Domain, plane: Plane, vector: &[f32]) {
+    fn set_stresses(&mut self, domain: &Domain, vector: &[f32]) {
         let mesh = &domain.mesh;
         for ((stress, shear), [a, b]) in self.stresses.iter_mut().zip(&self.viscosity.shear).zip(EDGES) {
             let ([x, y], [u, v]) = (
                 [a, b].map(|axis| domain.spacing[axis].recip() as f32),
                 [a, b].map(|axis| &vector[axis * mesh.size..]),
             );
-            let (u_before, u, v_before, v) =
-                (plane.view(u, -mesh.step(b)), plane.view(u, 0), plane.view(v, -mesh.step(a)), plane.view(v, 0));
-            let (shear, stress) = (plane.view(shear, 0), plane.view_mut(stress));
-            for k in 0..plane.quads {
-                let strain = (single(u[k]) - single(u_before[k])) * y + (single(v[k]) - single(v_before[k])) * x;
-                stress[k] = (single(shear[k]) * strain).to_array();
-            }
+            mesh.planes().each(&mut stress[..], |plane, stress| {
+                let (u_before, u, v_before, v) =
+                    (plane.view(u, -mesh.step(b)), plane.view(u, 0), plane.view(v, -mesh.step(a)), plane.view(v, 0));
+                let shear = plane.view(shear, 0);
+                for k in 0..plane.quads {
+                    let strain = (single(u[k]) - single(u_before[k])) * y + (single(v[k]) - single(v_before[k])) * x;
+                    stress[k] = (single(shear[k]) * strain).to_array();
+                }
+            });
         }
     }
 
@@ -266,7 +253,7 @@ impl Stresses {
         domain: &Domain,
         plane: Plane,
         axis: usize,
-        (vector, product): (&[f32], &mut [f32]),
+        (vector, product): (&[f32], &mut [[f32; 4]]),
         [of_mass, of_force, _]: [f32; 3],
     ) {
         let (mesh, step, others) = (&domain.mesh, domain.mesh.step(axis), others::<OTHERS>(axis));
@@ -276,7 +263,7 @@ impl Stresses {
             each(|i| each(|side| plane.view(&self.stresses[others[i].1], side as isize * mesh.step(others[i].0))));
         let (before, own, after) = (plane.view(vector, -step), plane.view(vector, 0), plane.view(vector, step));
         let (low, high) = (plane.view(&self.viscosity.normal, -step), plane.view(&self.viscosity.normal, 0));
-        let (masses, product) = (plane.view(&self.masses[axis * mesh.size..], 0), plane.view_mut(product));
+        let (masses, product) = (plane.view(&self.masses[axis * mesh.size..], 0), span_mut(product, 0, plane.quads));
         for k in 0..plane.quads {
             let own = single(own[k]);
             let mut force =
@@ -309,11 +296,10 @@ impl System for Operator<'_> {
             }
             return;
         }
-        for plane in &self.0.planes {
-            let (residual, inverses, correction) =
-                (plane.view(residual, 0), plane.view(diagonal, 0), plane.view_mut(correction));
+        self.0.planes.each(&mut correction[..], |plane, correction| {
+            let (residual, inverses) = (plane.view(residual, 0), plane.view(diagonal, 0));
             (0..plane.quads).for_each(|k| correction[k] = (single(residual[k]) * single(inverses[k])).to_array());
-        }
+        });
     }
 
     fn weights(&self) -> &[f32] {

@@ -8,7 +8,7 @@
 //! body too large. So shear takes that part only as far as the interface curves around the thinner fluid.
 
 use crate::flow::domain::Domain;
-use crate::flow::grid::mesh::Plane;
+use crate::flow::grid::planes::Plane;
 use crate::flow::interface::level_set::LevelSet;
 use crate::flow::interface::mixture::blend;
 use crate::flow::setup::Boundary;
@@ -85,13 +85,24 @@ impl Viscosity {
         }
     }
 
+    /// For the faces of a component: the coefficients that join each to the one before it along an axis, and their factor.
+    #[inline(always)]
+    pub fn links(&self, domain: &Domain, axis: usize, along: usize) -> (&[f32], isize, f32) {
+        let scale = domain.spacing[along].powi(-2) as f32;
+        if along == axis {
+            (&self.normal, -domain.mesh.step(axis), scale)
+        } else {
+            (&self.shear[axis + along - 1], 0, scale)
+        }
+    }
+
     pub fn update(&mut self, domain: &Domain, level_set: &LevelSet, scratch: &mut [f32]) {
         let mesh = &domain.mesh;
         self.set_levels(domain, level_set);
-        mesh.planes().for_each(|plane| self.set_cells(domain, plane, scratch));
+        self.set_cells(domain, scratch);
         mesh.wrap(&mut self.normal, domain.periodic);
         mesh.fill(scratch, domain.ghosts(None), None, 1);
-        mesh.planes().for_each(|plane| self.set_edges(domain, plane, scratch));
+        self.set_edges(domain, scratch);
         (1..=mesh.shape[0]).filter(|_| domain.axisymmetric).for_each(|row| self.set_hoop(domain, row));
         self.friction.clear();
         for &(place, friction) in domain.solid.iter().flat_map(|solid| &solid.friction) {
@@ -129,50 +140,55 @@ impl Viscosity {
 
     /// It also sets `hollows`, which rise from 0 to 1 as the level sets curve around the thinner fluid.
     #[inline(never)]
-    fn set_cells(&mut self, domain: &Domain, plane: Plane, hollows: &mut [f32]) {
-        let (own, cells) = (plane.view(&self.levels, 0), plane.view(&self.cells, 0));
-        let around: [[_; 2]; 3] = each(|a| [-1, 1].map(|way| plane.view(&self.levels, way * domain.mesh.step(a))));
-        let (normal, hollows) = (plane.view_mut(&mut self.normal), plane.view_mut(hollows));
-        let scale = 0.5 * CURVED_RADIUS.copysign(self.fluids[1] - self.fluids[0]);
-        for k in 0..plane.quads {
-            let level = single(own[k]);
-            let series = || {
-                let [x, y, z] =
-                    around.map(|[before, after]| single(after[k]) - single(before[k])).map(|rise| rise * rise);
-                (x * y + (x + y) * z) * 4.0 / ((x + y + z) * (x + y + z) + 1e-9)
-            };
-            let sum =
-                around.iter().fold(level * -6.0, |sum, [before, after]| sum + (single(before[k]) + single(after[k])));
-            let hollow = from_0_to_1(sum * scale + 0.5);
-            // The forces at the interface reach a cell into the thinner fluid, which they would squeeze out if this did not.
-            let viscosity = mean(self.fluids, level, level * (f32x4::ONE - hollow).fast_max(f32x4::HALF), series);
-            (normal[k], hollows[k]) = ((single(cells[k]) * 2.0 * viscosity).to_array(), hollow.to_array());
-        }
+    fn set_cells(&mut self, domain: &Domain, hollows: &mut [f32]) {
+        domain.mesh.planes().each((&mut self.normal[..], &mut hollows[..]), |plane, (normal, hollows)| {
+            let (own, cells) = (plane.view(&self.levels, 0), plane.view(&self.cells, 0));
+            let around: [[_; 2]; 3] = each(|a| [-1, 1].map(|way| plane.view(&self.levels, way * domain.mesh.step(a))));
+
+            let scale = 0.5 * CURVED_RADIUS.copysign(self.fluids[1] - self.fluids[0]);
+            for k in 0..plane.quads {
+                let level = single(own[k]);
+                let series = || {
+                    let [x, y, z] =
+                        around.map(|[before, after]| single(after[k]) - single(before[k])).map(|rise| rise * rise);
+                    (x * y + (x + y) * z) * 4.0 / ((x + y + z) * (x + y + z) + 1e-9)
+                };
+                let sum = around
+                    .iter()
+                    .fold(level * -6.0, |sum, [before, after]| sum + (single(before[k]) + single(after[k])));
+                let hollow = from_0_to_1(sum * scale + 0.5);
+                // The forces at the interface reach a cell into the thinner fluid, which they would squeeze out if this did not.
+                let viscosity = mean(self.fluids, level, level * (f32x4::ONE - hollow).fast_max(f32x4::HALF), series);
+                (normal[k], hollows[k]) = ((single(cells[k]) * 2.0 * viscosity).to_array(), hollow.to_array());
+            }
+        });
     }
 
     #[inline(never)]
-    fn set_edges(&mut self, domain: &Domain, plane: Plane, hollows: &[f32]) {
+    fn set_edges(&mut self, domain: &Domain, hollows: &[f32]) {
         let (mesh, depth) = (&domain.mesh, f32x4::splat(f32::from(domain.mesh.dimensions == 3)));
         for ((shear, edges), [a, b]) in self.shear.iter_mut().zip(&self.edges).zip(EDGES) {
             let offsets = [0, -mesh.step(a), -mesh.step(b), -mesh.step(a) - mesh.step(b)];
-            let (levels, hollows) =
-                (offsets.map(|by| plane.view(&self.levels, by)), offsets.map(|by| plane.view(hollows, by)));
-            let (edges, shear) = (plane.view(edges, 0), plane.view_mut(shear));
-            for k in 0..plane.quads {
-                let [p, q, r, s] = each(|i| single(levels[i][k]));
-                let series = || {
-                    // The squares of the normal's parts. That along the edge makes up a slope of 1.
-                    let [x, y] = [(p - s) + (r - q), (p - s) - (r - q)].map(|rise| rise * rise * 0.25);
-                    let z = (f32x4::ONE - x - y).fast_max(f32x4::ZERO) * depth;
-                    let [p, q, r, s] = each(|i| single(hollows[i][k]));
-                    f32x4::ONE
-                        - (x * y * 4.0 + z * (x + y + z)) / ((x + y + z) * (x + y + z) + 1e-9)
-                            * ((p + s) + (q + r))
-                            * 0.25
-                };
-                let level = ((p + s) + (q + r)) * 0.25;
-                shear[k] = (single(edges[k]) * mean(self.fluids, level, level, series)).to_array();
-            }
+            mesh.planes().each(&mut shear[..], |plane, shear| {
+                let (levels, hollows) =
+                    (offsets.map(|by| plane.view(&self.levels, by)), offsets.map(|by| plane.view(hollows, by)));
+                let edges = plane.view(edges, 0);
+                for k in 0..plane.quads {
+                    let [p, q, r, s] = each(|i| single(levels[i][k]));
+                    let series = || {
+                        // The squares of the normal's parts. That along the edge makes up a slope of 1.
+                        let [x, y] = [(p - s) + (r - q), (p - s) - (r - q)].map(|rise| rise * rise * 0.25);
+                        let z = (f32x4::ONE - x - y).fast_max(f32x4::ZERO) * depth;
+                        let [p, q, r, s] = each(|i| single(hollows[i][k]));
+                        f32x4::ONE
+                            - (x * y * 4.0 + z * (x + y + z)) / ((x + y + z) * (x + y + z) + 1e-9)
+                                * ((p + s) + (q + r))
+                                * 0.25
+                    };
+                    let level = ((p + s) + (q + r)) * 0.25;
+                    shear[k] = (single(edges[k]) * mean(self.fluids, level, level, series)).to_array();
+                }
+            });
         }
     }
 
