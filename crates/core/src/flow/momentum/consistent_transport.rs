@@ -19,31 +19,62 @@ use wide::f32x4;
 const MIN_REMAINING_MASS: f32 = 0.2;
 
 /// The smoothed edge of the heavier fluid is three faces thick, and each sweep reaches one.
-const LEAD_SWEEPS: u32 = 3;
+pub const LEAD_SWEEPS: u32 = 3;
 
 /// This leaves a face its own velocity once it is almost full of the heavier fluid.
 const OWN_WEIGHT: f32 = 0.02;
 
 /// Four faces, of which some have a density that differs from a neighbour's.
-struct MixedFaces {
-    axis: usize,
-    place: usize,
-    lanes: f32x4,
-    first_density: f32x4,
-    lead: f32x4,
+pub struct MixedFaces {
+    pub axis: usize,
+    /// In the array of that component.
+    pub place: usize,
+    pub lanes: f32x4,
+    pub first_density: f32x4,
+    /// By how much the heavier fluid beside them is faster, at the start.
+    pub lead: f32x4,
     /// Sums over the stages: the loss of mass, and that of momentum beyond what the mass would have had anyway.
     mass: f32x4,
     momentum: f32x4,
+    /// The whole loss of momentum, as the heavier fluid sees it.
+    outflow: f32x4,
+    /// What that leaves them of their first momentum.
+    pub kept: f32x4,
     /// The least and the most by which a neighbour has been slower. Convection cannot take more.
     range: [f32x4; 2],
 }
 
+impl MixedFaces {
+    /// Their values in a vector, or those at an offset from them.
+    #[inline(always)]
+    pub fn get(&self, domain: &Domain, vector: &[f32], offset: isize) -> f32x4 {
+        single(quads(vector, (self.axis * domain.mesh.size + self.place).wrapping_add_signed(offset), 1)[0])
+    }
+
+    /// Visits each neighbour's offset with the square of its excess of density, times `sign`, where that is positive.
+    #[inline(always)]
+    pub fn for_each_denser(&self, domain: &Domain, densities: &[f32], sign: f32, mut visit: impl FnMut(isize, f32x4)) {
+        let own = self.get(domain, densities, 0);
+        for offset in domain.mesh.sides().map(|(axis, side)| domain.mesh.step(axis) * (2 * side as isize - 1)) {
+            let excess = ((self.get(domain, densities, offset) - own) * sign).fast_max(f32x4::ZERO);
+            visit(offset, excess * excess);
+        }
+    }
+
+    /// The weight that they have themselves, beside those of their denser neighbours.
+    #[inline(always)]
+    pub fn own_weight(&self, domain: &Domain, densities: &[f32]) -> f32x4 {
+        let excess = self.get(domain, densities, 0) - fast_min(domain.densities[0], domain.densities[1]) as f32;
+        excess * excess * OWN_WEIGHT + 1e-30
+    }
+}
+
 pub struct ConsistentTransport {
-    mixed: Vec<MixedFaces>,
+    pub mixed: Vec<MixedFaces>,
     /// On the faces, in the present stage.
-    densities: Vec<f32>,
-    /// By how much the heavier fluid beside each face is faster than that face. It is zero away from the interface.
-    leads: Vec<f32>,
+    pub densities: Vec<f32>,
+    /// The leads of the mixed faces, and zero elsewhere.
+    pub leads: Vec<f32>,
 }
 
 impl ConsistentTransport {
@@ -55,9 +86,8 @@ impl ConsistentTransport {
     #[inline(never)]
     pub fn start(&mut self, domain: &Domain, heaviside: &[f32], velocity: &[f32]) {
         let (mesh, fluids) = (&domain.mesh, domain.densities.map(|density| density as f32));
-        for faces in self.mixed.drain(..) {
-            quads_mut(&mut self.leads, faces.axis * mesh.size + faces.place, 1)[0] = [0.0; 4];
-        }
+        self.publish(domain, |_| f32x4::ZERO);
+        self.mixed.clear();
         for (axis, densities) in self.densities.chunks_mut(mesh.size).enumerate().filter(|_| fluids[0] != fluids[1]) {
             mesh.planes().each(&mut densities[..], |plane, faces| {
                 let (before, after) = (plane.view(heaviside, -mesh.step(axis)), plane.view(heaviside, 0));
@@ -80,6 +110,8 @@ impl ConsistentTransport {
                             lanes,
                             first_density,
                             lead: zero,
+                            outflow: zero,
+                            kept: zero,
                             mass: zero,
                             momentum: zero,
                             range: [zero; 2],
@@ -96,24 +128,27 @@ impl ConsistentTransport {
     /// Gives each face the velocity of the heavier fluid from its denser neighbours, as far as it holds little of that itself.
     #[inline(never)]
     fn spread_leads(&mut self, domain: &Domain, velocity: &[f32]) {
-        let (mesh, lightest) = (&domain.mesh, fast_min(domain.densities[0], domain.densities[1]) as f32);
         exec::for_each_mut(&mut self.mixed, |faces| {
-            let get = |values: &[f32], offset: isize| {
-                single(quads(values, (faces.axis * mesh.size + faces.place).wrapping_add_signed(offset), 1)[0])
-            };
-            let (own, excess) = (get(velocity, 0), faces.first_density - lightest);
-            let (mut sum, mut weights) = (f32x4::ZERO, excess * excess * OWN_WEIGHT + 1e-30);
-            for offset in mesh.sides().map(|(axis, side)| mesh.step(axis) * (2 * side as isize - 1)) {
-                let denser = (get(&self.densities, offset) - faces.first_density).fast_max(f32x4::ZERO);
-                sum += denser * denser * (get(velocity, offset) + get(&self.leads, offset) - own);
-                weights += denser * denser;
-            }
+            let (own, mut sum, mut weights) =
+                (faces.get(domain, velocity, 0), f32x4::ZERO, faces.own_weight(domain, &self.densities));
+            faces.for_each_denser(domain, &self.densities, 1.0, |offset, weight| {
+                sum += weight * (faces.get(domain, velocity, offset) + faces.get(domain, &self.leads, offset) - own);
+                weights += weight;
+            });
             faces.lead = faces.lanes & (sum / weights);
         });
+        self.publish(domain, |faces| faces.lead);
+    }
+
+    /// Puts a value of the mixed faces in [`Self::leads`], for their neighbours to read.
+    #[inline(never)]
+    pub fn publish(&mut self, domain: &Domain, value: fn(&MixedFaces) -> f32x4) {
         for faces in &self.mixed {
-            quads_mut(&mut self.leads, faces.axis * mesh.size + faces.place, 1)[0] = faces.lead.to_array();
+            quads_mut(&mut self.leads, faces.axis * domain.mesh.size + faces.place, 1)[0] = value(faces).to_array();
         }
-        domain.fill_vector(&mut self.leads, 1);
+        if !self.mixed.is_empty() {
+            domain.fill_vector(&mut self.leads, 1);
+        }
     }
 
     /// Adds the fluxes of a stage. Without convection, its `velocity` would have been `start + stage_time · other_change`.
@@ -132,6 +167,7 @@ impl ConsistentTransport {
             let get = |values: &[f32], place: usize, offset: isize| {
                 single(quads(values, place.wrapping_add_signed(offset), 1)[0])
             };
+            let frame = get(start, place, 0) + faces.lead;
             let reference = get(start, place, 0) + get(other_change, place, 0) * stage_time;
             for along in mesh.axes() {
                 let (step, carrier) = (mesh.step(along), along * mesh.size + faces.place);
@@ -149,9 +185,11 @@ impl ConsistentTransport {
                     };
                     let (excess, outward) = (upwind(heavy, rho), factors[along] * (2.0 * side as f32 - 1.0));
                     faces.mass += heavy * outward * (excess - rho[2]);
-                    faces.momentum += (heavy * (excess * (upwind(heavy, u) - reference) - rho[2] * (u[2] - reference))
-                        + light * lightest * (upwind(light, u) - u[2]))
-                        * outward;
+                    let [in_heavy, in_light] = [upwind(heavy, u), upwind(light, u)];
+                    let (heavy, light) = (heavy * outward, light * outward * lightest);
+                    faces.momentum += heavy * (excess * (in_heavy - reference) - rho[2] * (u[2] - reference))
+                        + light * (in_light - u[2]);
+                    faces.outflow += heavy * excess * (in_heavy - frame) + light * (in_light - frame);
                 }
             }
         });
@@ -164,8 +202,9 @@ impl ConsistentTransport {
     #[inline(never)]
     pub fn finish_stage(&mut self, domain: &Domain, [time, least]: [f32; 2], rates: &mut [f32]) {
         let (mesh, inverse_time) = (&domain.mesh, time.max(1e-20).recip());
-        for faces in &self.mixed {
+        for faces in &mut self.mixed {
             let place = faces.axis * mesh.size + faces.place;
+            faces.kept = -faces.first_density * faces.lead - faces.outflow * time;
             // Only a step beyond the usual Courant number can empty a face.
             let density = (faces.first_density - faces.mass * time).fast_max(faces.first_density * MIN_REMAINING_MASS);
             let rate = faces.momentum / density.fast_max(faces.mass * -least);

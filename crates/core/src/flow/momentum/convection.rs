@@ -20,7 +20,7 @@ pub fn integrator_for(courant: f64) -> Integrator {
 }
 
 pub struct Convection {
-    consistent_transport: ConsistentTransport,
+    pub consistent_transport: ConsistentTransport,
     upwind: Upwind,
 }
 
