@@ -7,7 +7,7 @@ use crate::flow::interface::level_set::LevelSet;
 use crate::flow::interface::volume::{Corrected, VolumeCorrection};
 use crate::flow::momentum::convection::integrator_for;
 use crate::flow::momentum::state::State;
-use crate::flow::momentum::step::Momentum;
+use crate::flow::momentum::step::{Momentum, StepLength};
 use crate::flow::setup::Setup;
 use crate::front::RK3_FIFTH_ORDER_LIMIT;
 use crate::simd::dot;
@@ -41,7 +41,7 @@ pub struct CflRates {
 
 /// By default, redistancing is due once the interface has moved so many cells. Each one moves it a little where it bends sharply, so
 /// fewer are better. But short waves grow unless the forces see a fresh distance, or viscosity damps them within a step. The first
-/// figure is for no viscosity, where it spares only a flow at rest, and the second for a creeping flow.
+/// figure is for no viscosity, where it spares only a flow at rest, and the second for a creeping flow or one without waves.
 const TRAVEL_BETWEEN_REDISTANCINGS: [f64; 2] = [0.002, 0.5];
 
 /// Nor is it due before the travel of this much of the usual step, so that shorter steps bring hardly more of it.
@@ -88,12 +88,15 @@ impl Flow {
     pub(super) fn solve_pressure(&mut self) -> Result<(), Fault> {
         let (short, Domain { viscosities, densities, .. }) = (MOMENT * self.usual_step(), &self.domain);
         let diffusion = short * (viscosities[0] / densities[0]).max(viscosities[1] / densities[1]);
-        self.advance_momentum(if self.history.time > 0.0 && short.is_finite() && diffusion > 1.0 { short } else { 0.0 })
+        self.advance_momentum(
+            if self.history.time > 0.0 && short.is_finite() && diffusion > 1.0 { short } else { 0.0 },
+            false,
+        )
     }
 
-    fn advance_momentum(&mut self, dt: f64) -> Result<(), Fault> {
-        let usual = self.usual_step();
-        let outcome = self.momentum.step(&self.domain, &self.level_set, [dt, usual], &self.state, &mut self.next);
+    fn advance_momentum(&mut self, dt: f64, is_taken: bool) -> Result<(), Fault> {
+        let length = StepLength { dt, usual: self.usual_step(), is_taken };
+        let outcome = self.momentum.step(&self.domain, &self.level_set, length, &self.state, &mut self.next);
         if outcome.is_err() {
             // A NaN that is left in the scratch space would spoil the next try.
             self.momentum = Momentum::new(&self.domain);
@@ -105,9 +108,7 @@ impl Flow {
     /// `√(h/g) / 2`. For accuracy, no fluid moves over half a cell from rest in it, and a flow that is dying away loses
     /// no more than a tenth of its speed.
     pub fn cfl_rates(&self) -> CflRates {
-        let Domain { densities, surface_tension, gravity, .. } = self.domain;
-        let capillary = (std::f64::consts::TAU * surface_tension / (densities[0] + densities[1])).sqrt();
-        let waves = (DEFAULT_COURANT * capillary).max(dot(gravity, gravity).sqrt().sqrt());
+        let waves = self.wave_rate();
         let (state, first_speed) = (&self.state, self.history.first_speed);
         let decay = if first_speed > 0.0 && state.cfl_rate > NEGLIGIBLE_SPEED * first_speed {
             STEPS_PER_DECAY_TIME * state.decay
@@ -119,6 +120,23 @@ impl Flow {
             stability: state.cfl_rate.max(waves / WAVE_COURANT),
             accuracy: state.cfl_rate.max(waves).max(change),
         }
+    }
+
+    /// The limit that waves set on a step, in the form of [`CflRates`].
+    fn wave_rate(&self) -> f64 {
+        let Domain { densities, surface_tension, gravity, .. } = self.domain;
+        let capillary = (std::f64::consts::TAU * surface_tension / (densities[0] + densities[1])).sqrt();
+        (DEFAULT_COURANT * capillary).max(dot(gravity, gravity).sqrt().sqrt())
+    }
+
+    /// How far the interface may go between two redistancings, if it crosses cells at this `rate`.
+    fn travel_between_redistancings(&self, rate: f64) -> f64 {
+        let ([least, most], Domain { viscosities, densities, .. }) = (TRAVEL_BETWEEN_REDISTANCINGS, &self.domain);
+        let diffusion =
+            (viscosities[0] + viscosities[1]) / (densities[0] + densities[1]) / self.domain.largest_cell().powi(2);
+        let waves = self.wave_rate();
+        let damping = if waves > 0.0 { DEFAULT_COURANT * diffusion / waves } else { 1.0 };
+        (most * damping * damping).max(STEP_BETWEEN_REDISTANCINGS * rate * self.usual_step()).max(least).min(most)
     }
 
     /// It is infinite if nothing moves or will.
@@ -150,23 +168,21 @@ impl Flow {
     }
 
     fn try_step(&mut self, dt: f64) -> Result<(), Fault> {
-        let usual = self.usual_step();
-        let Self { domain, level_set, state, history, .. } = self;
-        let rate = level_set
-            .advect(domain, &state.velocity, 0.5 * dt, integrator_for(state.cfl_rate * dt))
+        let (state, history) = (&self.state, self.history);
+        let rate = self
+            .level_set
+            .advect(&self.domain, &state.velocity, 0.5 * dt, integrator_for(state.cfl_rate * dt))
             .min(state.cfl_rate);
         let (mut steps, mut travel) = (history.steps + 1.0, history.travel + rate * dt);
-        let ([least, most], Domain { viscosities: [a, b], densities: [c, d], .. }) =
-            (TRAVEL_BETWEEN_REDISTANCINGS, &*domain);
-        let diffusion = usual * (a + b) / (c + d) / domain.largest_cell().powi(2);
-        let due = (most * diffusion * diffusion).max(STEP_BETWEEN_REDISTANCINGS * rate * usual).max(least).min(most);
         if let Some((method, every)) = self.setup.redistance
-            && every.map_or(travel > due, |every| steps >= f64::from(every))
+            && every.map_or(travel > self.travel_between_redistancings(rate), |every| steps >= f64::from(every))
         {
-            level_set.redistance(domain, method, &*self.redistancer).map_err(|_| Fault::RedistancingNotConverged)?;
+            self.level_set
+                .redistance(&self.domain, method, &*self.redistancer)
+                .map_err(|_| Fault::RedistancingNotConverged)?;
             (steps, travel) = (0.0, 0.0);
         }
-        self.advance_momentum(dt)?;
+        self.advance_momentum(dt, true)?;
         if self.next.cfl_rate * dt > RK3_FIFTH_ORDER_LIMIT {
             return Err(Fault::CflExceeded);
         } else if self.next.cfl_rate > self.speed_limit() {

@@ -102,6 +102,10 @@ impl Flow {
         }
         if version > 2 {
             visit(std::slice::from_mut(&mut history.owed_volume));
+            let mut shares: Vec<f64> = state.heaviside.iter().copied().map(f64::from).collect();
+            visit_rows(&mesh, &mut shares, 0, visit);
+            state.heaviside.iter_mut().zip(shares).for_each(|(own, share)| *own = share as f32);
+            mesh.fill(&mut state.heaviside, self.domain.ghosts(None), None, 1);
         }
     }
 
@@ -128,6 +132,10 @@ impl Flow {
             self.set_far_field();
         }
         self.commit();
+        if version < 3 {
+            self.momentum.mixture.update(&self.domain, &self.level_set);
+            self.state.heaviside.copy_from_slice(&self.momentum.mixture.heaviside);
+        }
         Ok(())
     }
 }

@@ -26,8 +26,24 @@ impl Mixture {
         Self { heaviside: domain.mesh.zeros(), mobilities: domain.slopes.each_ref().map(|like| vec![0.0; like.len()]) }
     }
 
+    /// For these values of the interface's field.
+    #[inline(never)]
+    pub fn set_heaviside(&mut self, domain: &Domain, level_set: &LevelSet, values: &[f64]) {
+        let (mesh, scale) = (&domain.mesh, domain.largest_cell().recip());
+        mesh.for_each_row(0, |row, len| {
+            let distances = quads(values, level_set.mesh.place(row), len.div_ceil(4));
+            for (fraction, &distance) in
+                quads_mut(&mut self.heaviside, mesh.place(row), len.div_ceil(4)).iter_mut().zip(distances)
+            {
+                let x = (double(distance) * scale).fast_max(-f64x4::ONE).fast_min(f64x4::ONE);
+                *fraction = narrow(x + (f64x4::ONE - x * x.abs()) * 0.5).to_array();
+            }
+        });
+        mesh.fill(&mut self.heaviside, domain.ghosts(None), None, 1);
+    }
+
     pub fn update(&mut self, domain: &Domain, level_set: &LevelSet) {
-        set_heaviside(domain, level_set, 1.0, &mut self.heaviside);
+        self.set_heaviside(domain, level_set, level_set.values());
         self.set_mobilities(domain);
     }
 
@@ -49,20 +65,4 @@ impl Mixture {
     pub fn density(&self, domain: &Domain, place: usize) -> f64 {
         blend(domain.densities.map(|density| density as f32), f32x4::splat(self.heaviside[place])).to_array()[0].into()
     }
-}
-
-/// The fraction of the outer fluid, for the level set at the start of the step plus so many `times` its change since.
-#[inline(never)]
-pub fn set_heaviside(domain: &Domain, level_set: &LevelSet, times: f64, heaviside: &mut [f32]) {
-    let (mesh, scale) = (&domain.mesh, domain.largest_cell().recip());
-    mesh.for_each_row(0, |row, len| {
-        let [start, now] = [&level_set.start, level_set.values()]
-            .map(|values| quads(values, level_set.mesh.place(row), len.div_ceil(4)));
-        for (k, fraction) in quads_mut(heaviside, mesh.place(row), len.div_ceil(4)).iter_mut().enumerate() {
-            let distance = double(start[k]) * (1.0 - times) + double(now[k]) * times;
-            let x = (distance * scale).fast_max(-f64x4::ONE).fast_min(f64x4::ONE);
-            *fraction = narrow(x + (f64x4::ONE - x * x.abs()) * 0.5).to_array();
-        }
-    });
-    mesh.fill(heaviside, domain.ghosts(None), None, 1);
 }

@@ -38,8 +38,8 @@ pub struct MixedFaces {
     momentum: f32x4,
     /// The whole loss of momentum, as the heavier fluid sees it.
     outflow: f32x4,
-    /// What that leaves them of their first momentum.
-    pub kept: f32x4,
+    /// The momentum that the fluxes have brought them so far, as it sees that.
+    pub brought: f32x4,
     /// The least and the most by which a neighbour has been slower. Convection cannot take more.
     range: [f32x4; 2],
 }
@@ -111,7 +111,7 @@ impl ConsistentTransport {
                             first_density,
                             lead: zero,
                             outflow: zero,
-                            kept: zero,
+                            brought: zero,
                             mass: zero,
                             momentum: zero,
                             range: [zero; 2],
@@ -204,7 +204,7 @@ impl ConsistentTransport {
         let (mesh, inverse_time) = (&domain.mesh, time.max(1e-20).recip());
         for faces in &mut self.mixed {
             let place = faces.axis * mesh.size + faces.place;
-            faces.kept = -faces.first_density * faces.lead - faces.outflow * time;
+            faces.brought = -faces.outflow * time;
             // Only a step beyond the usual Courant number can empty a face.
             let density = (faces.first_density - faces.mass * time).fast_max(faces.first_density * MIN_REMAINING_MASS);
             let rate = faces.momentum / density.fast_max(faces.mass * -least);

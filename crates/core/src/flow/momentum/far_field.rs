@@ -12,7 +12,7 @@ use crate::flow::domain::Domain;
 use crate::flow::grid::mesh::{Index, moved};
 use crate::flow::interface::jumps::Jumps;
 use crate::flow::interface::level_set::LevelSet;
-use crate::flow::interface::mixture::{Mixture, set_heaviside};
+use crate::flow::interface::mixture::Mixture;
 use crate::flow::setup::Boundary;
 use crate::simd::{dot, each, fast_max, fast_min};
 use std::cmp::Reverse;
@@ -27,7 +27,7 @@ pub fn find_far_pressure(domain: &mut Domain, level_set: &LevelSet, mixture: &mu
     if open.is_empty() || gravity == [0.0; 3] {
         return;
     }
-    set_heaviside(domain, level_set, 1.0, &mut mixture.heaviside);
+    mixture.set_heaviside(domain, level_set, level_set.values());
     let [mut is_open, mut is_uncovered] = [(); 2].map(|()| vec![false; mesh.size]);
     for border in &open {
         is_open[mesh.place(border.cell)] = true;

@@ -14,6 +14,8 @@ pub struct State {
     pub cfl_rate: f64,
     /// In the middle of the last step.
     pub pressure: Vec<f64>,
+    /// The fraction of the outer fluid then, which gave the velocity its mass.
+    pub heaviside: Vec<f32>,
     /// The accelerations in that step: that by pressure, which includes tension and gravity, and that by viscosity.
     pub pressure_acceleration: Vec<f64>,
     pub viscous_acceleration: Vec<f64>,
@@ -29,6 +31,7 @@ impl State {
             velocity,
             cfl_rate: 0.0,
             pressure: domain.mesh.zeros(),
+            heaviside: domain.mesh.zeros(),
             pressure_acceleration,
             viscous_acceleration,
             acceleration: 0.0,

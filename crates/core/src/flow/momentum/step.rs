@@ -6,10 +6,10 @@
 use crate::flow::domain::Domain;
 use crate::flow::faults::Fault;
 use crate::flow::grid::planes::Plane;
-use crate::flow::grid::vectors::{add_scaled, add_to, clear, copy, largest};
+use crate::flow::grid::vectors::{add_scaled, add_to, copy, largest};
 use crate::flow::interface::jumps::Jumps;
 use crate::flow::interface::level_set::LevelSet;
-use crate::flow::interface::mixture::{Mixture, set_heaviside};
+use crate::flow::interface::mixture::Mixture;
 use crate::flow::momentum::convection::Convection;
 use crate::flow::momentum::far_field::set_far_pressure;
 use crate::flow::momentum::mass_defect::has_mass_defect;
@@ -34,8 +34,6 @@ struct Accuracy {
 const ROUGH: Accuracy = Accuracy { tolerance: 3e-2, reduction: 0.3 };
 /// For an ordinary step, in which the error of the discretisation is larger than this.
 const ORDINARY: Accuracy = Accuracy { tolerance: 1e-4, reduction: 2e-2 };
-/// For a small change to an acceleration that has been projected already.
-const TOUCH_UP: Accuracy = Accuracy { tolerance: 1e-4, reduction: 1.0 };
 /// For a step of no length, whose pressure is a result.
 const FINE: Accuracy = Accuracy { tolerance: 1e-6, reduction: 1e-6 };
 /// For the velocity at the start, whose divergence may be as large as itself.
@@ -50,6 +48,16 @@ const FORCE_ROUNDING: f64 = 1e-14;
 /// A step of less than this fraction of the usual one says little about the accelerations in the next.
 const SHORT_STEP: f64 = 0.01;
 
+#[derive(Clone, Copy)]
+pub struct StepLength {
+    /// It may be zero.
+    pub dt: f64,
+    /// The length of an automatic step, which may be infinite.
+    pub usual: f64,
+    /// Whether the interface has moved for it. If not, it only finds the pressure.
+    pub is_taken: bool,
+}
+
 /// The terms, and their scratch space.
 pub struct Momentum {
     pub mixture: Mixture,
@@ -60,9 +68,6 @@ pub struct Momentum {
     /// It is made for the first stiff step.
     stokes: Option<Stokes>,
     convective: Vec<f64>,
-    /// Scratch space in the cells. It is empty until a step needs it.
-    last_heaviside: Vec<f32>,
-    more_pressure: Vec<f64>,
 }
 
 impl Momentum {
@@ -74,8 +79,6 @@ impl Momentum {
             diffusion: (domain.viscosities != [0.0; 2]).then(|| Diffusion::new(domain)),
             projection: Projection::new(domain),
             stokes: None,
-            last_heaviside: Vec::new(),
-            more_pressure: Vec::new(),
             convective: domain.mesh.zero_vector(),
         }
     }
@@ -104,12 +107,11 @@ impl Momentum {
         solved.then_some(()).ok_or(Fault::PressureNotConverged)
     }
 
-    /// A step of `dt`, which may be zero. `usual` is the length of an automatic one, and may be infinite.
     pub fn step(
         &mut self,
         domain: &Domain,
         level_set: &LevelSet,
-        [dt, usual]: [f64; 2],
+        StepLength { dt, usual, is_taken }: StepLength,
         from: &State,
         to: &mut State,
     ) -> Result<(), Fault> {
@@ -126,12 +128,21 @@ impl Momentum {
             largest(planes, &from.velocity).max(domain.driven_rate) + span * (from.acceleration + rounding) + 1e-100,
         );
 
-        set_heaviside(domain, level_set, 0.0, &mut mixture.heaviside);
+        mixture.set_heaviside(domain, level_set, &level_set.start);
         self.convection.find(domain, &mixture.heaviside, from, [dt, span, speed], convective, [provisional, total]);
+        mixture.update(domain, level_set);
+        to.heaviside.copy_from_slice(&mixture.heaviside);
+        if is_taken && dt >= SHORT_STEP * span && has_mass_defect(domain) {
+            self.convection.consistent_transport.repay(
+                domain,
+                [&from.heaviside, &to.heaviside],
+                [dt, speed],
+                convective,
+            );
+        }
         if let Some(solid) = &domain.solid {
             solid.add_drag(velocity, span, convective);
         }
-        mixture.update(domain, level_set);
 
         let is_stiff =
             self.diffusion.as_mut().is_some_and(|diffusion| diffusion.prepare(domain, level_set, mixture, [dt, usual]));
@@ -162,7 +173,6 @@ impl Momentum {
                 .then_some(())
                 .ok_or(Fault::PressureNotConverged)
         };
-        let mut true_speed = speed;
         if let Some(diffusion) = self.diffusion.as_mut().filter(|_| is_stiff) {
             let heavier = usize::from(domain.densities[1] > domain.densities[0]);
             if dt * domain.viscosities[heavier] < MAX_INERTIAL_DIFFUSION {
@@ -175,9 +185,13 @@ impl Momentum {
             let stokes = self.stokes.get_or_insert_with(|| Stokes::new(domain));
             let step = StokesStep { velocity, forces: provisional, mixture, dt, span };
             let unknowns = Unknowns { pressure, total: viscous, others: total };
-            true_speed = stokes.solve(domain, (diffusion, &mut self.projection), &step, unknowns)?;
+            let speed = stokes.solve(domain, (diffusion, &mut self.projection), &step, unknowns)?;
+            // What is left of the divergence is taken out apart from the forces, whose rounding can be larger than the speed.
             copy(planes, provisional, viscous);
             add_to(planes, viscous, -1.0, total);
+            stokes.pressure.fill(0.0);
+            project(&mut self.projection, provisional, ORDINARY, speed, &mut stokes.pressure, total)?;
+            pressure.iter_mut().zip(&stokes.pressure).for_each(|(own, more)| *own += more);
         } else {
             let accuracy = if dt > 0.0 { ORDINARY } else { FINE };
             // Until it is solved for, `total` holds the other accelerations.
@@ -188,32 +202,6 @@ impl Momentum {
             }
             set_forces(Some(viscous), provisional);
             project(&mut self.projection, provisional, accuracy, speed, pressure, total)?;
-        }
-
-        let repays = dt >= SHORT_STEP * span && has_mass_defect(domain, dt);
-        if repays {
-            if !is_stiff {
-                copy(planes, provisional, total);
-            }
-            self.last_heaviside.resize(domain.mesh.size, 0.0);
-            set_heaviside(domain, level_set, 2.0, &mut self.last_heaviside);
-            let heavisides = [&mixture.heaviside[..], &self.last_heaviside];
-            self.convection.consistent_transport.repay(domain, heavisides, [dt, speed], [provisional, convective]);
-            domain.fill_vector(provisional, 0);
-        }
-        if is_stiff || repays {
-            // What is left of the divergence is taken out apart from the forces, whose rounding can be larger than the speed.
-            self.more_pressure.resize(domain.mesh.size, 0.0);
-            clear(&mut self.more_pressure);
-            project(
-                &mut self.projection,
-                provisional,
-                if is_stiff { ORDINARY } else { TOUCH_UP },
-                true_speed,
-                &mut self.more_pressure,
-                total,
-            )?;
-            add_to(domain.mesh.planes(), pressure, 1.0, &self.more_pressure);
         }
 
         add_scaled(planes, &mut to.velocity, velocity, dt, total);

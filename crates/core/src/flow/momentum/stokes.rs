@@ -41,7 +41,7 @@ pub struct Stokes {
     solver: ConjugateGradient,
     mobilities: [Vec<f32>; 3],
     /// Scratch space for a pressure.
-    pressure: Vec<f64>,
+    pub pressure: Vec<f64>,
 }
 
 /// A step of `dt` from a `velocity`, where the usual one is `span`. The `forces` are the accelerations by all but pressure and viscosity.
