@@ -1,6 +1,8 @@
 // A case for `isofront simulate`. It is data: the library checks the options of its front or its flow.
 import { checkChoice, isRecord, refuse } from "../check.js";
+import { checkCells } from "../flow/options.js";
 import { checkAdvance, FRONT_OPTIONS } from "../front/options.js";
+import { checkGrid } from "../grid/axes.js";
 import { type FlowOptions, type FrontOptions, sample } from "../index.js";
 import { misuse } from "./flags.js";
 import { checkBox, checkKeys, checkNumber, checkPoint, fromFile, fromShapes, type Start } from "./shapes.js";
@@ -66,10 +68,11 @@ export function checkCase(data: unknown, folder: string): Case {
   if (!Array.isArray(formats)) refuse("INVALID_OPTION", "formats", 'a list, such as ["png", "vti"]', formats);
   const [times, stepping] = [checkTimes(given), checkAdvance({ dt, cfl })];
 
-  const start =
-    file === undefined
-      ? fromShapes("shapes", shapes, checkBox(grid), folder, flow ? ["velocity"] : [])
-      : fromFile(file, folder, flow?.axisymmetric === true);
+  const box = file === undefined ? checkBox(grid) : undefined;
+  if (box && flow) checkCells(checkGrid("grid", box));
+  const start = box
+    ? fromShapes("shapes", shapes, box, folder, flow ? ["velocity"] : [])
+    : fromFile(file, folder, flow?.axisymmetric === true);
   if (start.velocity && flow?.velocity !== undefined) misuse("Give a velocity in flow or in shapes, and not in both.");
   if (given.solids !== undefined && !flow) misuse("solids are for a flow, and the case has a front.");
   if (flow?.solid !== undefined) misuse("Give the bodies as solids, a list like shapes, and not as flow.solid.");

@@ -46,7 +46,8 @@ export interface Settings {
   slipLength: number;
 }
 
-function checkCells(axes: readonly Axis[]): void {
+/** It needs only the shape and the spacing, so it can come before any values are made. */
+export function checkCells(axes: readonly Axis[]): void {
   const [shape, [smallest, largest]] = [axes.map((axis) => axis.length), cellRange(axes)];
   const unsupported = (needs: string, found: string): never => {
     throw new IsofrontError("UNSUPPORTED", `A flow needs ${needs}, but ${found}.`);

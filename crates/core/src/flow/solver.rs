@@ -42,7 +42,10 @@ pub struct CflRates {
 /// By default, redistancing is due once the interface has moved so many cells. Each one moves it a little where it bends sharply, so
 /// fewer are better. But short waves grow unless the forces see a fresh distance, or viscosity damps them within a step. The first
 /// figure is for no viscosity, where it spares only a flow at rest, and the second for a creeping flow or one without waves.
-const TRAVEL_BETWEEN_REDISTANCINGS: [f64; 2] = [0.002, 0.5];
+const TRAVEL_BETWEEN_REDISTANCINGS: [f64; 2] = [0.002, 0.3];
+
+/// Viscosity counts as damping the shortest waves once `ν / h²` times this is their limit on the step.
+const WAVE_DAMPING: f64 = 3.0;
 
 /// Nor is it due before the travel of this much of the usual step, so that shorter steps bring hardly more of it.
 const STEP_BETWEEN_REDISTANCINGS: f64 = 0.4;
@@ -135,7 +138,7 @@ impl Flow {
         let diffusion =
             (viscosities[0] + viscosities[1]) / (densities[0] + densities[1]) / self.domain.largest_cell().powi(2);
         let waves = self.wave_rate();
-        let damping = if waves > 0.0 { DEFAULT_COURANT * diffusion / waves } else { 1.0 };
+        let damping = if waves > 0.0 { WAVE_DAMPING * diffusion / waves } else { 1.0 };
         (most * damping * damping).max(STEP_BETWEEN_REDISTANCINGS * rate * self.usual_step()).max(least).min(most)
     }
 

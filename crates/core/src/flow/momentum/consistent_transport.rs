@@ -24,6 +24,13 @@ pub const LEAD_SWEEPS: u32 = 3;
 /// This leaves a face its own velocity once it is almost full of the heavier fluid.
 const OWN_WEIGHT: f32 = 0.02;
 
+/// Up to this ratio of the densities, the two fluids share one velocity, since the difference is not worth its time.
+const MAX_LOW_CONTRAST: f64 = 16.0;
+
+pub fn is_contrast_high(domain: &Domain) -> bool {
+    fast_min(domain.densities[0], domain.densities[1]) * MAX_LOW_CONTRAST < 1.0
+}
+
 /// Four faces, of which some have a density that differs from a neighbour's.
 pub struct MixedFaces {
     pub axis: usize,
@@ -86,7 +93,9 @@ impl ConsistentTransport {
     #[inline(never)]
     pub fn start(&mut self, domain: &Domain, heaviside: &[f32], velocity: &[f32]) {
         let (mesh, fluids) = (&domain.mesh, domain.densities.map(|density| density as f32));
-        self.publish(domain, |_| f32x4::ZERO);
+        if is_contrast_high(domain) {
+            self.publish(domain, |_| f32x4::ZERO);
+        }
         self.mixed.clear();
         for (axis, densities) in self.densities.chunks_mut(mesh.size).enumerate().filter(|_| fluids[0] != fluids[1]) {
             mesh.planes().each(&mut densities[..], |plane, faces| {
@@ -122,7 +131,7 @@ impl ConsistentTransport {
             };
             mesh.planes().gather((), list, |found| self.mixed.extend(found));
         }
-        (0..LEAD_SWEEPS).for_each(|_| self.spread_leads(domain, velocity));
+        (0..LEAD_SWEEPS).filter(|_| is_contrast_high(domain)).for_each(|_| self.spread_leads(domain, velocity));
     }
 
     /// Gives each face the velocity of the heavier fluid from its denser neighbours, as far as it holds little of that itself.
@@ -153,7 +162,7 @@ impl ConsistentTransport {
 
     /// Adds the fluxes of a stage. Without convection, its `velocity` would have been `start + stage_time · other_change`.
     #[inline(never)]
-    pub fn add_rates(
+    pub fn add_rates<const HAS_LEADS: bool>(
         &mut self,
         domain: &Domain,
         [velocity, start, other_change]: [&[f32]; 3],
@@ -179,7 +188,8 @@ impl ConsistentTransport {
                     let offset = side as isize * step;
                     let pair =
                         |values: &[f32]| get(values, carrier, offset) + get(values, carrier, offset - mesh.step(axis));
-                    let [light, heavy] = [pair(velocity), pair(velocity) + pair(&self.leads)];
+                    let light = pair(velocity);
+                    let heavy = if HAS_LEADS { light + pair(&self.leads) } else { light };
                     let upwind = |speed: f32x4, v: [f32x4; 5]| {
                         minmod(each(|i| speed.simd_gt(f32x4::ZERO).select(v[side + i], v[side + 3 - i])))
                     };
@@ -189,7 +199,9 @@ impl ConsistentTransport {
                     let (heavy, light) = (heavy * outward, light * outward * lightest);
                     faces.momentum += heavy * (excess * (in_heavy - reference) - rho[2] * (u[2] - reference))
                         + light * (in_light - u[2]);
-                    faces.outflow += heavy * excess * (in_heavy - frame) + light * (in_light - frame);
+                    if HAS_LEADS {
+                        faces.outflow += heavy * excess * (in_heavy - frame) + light * (in_light - frame);
+                    }
                 }
             }
         });

@@ -6,7 +6,7 @@
 use crate::flow::domain::Domain;
 use crate::flow::grid::planes::Plane;
 use crate::flow::grid::vectors::clear;
-use crate::flow::momentum::consistent_transport::ConsistentTransport;
+use crate::flow::momentum::consistent_transport::{ConsistentTransport, is_contrast_high};
 use crate::flow::momentum::state::State;
 use crate::front::{Integrator, Upwind};
 use crate::simd::lanes::{double, narrow, single, widen, within};
@@ -64,7 +64,9 @@ impl Convection {
         // If the other terms made a large change in the last step, they were balancing a large convection. Reusing that
         // in full would cause another, so it is clamped.
         own.load(domain, state, [1.0 / speed, dt / speed], (0.5 + 0.5 * usual * state.acceleration / speed) as f32);
-        domain.fill_velocity(own.start, 1.0 / speed);
+        if is_contrast_high(domain) {
+            domain.fill_velocity(own.start, 1.0 / speed);
+        }
         self.consistent_transport.start(domain, heaviside, own.start);
         // The change so far is the sum of the weighted rates times `scale`, which is the product of the stages' weights.
         let (mut scale, mut rate_scale, step) = (1.0f64, 0.0, (dt * speed) as f32);
@@ -75,7 +77,12 @@ impl Convection {
             domain.planes.each(&mut *own.rates, |plane, rates| self.add_rates(domain, own.stage, plane, weight, rates));
             scale *= stage.weight;
             rate_scale = scale as f32;
-            self.consistent_transport.add_rates(domain, [own.stage, own.start, own.other_change], time, weight);
+            let add_rates = if is_contrast_high(domain) {
+                ConsistentTransport::add_rates::<true>
+            } else {
+                ConsistentTransport::add_rates::<false>
+            };
+            add_rates(&mut self.consistent_transport, domain, [own.stage, own.start, own.other_change], time, weight);
             self.consistent_transport.finish_stage(
                 domain,
                 [step, (0.5 * usual * speed) as f32].map(|time| rate_scale * time),
@@ -87,7 +94,7 @@ impl Convection {
             let rates = plane.view(own.rates, 0);
             (0..plane.quads).for_each(|k| mean[k] = (widen(rates[k]) * factor).to_array());
         });
-        [own.stage, own.start, own.other_change, own.rates].into_iter().for_each(|vector| clear(vector));
+        [own.stage, own.start, own.other_change, own.rates].into_iter().for_each(clear);
     }
 
     /// For a plane of one component.

@@ -8,19 +8,11 @@ use crate::exec;
 use crate::flow::domain::Domain;
 use crate::flow::interface::mixture::blend;
 use crate::flow::momentum::consistent_transport::{ConsistentTransport, LEAD_SWEEPS, MixedFaces};
-use crate::simd::fast_min;
 use crate::simd::lanes::{double, narrow, quads, quads_mut, single, widen};
 use wide::f32x4;
 
-/// Below this ratio of the densities, the defect is too small to be worth its time.
-const MIN_DENSITY_RATIO: f64 = 16.0;
-
 /// A face counts as at least this dense when it is handed momentum, so that a speck is not flung by it.
 const MIN_DENSITY: f32 = 0.5;
-
-pub fn has_mass_defect(domain: &Domain) -> bool {
-    fast_min(domain.densities[0], domain.densities[1]) * MIN_DENSITY_RATIO < 1.0
-}
 
 impl ConsistentTransport {
     /// Adds what makes up the defect to the `convective` acceleration. The `heavisides` are those of the last step and of this one,

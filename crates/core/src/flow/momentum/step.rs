@@ -10,9 +10,9 @@ use crate::flow::grid::vectors::{add_scaled, add_to, copy, largest};
 use crate::flow::interface::jumps::Jumps;
 use crate::flow::interface::level_set::LevelSet;
 use crate::flow::interface::mixture::Mixture;
+use crate::flow::momentum::consistent_transport::is_contrast_high;
 use crate::flow::momentum::convection::Convection;
 use crate::flow::momentum::far_field::set_far_pressure;
-use crate::flow::momentum::mass_defect::has_mass_defect;
 use crate::flow::momentum::projection::{Projected, Projection};
 use crate::flow::momentum::state::{State, cfl_rate};
 use crate::flow::momentum::stokes::{Stokes, StokesStep, Unknowns};
@@ -132,7 +132,7 @@ impl Momentum {
         self.convection.find(domain, &mixture.heaviside, from, [dt, span, speed], convective, [provisional, total]);
         mixture.update(domain, level_set);
         to.heaviside.copy_from_slice(&mixture.heaviside);
-        if is_taken && dt >= SHORT_STEP * span && has_mass_defect(domain) {
+        if is_taken && dt >= SHORT_STEP * span && is_contrast_high(domain) {
             self.convection.consistent_transport.repay(
                 domain,
                 [&from.heaviside, &to.heaviside],

@@ -16,6 +16,8 @@ use crate::simd::lanes::{Largest, larger, single, within};
 use crate::simd::{at, at_mut, each, span_mut};
 use wide::f32x4;
 
+type Quads<'a> = &'a mut [[f32; 4]];
+
 pub struct Stresses {
     pub viscosity: Viscosity,
     cut_cells: CutCells,
@@ -64,31 +66,29 @@ impl Stresses {
     pub fn set_faces(&mut self, domain: &Domain, mixture: &Mixture) -> f64 {
         let (mesh, densities, mut most) = (&domain.mesh, domain.densities.map(|own| own as f32), 0.0);
         let outputs = (&mut self.diagonal[..], (&mut self.masses[..], &mut self.compliances[..]));
-        let set =
-            |plane: Plane, (diagonal, (masses, inverses)): (&mut [[f32; 4]], (&mut [[f32; 4]], &mut [[f32; 4]]))| {
-                let ((axis, plane), mut largest) = (mesh.in_component(plane), Largest::NONE);
-                match self.viscosity.hoop.is_empty() || axis > 0 {
-                    true => diagonal.fill([0.0; 4]),
-                    false => diagonal.copy_from_slice(plane.view(&self.viscosity.hoop, 0)),
-                }
-                for along in mesh.axes() {
-                    let (links, back, scale) = self.viscosity.links(domain, axis, along);
-                    let (a, b) = (plane.view(links, back), plane.view(links, back + mesh.step(along)));
-                    (0..plane.quads).for_each(|k| {
-                        diagonal[k] = (single(diagonal[k]) + (single(a[k]) + single(b[k])) * scale).to_array()
-                    });
-                }
-                let (before, after) =
-                    (plane.view(&mixture.heaviside, -mesh.step(axis)), plane.view(&mixture.heaviside, 0));
-                let volumes = plane.view(&domain.volumes[axis], 0);
-                for k in 0..plane.quads {
-                    let mass = blend(densities, (single(before[k]) + single(after[k])) * 0.5) * single(volumes[k]);
-                    let inverse = within(volumes[k], f32x4::ONE / mass);
-                    (masses[k], inverses[k]) = (mass.to_array(), inverse.to_array());
-                    largest.add(single(diagonal[k]) * inverse);
-                }
-                largest.get()
-            };
+        let set = |plane: Plane, (diagonal, (masses, inverses)): (Quads, (Quads, Quads))| {
+            let ((axis, plane), mut largest) = (mesh.in_component(plane), Largest::NONE);
+            match self.viscosity.hoop.is_empty() || axis > 0 {
+                true => diagonal.fill([0.0; 4]),
+                false => diagonal.copy_from_slice(plane.view(&self.viscosity.hoop, 0)),
+            }
+            for along in mesh.axes() {
+                let (links, back, scale) = self.viscosity.links(domain, axis, along);
+                let (a, b) = (plane.view(links, back), plane.view(links, back + mesh.step(along)));
+                (0..plane.quads).for_each(|k| {
+                    diagonal[k] = (single(diagonal[k]) + (single(a[k]) + single(b[k])) * scale).to_array()
+                });
+            }
+            let (before, after) = (plane.view(&mixture.heaviside, -mesh.step(axis)), plane.view(&mixture.heaviside, 0));
+            let volumes = plane.view(&domain.volumes[axis], 0);
+            for k in 0..plane.quads {
+                let mass = blend(densities, (single(before[k]) + single(after[k])) * 0.5) * single(volumes[k]);
+                let inverse = within(volumes[k], f32x4::ONE / mass);
+                (masses[k], inverses[k]) = (mass.to_array(), inverse.to_array());
+                largest.add(single(diagonal[k]) * inverse);
+            }
+            largest.get()
+        };
         domain.planes.gather(outputs, set, |own| most = larger(most, own));
         // Only the open share of a cut face has mass, as only that feels the pressure. The two then make a symmetric problem.
         for &(place, aperture) in domain.solid.iter().flat_map(|solid| &solid.cut_faces) {
