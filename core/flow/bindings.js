@@ -65,26 +65,19 @@ var bindings = (() => {
       return ret;
     }
     /**
-     * @returns {Refusal | undefined}
-     */
-    check() {
-      const ret = wasm.flow_check(this.__wbg_ptr);
-      return __wbindgen_enum_Refusal[ret];
-    }
-    /**
-     * Without a field, the flow is to be loaded.
      * @param {Axis[]} axes
-     * @param {Reader | null | undefined} field
+     * @param {FlowStart} start
      * @param {Reader | null | undefined} solid
      * @param {FlowSetup} given
      * @param {Redistancer} redistancer
      * @param {Monitor} monitor
+     * @param {Objections} objections
      * @returns {Flow | undefined}
      */
-    static create(axes, field, solid, given, redistancer, monitor) {
+    static create(axes, start, solid, given, redistancer, monitor, objections) {
       const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
       const len0 = WASM_VECTOR_LEN;
-      const ret = wasm.flow_create(ptr0, len0, isLikeNone(field) ? 0 : addToExternrefTable0(field), isLikeNone(solid) ? 0 : addToExternrefTable0(solid), given, redistancer, monitor);
+      const ret = wasm.flow_create(ptr0, len0, start, isLikeNone(solid) ? 0 : addToExternrefTable0(solid), given, redistancer, monitor, objections);
       return ret === 0 ? void 0 : _Flow.__wrap(ret);
     }
     /**
@@ -101,17 +94,6 @@ var bindings = (() => {
     force(force) {
       const ret = wasm.flow_force(this.__wbg_ptr, force);
       return __wbindgen_enum_Fault[ret];
-    }
-    /**
-     * @param {number} version
-     * @param {Float64Array} numbers
-     * @returns {boolean}
-     */
-    load(version, numbers) {
-      const ptr0 = passArrayF64ToWasm0(numbers, wasm.__wbindgen_malloc);
-      const len0 = WASM_VECTOR_LEN;
-      const ret = wasm.flow_load(this.__wbg_ptr, version, ptr0, len0);
-      return ret !== 0;
     }
     /**
      * The iterations of all pressure solves so far, for the benchmarks.
@@ -145,16 +127,6 @@ var bindings = (() => {
     stabilityRate() {
       const ret = wasm.flow_stabilityRate(this.__wbg_ptr);
       return ret;
-    }
-    /**
-     * @param {Profile[]} velocity
-     * @returns {Fault | undefined}
-     */
-    start(velocity) {
-      const ptr0 = passArrayJsValueToWasm0(velocity, wasm.__wbindgen_malloc);
-      const len0 = WASM_VECTOR_LEN;
-      const ret = wasm.flow_start(this.__wbg_ptr, ptr0, len0);
-      return __wbindgen_enum_Fault[ret];
     }
     /**
      * @param {number} dt
@@ -563,6 +535,13 @@ var bindings = (() => {
         const ret = arg0.density;
         return ret;
       },
+      __wbg_failed_808bf27b20a7d27d: function(arg0, arg1) {
+        arg0.failed(__wbindgen_enum_Fault[arg1]);
+      },
+      __wbg_field_d1700ab7e4578fa4: function(arg0) {
+        const ret = arg0.field;
+        return isLikeNone(ret) ? 0 : addToExternrefTable0(ret);
+      },
       __wbg_fluid_1f9cba1ebf1cfdf1: function(arg0, arg1) {
         const ret = arg1.fluid;
         getDataViewMemory0().setFloat64(arg0 + 8 * 1, isLikeNone(ret) ? 0 : ret, true);
@@ -608,6 +587,13 @@ var bindings = (() => {
       __wbg_notConverged_150aed5f5c45376a: function(arg0, arg1) {
         arg0.notConverged(arg1);
       },
+      __wbg_numbers_94fd05a3c0121bbc: function(arg0, arg1) {
+        const ret = arg1.numbers;
+        const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
       __wbg_order_dc75a89762c74306: function(arg0) {
         const ret = arg0.order;
         return ret;
@@ -622,6 +608,10 @@ var bindings = (() => {
       },
       __wbg_periodic_fa4ee3aa7c2d6017: function(arg0) {
         const ret = arg0.periodic;
+        return ret;
+      },
+      __wbg_pressure_d312891fa883d854: function(arg0) {
+        const ret = arg0.pressure;
         return ret;
       },
       __wbg_read_fbb97b2c1adb0870: function(arg0, arg1, arg2, arg3) {
@@ -639,6 +629,9 @@ var bindings = (() => {
         const ret = arg0.redistance;
         return isLikeNone(ret) ? 0 : addToExternrefTable0(ret);
       },
+      __wbg_refused_d54ed33d7818306e: function(arg0, arg1) {
+        arg0.refused(__wbindgen_enum_Refusal[arg1]);
+      },
       __wbg_requestaxis_new: function(arg0) {
         const ret = RequestAxis.__wrap(arg0);
         return ret;
@@ -649,6 +642,14 @@ var bindings = (() => {
         const len1 = WASM_VECTOR_LEN;
         getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
         getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
+      __wbg_slipLength_23f10a9b42843e48: function(arg0) {
+        const ret = arg0.slipLength;
+        return ret;
+      },
+      __wbg_slipLength_357d7caa03844ec2: function(arg0) {
+        const ret = arg0.slipLength;
+        return ret;
       },
       __wbg_spacing_d25db4d2338848bd: function(arg0) {
         const ret = arg0.spacing;
@@ -665,6 +666,13 @@ var bindings = (() => {
         getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
         getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
       },
+      __wbg_velocity_46b0aa12af894532: function(arg0, arg1) {
+        const ret = arg1.velocity;
+        const ptr1 = passArrayJsValueToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
       __wbg_velocity_d6ed327909a11f21: function(arg0, arg1) {
         const ret = arg1.velocity;
         const ptr1 = passArrayJsValueToWasm0(ret, wasm.__wbindgen_malloc);
@@ -672,11 +680,19 @@ var bindings = (() => {
         getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
         getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
       },
+      __wbg_version_4c9970d8de3b3644: function(arg0) {
+        const ret = arg0.version;
+        return ret;
+      },
       __wbg_viscosity_566eee5e852896ca: function(arg0) {
         const ret = arg0.viscosity;
         return ret;
       },
       __wbg_wetting_539e162e9e611f9d: function(arg0) {
+        const ret = arg0.wetting;
+        return ret;
+      },
+      __wbg_wetting_9d93ffaa60705dbd: function(arg0) {
         const ret = arg0.wetting;
         return ret;
       },
@@ -701,7 +717,7 @@ var bindings = (() => {
   var __wbindgen_enum_Boundary = ["slip", "no-slip", "open", "inflow", "periodic"];
   var __wbindgen_enum_Fault = ["cfl-exceeded", "blow-up", "pressure-not-converged", "viscosity-not-converged", "redistancing-not-converged"];
   var __wbindgen_enum_MethodName = ["closest-point", "fast-marching", "schwartz-colella", "sussman", "sussman-fatemi", "russo-smereka", "rsu", "cr1", "cr2", "mscf1", "mscf2", "mscf3", "nilsson-bai", "frozen", "dupont-liu"];
-  var __wbindgen_enum_Refusal = ["no-fluid", "inflow-blocked", "no-way-out"];
+  var __wbindgen_enum_Refusal = ["no-fluid", "inflow-blocked", "no-way-out", "damaged"];
   var FlowFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
   }, unregister: () => {
   } } : new FinalizationRegistry((ptr) => wasm.__wbg_flow_free(ptr, 1));

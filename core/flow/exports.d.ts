@@ -27,10 +27,18 @@ export interface FlowSetup {
     gravity: ArrayLike<number>;
     sides: readonly Side[];
     wetting: number;
+    slipLength: number;
     axisymmetric: boolean;
     keepVolume: boolean;
     redistance?: Method;
     redistanceEvery?: number;
+}
+
+export interface FlowStart {
+    field?: Reader;
+    velocity: readonly Profile[];
+    version: number;
+    numbers: ArrayLike<number>;
 }
 
 export interface Fluid {
@@ -44,6 +52,8 @@ export interface Method {
     iterations?: number;
 }
 
+export interface Objections { refused(why: Refusal): void; failed(why: Fault): void }
+
 export interface Profile {
     values: ArrayLike<number>;
 }
@@ -54,6 +64,9 @@ export interface Side {
     kind: Boundary;
     fluid?: number;
     velocity: readonly Profile[];
+    wetting: number;
+    slipLength: number;
+    pressure: number;
 }
 
 export type Boundary = | "slip" | "no-slip" | "open" | "inflow" | "periodic";
@@ -62,7 +75,7 @@ export type Fault = | "cfl-exceeded" | "blow-up" | "pressure-not-converged" | "v
 
 export type MethodName = | "closest-point" | "fast-marching" | "schwartz-colella" | "sussman" | "sussman-fatemi" | "russo-smereka" | "rsu" | "cr1" | "cr2" | "mscf1" | "mscf2" | "mscf3" | "nilsson-bai" | "frozen" | "dupont-liu";
 
-export type Refusal = | "no-fluid" | "inflow-blocked" | "no-way-out";
+export type Refusal = | "no-fluid" | "inflow-blocked" | "no-way-out" | "damaged";
 
 
 export class Flow {
@@ -70,17 +83,12 @@ export class Flow {
     free(): void;
     [Symbol.dispose](): void;
     accuracyRate(): number;
-    check(): Refusal | undefined;
-    /**
-     * Without a field, the flow is to be loaded.
-     */
-    static create(axes: Axis[], field: Reader | null | undefined, solid: Reader | null | undefined, given: FlowSetup, redistancer: Redistancer, monitor: Monitor): Flow | undefined;
+    static create(axes: Axis[], start: FlowStart, solid: Reader | null | undefined, given: FlowSetup, redistancer: Redistancer, monitor: Monitor, objections: Objections): Flow | undefined;
     field(field: Writer): void;
     /**
      * Writes three components.
      */
     force(force: Writer): Fault | undefined;
-    load(version: number, numbers: Float64Array): boolean;
     /**
      * The iterations of all pressure solves so far, for the benchmarks.
      */
@@ -91,7 +99,6 @@ export class Flow {
      * See [`flow::CflRates`].
      */
     stabilityRate(): number;
-    start(velocity: Profile[]): Fault | undefined;
     step(dt: number): Fault | undefined;
     summary(): Summary;
     velocity(axis: number, component: Writer): void;
@@ -218,16 +225,13 @@ export interface InitOutput {
     readonly __wbg_set_requestaxis_spacing: (a: number, b: number) => void;
     readonly __wbg_summary_free: (a: number, b: number) => void;
     readonly flow_accuracyRate: (a: number) => number;
-    readonly flow_check: (a: number) => number;
-    readonly flow_create: (a: number, b: number, c: number, d: number, e: any, f: any, g: any) => number;
+    readonly flow_create: (a: number, b: number, c: any, d: number, e: any, f: any, g: any, h: any) => number;
     readonly flow_field: (a: number, b: any) => void;
     readonly flow_force: (a: number, b: any) => number;
-    readonly flow_load: (a: number, b: number, c: number, d: number) => number;
     readonly flow_pressure: (a: number, b: any) => number;
     readonly flow_pressureIterations: (a: number) => number;
     readonly flow_save: (a: number) => [number, number];
     readonly flow_stabilityRate: (a: number) => number;
-    readonly flow_start: (a: number, b: number, c: number) => number;
     readonly flow_step: (a: number, b: number) => number;
     readonly flow_summary: (a: number) => number;
     readonly flow_velocity: (a: number, b: number, c: any) => void;

@@ -36,10 +36,18 @@ export interface FlowSetup {
     gravity: ArrayLike<number>;
     sides: readonly Side[];
     wetting: number;
+    slipLength: number;
     axisymmetric: boolean;
     keepVolume: boolean;
     redistance?: Method;
     redistanceEvery?: number;
+}
+
+export interface FlowStart {
+    field?: Reader;
+    velocity: readonly Profile[];
+    version: number;
+    numbers: ArrayLike<number>;
 }
 
 export interface Fluid {
@@ -113,6 +121,8 @@ export interface MotionTerm {
     values?: ArrayLike<number>;
 }
 
+export interface Objections { refused(why: Refusal): void; failed(why: Fault): void }
+
 export interface Outputs {
     distance: Writer;
     points?: Writer;
@@ -129,6 +139,9 @@ export interface Side {
     kind: Boundary;
     fluid?: number;
     velocity: readonly Profile[];
+    wetting: number;
+    slipLength: number;
+    pressure: number;
 }
 
 export interface SignedOptions {
@@ -176,7 +189,7 @@ export type MethodName = | "closest-point" | "fast-marching" | "schwartz-colella
 
 export type MotionKind = | "velocity" | "normalSpeed";
 
-export type Refusal = | "no-fluid" | "inflow-blocked" | "no-way-out";
+export type Refusal = | "no-fluid" | "inflow-blocked" | "no-way-out" | "damaged";
 
 export type SchemeName = | "upwind" | "eno2" | "eno3" | "eno5" | "uc3" | "uc5" | "weno5";
 
@@ -186,17 +199,12 @@ export class Flow {
     free(): void;
     [Symbol.dispose](): void;
     accuracyRate(): number;
-    check(): Refusal | undefined;
-    /**
-     * Without a field, the flow is to be loaded.
-     */
-    static create(axes: Axis[], field: Reader | null | undefined, solid: Reader | null | undefined, given: FlowSetup, redistancer: Redistancer, monitor: Monitor): Flow | undefined;
+    static create(axes: Axis[], start: FlowStart, solid: Reader | null | undefined, given: FlowSetup, redistancer: Redistancer, monitor: Monitor, objections: Objections): Flow | undefined;
     field(field: Writer): void;
     /**
      * Writes three components.
      */
     force(force: Writer): Fault | undefined;
-    load(version: number, numbers: Float64Array): boolean;
     /**
      * The iterations of all pressure solves so far, for the benchmarks.
      */
@@ -207,7 +215,6 @@ export class Flow {
      * See [`flow::CflRates`].
      */
     stabilityRate(): number;
-    start(velocity: Profile[]): Fault | undefined;
     step(dt: number): Fault | undefined;
     summary(): Summary;
     velocity(axis: number, component: Writer): void;
@@ -454,16 +461,13 @@ export interface InitOutput {
     readonly curvature: (a: number, b: number, c: any, d: any, e: any) => void;
     readonly extend: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
     readonly flow_accuracyRate: (a: number) => number;
-    readonly flow_check: (a: number) => number;
-    readonly flow_create: (a: number, b: number, c: number, d: number, e: any, f: any, g: any) => number;
+    readonly flow_create: (a: number, b: number, c: any, d: number, e: any, f: any, g: any, h: any) => number;
     readonly flow_field: (a: number, b: any) => void;
     readonly flow_force: (a: number, b: any) => number;
-    readonly flow_load: (a: number, b: number, c: number, d: number) => number;
     readonly flow_pressure: (a: number, b: any) => number;
     readonly flow_pressureIterations: (a: number) => number;
     readonly flow_save: (a: number) => [number, number];
     readonly flow_stabilityRate: (a: number) => number;
-    readonly flow_start: (a: number, b: number, c: number) => number;
     readonly flow_step: (a: number, b: number) => number;
     readonly flow_summary: (a: number) => number;
     readonly flow_velocity: (a: number, b: number, c: any) => void;
