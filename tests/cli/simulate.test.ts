@@ -189,3 +189,13 @@ test("a flow in 3D gives ParaView a series with its velocity", () => {
   const start = file.indexOf("\n   _") + 5 + Number(/Name="velocity".*offset="(\d+)"/.exec(file)[1]) + 8;
   expect([0, 4, 8].map((at) => file.readFloatLE(start + at))).toEqual([1, 2, 3]);
 });
+
+test("a flow past the limit of size is refused before its shapes are made, and a case takes every kind of side", () => {
+  const huge = { ...FLOW, grid: { min: 0, max: 1, shape: [400, 400, 400] }, shapes: "not even looked at" };
+  expect(simulate(huge).stderr).toMatch(/past the limit for a flow in 3D/);
+  const ends = [{ type: "open", pressure: 4 }, "open"];
+  const boundaries = [ends, ["symmetry", { type: "slip", contactAngle: 60 }]];
+  const flow = { inside: FLUID, outside: FLUID, slipLength: 0.1, boundaries };
+  // The pressure drives a plug of length 4 with an acceleration of 1.
+  expect(simulate({ ...FLOW, grid: GRID, flow, formats: [] }).measures.max_speed.at(-1)).toBeCloseTo(1, 3);
+});

@@ -30,7 +30,23 @@ const flows = fc.record({
     contactAngle: fc.constantFrom(90, 90, 0, 40, 180),
     gravity: three(fc.constantFrom(0, -1, 0.3)),
     axisymmetric: fc.boolean(),
-    boundaries: three(two(fc.constantFrom("slip", "no-slip", "open", "open", "named", "sliding", "inflow"))),
+    boundaries: three(
+      two(
+        fc.constantFrom(
+          "slip",
+          "no-slip",
+          "open",
+          "open",
+          "named",
+          "sliding",
+          "inflow",
+          "symmetry",
+          "pressed",
+          "wetted",
+        ),
+      ),
+    ),
+    slipLength: fc.constantFrom(0, 0, 0.5, 100),
     keepVolume: fc.constantFrom(true, true, false),
     redistance: fc.constantFrom(undefined, undefined, false, { every: 3 }, { method: "sussman-fatemi", iterations: 3 }),
   }),
@@ -57,6 +73,8 @@ test("any flow stays finite, and goes on from a checkpoint bit for bit", () => {
     const side = (kind, axis, end) =>
       ({
         named: { type: "open", fluid: "inside" },
+        pressed: { type: "open", pressure: 2 },
+        wetted: { type: "no-slip", contactAngle: 20, slipLength: 3 },
         sliding: { type: "no-slip", velocity: each((a) => Number(a !== axis)) },
         inflow: {
           type: "inflow",
@@ -121,9 +139,9 @@ test("a checkpoint of version 1 opens whole, and goes on", () => {
   const bytes = readFileSync(new URL("../fixtures/version-1.flow", import.meta.url));
   const flow = TwoPhaseFlow.restore(bytes);
   expect([flow.time, flow.field().shape]).toEqual([0.5, [12, 24]]);
-  // All its numbers come back, and then the count of steps.
+  // All its numbers come back, and then those of later versions.
   const numbers = (all) => Buffer.from(all).subarray(20 + Buffer.from(all).readUInt32LE(12), -4);
-  expect(Buffer.compare(numbers(flow.save()).subarray(0, -8), numbers(bytes))).toBe(0);
+  expect(Buffer.compare(numbers(flow.save()).subarray(0, numbers(bytes).length), numbers(bytes))).toBe(0);
   const fresh = hysing(1, 12);
   for (const time of [0.5, 1]) {
     for (const own of [flow, fresh]) own.advanceTo(time);
@@ -151,6 +169,17 @@ test("a checkpoint of version 2 opens whole, and goes on", () => {
   expect(flow.summary().inside.volume - before.inside.volume).toBeCloseTo(0.1, 3);
 });
 
+test("a checkpoint of version 3 opens whole, and goes on", () => {
+  // Two fluids of one viscosity in a slit of width 1 with a slip length of 0.1, between pressures that differ by 2. This file must never be made again.
+  const bytes = readFileSync(new URL("../fixtures/version-3.flow", import.meta.url));
+  const flow = TwoPhaseFlow.restore(bytes);
+  const numbers = (all) => Buffer.from(all).subarray(20 + Buffer.from(all).readUInt32LE(12), -4);
+  expect(Buffer.compare(numbers(flow.save()).subarray(0, numbers(bytes).length), numbers(bytes))).toBe(0);
+  for (let step = 0; step < 3; step++) flow.step();
+  // Navier's mean speed for a viscosity of 100 and a length of 4, on a grid of only six cells across.
+  expect(Math.abs(flow.summary().outside.velocity[0] / ((2 / 400) * (1 / 12 + 0.1 / 2)) - 1)).toBeLessThan(0.15);
+});
+
 const small = () => Buffer.from(hysing(1, 2).save());
 
 /** Changes a checkpoint and mends its checksum. */
@@ -171,7 +200,7 @@ test("every truncation and every changed byte is refused", () => {
 });
 
 test.each([
-  ["a newer version", (bytes) => bytes.writeUInt32LE(3, 8), "UNSUPPORTED", /version 3.*Upgrade/],
+  ["a newer version", (bytes) => bytes.writeUInt32LE(4, 8), "UNSUPPORTED", /version 4.*Upgrade/],
   ["a NaN", (bytes) => bytes.writeDoubleLE(Number.NaN, bytes.length - 12), "INVALID_FILE", /damaged: Its numbers/],
   ["another shape", (bytes) => bytes.write("[3,4]", bytes.indexOf("[2,4]")), "INVALID_FILE", /damaged: Its numbers/],
   ["a bad option", (bytes) => bytes.write("-4.5", bytes.indexOf("24.5")), "INVALID_FILE", /damaged: surfaceTension/],

@@ -4,6 +4,7 @@ import { maxError, observedOrder } from "../support/arrays.js";
 import {
   AIR,
   box,
+  creepingSpeed,
   crossing,
   fluid,
   heights,
@@ -154,7 +155,6 @@ function layers() {
 }
 
 function creepingDrop() {
-  // A spherical container has an exact answer, and needs no correction for its walls (Haberman and Sayre, 1958).
   const [outer, grid] = [
     4,
     [
@@ -164,15 +164,7 @@ function creepingDrop() {
     ],
   ];
   return [100, 1, 0.01].map((ratio) => {
-    const [s, share] = [1 / ratio, 1 / outer];
-    const slowing =
-      (1 + ((1 - s) / (1 + (2 * s) / 3)) * -(share ** 5)) /
-      (1 -
-        (9 / 4) * ((1 + (2 * s) / 3) / (1 + s)) * share +
-        (2.5 * share ** 3) / (1 + s) -
-        (9 / 4) * ((1 - (2 * s) / 3) / (1 + s)) * share ** 5 +
-        ((1 - s) / (1 + s)) * share ** 6);
-    const speed = ((2 / 9) * 0.01 * (1 + s)) / (1 + (2 * s) / 3) / slowing;
+    const speed = 0.01 * creepingSpeed(ratio, 1 / outer);
     const solid = box(...grid, (r, z) => outer - hypot(r, z));
     const options = { inside: fluid(0.99, ratio), outside: fluid(1, 1), gravity: [0, -1], axisymmetric: true, solid };
     const flow = run(

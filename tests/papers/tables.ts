@@ -1,6 +1,10 @@
 import { THREE_AXES } from "./flow-3d.js";
 import { INSTABILITIES } from "./flow-cases.js";
+import { CONSERVATION } from "./flow-conservation.js";
+import { CREEPING } from "./flow-creeping.js";
 import { FLOW_SCENES } from "./flow-scenes.js";
+import { SIDES } from "./flow-sides.js";
+import { SWEEP } from "./flow-sweep.js";
 import { WALLS } from "./flow-walls.js";
 import { MOVING_FRONTS } from "./moving-fronts.js";
 import { RUSSO_SMEREKA } from "./russo-smereka.js";
@@ -23,5 +27,9 @@ export const TABLES = {
   ...INSTABILITIES,
   ...THREE_AXES,
   ...WALLS,
+  ...SIDES,
+  ...CREEPING,
+  ...CONSERVATION,
+  ...SWEEP,
   ...FLOW_SCENES,
 };

@@ -44,7 +44,7 @@ function hysingFirst(full) {
   };
   const theirs = { redistance: { method: "sussman-fatemi", iterations: 3 } };
   const others = () => [
-    ...rows("No correction", UNKEPT, atMost(0.2)),
+    ...rows("No correction", UNKEPT, atMost(0.1)),
     ...rows("Sussman's redistancing", theirs, atMost(0.003)),
     ...rows("Sussman's, no correction", { ...theirs, ...UNKEPT }, between(3, 6), between(1.086, 1.09)),
   ];
@@ -62,10 +62,7 @@ function hysingSecond(full) {
     [2, 0.9154, 0.3],
     [3, 1.1377, 1],
   ].slice(0, full ? 3 : 1);
-  // From then on its skirts break into specks of a cell or two.
-  const whole = series.filter(({ time }) => time < 2.3);
   const toTheEnd = () => [
-    drift(series, atMost(0.2), "The same until the end"),
     drift(record(hysing(2, 64, UNKEPT), 3, bubble), between(2, 10), "The same with no correction"),
   ];
   return [
@@ -74,7 +71,7 @@ function hysingSecond(full) {
       row(`Centroid at ${time}`, height, valueAt(series, "height", time), within(percent, height)),
     ),
     topSpeed(series, 1.2),
-    drift(whole, atMost(0.002), "Largest change of volume while it is one piece, %"),
+    drift(series, atMost(0.002)),
     ...(full ? toTheEnd() : []),
   ];
 }

@@ -14,6 +14,7 @@ import {
   polylineDistance,
   sample,
   signedDistance,
+  TwoPhaseFlow,
 } from "isofront";
 import { useThreads } from "isofront/parallel";
 import { expect, onTestFinished, test } from "vitest";
@@ -208,4 +209,30 @@ test("they work in a worker, and a host with no shared memory quietly has one", 
     delete globalThis.SharedArrayBuffer;
     return [count, String(data) === String(expected), (await useThreads({ count: 2 })).count, works()];`;
   expect(inNewProcess(script)).toEqual([2, true, 1, true]);
+});
+
+test("a flow in 3D has the bits of one thread, and goes on when the threads are closed", async () => {
+  const field = sample(
+    { shape: [34, 32, 31], periodic: [true, false, false] },
+    (x, y, z) => Math.hypot(x - 3, y - 15, z - 12) - 7,
+  );
+  const solid = sample(field, (x, y, z) => Math.hypot(x - 20, y - 15, z - 24) - 5);
+  const make = (viscosity) =>
+    new TwoPhaseFlow(field, {
+      inside: { density: 1, viscosity },
+      outside: { density: 100, viscosity: 10 * viscosity },
+      surfaceTension: 5,
+      gravity: [0.1, 0, -1],
+      solid,
+    });
+  // The second is stiff.
+  const alone = [0.01, 30].map(make);
+  for (const flow of [...alone, ...alone]) flow.step();
+  const threads = await threadsOf(3);
+  const shared = [0.01, 30].map(make);
+  await new Promise((resolve) => setTimeout(resolve, 200));
+  for (const flow of shared) flow.step();
+  await threads.close();
+  for (const flow of shared) flow.step();
+  expect(shared.map((flow, i) => Buffer.compare(flow.save(), alone[i].save()))).toEqual([0, 0]);
 });

@@ -149,3 +149,19 @@ export function crossing(field, from, to) {
     [low, high] = isInside((low + high) / 2) === isInside(0) ? [(low + high) / 2, high] : [low, (low + high) / 2];
   return low * Math.hypot(...from.map((x, i) => to[i] - x));
 }
+
+/**
+ * The speed of a creeping drop over Δρ g R² / μ, in the middle of a spherical container (Haberman and Sayre, 1958). It takes the
+ * drop's viscosity over that around it, and its radius over the container's.
+ */
+export function creepingSpeed(ratio, share) {
+  const s = 1 / ratio;
+  const slowing =
+    (1 + ((1 - s) / (1 + (2 * s) / 3)) * -(share ** 5)) /
+    (1 -
+      (9 / 4) * ((1 + (2 * s) / 3) / (1 + s)) * share +
+      (2.5 * share ** 3) / (1 + s) -
+      (9 / 4) * ((1 - (2 * s) / 3) / (1 + s)) * share ** 5 +
+      ((1 - s) / (1 + s)) * share ** 6);
+  return ((2 / 9) * (1 + s)) / (1 + (2 * s) / 3) / slowing;
+}

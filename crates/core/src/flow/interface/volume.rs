@@ -101,7 +101,11 @@ impl VolumeCorrection {
             let flux = velocities.map(|velocity| flux(domain, level_set, &self.queue[cells.clone()], velocity));
             let gain = 0.5 * dt * (flux[0] + flux[1]) * domain.spacing.iter().product::<f64>();
             let wanted = self.list_boxes(domain, level_set, cells.clone()) + gain + inherited;
-            let (shift, excess) = self.shift_for(domain, wanted);
+            let (shift, mut excess) = self.shift_for(domain, wanted);
+            // The flux through a side is not known well enough to pass on what is missing there.
+            if excess != 0.0 && self.queue[cells.clone()].iter().any(|&(cell, _)| is_at_opening(domain, cell)) {
+                excess = 0.0;
+            }
             outcome.is_unfinished |= shift.abs() == MAX_SHIFT && cells.len() >= SPECK_CELLS;
             if excess != 0.0
                 && let Some(heir) = self.nearest(&mut pieces, self.queue[cells.start].0)
@@ -244,6 +248,13 @@ impl VolumeCorrection {
         }
         best.into()
     }
+}
+
+fn is_at_opening(domain: &Domain, cell: Index) -> bool {
+    let mesh = &domain.mesh;
+    mesh.sides().any(|(axis, side)| {
+        domain.kinds[axis][side].passes_fluid() && cell[axis] as usize == side * (mesh.shape[axis] - 1)
+    })
 }
 
 /// How fast the inside of a piece grows. The velocity has no divergence, so that is its flux from the cells that are inside to

@@ -131,8 +131,10 @@ impl Momentum {
         mixture.set_heaviside(domain, level_set, &level_set.start);
         self.convection.find(domain, &mixture.heaviside, from, [dt, span, speed], convective, [provisional, total]);
         mixture.update(domain, level_set);
-        to.heaviside.copy_from_slice(&mixture.heaviside);
-        if is_taken && dt >= SHORT_STEP * span && is_contrast_high(domain) {
+        // A very short step leaves its defect of mass to the next.
+        let is_short = is_taken && dt < SHORT_STEP * span;
+        to.heaviside.copy_from_slice(if is_short { &from.heaviside } else { &mixture.heaviside });
+        if is_taken && !is_short && is_contrast_high(domain) {
             self.convection.consistent_transport.repay(
                 domain,
                 [&from.heaviside, &to.heaviside],

@@ -29,8 +29,8 @@ const MIN_MULTIGRID_STIFFNESS: f64 = 16.0;
 /// How far a stiff solve can lower its error in single precision.
 pub const MAX_VISCOUS_REDUCTION: f64 = 1e-6;
 
-/// It lowers a small error this far too, or a flow would stall short of its steady state.
-const MIN_REDUCTION: f64 = 0.1;
+/// It lowers a small error this far too, or errors would add up over the steps of a smooth flow. The second is for a correction.
+const MIN_REDUCTION: [f64; 2] = [1e-3, 0.1];
 
 /// A solve fails only far beyond the iterations of a diagonal preconditioner: after this many, and so many more for each
 /// cell along the axes.
@@ -138,7 +138,8 @@ impl Diffusion {
     fn respond(&mut self, domain: &Domain, unit: f64, has_guess: bool, tolerance: f64, total: &mut [f64]) -> bool {
         let Self { stresses, conjugate_gradient: solver, divisor, .. } = self;
         let scale = GAMMA * unit * solver.normalise(&stresses.compliances) / *divisor;
-        let tolerance = fast_clamp(tolerance, MAX_VISCOUS_REDUCTION * scale, MIN_REDUCTION * scale);
+        let tolerance =
+            fast_clamp(tolerance, MAX_VISCOUS_REDUCTION * scale, MIN_REDUCTION[usize::from(!has_guess)] * scale);
         clear(total);
         let solve = if has_guess { ConjugateGradient::solve_from_guess } else { ConjugateGradient::solve };
         if !solve(solver, &mut Operator(domain, stresses), total, scale, Self::stopping(domain, tolerance / scale)) {
