@@ -11,7 +11,7 @@ import { fresh, heading, ms, pattern, race, row } from "./harness.js";
 import type { Timed } from "./peers.js";
 
 /** With three axes it is the case of Adelsberger et al. (2014). */
-function hysing(number: 1 | 2, cells: number, axes = 2): [Field<Float64Array>, FlowOptions] {
+export function hysing(number: 1 | 2, cells: number, axes = 2): [Field<Float64Array>, FlowOptions] {
   const grid = cellGrid({ min: 0, max: [1, 1, 2].slice(-axes), shape: [cells, cells, 2 * cells].slice(-axes) });
   return [
     sample(grid, (...point) => Math.hypot(...point.slice(0, axes).map((x) => x - 0.5)) - 0.25),

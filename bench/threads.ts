@@ -10,16 +10,19 @@ import {
   meshDistance,
   offsetMesh,
   signedDistance,
+  TwoPhaseFlow,
 } from "isofront";
 import { useThreads } from "isofront/parallel";
 import { BAND_CELLS } from "./calls.js";
+import { hysing } from "./flows.js";
 import { heading, ms, pattern, row } from "./harness.js";
 import { meshes } from "./meshes.js";
 import { largestError } from "./problems.js";
 import { usersShapes } from "./real.js";
 import { branches, machinedPart, porous } from "./shapes.js";
 
-type Call = () => ArrayLike<number>;
+/** It is told whether it has threads. */
+type Call = (hasThreads: boolean) => ArrayLike<number>;
 
 const ROUNDS = 9;
 
@@ -36,6 +39,17 @@ const maskOf = (field: Field<Float64Array>): Field => ({
   data: Uint8Array.from(field.data, (x) => Number(x < 0)),
 });
 
+/** A flow has threads or none from the moment that it is made, so there is one of each kind. They take the same steps. */
+const stepsOf = (number: 1 | 2) => (): Call => {
+  const flows: TwoPhaseFlow[] = [];
+  return (hasThreads) => {
+    flows[Number(hasThreads)] ??= new TwoPhaseFlow(...hysing(number, 64, 3));
+    const flow = flows[Number(hasThreads)];
+    for (let step = 0; step < 3; step++) flow.step();
+    return [flow.time];
+  };
+};
+
 function jobs(): [string, () => Call][] {
   const [part, band] = [(size: number) => (): Field<Float64Array> => machinedPart(size).field, { band: BAND_CELLS }];
   const labels = (): Field => {
@@ -49,6 +63,8 @@ function jobs(): [string, () => Call][] {
     ]),
     ["`signedDistance`, machined part, 256³", on(part(256), (field) => signedDistance(field).data)],
     ["band, machined part, 256³", on(part(256), (field) => signedDistance(field, band).data)],
+    ["three steps of Adelsberger's bubble 1, 64×64×128", stepsOf(1)],
+    ["three steps of Adelsberger's bubble 2, 64×64×128", stepsOf(2)],
     ...Object.entries(meshes()).flatMap(([name, make]): [string, () => Call][] => [
       [
         `\`meshDistance\`, ${name} at 128`,
@@ -98,9 +114,9 @@ function jobs(): [string, () => Call][] {
 }
 
 /** The time on the clock, and that of all processors together, in milliseconds. */
-function timed(call: Call): { wall: number; processor: number; result: ArrayLike<number> } {
+function timed(call: Call, hasThreads = true): { wall: number; processor: number; result: ArrayLike<number> } {
   const [usage, start] = [process.cpuUsage(), performance.now()];
-  const [result, wall, { user, system }] = [call(), performance.now() - start, process.cpuUsage(usage)];
+  const [result, wall, { user, system }] = [call(hasThreads), performance.now() - start, process.cpuUsage(usage)];
   return { wall, processor: (user + system) / 1000, result };
 }
 
@@ -111,7 +127,7 @@ export async function threads(): Promise<void> {
     const call = make();
     const alone = async (): Promise<ReturnType<typeof timed>> => {
       const one = await useThreads({ count: 1 });
-      const run = timed(call);
+      const run = timed(call, false);
       await one.close();
       return run;
     };

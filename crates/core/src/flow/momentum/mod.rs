@@ -8,3 +8,4 @@ pub mod projection;
 pub mod state;
 pub mod step;
 pub mod stokes;
+pub mod terms;

@@ -15,32 +15,12 @@ use crate::flow::momentum::convection::Convection;
 use crate::flow::momentum::far_field::set_far_pressure;
 use crate::flow::momentum::projection::{Projected, Projection};
 use crate::flow::momentum::state::{State, cfl_rate};
-use crate::flow::momentum::stokes::{Stokes, StokesStep, Unknowns};
-use crate::flow::viscous::diffusion::{Diffusion, ViscousStep};
+use crate::flow::momentum::stokes::Stokes;
+use crate::flow::momentum::terms::{Buffers, INITIAL, Terms};
+use crate::flow::viscous::diffusion::Diffusion;
 use crate::simd::each;
 use crate::simd::lanes::{double, widen};
 use wide::f64x4;
-
-/// How well to solve for the pressure. The next step takes out what is left, so it does not build up.
-#[derive(Clone, Copy)]
-struct Accuracy {
-    /// The error that may be left in a step of the usual length, over the largest speed.
-    tolerance: f64,
-    /// The fraction of the first divergence that may be left.
-    reduction: f64,
-}
-
-/// For the first guess of a stiff step.
-const ROUGH: Accuracy = Accuracy { tolerance: 3e-2, reduction: 0.3 };
-/// For an ordinary step, in which the error of the discretisation is larger than this.
-const ORDINARY: Accuracy = Accuracy { tolerance: 1e-4, reduction: 2e-2 };
-/// For a step of no length, whose pressure is a result.
-const FINE: Accuracy = Accuracy { tolerance: 1e-6, reduction: 1e-6 };
-/// For the velocity at the start, whose divergence may be as large as itself.
-const INITIAL: Accuracy = Accuracy { tolerance: 1e-4, reduction: 1e-8 };
-
-/// While `ν dt / h²` in the heavier fluid is below this, a projection is a good guess at the pressure of a stiff step.
-const MAX_INERTIAL_DIFFUSION: f64 = 1.0;
 
 /// Forces in balance still leave their rounding, which is this fraction of them.
 const FORCE_ROUNDING: f64 = 1e-14;
@@ -153,57 +133,15 @@ impl Momentum {
         set_far_pressure(domain, level_set, mixture, &mut to.pressure);
         self.jumps.find(domain, level_set, mixture, domain.surface_tension);
 
-        let (mobilities, viscous, pressure) =
-            (&mixture.mobilities, &mut to.viscous_acceleration[..], &mut to.pressure[..]);
-        let set_forces = |viscous: Option<&[f64]>, forces: &mut [f64]| {
-            add_gravity(domain, convective, viscous, forces);
-            self.jumps.add(domain, mixture, forces);
-            domain.fill_vector(forces, 0);
-        };
-        let project = |projection: &mut Projection,
-                       given: &[f64],
-                       accuracy: Accuracy,
-                       speed: f64,
-                       pressure: &mut [f64],
-                       total: &mut [f64]| {
-            let Accuracy { tolerance, reduction } = accuracy;
-            let rate = if dt > 0.0 { span.recip() } else { 0.0 };
-            let problem = Projected { given, velocity, rate, tolerance: tolerance * speed / span, reduction };
-            projection
-                .with(domain, mobilities)
-                .solve(&problem, pressure, total)
-                .then_some(())
-                .ok_or(Fault::PressureNotConverged)
-        };
-        if let Some(diffusion) = self.diffusion.as_mut().filter(|_| is_stiff) {
-            let heavier = usize::from(domain.densities[1] > domain.densities[0]);
-            if dt * domain.viscosities[heavier] < MAX_INERTIAL_DIFFUSION {
-                set_forces(Some(viscous), provisional);
-                project(&mut self.projection, provisional, ROUGH, speed, pressure, total)?;
+        let terms = Terms { domain, mixture, jumps: &self.jumps, convective, from, dt, span };
+        let mut buffers =
+            Buffers { provisional, total, viscous: &mut to.viscous_acceleration, pressure: &mut to.pressure };
+        match self.diffusion.as_mut() {
+            Some(diffusion) if is_stiff => {
+                let stokes = self.stokes.get_or_insert_with(|| Stokes::new(domain));
+                terms.couple((stokes, diffusion, &mut self.projection), speed, &mut buffers)?;
             }
-            set_forces(None, provisional);
-            // Until the viscous acceleration is known, its vector holds the total.
-            [&from.pressure_acceleration, &*convective].into_iter().for_each(|term| add_to(planes, viscous, 1.0, term));
-            let stokes = self.stokes.get_or_insert_with(|| Stokes::new(domain));
-            let step = StokesStep { velocity, forces: provisional, mixture, dt, span };
-            let unknowns = Unknowns { pressure, total: viscous, others: total };
-            let speed = stokes.solve(domain, (diffusion, &mut self.projection), &step, unknowns)?;
-            // What is left of the divergence is taken out apart from the forces, whose rounding can be larger than the speed.
-            copy(planes, provisional, viscous);
-            add_to(planes, viscous, -1.0, total);
-            stokes.pressure.fill(0.0);
-            project(&mut self.projection, provisional, ORDINARY, speed, &mut stokes.pressure, total)?;
-            pressure.iter_mut().zip(&stokes.pressure).for_each(|(own, more)| *own += more);
-        } else {
-            let accuracy = if dt > 0.0 { ORDINARY } else { FINE };
-            // Until it is solved for, `total` holds the other accelerations.
-            add_scaled(planes, total, &from.pressure_acceleration, 1.0, convective);
-            let step = ViscousStep { velocity, others: total, speed, tolerance: accuracy.tolerance * speed / span };
-            if self.diffusion.as_mut().is_some_and(|diffusion| !diffusion.crank_nicolson(domain, &step, viscous)) {
-                return Err(Fault::ViscosityNotConverged);
-            }
-            set_forces(Some(viscous), provisional);
-            project(&mut self.projection, provisional, accuracy, speed, pressure, total)?;
+            diffusion => terms.split((diffusion, &mut self.projection), speed, &mut buffers)?,
         }
 
         add_scaled(planes, &mut to.velocity, velocity, dt, total);
@@ -219,17 +157,6 @@ impl Momentum {
         }
         Ok(())
     }
-}
-
-/// Sets the `sum` of gravity and one or two accelerations.
-#[inline(never)]
-fn add_gravity(domain: &Domain, first: &[f64], second: Option<&[f64]>, sum: &mut [f64]) {
-    let (second, share) = (second.unwrap_or(first), f64::from(second.is_some()));
-    domain.planes.each(&mut sum[..], |plane, sum| {
-        let gravity = domain.gravity[plane.first / domain.mesh.size];
-        let (first, second) = (plane.view(first, 0), plane.view(second, 0));
-        (0..plane.quads).for_each(|k| sum[k] = (double(first[k]) + double(second[k]) * share + gravity).to_array());
-    });
 }
 
 /// The rate at which the speed is falling, as far as viscosity accounts for that. The state's acceleration by pressure must

@@ -40,7 +40,7 @@ const POISSON_REDUCTION: f64 = 0.1;
 pub struct Stokes {
     solver: ConjugateGradient,
     mobilities: [Vec<f32>; 3],
-    /// Scratch space for a pressure.
+    /// Between solves it is scratch space.
     pub pressure: Vec<f64>,
 }
 
