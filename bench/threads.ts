@@ -46,7 +46,7 @@ const stepsOf = (number: 1 | 2) => (): Call => {
     flows[Number(hasThreads)] ??= new TwoPhaseFlow(...hysing(number, 64, 3));
     const flow = flows[Number(hasThreads)];
     for (let step = 0; step < 3; step++) flow.step();
-    return [flow.time];
+    return [flow.time, flow.summary().maxSpeed];
   };
 };
 
@@ -134,10 +134,10 @@ export async function threads(): Promise<void> {
     let [one, many] = [await alone(), timed(call)];
     for (let [round, spent] = [1, 0]; round < ROUNDS || spent < 1000; round++) {
       const [first, second] = [await alone(), timed(call)];
+      if (largestError(second.result, first.result) !== 0) throw new Error("The threads compute something else");
       [one, many] = [first.wall < one.wall ? first : one, second.wall < many.wall ? second : many];
       spent += first.wall;
     }
-    if (largestError(many.result, one.result) !== 0) throw new Error("The threads compute something else");
     // The work that was done while all other threads were idle, as a fraction of all work.
     const serial = (all.count * many.wall - many.processor) / (all.count - 1) / many.processor;
     row(

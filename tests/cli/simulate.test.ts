@@ -197,5 +197,5 @@ test("a flow past the limit of size is refused before its shapes are made, and a
   const boundaries = [ends, ["symmetry", { type: "slip", contactAngle: 60 }]];
   const flow = { inside: FLUID, outside: FLUID, slipLength: 0.1, boundaries };
   // The pressure drives a plug of length 4 with an acceleration of 1.
-  expect(simulate({ ...FLOW, grid: GRID, flow, formats: [] }).measures.max_speed.at(-1)).toBeCloseTo(1, 3);
+  expect(simulate({ ...FLOW, grid: GRID, shapes: [], flow, formats: [] }).measures.max_speed.at(-1)).toBeCloseTo(1, 3);
 });

@@ -108,6 +108,7 @@ describe("errors", () => {
     [{ boundaries: { type: "slip", contactAngle: 200 } }, /boundaries.contactAngle must be a number from 0 to 180/],
     [{ boundaries: { type: "slip", slipLength: 1 } }, /no option "slipLength"/],
     [{ boundaries: { type: "no-slip", slipLength: -1 } }, /boundaries.slipLength must be a number from 0/],
+    [{ boundaries: { type: "symmetry" } }, /boundaries must be the word "symmetry" alone/],
     [{ slipLength: Number.NaN }, /slipLength must be a number from 0/],
     [{ boundaries: { type: "no-slip", velocity: [1, 0] } }, /velocity\[0\] must be 0, since a wall can only slide/],
     [{ boundaries: { type: "inflow", velocity: [[1, 2], 0], fluid: "inside" } }, /one for each of the side's 16 cells/],

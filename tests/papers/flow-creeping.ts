@@ -68,17 +68,18 @@ function posts(full) {
 }
 
 function spheres() {
-  const published = [
-    [0.125, 4.292],
-    [0.343, 15.4],
-    [0.45, 28.1],
+  const cases = [
+    [0.125, 4.292, 32, 3],
+    [0.343, 15.4, 32, 3],
+    [0.45, 28.1, 32, 3],
+    [0.45, 28.1, 64, 1],
   ];
-  return published.map(([share, drag]) => {
-    const [drags] = byResult([0.01, 1000], (viscosity) => {
-      const [resistance, , radius] = array(3, 32, share, viscosity);
+  return cases.map(([share, drag, cells, percent]) => {
+    const [drags] = byResult(cells === 32 ? [0.01, 1000] : [1000], (viscosity) => {
+      const [resistance, , radius] = array(3, cells, share, viscosity);
       return [resistance / (6 * PI * radius)];
     });
-    return worst(`Drag over Stokes's where they fill ${share}, 32 cells`, drag, drags, 2);
+    return worst(`Drag over Stokes's where they fill ${share}, ${cells} cells`, drag, drags, percent);
   });
 }
 

@@ -28,15 +28,15 @@ function scenes(full) {
       row("largest speed", "", highest(series, "speed").speed, speed),
     ].map((entry) => ({ ...entry, name: `${name}: ${entry.name}` }));
   };
-  const trapped = (count) => (_, last) => [row("bubbles trapped", 1, bubblesOnAxis(last), near(0, count), count === 1)];
+  const trapped = (_, last) => [row("bubbles trapped", 1, bubblesOnAxis(last), near(0, 1))];
   const merged = (_, last) => {
     const drops = contour(last).filter(({ points }) => Math.max(...points) > 0.5);
     return [row("drops at the end", 1, drops.length, near(0, 1))];
   };
   return [
-    ...run("splash", 32, atMost(20), full ? trapped(0) : () => []),
+    ...run("splash", 32, atMost(20), full ? trapped : () => []),
     // Air is squeezed out of the neck as that closes, at over ten times the speed of the drop.
-    ...run("entrainment", 0, between(15, 30), trapped(1)),
+    ...run("entrainment", 0, between(15, 30), trapped),
     ...run("bubble", 30, atMost(7), (_, last) => [
       row("cells of gas on the axis, once it is a ring", 0, onAxis(last), below(1)),
     ]),

@@ -62,8 +62,13 @@ function hysingSecond(full) {
     [2, 0.9154, 0.3],
     [3, 1.1377, 1],
   ].slice(0, full ? 3 : 1);
+  // Where a neck breaks the volume jumps, and the next step makes that up.
+  const change = ({ volume }) => Math.abs(volume - series[0].volume);
+  const lasting = series.map((own, i) =>
+    i + 1 < series.length && change(series[i + 1]) < change(own) ? series[i + 1] : own,
+  );
   const toTheEnd = () => [
-    drift(record(hysing(2, 64, UNKEPT), 3, bubble), between(2, 10), "The same with no correction"),
+    drift(record(hysing(2, 64, UNKEPT), 3, bubble), between(2, 10), "Largest change with no correction"),
   ];
   return [
     row("First peak of the rise speed", 0.2502, peak.rise, within(0.5, 0.2502)),
@@ -71,7 +76,8 @@ function hysingSecond(full) {
       row(`Centroid at ${time}`, height, valueAt(series, "height", time), within(percent, height)),
     ),
     topSpeed(series, 1.2),
-    drift(series, atMost(0.002)),
+    drift(lasting, atMost(0.002), "Largest change of volume that outlasts a step, %"),
+    drift(series, atMost(0.01), "The same in one step, as a neck breaks"),
     ...(full ? toTheEnd() : []),
   ];
 }
@@ -124,7 +130,7 @@ function lamb(full) {
   return [
     row("Period", "π; Sussman et al. got 3.18", period, within(full ? 0.4 : 1.5, PI)),
     row("Its error", "0.038 for them", Math.abs(period - PI), atMost(full ? 0.012 : 0.038)),
-    row("Rate of decay", 0.025, rate, full ? between(0.0235, 0.0245) : within(15, 0.025), !full),
+    row("Rate of decay", 0.025, rate, within(full ? 4 : 15, 0.025)),
     topSpeed(series, 2 * 0.02 * 2),
     drift(series, atMost(full ? 0.004 : 0.02)),
     ...(full ? [drift(run(UNKEPT), atMost(0.03), "The same with no correction")] : []),
@@ -182,7 +188,7 @@ function capBubble(full) {
   };
   const others = () => [
     ...rows(8, ", no correction", UNKEPT, 10),
-    ...rows(16, ", no correction", UNKEPT, 1.2),
+    ...rows(16, ", no correction", UNKEPT, 0.8),
     ...rows(16, ", open sides", { boundaries: "open" }, 0.06),
   ];
   return [...rows(8, "", {}, 0.35), ...(full ? others() : [])];

@@ -70,9 +70,14 @@ export function checkCase(data: unknown, folder: string): Case {
 
   const box = file === undefined ? checkBox(grid) : undefined;
   if (box && flow) checkCells(checkGrid("grid", box));
-  const start = box
-    ? fromShapes("shapes", shapes, box, folder, flow ? ["velocity"] : [])
-    : fromFile(file, folder, flow?.axisymmetric === true);
+  if (box && flow && shapes === undefined)
+    misuse('The case has no shapes. For the outside fluid alone, give "shapes": [].');
+  const isEmpty = box && flow && Array.isArray(shapes) && shapes.length === 0;
+  const start: Start = isEmpty
+    ? { field: sample(box, () => 1) }
+    : box
+      ? fromShapes("shapes", shapes, box, folder, flow ? ["velocity"] : [])
+      : fromFile(file, folder, flow?.axisymmetric === true);
   if (start.velocity && flow?.velocity !== undefined) misuse("Give a velocity in flow or in shapes, and not in both.");
   if (given.solids !== undefined && !flow) misuse("solids are for a flow, and the case has a front.");
   if (flow?.solid !== undefined) misuse("Give the bodies as solids, a list like shapes, and not as flow.solid.");

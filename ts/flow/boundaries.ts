@@ -27,6 +27,7 @@ function checkSide(name: string, given: unknown, axis: number, axes: readonly Ax
     throw new IsofrontError("INVALID_OPTION", message);
   }
   if (!isRecord(given)) return checkChoice(name, given, ["slip", "no-slip", "open", "symmetry"]);
+  if (given.type === "symmetry") refuse("INVALID_OPTION", name, 'the word "symmetry" alone, for a mirror', given);
   const type = checkChoice(`${name}.type`, given.type ?? null, ["open", "slip", "no-slip", "inflow"]);
   const { fluid: named, velocity, ...others } = checkOptions(name, given, ["type", ...KEYS[type]]);
   const fluid = (): "inside" | "outside" => checkChoice(`${name}.fluid`, named ?? null, ["inside", "outside"]);

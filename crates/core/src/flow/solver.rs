@@ -42,7 +42,10 @@ pub struct CflRates {
 /// By default, redistancing is due once the interface has moved so many cells. Each one moves it a little where it bends sharply, so
 /// fewer are better. But short waves grow unless the forces see a fresh distance, or viscosity damps them within a step. The first
 /// figure is for no viscosity, where it spares only a flow at rest, and the second for a creeping flow or one without waves.
-const TRAVEL_BETWEEN_REDISTANCINGS: [f64; 2] = [0.002, 0.3];
+const TRAVEL_BETWEEN_REDISTANCINGS: [f64; 2] = [0.002, 0.2];
+
+/// The most with a contact angle, which is set as a slope of the level set and so needs that to be a distance.
+const TRAVEL_AT_A_CONTACT_ANGLE: f64 = 0.02;
 
 /// Viscosity counts as damping the shortest waves once `ν / h²` times this is their limit on the step.
 const WAVE_DAMPING: f64 = 3.0;
@@ -137,6 +140,7 @@ impl Flow {
         let ([least, most], Domain { viscosities, densities, .. }) = (TRAVEL_BETWEEN_REDISTANCINGS, &self.domain);
         let diffusion =
             (viscosities[0] + viscosities[1]) / (densities[0] + densities[1]) / self.domain.largest_cell().powi(2);
+        let most = if self.domain.has_contact_angle() { TRAVEL_AT_A_CONTACT_ANGLE } else { most };
         let waves = self.wave_rate();
         let damping = if waves > 0.0 { WAVE_DAMPING * diffusion / waves } else { 1.0 };
         (most * damping * damping).max(STEP_BETWEEN_REDISTANCINGS * rate * self.usual_step()).max(least).min(most)

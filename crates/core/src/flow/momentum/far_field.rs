@@ -111,11 +111,30 @@ fn smoothing(domain: &Domain, level_set: &LevelSet, mixture: &Mixture, border: &
 }
 
 /// Sets the ghosts beside the open sides.
-pub fn set_far_pressure(domain: &Domain, level_set: &LevelSet, mixture: &Mixture, pressure: &mut [f64]) {
-    for port in &level_set.ports {
-        let side = &domain.sides[port.axis][port.side];
-        let far = side.pressure[port.number(&domain.mesh)] + side.added_pressure;
-        pressure[domain.mesh.place(moved(port.cell, port.axis, port.outward()))] =
-            far + smoothing(domain, level_set, mixture, port);
+///
+/// An eddy that leaves through a side and comes back would bring new energy each time, and so keep itself going. So as far as the
+/// outflow of a side matches its inflow, what enters has been drawn from rest, and has lost `ρu²/2` of its pressure on the way.
+pub fn set_far_pressure(
+    domain: &Domain,
+    level_set: &LevelSet,
+    mixture: &Mixture,
+    velocity: &[f64],
+    pressure: &mut [f64],
+) {
+    let mesh = &domain.mesh;
+    let density = |port: &Border| mixture.density(domain, mesh.place(port.cell));
+    for ports in level_set.ports.chunk_by(|a, b| (a.axis, a.side) == (b.axis, b.side)) {
+        let masses = ports.iter().map(|port| density(port) * domain.inflow(port, velocity));
+        let [entering, leaving] =
+            masses.fold([1e-300, 0.0], |[a, b], mass| [a + fast_max(mass, 0.0), b - fast_min(mass, 0.0)]);
+        let (side, share) = (&domain.sides[ports[0].axis][ports[0].side], fast_min(leaving / entering, 1.0));
+        for port in ports {
+            let inward =
+                fast_max(f64::from(-port.outward()) * velocity[port.axis * mesh.size + mesh.place(port.face())], 0.0);
+            let far =
+                side.pressure[port.number(mesh)] + side.added_pressure - share * 0.5 * density(port) * inward * inward;
+            pressure[mesh.place(moved(port.cell, port.axis, port.outward()))] =
+                far + smoothing(domain, level_set, mixture, port);
+        }
     }
 }

@@ -130,7 +130,7 @@ impl Momentum {
             self.diffusion.as_mut().is_some_and(|diffusion| diffusion.prepare(domain, level_set, mixture, [dt, usual]));
         copy(planes, &mut to.viscous_acceleration, &from.viscous_acceleration);
         to.pressure.copy_from_slice(&from.pressure);
-        set_far_pressure(domain, level_set, mixture, &mut to.pressure);
+        set_far_pressure(domain, level_set, mixture, velocity, &mut to.pressure);
         self.jumps.find(domain, level_set, mixture, domain.surface_tension);
 
         let terms = Terms { domain, mixture, jumps: &self.jumps, convective, from, dt, span };
