@@ -1,11 +1,12 @@
-// Unions, intersections and differences of the insides of two fields.
-import { show } from "../check.js";
+// Unions, intersections and differences of the insides of fields.
+import { ownArguments } from "../arity.js";
+import { isRecord, refuse, show } from "../check.js";
 import { checkedReader } from "../core/transfer.js";
 import { checkSigned } from "../distance/level.js";
 import { IsofrontError } from "../error.js";
 import type { Axis } from "../grid/axes.js";
 import { allocate, checkField, fieldLike, isDoublePrecision } from "../grid/field.js";
-import type { Field, FieldData, ResultData } from "../grid/types.js";
+import type { Field, FieldData, FloatArray, ResultData } from "../grid/types.js";
 
 /** Double precision if either input has it. */
 type Combined<A, B> = Field<
@@ -16,7 +17,7 @@ type Combined<A, B> = Field<
       : ResultData<A | B>
 >;
 
-function checkSameGrid(a: readonly Axis[], b: readonly Axis[]): void {
+function checkSameGrid(a: readonly Axis[], b: readonly Axis[], name: string): void {
   const position = (axis: Axis, node: number): number => axis.coordinates?.[node] ?? axis.origin + node * axis.spacing;
   const sameNodes = (axis: Axis, other: Axis): boolean =>
     ((axis.coordinates ?? other.coordinates)
@@ -31,34 +32,39 @@ function checkSameGrid(a: readonly Axis[], b: readonly Axis[]): void {
     const fault = first !== second ? `their shapes are ${first} and ${second}` : `they differ along axis ${differing}`;
     throw new IsofrontError(
       "INVALID_GRID",
-      `a and b must be on the same grid, but ${fault}. Use interpolate to move one.`,
+      `a and ${name} must be on the same grid, but ${fault}. Use interpolate to move one.`,
     );
   }
 }
 
-/** The larger of `signs[0] · a` and `signs[1] · b`, times `signs[0]`. */
-function combine<A extends FieldData, B extends FieldData>(
-  a: Field<A>,
-  b: Field<B>,
-  signs: [number, number],
-): Combined<A, B> {
-  const axes = checkField("a", a);
-  checkSameGrid(axes, checkField("b", b));
-  const [first, second] = Object.entries({ "a.data": a.data, "b.data": b.data }).map(([name, data]) => {
-    checkSigned(name, data, "For a mask, use maskDistance first.");
-    return checkedReader(name, data, axes, [-Infinity, Infinity], "a number");
+/** The larger of `outer · first` and of `inner` times each other field, times `outer`. */
+function combine(owner: string, given: unknown[], [outer, inner]: [number, number]): Field<FloatArray> {
+  const fields = ownArguments(given).filter((field, i) => i < 2 || field !== undefined) as Field[];
+  const names = fields.map((_, i) => ["a", "b"][i] ?? `field ${i + 1}`);
+  const axes = checkField("a", fields[0]);
+  const [first, ...others] = fields.map((field, i) => {
+    if (i > 1 && !(isRecord(field) && "data" in field)) {
+      refuse("INVALID_OPTION", `Argument ${i + 1} of ${owner}, which has no options,`, "a field", field);
+    }
+    checkSameGrid(axes, checkField(names[i], field), names[i]);
+    checkSigned(`${names[i]}.data`, field.data, "For a mask, use maskDistance first.");
+    return checkedReader(`${names[i]}.data`, field.data, axes, [-Infinity, Infinity], "a number");
   });
-  const out = allocate(isDoublePrecision(a.data) || isDoublePrecision(b.data), a.data.length);
+  const out = allocate(
+    fields.some(({ data }) => isDoublePrecision(data)),
+    fields[0].data.length,
+  );
   const buffers = [new Float64Array(4096), new Float64Array(4096)];
-  const [outer, inner] = signs;
   for (let start = 0; start < out.length; start += buffers[0].length) {
     const [x, y] = buffers.map((buffer) => buffer.subarray(0, out.length - start));
     first.read(start, x);
-    second.read(start, y);
-    for (let i = 0; i < x.length; i++) x[i] = outer * Math.max(outer * x[i], inner * y[i]);
+    for (const other of others) {
+      other.read(start, y);
+      for (let i = 0; i < x.length; i++) x[i] = outer * Math.max(outer * x[i], inner * y[i]);
+    }
     out.set(x, start);
   }
-  return fieldLike(a, out) as Combined<A, B>;
+  return fieldLike(fields[0], out);
 }
 
 /**
@@ -70,8 +76,19 @@ function combine<A extends FieldData, B extends FieldData>(
  *
  * @throws {IsofrontError} `INVALID_GRID` if the two grids differ, and `INVALID_DATA` for NaN or for unsigned data.
  */
-export function union<A extends FieldData, B extends FieldData>(a: Field<A>, b: Field<B>): Combined<A, B> {
-  return combine(a, b, [-1, -1]);
+export function union<A extends FieldData, B extends FieldData>(a: Field<A>, b: Field<B>): Combined<A, B>;
+/**
+ * The same for any number of fields.
+ *
+ * @example
+ * const fields = [-1, 2, 3].map((value) => ({ data: [value], shape: [1] }));
+ * console.log(union(...fields).data[0]); // -1
+ *
+ * @throws {IsofrontError} `INVALID_OPTION` for an argument that is not a field.
+ */
+export function union(...fields: Field[]): Field<FloatArray>;
+export function union(...fields: Field[]): Field<FloatArray> {
+  return combine("union", fields, [-1, -1]);
 }
 
 /**
@@ -83,8 +100,19 @@ export function union<A extends FieldData, B extends FieldData>(a: Field<A>, b: 
  *
  * @throws {IsofrontError} `INVALID_GRID` if the two grids differ, and `INVALID_DATA` for NaN or for unsigned data.
  */
-export function intersection<A extends FieldData, B extends FieldData>(a: Field<A>, b: Field<B>): Combined<A, B> {
-  return combine(a, b, [1, 1]);
+export function intersection<A extends FieldData, B extends FieldData>(a: Field<A>, b: Field<B>): Combined<A, B>;
+/**
+ * The same for any number of fields.
+ *
+ * @example
+ * const fields = [-1, 2, 3].map((value) => ({ data: [value], shape: [1] }));
+ * console.log(intersection(...fields).data[0]); // 3
+ *
+ * @throws {IsofrontError} `INVALID_OPTION` for an argument that is not a field.
+ */
+export function intersection(...fields: Field[]): Field<FloatArray>;
+export function intersection(...fields: Field[]): Field<FloatArray> {
+  return combine("intersection", fields, [1, 1]);
 }
 
 /**
@@ -97,5 +125,5 @@ export function intersection<A extends FieldData, B extends FieldData>(a: Field<
  * @throws {IsofrontError} `INVALID_GRID` if the two grids differ, and `INVALID_DATA` for NaN or for unsigned data.
  */
 export function difference<A extends FieldData, B extends FieldData>(a: Field<A>, b: Field<B>): Combined<A, B> {
-  return combine(a, b, [1, -1]);
+  return combine("difference", [a, b], [1, -1]) as Combined<A, B>;
 }
