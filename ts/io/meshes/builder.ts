@@ -30,6 +30,29 @@ export class List<T extends Float64Array | Uint32Array> {
   }
 }
 
+/**
+ * Adds fans until the rim of the triangles is that of the polygon. Earcut leaves out a corner that it sees in line with
+ * its neighbours, which would open the mesh there.
+ */
+function completed(polygon: number[], triangles: number[]): number[] {
+  const gaps = new Map(polygon.map((vertex): [number, number[]] => [vertex, []]));
+  const add = (from: number, to: number): void => {
+    const back = gaps.get(to)?.indexOf(from) ?? -1;
+    if (back >= 0) gaps.get(to)?.splice(back, 1);
+    else if (from !== to) gaps.get(from)?.push(to);
+  };
+  for (const [i, vertex] of polygon.entries()) add(vertex, polygon[(i + 1) % polygon.length]);
+  for (const [i, vertex] of triangles.entries()) add(triangles[i % 3 === 2 ? i - 2 : i + 1], vertex);
+  for (const [start, ends] of gaps) {
+    for (let from = ends.pop(); from !== undefined; ) {
+      const to = gaps.get(from)?.pop();
+      if (to !== undefined && from !== start && to !== start) triangles.push(start, from, to);
+      from = to;
+    }
+  }
+  return triangles;
+}
+
 /** A convex polygon is a fan. Any other is cut up as it looks along its normal, so that no triangle sticks out of it. */
 function triangulate(positions: FloatArray, polygon: number[]): number[] {
   const points = polygon.map((vertex) => XYZ.map((i) => positions[3 * vertex + i] - positions[3 * polygon[0] + i]));
@@ -40,7 +63,10 @@ function triangulate(positions: FloatArray, polygon: number[]): number[] {
   const axis = XYZ.reduce((best, i) => (Math.abs(normal[i]) > Math.abs(normal[best]) ? i : best));
   const corners = earcut(points.flatMap((point) => [point[(axis + 1) % 3], point[(axis + 2) % 3]]));
   // They all run anticlockwise in that view.
-  return (normal[axis] > 0 ? corners : corners.reverse()).map((corner) => polygon[corner]);
+  return completed(
+    polygon,
+    (normal[axis] > 0 ? corners : corners.reverse()).map((corner) => polygon[corner]),
+  );
 }
 
 export class MeshBuilder {

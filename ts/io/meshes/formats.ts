@@ -2,6 +2,7 @@
 import { longestSide, type Shape } from "../../meshes/shapes.js";
 import { decodeText } from "../../text.js";
 import { startsWith, unsupported } from "../bytes.js";
+import { dicomRefusal, isDicom } from "../dicom.js";
 import type { StoredMesh } from "./builder.js";
 import { readGlb, writeGlb } from "./glb.js";
 import { readObj, writeObj } from "./obj.js";
@@ -14,6 +15,7 @@ export type MeshFormat = (typeof MESH_FORMATS)[number];
 
 export function readAnyMesh(stored: Uint8Array): StoredMesh {
   if (fitsBinaryStl(stored)) return readBinaryStl(stored);
+  if (isDicom(stored)) throw dicomRefusal();
   if (startsWith(stored, "glTF")) return readGlb(stored);
   const bytes = fromUtf16(stored);
   const start = decodeText(bytes.subarray(0, 2 ** 20));

@@ -15,8 +15,22 @@ const COMPONENTS = {
   5126: ["getFloat32", 4, 1],
 } as const;
 
-/** These change where the triangles are, or how they are stored. */
-const REFUSED = /draco|meshopt|gpu_instancing/i;
+const WIDTHS = { SCALAR: 1, VEC3: 3, VEC4: 4, MAT4: 16 };
+
+/** These extensions change where the triangles are, or how they are stored. */
+const GEOMETRIC = /draco|meshopt|gpu_instancing|CESIUM_RTC/i;
+/** These leave the triangles alone, or are obeyed. A file that requires any other is refused. */
+const HARMLESS = /material|texture|light|technique|animation|audio|xmp|mesh_quantization|node_visibility/i;
+
+function refuseExtension(name: unknown): void {
+  if (name !== undefined)
+    throw unsupported(`The GLB file needs ${show(name)}, which is not read. Export it without that.`);
+}
+
+/** Refuses a part of the file whose geometry depends on an extension, whether or not the file says that it is required. */
+export function refuseExtensions({ extensions }: Json): void {
+  refuseExtension(Object.keys(Object(extensions)).find((name) => GEOMETRIC.test(name)));
+}
 
 function whole(name: string, value: unknown): number {
   if (Number.isSafeInteger(value) && Number(value) >= 0) return Number(value);
@@ -40,11 +54,10 @@ export class Glb {
       throw damaged("GLB", "its description is not JSON", cause);
     }
     this.binary = bytes.subarray(end + 8, end + 8 + word(end));
-    const extension = listOf(this.json.extensionsRequired).find(
-      (name) => typeof name === "string" && REFUSED.test(name),
+    refuseExtension(
+      listOf(this.json.extensionsRequired).find((name) => typeof name === "string" && !HARMLESS.test(name)),
     );
-    if (extension)
-      throw unsupported(`The GLB file needs ${show(extension)}, which is not read. Export it without that.`);
+    refuseExtensions(this.json);
   }
 
   item(kind: string, index: unknown): Json {
@@ -53,12 +66,12 @@ export class Glb {
     return item;
   }
 
-  /** The values of an accessor, which has `width` for each item. */
-  read(index: unknown, width: number): Float64Array {
-    const accessor = this.item("accessors", index);
-    if (accessor.type !== (width === 3 ? "VEC3" : "SCALAR"))
-      throw damaged("GLB", `accessor ${index} has the wrong type`);
+  /** The values of an accessor, which must have at least `least` items. */
+  read(index: unknown, type: keyof typeof WIDTHS, least = 0): Float64Array {
+    const [accessor, width] = [this.item("accessors", index), WIDTHS[type]];
+    if (accessor.type !== type) throw damaged("GLB", `accessor ${index} has the wrong type`);
     const values = this.stored(accessor, width);
+    if (values.length < width * least) throw damaged("GLB", `accessor ${index} has fewer than ${least} items`);
     if (isRecord(accessor.sparse)) {
       const { count, indices, values: given } = accessor.sparse;
       const changed = this.stored({ ...accessor, byteOffset: 0, ...Object(given), count }, width);
@@ -78,7 +91,9 @@ export class Glb {
     // An accessor without a view is all zeros, but for its sparse values.
     if (bufferView === undefined && length <= this.binary.length) return new Float64Array(length);
     const view = this.item("bufferViews", bufferView);
-    if (this.item("buffers", view.buffer).uri !== undefined) {
+    // Only the first buffer can be the file's own.
+    if (this.item("buffers", view.buffer).uri !== undefined || view.buffer !== 0) {
+      refuseExtensions(view);
       throw unsupported("The GLB file keeps its geometry in another file. Export it as one file.");
     }
     const [start, step] = [

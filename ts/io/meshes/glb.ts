@@ -1,89 +1,70 @@
 // Binary glTF: all the triangles of its scene, where its nodes put them.
-import { isFiniteNumber, isRecord } from "../../check.js";
+import { isRecord } from "../../check.js";
 import { IsofrontError } from "../../error.js";
-import { damaged, join, unsupported } from "../bytes.js";
-import { cross, XYZ } from "../world.js";
+import { damaged, join } from "../bytes.js";
+import { isMirrored, XYZ } from "../world.js";
 import { MeshBuilder, type StoredMesh } from "./builder.js";
-import { Glb, type Json, listOf } from "./glb-data.js";
-
-/** The images of the three axes, and of the origin. */
-type Placement = number[][];
+import { Glb, type Json, listOf, refuseExtensions } from "./glb-data.js";
+import { allNodes, type Placement, shownNodes } from "./glb-nodes.js";
+import { jointsOf, morphed, skinned } from "./glb-pose.js";
 
 const [TRIANGLES, STRIP, FAN] = [4, 5, 6];
-const IDENTITY = [
-  [1, 0, 0],
-  [0, 1, 0],
-  [0, 0, 1],
-  [0, 0, 0],
-];
 
 /** A small file can show one mesh very many times. */
 const MAX_VALUES = 2 ** 28;
 
-function numbers(node: Json, name: string, otherwise: number[]): number[] {
-  const given = node[name] ?? otherwise;
-  if (Array.isArray(given) && given.length === otherwise.length && given.every(isFiniteNumber)) return given;
-  throw damaged("GLB", `a node's ${name} is not ${otherwise.length} numbers`);
+/** What a node does to its mesh. If it has joints, they place the mesh, and the node does not. */
+interface Pose {
+  place: Placement;
+  weights: unknown[];
+  joints?: Placement[];
 }
 
-function placementOf(node: Json): Placement {
-  if (node.matrix) return [0, 4, 8, 12].map((at) => numbers(node, "matrix", Array(16)).slice(at, at + 3));
-  const [[x, y, z, w], scale] = [numbers(node, "rotation", [0, 0, 0, 1]), numbers(node, "scale", [1, 1, 1])];
-  const turned = (axis: number): number[] => {
-    const once = cross([x, y, z], IDENTITY[axis]);
-    return cross([x, y, z], once).map((twice, i) => scale[axis] * (IDENTITY[axis][i] + 2 * (w * once[i] + twice)));
-  };
-  return [...XYZ.map(turned), numbers(node, "translation", [0, 0, 0])];
-}
-
-function addPrimitive(file: Glb, primitive: Json, [a, b, c, shift]: Placement, mesh: MeshBuilder): void {
+function addPrimitive(file: Glb, primitive: Json, { place, weights, joints }: Pose, mesh: MeshBuilder): void {
   const { mode = TRIANGLES, indices, attributes } = primitive;
   if (!isRecord(attributes) || attributes.POSITION === undefined || ![TRIANGLES, STRIP, FAN].includes(mode as number))
     return;
-  const [points, first] = [file.read(attributes.POSITION, 3), mesh.vertices];
-  for (let at = 0; at < points.length; at += 3) {
+  // An extension may come with plain positions, for readers that lack it.
+  if (file.item("accessors", attributes.POSITION).bufferView === undefined) refuseExtensions(primitive);
+  const [points, first] = [morphed(file, primitive, weights), mesh.vertices];
+  const count = points.length / 3;
+  const skin = joints && attributes.JOINTS_0 !== undefined ? skinned(file, attributes, joints, count) : undefined;
+  const mirrored = new Uint8Array(count).fill(Number(isMirrored(place)));
+  for (let vertex = 0, at = 0; vertex < count; vertex++, at += 3) {
+    const [a, b, c, shift] = skin?.(vertex) ?? place;
+    if (skin) mirrored[vertex] = Number(isMirrored([a, b, c]));
     for (let i = 0; i < 3; i++)
       mesh.positions.push(shift[i] + a[i] * points[at] + b[i] * points[at + 1] + c[i] * points[at + 2]);
   }
-  const corners = indices === undefined ? new Float64Array(points.length / 3).map((_, i) => i) : file.read(indices, 1);
-  if (corners.some((corner) => corner < 0 || 3 * corner >= points.length))
+  const corners = indices === undefined ? new Float64Array(count).map((_, i) => i) : file.read(indices, "SCALAR");
+  if (corners.some((corner) => corner < 0 || corner >= count))
     throw damaged("GLB", "a triangle uses a vertex that is not there");
-  const isMirrored = cross(a, b).reduce((sum, x, i) => sum + x * c[i], 0) < 0;
+  // The triangles of a primitive turn together, so that they still agree with one another.
+  const isTurned = 2 * mirrored.reduce((sum, own) => sum + own, 0) > count;
   for (let last = 2; last < corners.length; last += mode === TRIANGLES ? 3 : 1) {
     const face = [corners[mode === FAN ? 0 : last - 2], corners[last - 1], corners[last]].map(
       (corner) => first + corner,
     );
-    mesh.addFace(isMirrored === (mode === STRIP && last % 2 === 1) ? face : face.reverse());
+    mesh.addFace(isTurned === (mode === STRIP && last % 2 === 1) ? face : face.reverse());
   }
 }
 
 export function readGlb(bytes: Uint8Array): StoredMesh {
-  const [file, mesh, seen] = [new Glb(bytes), new MeshBuilder("GLB"), new Set<unknown>()];
-  const nodes = listOf(file.json.nodes);
-  const children = new Set(nodes.flatMap((node) => listOf(Object(node).children)));
-  const hasScene = listOf(file.json.scenes).length > 0;
-  const roots = hasScene
-    ? file.item("scenes", file.json.scene ?? 0).nodes
-    : [...nodes.keys()].filter((i) => !children.has(i));
-  const waiting = listOf(roots).map((root): [unknown, Placement] => [root, IDENTITY]);
+  const [file, mesh] = [new Glb(bytes), new MeshBuilder("GLB")];
+  const places = listOf(file.json.skins).length > 0 ? allNodes(file) : new Map<unknown, Placement>();
   let size = 0;
-  for (const [index, parent] of waiting) {
+  for (const [index, place] of shownNodes(file)) {
     const node = file.item("nodes", index);
-    if (seen.has(index)) throw damaged("GLB", `node ${index} has two parents`);
-    if (Object(node.extensions).EXT_mesh_gpu_instancing) {
-      throw unsupported("The GLB file uses EXT_mesh_gpu_instancing, which is not read. Export it without that.");
-    }
-    seen.add(index);
-    const place = placementOf(node).map((column, j) =>
-      XYZ.map((i) => column.reduce((sum, x, k) => sum + x * parent[k][i], j === 3 ? parent[3][i] : 0)),
-    );
-    for (const child of listOf(node.children)) waiting.push([child, place]);
-    for (const primitive of node.mesh === undefined ? [] : listOf(file.item("meshes", node.mesh).primitives)) {
+    refuseExtensions(node);
+    if (node.mesh === undefined) continue;
+    const { primitives, weights } = file.item("meshes", node.mesh);
+    const joints = node.skin === undefined ? undefined : jointsOf(file, node.skin, places);
+    for (const primitive of listOf(primitives)) {
       const { indices } = Object(primitive);
       size += indices === undefined ? 0 : Number(file.item("accessors", indices).count);
       if (size + mesh.positions.length > MAX_VALUES)
         throw new IsofrontError("TOO_LARGE", "The GLB file's scene has too many triangles.");
-      addPrimitive(file, Object(primitive), place, mesh);
+      addPrimitive(file, Object(primitive), { place, joints, weights: listOf(node.weights ?? weights) }, mesh);
     }
   }
   return mesh.finish(mesh.positions.all.every((x) => Math.fround(x) === x));

@@ -1,10 +1,10 @@
 // Stanford's PLY, as text or in either byte order. Only its vertices and its faces are kept.
 import { show } from "../../check.js";
-import { allocateBytes, damaged, join, viewOf } from "../bytes.js";
+import { allocateBytes, damaged, join, unsupported, viewOf } from "../bytes.js";
 import { MeshBuilder, type StoredMesh } from "./builder.js";
 import { numberAt, wordsOf } from "./text.js";
 
-/** The newer names of the types, which are also DataView's, by their older ones. */
+/** DataView's names of the types, which in lower case are PLY's newer ones, by PLY's older ones. */
 const TYPES = {
   char: "Int8",
   uchar: "Uint8",
@@ -12,6 +12,8 @@ const TYPES = {
   ushort: "Uint16",
   int: "Int32",
   uint: "Uint32",
+  int64: "BigInt64",
+  uint64: "BigUint64",
   float: "Float32",
   double: "Float64",
 } as const;
@@ -45,7 +47,8 @@ function headerEnd(bytes: Uint8Array): number {
 
 function readHeader(header: Uint8Array): { format?: string; elements: Element[]; lines: number } {
   const found: ReturnType<typeof readHeader> = { elements: [], lines: 0 };
-  for (const [[key, ...words], line] of wordsOf(header)) {
+  for (const [written, line] of wordsOf(header)) {
+    const [key, ...words] = written.map((word) => word.toLowerCase());
     found.lines = line;
     if (key === "format") [found.format] = words;
     else if (key === "element") {
@@ -65,19 +68,47 @@ interface Values {
   /** Goes to the next vertex or face. */
   begin(): void;
   next(type: Type, isKept: boolean): number;
+  end(): void;
 }
 
-/** Each item has a line. Some programs leave out values at its end that their header lists. */
-function textValues(data: Uint8Array, firstLine: number): Values {
-  const lines = wordsOf(data, firstLine);
+const startsNumber = (byte: number): boolean => (byte >= 48 && byte <= 57) || byte === 43 || byte === 45 || byte === 46;
+
+function linesOfNumbers(data: Uint8Array): number {
+  let [count, isFirst] = [0, true];
+  for (let at = 0; at < data.length; at++) {
+    if (isFirst && startsNumber(data[at])) count++;
+    isFirst = data[at] === 10 || data[at] === 13 || (isFirst && data[at] <= 32);
+  }
+  return count;
+}
+
+/**
+ * If there is a line for each item, it may have more or fewer values at its end than the header lists, as some programs
+ * write. Otherwise the ends of lines mean nothing, and the values must be just those of the header.
+ */
+function textValues(data: Uint8Array, firstLine: number, items: number): Values {
+  const [lines, isByLine] = [wordsOf(data, firstLine), linesOfNumbers(data) === items];
   let [words, line, at]: [string[], number, number] = [[], 0, 0];
+  const nextLine = (): boolean => {
+    const next = lines.next();
+    if (!next.done) [[words, line], at] = [next.value, 0];
+    return !next.done;
+  };
+  const needLine = (): void => {
+    if (!nextLine()) throw damaged("PLY", "it ends too soon");
+  };
   return {
-    begin() {
-      const next = lines.next();
-      if (next.done) throw damaged("PLY", "it ends too soon");
-      [[words, line], at] = [next.value, 0];
+    begin: isByLine ? needLine : () => {},
+    next(_, isKept) {
+      if (!isByLine && at === words.length) needLine();
+      return isKept
+        ? numberAt("PLY", words[at++], line)
+        : Math.min(Number(words[at++]), isByLine ? words.length : Infinity);
     },
-    next: (_, isKept) => (isKept ? numberAt("PLY", words[at++], line) : Math.min(Number(words[at++]), words.length)),
+    end() {
+      if (!isByLine && (at < words.length || nextLine()) && startsNumber(words[at].charCodeAt(0)))
+        throw damaged("PLY", `from line ${line} it has more values than its header lists`);
+    },
   };
 }
 
@@ -85,10 +116,11 @@ function binaryValues(data: Uint8Array, isLittle: boolean): Values {
   let [view, at] = [viewOf(data), 0];
   return {
     begin() {},
+    end() {},
     next({ getter, size }) {
       at += size;
       if (at > data.length) throw damaged("PLY", "it ends too soon");
-      return view[getter](at - size, isLittle);
+      return Number(view[getter](at - size, isLittle));
     },
   };
 }
@@ -102,20 +134,27 @@ function addStrips(mesh: MeshBuilder, items: number[]): void {
 }
 
 export function readPly(bytes: Uint8Array): StoredMesh {
-  const end = headerEnd(bytes);
-  const [{ format = "", elements, lines }, data] = [readHeader(bytes.subarray(0, end)), bytes.subarray(end)];
+  const start = headerEnd(bytes);
+  const [{ format = "", elements, lines }, data] = [readHeader(bytes.subarray(0, start)), bytes.subarray(start)];
   if (!/^(ascii|binary_(little|big)_endian)$/.test(format)) throw damaged("PLY", `its format is ${show(format)}`);
-  const { begin, next } =
-    format === "ascii" ? textValues(data, lines + 1) : binaryValues(data, format.includes("little"));
+  const filled = elements.filter(({ properties }) => properties.length > 0);
+  const total = filled.reduce((sum, { count }) => sum + count, 0);
+  const { begin, next, end } =
+    format === "ascii" ? textValues(data, lines + 1, total) : binaryValues(data, format.includes("little"));
   const [mesh, point] = [new MeshBuilder("PLY"), [0, 0, 0]];
   let isSingle = format !== "ascii";
-  for (const { name, count, properties } of elements.filter(({ properties }) => properties.length > 0)) {
+  for (const { name, count, properties } of filled) {
     if (count * properties.length > data.length) throw damaged("PLY", `it is too short for ${count} of ${show(name)}`);
     const axes = properties.map((own) => (name === "vertex" && !own.length ? ["x", "y", "z"].indexOf(own.name) : -1));
     if (name === "vertex" && ![0, 1, 2].every((axis) => axes.includes(axis)))
       throw damaged("PLY", "its vertices lack x, y or z");
     isSingle &&= properties.every(({ type }, i) => axes[i] < 0 || type.getter === "getFloat32");
-    const corners = /^(face|tristrips)$/.test(name) ? properties.findIndex((own) => /^vertex_ind/.test(own.name)) : -1;
+    const hasFaces = /^(face|tristrips)$/.test(name);
+    const corners = hasFaces ? properties.findIndex((own) => own.length && /^vertex_ind/.test(own.name)) : -1;
+    if (hasFaces && count > 0 && corners < 0)
+      throw unsupported(
+        'The PLY file\'s faces have no list called "vertex_indices". Give their list of vertices that name.',
+      );
     for (let item = 0; item < count; item++) {
       begin();
       for (let i = 0; i < properties.length; i++) {
@@ -130,6 +169,7 @@ export function readPly(bytes: Uint8Array): StoredMesh {
       if (name === "vertex") for (const x of point) mesh.positions.push(x);
     }
   }
+  end();
   return mesh.finish(isSingle);
 }
 

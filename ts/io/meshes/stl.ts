@@ -28,6 +28,9 @@ export function readTextStl(bytes: Uint8Array): StoredMesh {
   const mesh = new MeshBuilder("STL");
   let [face, isEnded]: [number[], boolean] = [[], false];
   for (const [words, line] of wordsOf(bytes)) {
+    // Some programs write "end solid" and "end loop".
+    for (let at = 0; at + 1 < words.length; at++)
+      if (words[at].length === 3 && words[at].toLowerCase() === "end") words.splice(at, 2, `end${words[at + 1]}`);
     // A name can be any word, and a whole facet can stand on one line.
     const named = /^(end)?solid$/i.test(words[0]) ? words.findIndex((word) => /^facet$/i.test(word)) : 0;
     isEnded = words.some((word) => /^endsolid/i.test(word)) || (isEnded && !/^(solid|facet)$/i.test(words[0]));
@@ -36,7 +39,7 @@ export function readTextStl(bytes: Uint8Array): StoredMesh {
       if (word === "vertex") {
         face.push(mesh.vertices);
         for (let i = 0; i < 3; i++) mesh.positions.push(numberAt("STL", words[++at], line));
-      } else if (word === "endloop") {
+      } else if (word === "endloop" || (face.length > 0 && (word === "endfacet" || word === "facet"))) {
         if (face.length < 3) throw damaged("STL", `the facet that ends on line ${line} has ${face.length} vertices`);
         mesh.addFace(face);
         face = [];
