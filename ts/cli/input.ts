@@ -1,9 +1,10 @@
 // A command's input: a file or a Zarr folder, read as the flags say.
-import { statSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { checkField } from "../grid/field.js";
 import { type Field, type Grid, IsofrontError } from "../index.js";
 import { detachedFile } from "../io/detached.js";
+import { dicomRefusal, isDicom } from "../io/dicom.js";
 import { type ReadFieldOptions, readField } from "../io/index.js";
 import type { Samples } from "../io/samples.js";
 import type { ZarrContents } from "../zarr/contents.js";
@@ -82,10 +83,22 @@ export function openFile(
   return { field, read };
 }
 
+/** Whether one of the first files in a folder is DICOM. */
+function holdsDicom(folder: string): boolean {
+  try {
+    const files = readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isFile());
+    return files.slice(0, 16).some(({ name }) => isDicom(readStart(resolve(folder, name), 256)));
+  } catch {
+    // The reader of Zarr says what is wrong with a folder that cannot be read.
+    return false;
+  }
+}
+
 export async function openZarr(
   path: string,
   { volume, resolution, channel, spacing }: FileFlags,
 ): Promise<ZarrContents> {
+  if (holdsDicom(path)) throw dicomRefusal(`The folder ${path} holds`);
   if (channel) misuse("--channel is for a picture. Choose a channel of a Zarr array with --volume N.");
   const contents = await (await import("../zarr/engine.js")).openContents(path, { volume, resolution, spacing });
   // A list may have an item for each axis of the array, of which the field has the last.

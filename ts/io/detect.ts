@@ -4,6 +4,7 @@ import { IsofrontError } from "../error.js";
 import type { Field } from "../grid/types.js";
 import { asUtf8, startsWith, unsupported } from "./bytes.js";
 import { detachedFile, isNrrd } from "./detached.js";
+import { dicomRefusal, isDicom, mayBeDicom } from "./dicom.js";
 import { JPEG_MAGIC, readJpeg } from "./jpeg.js";
 import { isMetaImage, readMetaImage } from "./metaimage.js";
 import { isMgh, readMgh } from "./mgh.js";
@@ -27,7 +28,6 @@ const START = 1024;
 
 /** What people may bring, with where its magic is. */
 const OTHER_FORMATS = [
-  ["DICOM", 128, "DICM"],
   ["a GIF picture", 0, "GIF8"],
   ["a WebP picture", 8, "WEBP"],
   ["HDF5", 1, "HDF\r\n"],
@@ -55,6 +55,7 @@ export function readAnyFormat(given: Uint8Array, { volume, channel, data }: Choi
   const isWrapped = startsWith(stored, GZIP_MAGIC);
   const source = isWrapped ? Source.gzip(stored) : Source.stored(stored);
   const [start, whole] = [source.peek(START), (): Uint8Array => (isWrapped ? unwrap(source) : stored)];
+  if (isDicom(start)) throw dicomRefusal();
   const hasTextHeader = isNrrd(start) || isMetaImage(start);
   if (stored !== given && !(hasTextHeader && detachedFile(stored))) {
     throw unsupported("The file is text in UTF-16. A header that has its data after it must be saved as UTF-8.");
@@ -78,6 +79,7 @@ export function readAnyFormat(given: Uint8Array, { volume, channel, data }: Choi
   if (nifti) return readNifti(source, nifti, volume);
   if (isMgh(start)) return readMgh(source, volume);
 
+  if (mayBeDicom(start)) throw dicomRefusal();
   const [other] = OTHER_FORMATS.find(([, at, magic]) => startsWith(start.subarray(at), magic)) ?? [];
   const what = start.length === 0 ? "empty" : (other ?? "in no format that isofront reads");
   throw unsupported(`The file is ${what}. Give .npy, .npz, NIfTI, NRRD, MetaImage, MRC, MGH, TIFF, PNG or JPEG.`);

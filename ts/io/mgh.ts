@@ -3,6 +3,7 @@ import type { Field } from "../grid/types.js";
 import { startsWith, unsupported, viewOf } from "./bytes.js";
 import type { Samples, SampleType } from "./samples.js";
 import type { Source } from "./source.js";
+import { warningsOf } from "./units.js";
 import { Volume } from "./volume.js";
 import { checkSteps, norm, scale, toAffine, XYZ } from "./world.js";
 
@@ -16,6 +17,7 @@ const CORONAL = [
   [0, 0, -1],
   [0, 1, 0],
 ];
+const NO_GEOMETRY = "the file marks its geometry as not valid, so it is taken as coronal slices with voxels of 1 mm.";
 
 /** The header starts with the version, which is 1, and is big-endian. */
 export const isMgh = (start: Uint8Array): boolean => startsWith(start, "\0\0\0\x01\0");
@@ -44,6 +46,12 @@ export function readMgh(source: Source, index?: number): Field<Samples> {
     data: volume.read(source, type, false),
     shape: volume.shape,
     spacing: steps.map((step) => Number(norm(step).toPrecision(7))).reverse(),
-    meta: { format: "mgh", affine: toAffine({ steps, origin }), space: "RAS", unit: "mm" },
+    meta: {
+      format: "mgh",
+      affine: toAffine({ steps, origin }),
+      space: "RAS",
+      unit: "mm",
+      ...warningsOf(!hasGeometry && NO_GEOMETRY),
+    },
   };
 }

@@ -3,9 +3,9 @@ import type { Field } from "../grid/types.js";
 import { damaged, startsWith, unsupported, viewOf } from "./bytes.js";
 import type { Samples, SampleType } from "./samples.js";
 import type { Source } from "./source.js";
-import { drawnInMillimetres } from "./units.js";
+import { drawnInMillimetres, warningsOf } from "./units.js";
 import { Volume } from "./volume.js";
-import { checkSteps, scale, toAffine, type Vector, XYZ } from "./world.js";
+import { checkSteps, norm, scale, toAffine, type Vector, XYZ } from "./world.js";
 
 const HEADER_SIZE = 1024;
 /** Where each field of the header starts. */
@@ -20,14 +20,15 @@ const AT = {
   range: 76,
   spaceGroup: 88,
   extension: 92,
+  skew: 96,
   imod: 152,
   origin: 196,
   magic: 208,
 };
 const MODES: Record<number, SampleType | undefined> = { 0: "i1", 1: "i2", 2: "f4", 6: "u2", 12: "f2" };
 const IMOD_STAMP = 1146047817;
-/** A space group above this marks a stack of volumes. */
-const VOLUME_STACKS = 400;
+/** These space groups mark a stack of volumes. Higher ones are crystals in other settings. */
+const isStack = (spaceGroup: number): boolean => spaceGroup >= 401 && spaceGroup <= 630;
 
 export const isMrc = (start: Uint8Array): boolean => startsWith(start.subarray(AT.magic), "MAP");
 
@@ -57,7 +58,7 @@ export function readMrc(source: Source, index?: number): Field<Samples> {
   if (!type) throw unsupported(`The MRC file has the mode ${mode}. Save it as real integers or floats.`);
 
   const [[columns, rows, sections], intervals] = [integers(AT.lengths), integers(AT.intervals)];
-  const depth = spaceGroup > VOLUME_STACKS ? intervals[2] : sections;
+  const depth = isStack(spaceGroup) ? intervals[2] : sections;
   const lengths = [columns, rows, depth, sections / depth];
   const volume = new Volume("MRC", { lengths, fortran: true, kept: depth === 1 ? [1, 0] : [2, 1, 0] }, index);
 
@@ -73,10 +74,22 @@ export function readMrc(source: Source, index?: number): Field<Samples> {
   const steps = order.map((axis) => scale(directions[axis], widths[axis]));
   // Microscopists give an origin, and crystallographers the index of the first voxel.
   const [given, starts] = [floats(AT.origin), integers(AT.starts)];
-  const origin = given.some(Boolean)
-    ? given
-    : XYZ.map((i) => steps.reduce((sum, step, axis) => sum + step[i] * starts[axis], 0));
+  const byIndex = XYZ.map((i) => steps.reduce((sum, step, axis) => sum + step[i] * starts[axis], 0));
+  const origin = given.some(Boolean) ? given : byIndex;
   checkSteps("MRC", { steps, origin }, lengths.slice(0, 3));
+
+  const unsized = order.filter((axis, i) => lengths[i] > 1 && !isSized(sizes[axis])).map((axis) => "xyz"[axis]);
+  const warnings = warningsOf(
+    sizes.some(isSized) &&
+      unsized.length > 0 &&
+      `the file gives no voxel size along ${unsized.join(" and ")}, so it is taken as ${widths[sizes.findIndex((size) => !isSized(size))]}. Check the spacing.`,
+    starts.some(Boolean) &&
+      norm(origin.map((x, i) => x - byIndex[i])) > Math.min(...widths) / 4 &&
+      "the file's origin and its starting indices disagree. The origin is used, but a viewer may use the indices.",
+    integers(AT.skew)[0] === 1 &&
+      floats(AT.skew + 4).some(Boolean) &&
+      "the file has a skew transformation, which is not applied. The map keeps the place that it has in its cell.",
+  );
 
   if (extension < 0) throw damaged("MRC", `it claims an extended header of ${extension} bytes`);
   source.skip(extension, "extended header");
@@ -87,6 +100,6 @@ export function readMrc(source: Source, index?: number): Field<Samples> {
       .slice(0, volume.shape.length)
       .map((axis) => widths[axis])
       .reverse(),
-    meta: { format: "mrc", affine: toAffine({ steps, origin }), unit, ...drawnInMillimetres(unit) },
+    meta: { format: "mrc", affine: toAffine({ steps, origin }), unit, ...drawnInMillimetres(unit), ...warnings },
   };
 }

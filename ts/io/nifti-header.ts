@@ -25,6 +25,7 @@ type Place = [offset: number, type: keyof typeof WIDTHS];
 const FIELDS = {
   size: [1, [0, "Int32"], [0, "Int32"]],
   magic: [4, [344, "Uint8"], [4, "Uint8"]],
+  intent: [1, [68, "Int16"], [504, "Int32"]],
   /** The code, and the bits of a value. */
   datatype: [2, [70, "Int16"], [12, "Int16"]],
   dim: [8, [40, "Int16"], [16, "BigInt64"]],

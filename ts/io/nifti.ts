@@ -55,12 +55,21 @@ function orient(header: Header, widths: number[], factor: number): [Placement, R
   const [qform, rows] = [{ steps, origin: quaternion.slice(3) }, header.get("sform")];
   const plain = { steps: XYZ.map((axis) => scale(unitVector(axis), widths[axis])), origin: [0, 0, 0] };
   const hasQform = qformCode > 0 && quaternion.every(Number.isFinite);
+  const [axes, ...lengths] = header.get("dim");
   const codes = [hasQform ? qformCode : 0, Math.max(0, sformCode)];
   const meta = { space: codes.some(Boolean) ? "RAS" : undefined, codes };
-  if (sformCode <= 0) return [hasQform ? qform : plain, meta];
+  if (sformCode <= 0) {
+    const given = header.get("pixdim").slice(1, 1 + Math.min(axes, 3));
+    const assumed = warningsOf(
+      given.some((size, axis) => lengths[axis] > 1 && size !== widths[axis]) &&
+        `the file has the voxel sizes ${given.map((size) => Number(size.toPrecision(7))).join(", ")}. ` +
+          "Their signs are dropped, and one that is zero or not finite is taken as 1. Check the spacing.",
+      qformCode > 0 && !hasQform && "the file's qform is not finite, so its orientation and origin are not known.",
+    );
+    return [hasQform ? qform : plain, { ...meta, ...assumed }];
+  }
   const sform = fromAffine(XYZ.map((row) => rows.slice(4 * row, 4 * row + 4)));
   // An image of one slice may leave the step to the next at zero.
-  const [axes, ...lengths] = header.get("dim");
   sform.steps = sform.steps.map((step, axis) =>
     !(norm(step) > 0) && (axis >= axes || lengths[axis] === 1) ? plain.steps[axis] : step,
   );
@@ -86,6 +95,12 @@ export function readNifti(source: Source, [size, littleEndian]: [number, boolean
   const header = new Header(source.read(size, "header"), littleEndian);
   if (!startsWith(Uint8Array.from(header.get("magic")), "n+")) {
     throw unsupported("This is not a single-file NIfTI image. Convert a .hdr and .img pair to .nii.");
+  }
+  const [intent] = header.get("intent");
+  if (intent >= 3000 && intent < 3100) {
+    throw unsupported(
+      "The file is CIFTI, whose values lie on no grid. Take a volume from it with wb_command -cifti-separate.",
+    );
   }
   const [[code], [axes, ...dims]] = [header.get("datatype"), header.get("dim")];
   const type = Object.keys(CODES).find((name) => CODES[name] === code) ?? "";

@@ -4,9 +4,9 @@ import { show } from "../check.js";
 import type { Field } from "../grid/types.js";
 import { decodeText } from "../text.js";
 import { damaged, join, unsupported, viewOf } from "./bytes.js";
-import { isSampleType, type Samples, typeOf } from "./samples.js";
+import { isSampleType, type Samples, type SampleType, typeOf } from "./samples.js";
 import type { Source } from "./source.js";
-import { Volume } from "./volume.js";
+import { type Layout, Volume } from "./volume.js";
 
 export const NPY_MAGIC = "\x93NUMPY";
 
@@ -23,7 +23,7 @@ function spatialAxes(lengths: number[]): number[] {
   return kept;
 }
 
-export function readNpy(source: Source, index?: number): Field<Samples> {
+export function readNpyHeader(source: Source): Layout & { type: SampleType; littleEndian: boolean } {
   source.format = ".npy";
   const [version] = source.read(8, "header").subarray(6);
   if (version < 1 || version > 3) throw unsupported(`The .npy file has version ${version}, and isofront reads 1 to 3.`);
@@ -42,8 +42,19 @@ export function readNpy(source: Source, index?: number): Field<Samples> {
     throw unsupported(`The .npy file holds ${show(dtype)}. Save it as booleans, integers or floats of up to 64 bits.`);
   }
   const lengths = (shape[1].match(/\d+/g) ?? []).map(Number);
-  const volume = new Volume(".npy", { lengths, fortran: order[1] === "True", kept: spatialAxes(lengths) }, index);
-  return { data: volume.read(source, type, !dtype.startsWith(">")), shape: volume.shape, meta: { format: "npy" } };
+  return {
+    lengths,
+    fortran: order[1] === "True",
+    kept: spatialAxes(lengths),
+    type,
+    littleEndian: !dtype.startsWith(">"),
+  };
+}
+
+export function readNpy(source: Source, index?: number): Field<Samples> {
+  const header = readNpyHeader(source);
+  const volume = new Volume(".npy", header, index);
+  return { data: volume.read(source, header.type, header.littleEndian), shape: volume.shape, meta: { format: "npy" } };
 }
 
 export function writeNpy({ data, shape }: Field<Samples>): Uint8Array {

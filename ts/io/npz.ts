@@ -4,7 +4,7 @@ import { IsofrontError } from "../error.js";
 import type { Field } from "../grid/types.js";
 import { decodeText } from "../text.js";
 import { damaged, startsWith, unsupported, viewOf } from "./bytes.js";
-import { NPY_MAGIC, readNpy } from "./npy.js";
+import { NPY_MAGIC, readNpy, readNpyHeader } from "./npy.js";
 import type { Samples } from "./samples.js";
 import { Source } from "./source.js";
 
@@ -16,6 +16,8 @@ const [STORED, DEFLATED] = [0, 8];
 const IN_EXTRA_FIELD = 0xffffffff;
 /** The record that ends an archive has 22 bytes, and a comment of up to 65535. */
 const [END_SIZE, MAX_COMMENT] = [22, 65535];
+/** The most arrays that a message lists. */
+const MAX_NAMES = 12;
 
 interface Member {
   name: string;
@@ -60,22 +62,48 @@ function* members(file: Uint8Array): Generator<Member> {
   }
 }
 
-/** `index` picks one of several arrays, or else a volume of the only one. */
+function open({ name, isReadable, isDeflated, crc, stored }: Member): Source {
+  if (!isReadable) throw unsupported("The .npz file is encrypted, or not compressed by deflate. Unzip it first.");
+  const source = Source.zipped(stored, isDeflated, crc);
+  source.format = ".npz";
+  if (!startsWith(source.peek(NPY_MAGIC.length), NPY_MAGIC)) throw damaged(".npz", `${show(name)} is no array`);
+  return source;
+}
+
+/** An array that cannot be read counts as one volume, and says why only if it is chosen. */
+function volumesIn(member: Member): number {
+  try {
+    const { lengths, kept } = readNpyHeader(open(member));
+    return lengths.reduce((count, length, axis) => (kept.includes(axis) ? count : count * length), 1) || 1;
+  } catch (error) {
+    if (error instanceof IsofrontError) return 1;
+    throw error;
+  }
+}
+
+/** Each array has the number of its place. The volumes of those that have several get the numbers after the last. */
+function choose(arrays: Member[], index?: number): [Member, number?] {
+  if (arrays.length === 1) return [arrays[0], index];
+  if (index !== undefined && index < arrays.length && volumesIn(arrays[index]) === 1) return [arrays[index]];
+  let [first, choices]: [number, string[]] = [arrays.length, []];
+  for (const [i, member] of arrays.entries()) {
+    const [count, name] = [volumesIn(member), show(member.name.slice(0, -4))];
+    if (i < MAX_NAMES || i === index)
+      choices.push(count > 1 ? `${first} to ${first + count - 1} are the volumes of ${name}` : `${i} is ${name}`);
+    if (count === 1) continue;
+    if (index !== undefined && index >= first && index < first + count) return [member, index - first];
+    first += count;
+  }
+  throw new IsofrontError(
+    (index ?? 0) < arrays.length ? "UNSUPPORTED" : "INVALID_OPTION",
+    `The .npz file holds ${arrays.length} arrays: ${choices.join(", ")}. ` +
+      "Choose one of those numbers with --volume N or the option volume.",
+  );
+}
+
 export function readNpz(file: Uint8Array, index?: number): Field<Samples> {
   const arrays = [...members(file)].filter(({ name }) => name.endsWith(".npy"));
   if (arrays.length === 0) throw unsupported("The file is a zip archive with no .npy file in it. Unzip it first.");
-  const member = arrays[arrays.length > 1 ? (index ?? -1) : 0];
-  if (!member) {
-    const names = arrays.slice(0, 12).map(({ name }, i) => `${i} is ${show(name.slice(0, -4))}`);
-    throw new IsofrontError(
-      index === undefined ? "UNSUPPORTED" : "INVALID_OPTION",
-      `The .npz file holds ${arrays.length} arrays: ${names.join(", ")}. Choose one with --volume N or the option volume.`,
-    );
-  }
-  if (!member.isReadable)
-    throw unsupported("The .npz file is encrypted, or not compressed by deflate. Unzip it first.");
-  const source = Source.zipped(member.stored, member.isDeflated, member.crc);
-  source.format = ".npz";
-  if (!startsWith(source.peek(NPY_MAGIC.length), NPY_MAGIC)) throw damaged(".npz", `${show(member.name)} is no array`);
-  return { ...readNpy(source, arrays.length > 1 ? undefined : index), meta: { format: "npz" } };
+  const [member, volume] = choose(arrays, index);
+  return { ...readNpy(open(member), volume), meta: { format: "npz" } };
 }

@@ -2,17 +2,20 @@
 import { show } from "../check.js";
 import { damaged, unsupported, viewOf } from "./bytes.js";
 import { type Header, parseNumber, TYPES } from "./nrrd-header.js";
-import { ARRAYS, isSampleType, type Samples, type SampleType } from "./samples.js";
+import { ARRAYS, isSampleType, type Samples, type SampleType, surplusWarning } from "./samples.js";
 import { Source } from "./source.js";
 import type { Volume } from "./volume.js";
 
-function fromText(bytes: Uint8Array, type: SampleType, count: number): Samples {
+type Data = [values: Samples, warning?: string];
+
+function fromText(bytes: Uint8Array, type: SampleType, count: number): Data {
   const short = (): Error => damaged("NRRD", `it ends before the last of its ${count} values`);
   if (2 * count - 1 > bytes.length) throw short();
   const samples = new ARRAYS[type](count) as { [index: number]: number | bigint };
   const [isBig, isFloat] = [/[iu]8/.test(type), type.startsWith("f")];
   const isGap = (byte: number): boolean => byte <= 32 || byte === 44;
-  for (let [index, at] = [0, 0]; index < count; index++) {
+  let at = 0;
+  for (let index = 0; index < count; index++) {
     while (isGap(bytes[at])) at++;
     let word = "";
     while (at < bytes.length && !isGap(bytes[at]) && word.length < 400) word += String.fromCharCode(bytes[at++]);
@@ -23,7 +26,15 @@ function fromText(bytes: Uint8Array, type: SampleType, count: number): Samples {
       throw damaged("NRRD", `its value ${index} is ${show(word)}, which is no ${TYPES[type]?.[0]}`);
     }
   }
-  return samples as Samples;
+  // The format lets anything follow the values. But a comma parts them, so decimal commas show only in their number.
+  const hasMore = /^[\s,]*[+-]?\.?\d/.test(String.fromCharCode(...bytes.subarray(at, at + 64)));
+  if (hasMore && bytes.subarray(0, at + 1).includes(44)) {
+    throw damaged("NRRD", `it has more than its ${count} values. If it has decimal commas, write points instead`);
+  }
+  return [
+    samples as Samples,
+    hasMore ? `the file has more than its ${count} values. The first are read. Check its sizes.` : undefined,
+  ];
 }
 
 function fromHex(text: Uint8Array): Uint8Array {
@@ -34,7 +45,7 @@ function fromHex(text: Uint8Array): Uint8Array {
   return new Uint8Array(digits.length >>> 1).map((_, i) => 16 * digits[2 * i] + digits[2 * i + 1]);
 }
 
-export function readData(stored: Uint8Array, header: Header, volume: Volume): Samples {
+export function readData(stored: Uint8Array, header: Header, volume: Volume): Data {
   const [name, encoding] = ["type", "encoding"].map((field) => header.word(field) ?? header.missing(field));
   const type = Object.entries(TYPES).find(([, names]) => names.includes(name))?.[0] ?? "";
   if (!isSampleType(type)) throw unsupported(`The NRRD file holds ${show(name)}. Save it as integers or floats.`);
@@ -47,8 +58,10 @@ export function readData(stored: Uint8Array, header: Header, volume: Volume): Sa
   const skip = header.integer("byte skip", -1) ?? 0;
   const isGzip = encoding === "gzip" || encoding === "gz";
   if (skip < 0 && !isGzip && encoding !== "raw") throw header.bad("byte skip");
-  if (["ascii", "text", "txt"].includes(encoding))
-    return volume.take(fromText(bytes.subarray(skip), type, volume.total));
+  if (["ascii", "text", "txt"].includes(encoding)) {
+    const [values, warning] = fromText(bytes.subarray(skip), type, volume.total);
+    return [volume.take(values), warning];
+  }
   if (!isGzip && encoding !== "raw" && encoding !== "hex") {
     throw unsupported(`The NRRD file has the encoding ${show(encoding)}. Save it as raw, gzip or text.`);
   }
@@ -63,5 +76,6 @@ export function readData(stored: Uint8Array, header: Header, volume: Volume): Sa
   // A skip of -1 means that the values end the file. A gzip stream ends with its size.
   const size = isGzip && bytes.length >= 4 ? viewOf(bytes).getUint32(bytes.length - 4, true) : bytes.length;
   if (encoding !== "hex") source.skip(skip < 0 ? Math.max(0, size - width * volume.total) : skip, "preamble");
-  return volume.read(source, type, endian !== "big");
+  const warning = encoding === "raw" && skip >= 0 ? surplusWarning(size - skip, volume.total, type) : undefined;
+  return [volume.read(source, type, endian !== "big"), warning];
 }

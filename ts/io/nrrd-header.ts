@@ -100,7 +100,10 @@ export class Header {
   }
 
   bad(name: string): Error {
-    return damaged("NRRD", `its header has ${show(this.text(name))} for ${show(name)}`);
+    const hint = /^[^(]*\d,\d/.test(this.text(name) ?? "")
+      ? ". Write decimals with a point, and spaces between numbers"
+      : "";
+    return damaged("NRRD", `its header has ${show(this.text(name))} for ${show(name)}${hint}`);
   }
 
   private text(name: string): string | undefined {
@@ -135,12 +138,23 @@ export class Header {
       ?.map((text) => unescaped(text.replace(/^"|"$/g, "")));
   }
 
+  /** How many a vector may have. Some writers name a space of three, and give a direction in four to each of four axes. */
+  private coordinates(): number {
+    const named = this.integer("space dimension", 1) ?? (/time$|^...t$/.test(this.word("space") ?? "") ? 4 : 3);
+    return Math.max(named, this.text("space directions")?.match(/\((?!\s*nan)/gi)?.length ?? 0);
+  }
+
   /** A vector that is "none", or all NaN, is undefined. */
   vectors(name: string, count: number): (Vector | undefined)[] | undefined {
     const items = this.word(name)?.match(/\([^()]*\)|[^ ]+/g);
     if (items && (items.length !== count || !items.every((item) => /^none$|^\(.*\)$/.test(item)))) throw this.bad(name);
+    const most = this.coordinates();
     return items?.map((item) => {
       const words = item === "none" ? [] : item.slice(1, -1).split(",", MAX_AXES);
+      if (words.length > most) {
+        const found = `${show(name)} has ${show(item)}, which is ${words.length} numbers in a space of ${most}`;
+        throw damaged("NRRD", `its ${found}. If those are decimal commas, write points instead`);
+      }
       const vector = words.map((word) => this.number(name, word.trim()));
       return vector.every(Number.isNaN) ? undefined : vector;
     });

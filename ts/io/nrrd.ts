@@ -1,5 +1,6 @@
 // NRRD, the format of 3D Slicer and Teem: what its axes are, and where they lie.
 import { gzipSync } from "fflate";
+import { show } from "../check.js";
 import type { Field } from "../grid/types.js";
 import { bytesOf, detachedData, join } from "./bytes.js";
 import { readData } from "./nrrd-data.js";
@@ -20,6 +21,7 @@ import { Volume } from "./volume.js";
 import {
   checkSteps,
   completed,
+  isClose,
   norm,
   type Placement,
   scale,
@@ -75,6 +77,20 @@ function inOneUnit(header: Header, axes: number[], { steps, origin }: Placement)
   return [{ steps: steps.map(ofWorld?.some(Boolean) ? convert : byAxis), origin: convert(origin) }, common];
 }
 
+/** Warnings of the fields that would change the values or their spacing, and are not applied. */
+function unheeded(header: Header, axes: number[], directions?: (Vector | undefined)[]): (string | false)[] {
+  const [min, max] = ["old min", "old max"].map((name) => Number(header.word(name)));
+  const spacings = header.numbers("spacings") ?? [];
+  const disagrees = (axis: number): boolean => {
+    const [direction, spacing] = [directions?.[axis], Math.abs(spacings[axis])];
+    return !!direction && spacing > 0 && !isClose(norm(direction), spacing);
+  };
+  return [
+    min < max && `the values were quantised from the range ${min} to ${max}. They are read as they are stored.`,
+    axes.some(disagrees) && "the file's spacings and space directions disagree. The directions are used.",
+  ];
+}
+
 export function readNrrd(file: Uint8Array, index?: number, data?: Uint8Array): Field<Samples> {
   const header = new Header(file);
   const lengths = header.numbers("sizes") ?? header.missing("sizes");
@@ -101,8 +117,14 @@ export function readNrrd(file: Uint8Array, index?: number, data?: Uint8Array): F
   // Programs that use an anatomical space measure it in millimetres.
   const unit = factor ? original : written.unit || (space && "mm");
   const [affine, keys] = [toAffine({ steps: completed(steps), origin }), Object.fromEntries(header.keys)];
+  const [values, surplus] = readData(
+    detachedData("NRRD", header.dataFile, data) ?? file.subarray(header.end),
+    header,
+    volume,
+  );
+  const isUnknown = name !== undefined && !space && !/^(scanner-xyz|3d-(right|left)-handed)$/.test(name);
   return {
-    data: readData(detachedData("NRRD", header.dataFile, data) ?? file.subarray(header.end), header, volume),
+    data: values,
     shape: volume.shape,
     spacing: steps.map(norm).reverse(),
     meta: {
@@ -112,7 +134,12 @@ export function readNrrd(file: Uint8Array, index?: number, data?: Uint8Array): F
       unit,
       keys,
       ...(!factor && drawnInMillimetres(unit)),
-      ...warningsOf(written.warning),
+      ...warningsOf(
+        written.warning,
+        surplus,
+        isUnknown && `the space ${show(name)} is not one of NRRD's, so it is ignored.`,
+        ...unheeded(header, axes, directions),
+      ),
     },
   };
 }

@@ -50,6 +50,13 @@ function fromHalf(bits: number): number {
   return bits & 0x8000 ? -size : size;
 }
 
+/** A warning if a file has more bytes than its values and a line end take, as when a header was written by hand. */
+export function surplusWarning(stored: number, count: number, type: SampleType): string | undefined {
+  const needed = count * ARRAYS[type].BYTES_PER_ELEMENT;
+  if (stored <= needed + 2) return undefined;
+  return `the header describes ${needed} bytes of data, and there are ${stored}. The first are read. Check its sizes and its type.`;
+}
+
 /** Takes over `bytes`. Every host that runs WebAssembly SIMD is little-endian. */
 export function decodeSamples(bytes: Uint8Array<ArrayBuffer>, type: SampleType, littleEndian: boolean): Samples {
   const size = ARRAYS[type].BYTES_PER_ELEMENT;
