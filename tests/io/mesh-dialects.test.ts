@@ -69,6 +69,7 @@ test.each([
   [OBJ.slice(0, -3), "INVALID_FILE", /ends within the face on line 8/],
   [`${OBJ}call more.obj\n`, "UNSUPPORTED", /another file/],
   [ply(`${RECORDS}3 0 1 2\n`), "INVALID_FILE", /line 18 it has more values/],
+  [ply(RECORDS, "proprety uchar red\n"), "INVALID_FILE", /line 7 has "proprety"/],
   [ply(RECORDS.slice(0, -8)), "INVALID_FILE", /ends too soon/],
   [ply(RECORDS).replace("vertex_indices", "corners"), "UNSUPPORTED", /no list called "vertex_indices"/],
 ])("bad text %# is refused", (file, code, message) => expectRefusal(() => read(file), code, message));

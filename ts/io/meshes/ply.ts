@@ -59,6 +59,9 @@ function readHeader(header: Uint8Array): { format?: string; elements: Element[];
       found.elements
         .at(-1)
         ?.properties.push({ name: String(name), type: typeOf(type), length: length ? typeOf(length) : undefined });
+    } else if (!/^(comment|obj_info)/.test(key) && /^(list|u?(char|short|int)\d*|float\d*|double)$/.test(words[0])) {
+      // Some programs write remarks without "comment", so other lines pass. But a lost property would shift the values.
+      throw damaged("PLY", `line ${line} has ${show(written[0])} for "property"`);
     }
   }
   return found;
