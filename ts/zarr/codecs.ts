@@ -1,12 +1,18 @@
-// Guards against what zarrita would decode to wrong values without a word.
-import { registry } from "zarrita";
-import { checksum } from "../checksum.js";
-
-const CASTAGNOLI = 0x82f63b78;
+// Refuses the layouts and codecs that zarrita would decode to wrong values without a word.
+import { show } from "../check.js";
 
 interface Codec {
   name: string;
-  configuration?: { codecs?: Codec[]; elementsize?: number; dtype?: string; astype?: string; endian?: string };
+  configuration?: {
+    codecs?: Codec[];
+    elementsize?: number;
+    dtype?: string;
+    astype?: string;
+    endian?: string;
+    chunk_shape?: number[];
+    index_codecs?: Codec[];
+    index_location?: string;
+  };
 }
 
 /** A codec of version 2. */
@@ -14,6 +20,11 @@ type Filter = { id: string } & Codec["configuration"];
 
 /** That of either version, as far as we look at it. */
 export interface Metadata {
+  zarr_format?: unknown;
+  order?: unknown;
+  chunk_grid?: Codec;
+  chunk_key_encoding?: { name: string; configuration?: { separator?: string } };
+  dimension_separator?: string;
   dtype?: string;
   data_type?: string;
   fill_value?: unknown;
@@ -23,21 +34,20 @@ export interface Metadata {
   storage_transformers?: unknown[];
 }
 
-// zarrita's own codec drops the sum unchecked. The registry is this bundle's own.
-const crc32c = {
-  kind: "bytes_to_bytes",
-  computeEncodedSize: (size: number): number => size + 4,
-  decode(bytes: Uint8Array): Uint8Array {
-    const [body, view] = [bytes.subarray(0, -4), new DataView(bytes.buffer, bytes.byteOffset, bytes.length)];
-    if (checksum(body, 0, CASTAGNOLI) !== view.getUint32(body.length, true)) throw new Error("a checksum is wrong");
-    return body;
-  },
-};
-
-export function checkChecksums(): void {
-  registry.set("crc32c", () => ({ fromConfig: () => crc32c }) as never);
-}
-
+/** Those of an array in version 3. Any other must be understood, unless it says that it need not be. */
+const FIELDS = [
+  "zarr_format",
+  "node_type",
+  "shape",
+  "data_type",
+  "chunk_grid",
+  "chunk_key_encoding",
+  "fill_value",
+  "codecs",
+  "attributes",
+  "storage_transformers",
+  "dimension_names",
+];
 const FILTERS = ["bitround", "delta", "fixedscaleoffset"];
 const COMPRESSORS = ["blosc", "gzip", "lz4", "zlib", "zstd"];
 
@@ -61,6 +71,7 @@ function holdsAll(type: string, stored: string): boolean {
  * starts with ">" if version 2 stores it big-endian.
  */
 function isProved(codecs: Codec[], type: string, version: 2 | 3): boolean {
+  if (!codecs.every(({ configuration }) => /^(little|big)$/.test(configuration?.endian ?? "little"))) return false;
   if (codecs[0]?.name === "sharding_indexed") {
     const inner = codecs[0].configuration?.codecs ?? [];
     return codecs.length === 1 && inner[0]?.name !== "sharding_indexed" && isProved(inner, type, version);
@@ -92,15 +103,33 @@ function namesOf(codecs: Codec[]): string {
   return codecs.map((codec) => `${codec.name}${inner(codec)}`).join(", ");
 }
 
+function unreadableShards({ codecs, chunk_grid }: Metadata): string | undefined {
+  if (codecs?.[0]?.name !== "sharding_indexed") return undefined;
+  const { chunk_shape = [], index_codecs = [], index_location = "end" } = codecs[0].configuration ?? {};
+  if (!/^bytes(, crc32c)?$/.test(namesOf(index_codecs)))
+    return `shards whose index has the codecs ${namesOf(index_codecs)}`;
+  if (!/^(start|end)$/.test(index_location)) return `shards whose index is at ${show(index_location)}`;
+  const isWhole = chunk_grid?.configuration?.chunk_shape?.every((length, axis) => length % chunk_shape[axis] === 0);
+  return isWhole ? undefined : "shards that do not hold a whole number of chunks";
+}
+
+function unreadableLayout(metadata: Metadata, version: 2 | 3): string | undefined {
+  const { zarr_format = version, order = "C", chunk_grid } = metadata;
+  if (zarr_format !== version) return `the zarr_format ${show(zarr_format)} in a file of version ${version}`;
+  if (version === 2) return order === "C" || order === "F" ? undefined : `the order ${show(order)}`;
+  const extension = Object.entries(metadata).find(
+    ([name, value]) => !FIELDS.includes(name) && value?.must_understand !== false,
+  );
+  if (extension) return `the extension ${show(extension[0])}`;
+  return chunk_grid?.name === "regular" ? unreadableShards(metadata) : `the chunk grid ${show(chunk_grid?.name)}`;
+}
+
 /** What the array has that cannot be read, if anything. */
-export function unreadable({
-  dtype,
-  data_type,
-  codecs,
-  filters,
-  compressor,
-  storage_transformers,
-}: Metadata): string | undefined {
+export function unreadable(metadata: Metadata, version: 2 | 3): string | undefined {
+  const { dtype, data_type, codecs, filters, compressor, storage_transformers } = metadata;
+  // A group has no type.
+  const layout = (dtype ?? data_type) && unreadableLayout(metadata, version);
+  if (layout) return layout;
   const type = dtype === undefined ? numpyType(String(data_type)) : plain(String(dtype));
   if (/^>?f2$/.test(type)) return "values in half precision";
   if (storage_transformers?.length) return "a storage transformer";

@@ -1,12 +1,11 @@
 // Looks into a source for the command line: its grid, its values as a field, and which labels it has.
-import { relative } from "node:path";
 import { asStored, type Label } from "../distance/labels.js";
 import { checkShape } from "../grid/axes.js";
 import type { Field, Grid } from "../grid/types.js";
 import { warningsOf } from "../io/units.js";
 import { scale, toAffine, unitVector, XYZ } from "../io/world.js";
+import { assumptionsOf } from "./assumptions.js";
 import { everyIndex } from "./boxes.js";
-import { findImageOf } from "./ome.js";
 import { attempt } from "./run.js";
 import { allocateSamples, openSource, readBox, type Samples, type Selection, type Source } from "./source.js";
 
@@ -31,31 +30,34 @@ function fieldAxes({ shape, image }: Source): number[] {
   return axes;
 }
 
-async function scaleWarning({ path }: Source): Promise<string | undefined> {
-  const found = await findImageOf(path);
-  if (!found) return undefined;
-  const { spacing, isSpace, unit, resolution } = found.image;
-  return (
-    `${path} is read with spacing 1, but its OME-Zarr group gives it the scale ` +
-    `${[spacing.filter((_, axis) => isSpace[axis]).join(", "), unit].join(" ").trim()}. ` +
-    `To use that, give ${relative("", found.group) || "."} as the input${resolution > 0 ? `, with --resolution ${resolution}` : ""}.`
-  );
+/** The field's axes in the order x, y, z, if they have such names. */
+function namedOrder({ names }: Source, axes: number[]): number[] | undefined {
+  const letters = axes.map((axis) => String(names?.[axis]).toLowerCase());
+  const order = [..."xyz"].map((letter) => letters.indexOf(letter)).filter((axis) => axis >= 0);
+  return order.length === axes.length ? order : undefined;
+}
+
+/** `order` lists the axes that run along x, y and z. */
+function affineOf(order: number[], spacing: number[], origin: number[]): number[][] {
+  const step = (axis: number): number[] => scale(unitVector(order.indexOf(axis)), spacing[axis]);
+  return toAffine({
+    steps: XYZ.map((i) => (i < order.length ? step(order.length - 1 - i) : scale(unitVector(i), spacing[0]))),
+    origin: XYZ.map((i) => origin[order[i]] ?? 0),
+  });
 }
 
 async function gridOf(source: Source, axes: number[], hasSpacing: boolean): Promise<ZarrContents["grid"]> {
   const [{ image }, shape] = [source, axes.map((axis) => source.shape[axis])];
-  if (!image) return { shape, meta: { format: "zarr", ...warningsOf(!hasSpacing && (await scaleWarning(source))) } };
-  const [spacing, origin] = [image.spacing, image.origin].map((list) => axes.map((axis) => list[axis]));
-  const affine = toAffine({
-    steps: XYZ.map((i) => scale(unitVector(i), spacing.at(-1 - i) ?? spacing[0])),
-    origin: XYZ.map((i) => origin.at(-1 - i) ?? 0),
-  });
+  const [order, warnings] = [namedOrder(source, axes), warningsOf(...(await assumptionsOf(source, hasSpacing)))];
+  const [spacing, origin] = [
+    axes.map((axis) => image?.spacing[axis] ?? 1),
+    axes.map((axis) => image?.origin[axis] ?? 0),
+  ];
+  if (!image)
+    return { shape, meta: { format: "zarr", ...(order && { affine: affineOf(order, spacing, origin) }), ...warnings } };
+  const affine = affineOf(order ?? [...axes.keys()].reverse(), spacing, origin);
   const resolutions = image.multiscale.datasets.length;
-  return {
-    shape,
-    spacing,
-    meta: { format: "ome-zarr", affine, unit: image.unit, resolutions, ...warningsOf(image.warning) },
-  };
+  return { shape, spacing, meta: { format: "ome-zarr", affine, unit: image.unit, resolutions, ...warnings } };
 }
 
 async function findLabels(source: Source, labels: Label[], limit: number): ReturnType<ZarrContents["findLabels"]> {

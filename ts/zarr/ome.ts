@@ -11,6 +11,7 @@ interface OmeAxis {
   name: string;
   type?: string;
   unit?: string;
+  orientation?: unknown;
 }
 
 interface Transform {
@@ -20,6 +21,8 @@ interface Transform {
 }
 
 interface Multiscale {
+  /** How many images the group lists, of which this is the first. */
+  count: number;
   axes: OmeAxis[];
   datasets: { path: string; coordinateTransformations?: Transform[] }[];
   /** These follow those of each resolution. */
@@ -37,7 +40,7 @@ export interface OmeImage {
   spacing: number[];
   origin: number[];
   unit?: string;
-  warning?: string;
+  warnings: (string | false | undefined)[];
 }
 
 /** The first image that the attributes of a group list, if they list any. */
@@ -46,8 +49,15 @@ export async function readMultiscale(group: string): Promise<Multiscale | undefi
     const bytes = await unlessMissing(readFile(join(group, name)));
     const document = bytes && Object(parseMetadata(bytes));
     const attributes = name === ".zattrs" ? document : document?.attributes;
-    const first = (attributes?.ome ?? attributes)?.multiscales?.[0];
-    if (isRecord(first) && Array.isArray(first.datasets)) return first as unknown as Multiscale;
+    const { multiscales, version } = Object(attributes?.ome ?? attributes);
+    const first = multiscales?.[0];
+    if (!isRecord(first) || !Array.isArray(first.datasets)) continue;
+    const stated = version && attributes.ome ? version : first.version;
+    if (stated !== undefined && !/^0\.[1-5](?!\d)/.test(String(stated))) {
+      const message = `${group} is OME-Zarr ${show(stated)}, and isofront reads 0.4 and 0.5. Give one of its arrays, with its spacing.`;
+      throw new IsofrontError("UNSUPPORTED", message);
+    }
+    return { ...first, count: multiscales.length } as unknown as Multiscale;
   }
   return undefined;
 }
@@ -84,7 +94,7 @@ export function chooseResolution(group: string, multiscale: Multiscale, resoluti
   }
   const [scale, translation] = compose(group, [...own, ...(shared ?? [])], axes.length);
   const isSpace = axes.map(({ name, type }) => (type ? type === "space" : /^[xyz]$/i.test(name)));
-  // The unit is that of x, which is the last axis.
+  // The unit is that of the last axis, which is usually x.
   const spatial = [...axes.keys()].filter((axis) => isSpace[axis]).reverse();
   if (spatial.length < 1 || spatial.length > 3 || !spatial.every((axis) => scale[axis] > 0)) {
     throw new IsofrontError(
@@ -103,7 +113,12 @@ export function chooseResolution(group: string, multiscale: Multiscale, resoluti
     spacing: inUnit(scale, 1),
     origin: inUnit(translation, 0),
     unit,
-    warning,
+    warnings: [
+      warning,
+      multiscale.count > 1 &&
+        `${group} lists ${multiscale.count} images, and the first is read. For another, give its array, with its spacing.`,
+      axes.some(({ orientation }) => orientation) && `the anatomical orientation of the axes of ${group} is not used.`,
+    ],
   };
 }
 

@@ -53,6 +53,13 @@ export function refuseChanges(path: string, what: string, stored: object, given:
   throw new IsofrontError("INVALID_OPTION", message);
 }
 
+/** A target may be deleted and begun again while a chunk of it is computed, and that chunk must not get into the new one. */
+export async function checkUnreplaced(folder: Folder, record: TargetRecord): Promise<void> {
+  if (JSON.stringify(await readRecord(folder)) === JSON.stringify(record)) return;
+  const message = `${folder.path} was deleted or begun again while a chunk was computed. Run the command again.`;
+  throw new IsofrontError("INVALID_FILE", message);
+}
+
 /** Whether version 1 rounded the source's 64-bit fill value, so that the chunks that it wrote may be wrong. */
 export function hasRoundedFill({ version, source: { fill } }: TargetRecord, source: Source): boolean {
   if (version !== 1 || !/int64/.test(source.array.dtype) || fill !== String(Number(source.fill))) return false;

@@ -10,7 +10,7 @@ import { createPool } from "../parallel/node.js";
 import { copyBox } from "./boxes.js";
 import { PARTIAL } from "./folder.js";
 import { blockOf, checkRecipe, compute, haloOf } from "./recipe.js";
-import { checkSource } from "./record.js";
+import { checkSource, checkUnreplaced } from "./record.js";
 import { openSource, readBox, type Source } from "./source.js";
 import { createTarget, findTarget, openTarget, type Target } from "./target.js";
 import type { ZarrRunOptions } from "./types.js";
@@ -116,6 +116,7 @@ export async function finishChunk({ source, target }: Job, index: number, run: Z
   });
   const result = allocateLike(distances, nodeCount(chunk.shape));
   copyBox(distances, block, result, chunk);
+  await attempt("write", path, () => checkUnreplaced(target.array.store, target.record));
   await attempt("write", path, () => target.write(start, chunk.shape, result));
   return true;
 }

@@ -52,7 +52,7 @@ async function realPath(path: string): Promise<string> {
 
 /** The file that makes it an array, in the source's version of Zarr. A chunk that is not done reads as NaN. */
 function metadata(
-  { array: { dtype }, shape, version, image }: Source,
+  { array: { dtype }, shape, version, names }: Source,
   { chunks }: Recipe,
   attributes: object,
 ): [string, object] {
@@ -79,7 +79,7 @@ function metadata(
         { name: "zstd", configuration: { level: 1, checksum: false } },
       ],
       attributes,
-      dimension_names: image?.multiscale.axes.map(({ name }) => name),
+      dimension_names: names,
     },
   ];
 }
@@ -89,7 +89,9 @@ const asJson = (document: object): string => JSON.stringify(document, null, 2);
 /** The file that holds the record, and its text. */
 function recordFile(source: Source, record: TargetRecord): [string, string] {
   const [name, document] = metadata(source, record.options, { isofront: record });
-  return source.version === 3 ? [name, asJson(document)] : [".zattrs", asJson({ isofront: record })];
+  return source.version === 3
+    ? [name, asJson(document)]
+    : [".zattrs", asJson({ isofront: record, _ARRAY_DIMENSIONS: source.names })];
 }
 
 async function holdsOnly(path: string, ...names: string[]): Promise<boolean> {
