@@ -1,6 +1,7 @@
 // `--queue` and `isofront worker`, on a Redis server that each test starts on loopback.
 import { spawnSync } from "node:child_process";
-import { cpSync, existsSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, rmSync } from "node:fs";
+import { resolve } from "node:path";
 import { Queue } from "bullmq";
 import { Redis } from "ioredis";
 import { maskDistance } from "isofront";
@@ -64,6 +65,56 @@ describe.runIf(HAS_REDIS)("with redis-server", () => {
     );
     await worker.says(/(chunk 12 failed.*){3}/s);
     expect(existsSync(path("out.zarr/c/3/1/1"))).toBe(true);
+  });
+
+  test("a database that the server lacks, or that is no number, is refused", async () => {
+    const { isofront, url, path, countJobs } = await cluster();
+    for (const [command, status, message] of [
+      [isofront(...DISTANCE, `${url}/16`), 1, /refused the database 16/],
+      [isofront("worker", `${url}/16`), 1, /refused the database 16/],
+      [isofront(...DISTANCE, `${url}/one`), 2, /must be a number/],
+    ])
+      expect([await command.status, command.log]).toEqual([status, expect.stringMatching(message)]);
+    expect([existsSync(path("out.zarr")), await countJobs()]).toEqual([false, 0]);
+  });
+
+  test("a target that is made again from another source has its own jobs", async () => {
+    const { isofront, url, path } = await cluster();
+    const first = isofront(...DISTANCE, url);
+    await first.says(/Queued 16/);
+    first.kill("SIGKILL");
+    rmSync(path("out.zarr"), { recursive: true });
+    const other = { ...field, data: field.data.map((value) => 1 - value) };
+    writeZarr(path("other.zarr"), other, [32, 32, 96]);
+    const second = isofront(...DISTANCE.with(1, "other.zarr"), url);
+    await second.says(/Queued/);
+    isofront("worker", url);
+    expect([await second.status, second.log]).toEqual([0, expect.stringMatching(/Queued 16 chunks\./)]);
+    expect(maxError(await readZarr(path("out.zarr")), maskDistance(other, { band: 6 }).data)).toBe(0);
+  });
+
+  test("chunks are queued again when Redis restarts empty", async () => {
+    const { isofront, url, redis, path, folder } = await cluster();
+    const [command, worker] = [isofront(...DISTANCE, url), isofront("worker", url, "--workers", "1")];
+    await worker.says(/Began/);
+    redis.kill("SIGKILL");
+    await redis.status;
+    await startRedis(folder, url);
+    expect([await command.status, command.log]).toEqual([0, expect.stringMatching(/queued again/)]);
+    expect(maxError(await readZarr(path("out.zarr")), maskDistance(field, { band: 6 }).data)).toBe(0);
+  });
+
+  test("ioredis need not export its class by name, as it does not before 5.3", async () => {
+    const { url, path, write, folder } = await cluster();
+    cpSync("dist/cjs", path("dist/cjs"), { recursive: true });
+    const [bullmq, ioredis] = ["bullmq", "ioredis"].map(
+      (name) => `require(${JSON.stringify(resolve("node_modules", name))})`,
+    );
+    write("node_modules/bullmq/index.js", `module.exports = ${bullmq};`);
+    write("node_modules/ioredis/index.js", `module.exports = class extends ${ioredis} { static Redis; };`);
+    const command = start(folder, process.execPath, path("dist/cjs/cli/main.js"), ...DISTANCE, url);
+    await command.says(/\n/);
+    expect(command.log).toMatch(/Queued 16/);
   });
 
   test("a Redis that goes away, or is not there, is an error", async () => {

@@ -18,11 +18,17 @@ export function start(folder, command, ...args) {
   return Object.assign(child, { says, status: once(child, "close").then(([status]) => status) });
 }
 
-export async function startRedis(folder) {
+async function freePort() {
   const probe = createServer().listen(0, "127.0.0.1");
   await once(probe, "listening");
   const { port } = probe.address();
   await once(probe.close(), "close");
+  return port;
+}
+
+/** With `url`, it takes the place of a server that has ended. */
+export async function startRedis(folder, url = undefined) {
+  const port = url ? new URL(url).port : await freePort();
   const redis = start(
     folder,
     "redis-server",

@@ -21,10 +21,14 @@ const BATCH = 500;
 /** In milliseconds: the pause between two looks at the jobs, and how long no chunk may end before that is said. */
 const [POLL, QUIET] = [200, 5000];
 const MAX_REPORTED = 5;
+/** A job that vanishes with its chunk not done, as when Redis restarts empty, is queued again this many times. */
+const MAX_LOSSES = 5;
+const LOST =
+  "Its job keeps vanishing, and it is not in the target. Do all machines share that folder, and does Redis keep its keys?";
 
-/** A chunk always has the same id, and BullMQ ignores a job whose id it holds already. */
-function idOf({ target, index }: Chunk): string {
-  return `${createHash("sha256").update(target).digest("hex").slice(0, 24)}-${index}`;
+/** A chunk of one source and target always has the same id, and BullMQ ignores a job whose id it holds already. */
+function idOf({ source, target, index }: Chunk): string {
+  return `${createHash("sha256").update(`${source}\0${target}`).digest("hex").slice(0, 24)}-${index}`;
 }
 
 /** Returns why a job failed for good, and removes it. It returns nothing if the job is gone, and null if it is under way. */
@@ -71,22 +75,25 @@ export async function runOnQueue(
   );
 
   const [failures, watched, rest, start] = [new Map<number, string>(), new Set<Chunk>(), chunks.values(), Date.now()];
+  const losses = new Map<Chunk, number>();
   for (let left = chunks.length, hasAdvised = false; left > 0; ) {
     while (watched.size < Math.min(BATCH, left)) watched.add(rest.next().value as Chunk);
-    const before = left;
+    const [before, lost] = [left, [] as Chunk[]];
     const look = async (chunk: Chunk): Promise<void> => {
       const outcome = await takeOutcome(queue, chunk);
       if (outcome === null) return;
       if (await isDone(chunk.index)) onDone();
-      else
-        failures.set(
-          chunk.index,
-          outcome ?? "Its job is gone, but it is not in the target. Do all machines share that folder?",
-        );
+      else if (outcome === undefined && (losses.get(chunk) ?? 0) < MAX_LOSSES) return void lost.push(chunk);
+      else failures.set(chunk.index, outcome ?? LOST);
       watched.delete(chunk);
       left--;
     };
     await Promise.all([...watched].map(look));
+    if (lost.length > 0) {
+      if (losses.size === 0) say("warning: Redis has lost jobs, as when it restarts empty. They are queued again.");
+      for (const chunk of lost) losses.set(chunk, (losses.get(chunk) ?? 0) + 1);
+      await add(queue, lost);
+    }
     if (left === before) await sleep(POLL);
     if (left === chunks.length && !hasAdvised && Date.now() - start > QUIET) {
       hasAdvised = true;

@@ -17,7 +17,7 @@ export interface Connection {
   address: string;
 }
 
-async function loadPeers(): Promise<[typeof import("bullmq"), { Redis: typeof Redis }]> {
+async function loadPeers(): Promise<[typeof import("bullmq"), { default: unknown }]> {
   try {
     return await Promise.all([import("bullmq"), import("ioredis")]);
   } catch (cause) {
@@ -27,12 +27,34 @@ async function loadPeers(): Promise<[typeof import("bullmq"), { Redis: typeof Re
   }
 }
 
-/** Runs `work` once Redis answers, and fails if it ever stays silent for too long. */
-export async function withRedis(url: string, work: (redis: Connection) => Promise<void>): Promise<void> {
+/** ioredis takes a database that is no number for 0. */
+function checkAddress(url: string): URL {
   if (!/^rediss?:\/\/./.test(url) || !URL.canParse(url))
     misuse("The address of a queue must be like redis://HOST:6379.");
-  const [{ protocol, host, pathname }, [bullmq, { Redis }]] = [new URL(url), await loadPeers()];
-  const [address, connection] = [`${protocol}//${host}${pathname}`, new Redis(url, { maxRetriesPerRequest: null })];
+  const parsed = new URL(url);
+  if (!/^(\/\d*\/?)?$/.test(parsed.pathname) || !/^\d*$/.test(parsed.searchParams.get("db") ?? ""))
+    misuse("The database of a queue must be a number, as in redis://HOST:6379/1.");
+  return parsed;
+}
+
+/** Fails if the server refuses the database, now or after a restart. ioredis would go on in database 0. */
+function watchDatabase(connection: Redis, address: string): Promise<never> {
+  return new Promise((_, reject) => {
+    connection.on("error", (error: Error & { command?: { name: string } }) => {
+      if (error.command?.name !== "select" || error.message.startsWith("NOAUTH")) return;
+      const message = `Redis at ${address} refused the database ${connection.options.db}: ${error.message}. Choose one that it has, by default 0 to 15.`;
+      reject(new IsofrontError("WORKER_FAILED", message));
+    });
+  });
+}
+
+/** Runs `work` once Redis answers, and fails if it ever stays silent for too long. */
+export async function withRedis(url: string, work: (redis: Connection) => Promise<void>): Promise<void> {
+  const [{ protocol, host, pathname }, [bullmq, ioredis]] = [checkAddress(url), await loadPeers()];
+  // Before 5.3, ioredis has its class only as the default export.
+  const connection = new (ioredis.default as typeof Redis)(url, { maxRetriesPerRequest: null });
+  const address = `${protocol}//${host}${pathname}`;
+  const refusal = watchDatabase(connection, address);
   const stop = new AbortController();
   let reason = "it does not answer";
   connection.on("error", (error: NodeJS.ErrnoException) => {
@@ -55,8 +77,8 @@ export async function withRedis(url: string, work: (redis: Connection) => Promis
     for (;;) await sleep(HEARTBEAT, null, { signal: stop.signal }).then(ping);
   }
   try {
-    await ping();
-    await Promise.race([work({ bullmq, connection, address }), watch()]);
+    await Promise.race([refusal, ping()]);
+    await Promise.race([refusal, work({ bullmq, connection, address }), watch()]);
   } catch (cause) {
     // The server's own refusals, such as for lack of memory or rights.
     if (!(cause instanceof Error && cause.name === "ReplyError")) throw cause;
