@@ -136,7 +136,7 @@ test("a flow that is interrupted keeps a whole checkpoint, and ends as one that 
   await vi.waitUntil(isUnderWay, { timeout: 60_000, interval: 1 });
   first.kill("SIGINT");
   expect(await once(first, "exit")).toEqual([null, "SIGINT"]);
-  const kept = list("cut").filter((name) => !["measures.csv", "run.json"].includes(name));
+  const kept = list("cut").filter((name) => !/^(measures.csv|run.json|.claim-.*)$/.test(name));
   expect(kept.map((name) => TwoPhaseFlow.restore(read(`cut/${name}`)).time < 2)).toContain(true);
 
   expect(run("simulate", "case.json", "-o", "cut", "--resume").stderr).toMatch(/Going on from frame/);

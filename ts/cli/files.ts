@@ -1,10 +1,12 @@
 // Reads and writes files so that a failure is one clear line and loses nothing.
+import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { dirname, resolve } from "node:path";
 import { getSystemErrorMap, promisify } from "node:util";
 import { IsofrontError } from "../index.js";
 import { allocateBytes, MAX_BYTES } from "../io/bytes.js";
 import { misuse } from "./flags.js";
+import { withPartial } from "./partial.js";
 
 /** Node reads and writes less than 2 GiB at a time. */
 const PIECE = 2 ** 28;
@@ -40,7 +42,7 @@ export function readStart(path: string, length: number): Uint8Array {
   });
 }
 
-export function readInput(path: string): Uint8Array {
+function readWhole(path: string): Uint8Array {
   return attempt(`read ${path}`, () => {
     const { size } = fs.statSync(path);
     if (size < PIECE) return fs.readFileSync(path);
@@ -51,6 +53,33 @@ export function readInput(path: string): Uint8Array {
     fs.closeSync(file);
     return bytes;
   });
+}
+
+export interface Fingerprint {
+  path: string;
+  sha256: string;
+}
+
+let fingerprints: Fingerprint[] | undefined;
+
+export function readInput(path: string): Uint8Array {
+  const bytes = readWhole(path);
+  if (fingerprints) {
+    const hash = createHash("sha256");
+    for (let at = 0; at < bytes.length; at += PIECE) hash.update(bytes.subarray(at, at + PIECE));
+    fingerprints.push({ path, sha256: hash.digest("hex") });
+  }
+  return bytes;
+}
+
+/** Also returns a fingerprint of each file that `action` reads, such as the data that a header names. */
+export function withFingerprints<T>(action: () => T): [T, Fingerprint[]] {
+  fingerprints = [];
+  try {
+    return [action(), fingerprints];
+  } finally {
+    fingerprints = undefined;
+  }
 }
 
 /** Where a path leads, also through a link to a file that is not there yet. */
@@ -101,15 +130,9 @@ export function checkOutput(path: string, input: string): void {
   }
 }
 
-/** Replaces the file only once the new one is whole and on the disk. Ctrl-C leaves no part of it behind. */
-async function replace(path: string, data: Uint8Array, old?: fs.Stats): Promise<void> {
-  const partial = `${path}.${process.pid}.partial`;
-  const interrupt = (): void => {
-    fs.rmSync(partial, { force: true });
-    process.kill(process.pid, "SIGINT");
-  };
-  process.once("SIGINT", interrupt);
-  try {
+/** Replaces the file only once the new one is whole and on the disk. */
+function replace(path: string, data: Uint8Array, old?: fs.Stats): Promise<void> {
+  return withPartial(path, async (partial) => {
     const file = fs.openSync(partial, "w");
     try {
       if (old) inherit(file, old);
@@ -119,14 +142,7 @@ async function replace(path: string, data: Uint8Array, old?: fs.Stats): Promise<
       fs.closeSync(file);
     }
     fs.renameSync(partial, path);
-  } catch (cause) {
-    fs.rmSync(partial, { force: true });
-    throw cause;
-  } finally {
-    // A signal that came during the last calls would be lost with its listener.
-    await new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
-    process.off("SIGINT", interrupt);
-  }
+  });
 }
 
 /** A link stays a link, and the file that it leads to keeps its mode. A device or a pipe is written to directly. */

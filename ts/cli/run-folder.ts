@@ -1,14 +1,16 @@
 // The folder of a run. A frame counts once its checkpoint is there, which is written after its other files.
 // docs/cli.md gives the layout, and a folder of any earlier release must stay resumable.
-import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { show } from "../check.js";
 import { IsofrontError } from "../index.js";
 import { writePvd } from "../io/vti.js";
-import { attempt, readInput, writeOutput } from "./files.js";
+import { CLAIM, Claim } from "./claim.js";
+import { attempt, type Fingerprint, readInput, writeOutput } from "./files.js";
 import { misuse } from "./flags.js";
 import { readJson } from "./json.js";
+import { say } from "./terminal.js";
 
 const VERSION = 1;
 const [RECORD, TABLE] = ["run.json", "measures.csv"];
@@ -20,16 +22,35 @@ const FREE = ["time", "formats", "dt", "cfl", "description"];
 const numbered = (name: string, frame: number, ending: string): string =>
   `${name}-${String(frame).padStart(4, "0")}.${ending}`;
 
+/** What a run starts from: its case, and the files that the case names, in the order in which they are read. */
+export interface Origin {
+  case: unknown;
+  inputs: Fingerprint[];
+}
+
 export class RunFolder {
   /** The table's heading, and a row for each frame. */
   private rows: string[] = [];
   private checkpoints: string[] = [];
+  private readonly claim: Claim;
 
-  constructor(private readonly path: string) {}
+  constructor(private readonly path: string) {
+    this.claim = new Claim(path);
+  }
 
-  /** Returns the frame to go on from, if there is one. Nothing is written yet. */
-  open(data: unknown, resume: boolean): { frame: number; time: number; checkpoint: Uint8Array } | undefined {
-    const names = this.names().filter((name) => !PARTIAL.test(name));
+  /** No other run can use the folder during `work`. */
+  async hold(work: () => Promise<void>): Promise<void> {
+    try {
+      await this.claim.take();
+      await work();
+    } finally {
+      await this.claim.release();
+    }
+  }
+
+  /** Returns the frame to go on from, if there is one. Only what a killed run left unfinished is removed. */
+  open(origin: Origin, resume: boolean): { frame: number; time: number; checkpoint: Uint8Array } | undefined {
+    const names = this.names().filter((name) => !PARTIAL.test(name) && !CLAIM.test(name));
     if (names.length === 0) return undefined;
     if (!names.includes(RECORD))
       misuse(`${this.path} holds files that do not belong to a run. Choose another folder with -o.`);
@@ -40,11 +61,13 @@ export class RunFolder {
       const message = `${this.path} has version ${show(record.version)}, and this isofront reads up to ${VERSION}.`;
       throw new IsofrontError("UNSUPPORTED", `${message} Upgrade isofront.`);
     }
-    const [before, now] = [Object(record.case), JSON.parse(JSON.stringify(data))];
+    const [before, now] = [Object(record.case), JSON.parse(JSON.stringify(origin.case))];
     const changed = Object.keys({ ...before, ...now }).find(
       (key) => !FREE.includes(key) && !isDeepStrictEqual(before[key], now[key]),
     );
     if (changed) misuse(`${this.path} was begun with a case whose ${changed} differs. Choose another folder with -o.`);
+    this.checkInputs(record.inputs, origin.inputs);
+    for (const name of this.names()) if (PARTIAL.test(name)) this.remove(name);
 
     this.checkpoints = names.filter((name) => CHECKPOINT.test(name)).sort();
     const latest = this.checkpoints.at(-1);
@@ -58,10 +81,8 @@ export class RunFolder {
     return { frame, time, checkpoint: readInput(join(this.path, latest)) };
   }
 
-  async begin(data: unknown): Promise<void> {
-    attempt(`write ${this.path}`, () => mkdirSync(this.path, { recursive: true }));
-    for (const name of this.names()) if (PARTIAL.test(name)) this.remove(name);
-    await writeOutput(join(this.path, RECORD), `${JSON.stringify({ version: VERSION, case: data }, null, 2)}\n`);
+  async begin(origin: Origin): Promise<void> {
+    await this.write(RECORD, `${JSON.stringify({ version: VERSION, ...origin }, null, 2)}\n`);
   }
 
   /** `files` and `checkpoint` have the ending of each name, and its bytes. */
@@ -71,22 +92,38 @@ export class RunFolder {
     files: [string, Uint8Array][],
     [ending, checkpoint]: [string, Uint8Array],
   ): Promise<void> {
-    for (const [format, bytes] of files) await writeOutput(join(this.path, numbered("frame", frame, format)), bytes);
+    for (const [format, bytes] of files) await this.write(numbered("frame", frame, format), bytes);
     this.rows[0] = ["frame", ...Object.keys(measures)].join();
     this.rows[frame + 1] = [frame, ...Object.values(measures)].join();
-    await writeOutput(join(this.path, TABLE), `${this.rows.join("\n")}\n`);
+    await this.write(TABLE, `${this.rows.join("\n")}\n`);
     if (files.some(([format]) => format === "vti")) {
       const frames = this.rows
         .slice(1)
         .map((row, i) => ({ time: Number(row.split(",")[1]), file: numbered("frame", i, "vti") }));
-      await writeOutput(
-        join(this.path, "frames.pvd"),
-        writePvd(frames.filter(({ file }) => existsSync(join(this.path, file)))),
-      );
+      await this.write("frames.pvd", writePvd(frames.filter(({ file }) => existsSync(join(this.path, file)))));
     }
     const name = numbered("checkpoint", frame, ending);
-    await writeOutput(join(this.path, name), checkpoint);
+    await this.write(name, checkpoint);
     for (const older of this.checkpoints.splice(0, Infinity, name)) this.remove(older);
+  }
+
+  /** A record of an earlier release has no fingerprints. */
+  private checkInputs(before: unknown, now: Fingerprint[]): void {
+    if (!Array.isArray(before)) {
+      const paths = [...new Set(now.map(({ path }) => path))].join(", ");
+      if (paths) say(`warning: ${this.path} is from an earlier isofront, so a change to ${paths} cannot be noticed.`);
+      return;
+    }
+    const changed = now.find(({ sha256 }, i) => before[i]?.sha256 !== sha256);
+    if (changed)
+      misuse(
+        `${changed.path} has changed since ${this.path} was begun. Put it back, or choose another folder with -o.`,
+      );
+  }
+
+  private write(name: string, content: Uint8Array | string): Promise<void> {
+    this.claim.check();
+    return writeOutput(join(this.path, name), content);
   }
 
   private names(): string[] {

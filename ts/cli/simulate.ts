@@ -1,11 +1,12 @@
 // `isofront simulate`
-import { basename, dirname, extname } from "node:path";
+import { basename, dirname, extname, relative } from "node:path";
 import { Command } from "commander";
-import { checkCase } from "./case.js";
+import { type Case, checkCase } from "./case.js";
+import { withFingerprints } from "./files.js";
 import { examples } from "./flags.js";
 import { frameFiles } from "./frames.js";
 import { readJson } from "./json.js";
-import { RunFolder } from "./run-folder.js";
+import { type Origin, RunFolder } from "./run-folder.js";
 import { simulationOf } from "./simulation.js";
 import { count, say, short, showProgress } from "./terminal.js";
 
@@ -27,11 +28,9 @@ A case is JSON. This one is a rising bubble:
 A flow can have three axes, and "solids", a list like "shapes".
 For a front, replace "flow" with, say, "front": { "normalSpeed": 0.1, "curvature": 0.01 }.`;
 
-async function run(path: string, flags: { output?: string; resume?: true }): Promise<void> {
-  const { output = `${basename(path, extname(path))}-run`, resume = false } = flags;
-  const data = readJson(path);
-  const [scene, folder] = [checkCase(data, dirname(path)), new RunFolder(output)];
-  const resumed = folder.open(data, resume);
+/** Writes the frames that the folder lacks, and says how far it is. */
+async function advance(scene: Case, origin: Origin, folder: RunFolder, resume: boolean): Promise<string> {
+  const resumed = folder.open(origin, resume);
   const [simulation, end] = [simulationOf(scene, resumed), scene.times[scene.times.length - 1]];
   if (resumed) say(`Going on from frame ${resumed.frame}, at time ${short(resumed.time)}.`);
 
@@ -46,11 +45,19 @@ async function run(path: string, flags: { output?: string; resume?: true }): Pro
     const files = frameFiles(scene, simulation, field, time);
     const measures = simulation.measures(field, time);
     // By now the case has passed every check.
-    if (time === times[0]) await folder.begin(data);
+    if (time === times[0]) await folder.begin(origin);
     await folder.add(++frame, measures, files, simulation.save(field));
     now = time;
   }
-  say(`${output} has ${count(frame + 1, "frame")}, up to time ${short(now)}.`);
+  return `${count(frame + 1, "frame")}, up to time ${short(now)}`;
+}
+
+async function run(path: string, flags: { output?: string; resume?: true }): Promise<void> {
+  const { output = `${basename(path, extname(path))}-run`, resume = false } = flags;
+  const [data, folder] = [readJson(path), new RunFolder(output)];
+  const [scene, files] = withFingerprints(() => checkCase(data, dirname(path)));
+  const inputs = files.map((file) => ({ ...file, path: relative(dirname(path), file.path) }));
+  await folder.hold(async () => say(`${output} has ${await advance(scene, { case: data, inputs }, folder, resume)}.`));
 }
 
 export function simulateCommand(): Command {
