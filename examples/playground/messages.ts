@@ -13,7 +13,9 @@ export interface Request {
   /** Points that are drawn on a flow, as fractions of the picture across and down. */
   obstacles: number[][];
   /** A new mesh. */
-  file?: ArrayBuffer;
+  file?: { name: string; bytes: ArrayBuffer };
+  /** Whether the result is wanted as an STL file. */
+  download?: boolean;
 }
 
 export interface Outline {
@@ -38,15 +40,20 @@ export interface Triangles {
 export interface Solids {
   given: Triangles;
   result: Triangles;
+  isGrown: boolean;
   caption: string;
-  /** The result, if it is to be downloaded. */
-  file?: Uint8Array;
 }
 
 export interface Frame {
   solids?: Solids;
   panels: Panel[];
   isLast: boolean;
+  /** The file that was asked for. */
+  download?: Uint8Array;
+  /** What went wrong, if there is a picture all the same. */
+  warning?: string;
 }
 
 export type Reply = Frame | { error: string };
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));

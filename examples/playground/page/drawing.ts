@@ -1,4 +1,6 @@
 // The black-and-white picture whose distance is shown.
+import { inkOf } from "./ink.js";
+import type { Point } from "./strokes.js";
 
 const [WIDTH, HEIGHT] = [960, 600];
 
@@ -38,36 +40,26 @@ export class Drawing {
     pen.fillText(text, WIDTH / 2, HEIGHT / 2 + 0.3 * size);
   }
 
-  /** The place of a pointer on a canvas that shows the drawing. */
-  locate({ offsetX, offsetY }: PointerEvent, { clientWidth, clientHeight }: HTMLElement): number[] {
-    return [(offsetX * WIDTH) / clientWidth, (offsetY * HEIGHT) / clientHeight];
+  /** Adds a piece of a user's stroke. It is made a little longer, so that a dot shows. */
+  paint(from: Point, to: Point, lineWidth: number, colour: string): void {
+    this.stroke([from[0] * WIDTH + 0.1, from[1] * HEIGHT], [to[0] * WIDTH, to[1] * HEIGHT], lineWidth, colour);
   }
 
-  stroke([x0, y0]: number[], [x1, y1]: number[], lineWidth: number, strokeStyle: string): void {
+  private stroke([x0, y0]: number[], [x1, y1]: number[], lineWidth: number, strokeStyle: string): void {
     Object.assign(this.pen, { lineWidth, strokeStyle, lineCap: "round" });
     this.pen.stroke(new Path2D(`M${x0} ${y0}L${x1} ${y1}`));
   }
 
-  /** Fits an image in. One with transparency around its content is the shape of its alpha, and any other of its dark part. */
-  async load(file: File): Promise<void> {
-    const [image, { pen }] = [new Image(), this];
-    image.src = URL.createObjectURL(file);
-    await image.decode().finally(() => URL.revokeObjectURL(image.src));
+  /** Fits the ink of an image in. If the image is blank, the picture is kept and the result is false. */
+  place(image: HTMLImageElement): boolean {
     const scale = 0.85 * Math.min(WIDTH / image.width, HEIGHT / image.height);
-    const [width, height] = [scale * image.width, scale * image.height];
-    pen.clearRect(0, 0, WIDTH, HEIGHT);
-    pen.drawImage(image, (WIDTH - width) / 2, (HEIGHT - height) / 2, width, height);
-    const pixels = this.pixels();
-    const { data } = pixels;
-    const darkness = (at: number): number =>
-      1 - (0.2126 * data[at] + 0.7152 * data[at + 1] + 0.0722 * data[at + 2]) / 255;
-    const [left, top] = [Math.ceil((WIDTH - width) / 2), Math.ceil((HEIGHT - height) / 2)];
-    const corners = [left, WIDTH - 1 - left].flatMap((x) => [top, HEIGHT - 1 - top].map((y) => y * WIDTH + x));
-    const showsDark = corners.every((pixel) => data[4 * pixel + 3] > 127);
-    for (let at = 0; at < data.length; at += 4) {
-      data.fill(255 - data[at + 3] * (showsDark ? darkness(at) : 1), at, at + 3);
-      data[at + 3] = 255;
-    }
-    pen.putImageData(pixels, 0, 0);
+    const [width, height] = [image.width, image.height].map((side) => Math.max(1, Math.round(scale * side)));
+    const sheet = new OffscreenCanvas(width, height).getContext("2d") as OffscreenCanvasRenderingContext2D;
+    sheet.drawImage(image, 0, 0, width, height);
+    const ink = inkOf(sheet.getImageData(0, 0, width, height));
+    if (!ink) return false;
+    this.clear();
+    this.pen.putImageData(ink, (WIDTH - width) >> 1, (HEIGHT - height) >> 1);
+    return true;
   }
 }

@@ -25,7 +25,7 @@ export class Viewer {
     new OrbitControls(this.camera, canvas).addEventListener("change", () => this.draw());
   }
 
-  show({ given, result }: Solids, isGrown: boolean): void {
+  show({ given, result, isGrown }: Solids): void {
     const around = new three.Box3().setFromArray(given.positions).getBoundingSphere(new three.Sphere());
     const centre = around.center.toArray();
     const geometryOf = ({ positions, indices }: Triangles): three.BufferGeometry => {

@@ -1,5 +1,5 @@
 // All the work is done here, so that the page never waits for it.
-import type { Frame, Reply, Request } from "../messages.js";
+import { type Frame, messageOf, type Reply, type Request } from "../messages.js";
 import { distance } from "./distance.js";
 import { flow } from "./flow.js";
 import { offset } from "./mesh.js";
@@ -13,7 +13,7 @@ self.onmessage = ({ data: request }: MessageEvent<Request>): void => {
     if (request.restart || !frames) frames = { distance, mesh: offset, schemes, flow }[request.view](request);
     reply = frames.next().value;
   } catch (error) {
-    reply = { error: error instanceof Error ? error.message : String(error) };
+    reply = { error: messageOf(error) };
   }
   self.postMessage(reply);
 };

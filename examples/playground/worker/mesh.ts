@@ -1,10 +1,11 @@
 // Grows or shrinks a mesh, and slices its distance.
 import { gridAround, isosurface, meshDistance, offsetMesh, sample } from "isofront";
 import { readMesh, writeMesh } from "isofront/io";
-import type { Frame, Request, Triangles } from "../messages.js";
+import { type Frame, messageOf, type Request, type Settings, type Solids, type Triangles } from "../messages.js";
 import { distancePanel } from "./distance.js";
 
 const SLICE_PIXELS = 480;
+const NOTHING_LEFT = "Nothing is left of the part at this offset. Raise the offset, or use more cells.";
 
 /** Two linked rings, to start with. */
 function rings(): Triangles {
@@ -13,10 +14,7 @@ function rings(): Triangles {
   return isosurface(sample(grid, (x, y, z) => Math.min(ring(x - 10, y, z), ring(x + 10, z, y))));
 }
 
-let mesh: Triangles | undefined;
-
-export function* offset({ file, settings }: Request): Generator<Frame> {
-  mesh = file ? readMesh(file) : (mesh ?? rings());
+function frameOf(mesh: Triangles, settings: Settings): Frame & { solids: Solids } {
   const size = gridAround(mesh, { size: 2, margin: 0 }).spacing;
   const [distance, start] = [(Number(settings.grow) * size) / 100, performance.now()];
   const result = offsetMesh(mesh, distance, { spacing: size / Number(settings.fineness) });
@@ -36,10 +34,30 @@ export function* offset({ file, settings }: Request): Generator<Frame> {
   );
   const panel = distancePanel(pixels, 12, distance / spacing, `The distance at z = ${depth.toPrecision(3)}`);
   const caption = `Moved by ${distance.toPrecision(3)}: ${result.indices.length / 3} triangles in ${milliseconds.toFixed(0)} ms`;
-  const format = settings.download as "stl" | undefined;
-  yield {
-    panels: [panel],
-    solids: { given: mesh, result, caption, file: format && writeMesh(result, format) },
-    isLast: true,
-  };
+  const warning = result.indices.length === 0 ? NOTHING_LEFT : undefined;
+  return { panels: [panel], solids: { given: mesh, result, isGrown: distance > 0, caption }, isLast: true, warning };
+}
+
+/** The last mesh that could be shown. */
+let kept: Triangles | undefined;
+
+function open({ name, bytes }: NonNullable<Request["file"]>, settings: Settings): Frame {
+  try {
+    const mesh = readMesh(bytes);
+    if (mesh.indices.length === 0) throw new Error("It has no faces. Give a surface, and not only points or lines.");
+    const frame = frameOf(mesh, settings);
+    kept = mesh;
+    return frame;
+  } catch (error) {
+    return { ...frameOf(kept ?? rings(), settings), warning: `${name} was not opened. ${messageOf(error)}` };
+  }
+}
+
+export function* offset({ file, download, settings }: Request): Generator<Frame> {
+  if (file) return yield open(file, settings);
+  kept ??= rings();
+  const frame = frameOf(kept, settings);
+  if (!download) yield frame;
+  else if (frame.warning) yield { ...frame, warning: `There is no file to download. ${frame.warning}` };
+  else yield { ...frame, download: writeMesh(frame.solids.result, "stl") };
 }
