@@ -13,7 +13,6 @@ import {
 import { writeField } from "../io/index.js";
 import { usualRange } from "../io/png.js";
 import { finiteRange, type Samples, typeOf } from "../io/samples.js";
-import { stretched } from "./coverage.js";
 import { runOnZarr } from "./distance-zarr.js";
 import { checkOutput, isFolder, writeOutput } from "./files.js";
 import {
@@ -31,6 +30,7 @@ import {
   withFileFlags,
   withInterfaceFlags,
 } from "./flags.js";
+import { stretched } from "./ink.js";
 import { describeShape, describeSpacing, type Input, openFile } from "./input.js";
 import { findInterface, type InterfaceChoice } from "./interface.js";
 import { distanceOfMesh, isMeshFile } from "./meshes.js";

@@ -1,6 +1,6 @@
 // Decides what a file holds when no flag says.
 import { type Field, IsofrontError } from "../index.js";
-import { borderShare } from "./coverage.js";
+import { borderShare } from "./ink.js";
 
 export const CUT_OUT = "the shape of its alpha, since it is clear around its content (--channel luma reads its tones)";
 
