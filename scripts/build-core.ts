@@ -56,5 +56,9 @@ for (const name of ["whole", "threads", "flow-threads", ...FAMILIES]) {
   else writeFileSync(`${to}/module.bin`, await deflated(withoutNames(`${from}/core_bg.wasm`)));
 }
 writeFileSync("core/inflate.bin", withoutNames("target/wasm32-unknown-unknown/small/isofront_inflate.wasm"));
+writeFileSync(
+  "core/jpeg.bin",
+  await deflated(withoutNames("target/wasm32-unknown-unknown/release/isofront_jpeg.wasm")),
+);
 writeFileSync("core/crate-licences.md", crateLicences());
 writeFileSync(HASH_FILE, `${sourceHash()}\n`);

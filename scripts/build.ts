@@ -43,11 +43,11 @@ const worker = buildSync({
 });
 const define = { WORKER_SOURCE: JSON.stringify(worker.outputFiles[0].text) };
 
-/** The one module that is not the main entry point's, and what inflates it. */
-const forThreads: Plugin = {
-  name: "threads",
+/** The modules that are not the main entry point's, and what inflates them. */
+const ownModules: Plugin = {
+  name: "own-modules",
   setup: (bundler) =>
-    bundler.onLoad({ filter: /core.((flow-)?threads.module|inflate)\.bin$/ }, ({ path }) => ({
+    bundler.onLoad({ filter: /core.((flow-)?threads.module|jpeg|inflate)\.bin$/ }, ({ path }) => ({
       contents: readFileSync(path),
       loader: "base64",
     })),
@@ -58,7 +58,7 @@ const main = { ...common, entryPoints: ["ts/bundle.ts"], loader: { ".bin": "base
 const builds = await Promise.all([
   ...(["esm", "cjs"] as const).flatMap((format) => [
     build({ ...main, format, outfile: `dist/${format}/index.js` }),
-    build({ ...withoutCore, entryPoints: dependents, format, outdir: `dist/${format}`, define, plugins: [forThreads] }),
+    build({ ...withoutCore, entryPoints: dependents, format, outdir: `dist/${format}`, define, plugins: [ownModules] }),
   ]),
   build({
     ...withoutCore,

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Compiles crates/wasm once for each family that is named, once with all of them as "whole", and twice for threads.
-# The modules and their bindings go to target/pkg. It also compiles crates/inflate.
+# The modules and their bindings go to target/pkg. It also compiles crates/inflate and crates/jpeg.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/rust-env.sh
@@ -30,6 +30,7 @@ compile() {
 
 for module in whole "$@"; do compile "$module"; done
 cargo build --quiet --profile small --locked --target $WASM_TARGET --package isofront-inflate
+cargo build --quiet --release --locked --target $WASM_TARGET --package isofront-jpeg
 
 # Threads need atomic instructions in the standard library too, and a shared memory that is passed in.
 flags+=(-Ctarget-feature=+atomics,+bulk-memory)

@@ -57,7 +57,7 @@ test("Vite and webpack drop the unused modules too", async () => {
 
 test("the package has the notices of all the code that is compiled or bundled into it", () => {
   const notices = readFileSync(join(root, "node_modules/isofront/dist/THIRD-PARTY-LICENSES.md"), "utf8");
-  const crates = ["wide", "bytemuck", "wasm-bindgen", "dlmalloc", "rust-standard-library"];
+  const crates = ["wide", "bytemuck", "wasm-bindgen", "zune-core", "zune-jpeg", "dlmalloc", "rust-standard-library"];
   const bundled = ["commander", "fflate", "zarrita", "numcodecs", "blosc", "lz4", "zstd", "snappy", "zlib"];
   for (const name of [...crates, ...bundled]) {
     expect(notices, name).toMatch(new RegExp(`^## ${name}\n\n\`\`\`text\n[^\`]*(Permission|Redistribution)`, "m"));

@@ -14,6 +14,10 @@ export interface Picture {
   depth: number;
   /** Grey or an index, or red, green and blue. An even number ends with alpha. */
   channels: number;
+  /** Which sample of a pixel is alpha, if others lie between it and the colours. */
+  alphaAt?: number;
+  /** Whether the colours are already multiplied by alpha. */
+  premultiplied?: boolean;
   /** Red, green and blue for each index, if the samples are indices. */
   palette?: Uint8Array;
   /** An alpha for each index, or the samples of the one transparent colour. */
@@ -29,7 +33,7 @@ function luma(colours: ArrayLike<number>, at: number): number {
 
 /** Luma is that of the picture laid on a background. The other channels are as they are stored. */
 export function channelOf(format: string, picture: Picture, channel: Channel): Uint8Array | Uint16Array {
-  const { shape, depth, channels, palette, transparency, visit } = picture;
+  const { shape, depth, channels, palette, transparency, visit, alphaAt = channels - 1, premultiplied } = picture;
   if (channel === "index" && !palette) {
     refuse(
       "INVALID_OPTION",
@@ -39,9 +43,10 @@ export function channelOf(format: string, picture: Picture, channel: Channel): U
     );
   }
   const white = palette ? 255 : 2 ** depth - 1;
-  const [values, alpha] = [0, 1].map(() =>
-    depth === 16 ? new Uint16Array(allocateBytes(2 * nodeCount(shape)).buffer) : allocateBytes(nodeCount(shape)),
-  );
+  const allocate = (): Uint8Array | Uint16Array =>
+    depth === 16 ? new Uint16Array(allocateBytes(2 * nodeCount(shape)).buffer) : allocateBytes(nodeCount(shape));
+  const values = allocate();
+  const alpha = channels % 2 === 0 || transparency ? allocate() : undefined;
   const primary = ["red", "green", "blue"].indexOf(channel);
   const tone = primary < 0 ? luma : (colours: ArrayLike<number>, at: number): number => colours[at + primary];
   const key = transparency && XYZ.slice(0, channels).map((i) => 256 * transparency[2 * i] + transparency[2 * i + 1]);
@@ -52,19 +57,21 @@ export function channelOf(format: string, picture: Picture, channel: Channel): U
         throw damaged(format, `a pixel has the colour ${samples[at]}, which its palette lacks`);
       }
       values[pixel] = channel === "index" ? samples[at] : tone(palette, 3 * samples[at]);
-      alpha[pixel] = transparency?.[samples[at]] ?? white;
-    } else {
-      values[pixel] = channels < 3 ? samples[at] : tone(samples, at);
-      if (channels % 2 === 0) alpha[pixel] = samples[at + channels - 1];
-      else alpha[pixel] = key?.every((value, i) => value === samples[at + i]) ? 0 : white;
-    }
-    showsDark ||= 2 * alpha[pixel] > white && 2 * values[pixel] < white;
+    } else values[pixel] = channels < 3 ? samples[at] : tone(samples, at);
+    if (!alpha) return;
+    if (channels % 2 === 0) alpha[pixel] = samples[at + alphaAt];
+    else if (palette) alpha[pixel] = transparency?.[samples[at]] ?? white;
+    else alpha[pixel] = key?.every((value, i) => value === samples[at + i]) ? 0 : white;
+    showsDark ||= 2 * alpha[pixel] > white && 2 * values[pixel] < (premultiplied ? alpha[pixel] : white);
   });
-  if (channel !== "luma") return channel === "alpha" ? alpha : values;
+  if (channel === "alpha") return alpha ?? values.fill(white);
+  if (channel !== "luma" || !alpha) return values;
   // A picture with nothing dark in it would vanish on white.
   const background = showsDark ? white : 0;
-  for (let i = 0; i < values.length; i++)
-    values[i] = Math.round(background + ((values[i] - background) * alpha[i]) / white);
+  for (let i = 0; i < values.length; i++) {
+    const own = values[i] * (premultiplied ? white : alpha[i]);
+    values[i] = Math.min(white, Math.round((own + background * (white - alpha[i])) / white));
+  }
   return values;
 }
 
