@@ -86,7 +86,7 @@ export interface OutlineOptions {
 
 /**
  * The bytes of a file that holds a field. All but .npy keep its spacing and origin, and all but .npy and TIFF its
- * orientation.
+ * orientation. TIFF holds floats in single precision.
  *
  * @example
  * const bytes = writeField({ data: [1, 2], shape: [2], spacing: 3 }, "nrrd");

@@ -1,7 +1,8 @@
 // The samples of a PNG file: its chunks, filters and interlacing.
+import { show } from "../check.js";
 import { checksum } from "../checksum.js";
 import { checkShape } from "../grid/axes.js";
-import { damaged, join, viewOf } from "./bytes.js";
+import { damaged, join, unsupported, viewOf } from "./bytes.js";
 import type { Picture } from "./picture.js";
 import { Source } from "./source.js";
 
@@ -26,7 +27,9 @@ const PASSES = [
   [0, 1, 1, 2],
 ];
 
-function readChunks(file: Uint8Array): Map<string, Uint8Array[]> {
+export type Chunks = Map<string, Uint8Array[] | undefined>;
+
+export function readChunks(file: Uint8Array): Chunks {
   const [view, chunks] = [viewOf(file), new Map<string, Uint8Array[]>()];
   for (let at = PNG_MAGIC.length; ; ) {
     const name = String.fromCharCode(...file.subarray(at + 4, at + 8));
@@ -34,6 +37,10 @@ function readChunks(file: Uint8Array): Map<string, Uint8Array[]> {
     const end = at + 8 + (name.length === 4 ? view.getUint32(at) : 0);
     if (end + 4 > file.length) throw damaged("PNG", "it ends before its last chunk");
     if (checksum(file.subarray(at + 4, end)) !== view.getUint32(end)) throw damaged("PNG", "a checksum is wrong");
+    // A chunk whose name starts with a capital changes how the pixels are read.
+    if (/^[A-Z]/.test(name) && !["IHDR", "PLTE", "IDAT"].includes(name)) {
+      throw unsupported(`The PNG file needs its chunk ${show(name)}, which is not standard. Save it as a usual PNG.`);
+    }
     if (!chunks.has(name)) chunks.set(name, []);
     chunks.get(name)?.push(file.subarray(at + 8, end));
     at = end + 4;
@@ -64,8 +71,7 @@ function unpack(row: Uint8Array, depth: number, samples: Uint16Array): void {
   }
 }
 
-export function decodePng(file: Uint8Array): Picture {
-  const chunks = readChunks(file);
+export function decodePng(chunks: Chunks): Picture {
   const [header, palette, transparency] = ["IHDR", "PLTE", "tRNS"].map((name) => chunks.get(name)?.[0]);
   if (header?.length !== 13) throw damaged("PNG", "it has no header");
   const [width, height] = [0, 4].map((at) => viewOf(header).getUint32(at));

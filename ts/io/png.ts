@@ -2,17 +2,39 @@
 import { isFiniteNumber, isList, refuse, show } from "../check.js";
 import { IsofrontError } from "../error.js";
 import type { Field } from "../grid/types.js";
-import { allocateBytes } from "./bytes.js";
-import { type Channel, channelOf } from "./picture.js";
-import { decodePng } from "./png-decode.js";
+import { allocateBytes, viewOf } from "./bytes.js";
+import { oblongPixels, orientationOf } from "./exif.js";
+import { type Channel, channelOf, upright } from "./picture.js";
+import { type Chunks, decodePng, readChunks } from "./png-decode.js";
 import { encodePng } from "./png-encode.js";
 import { finiteRange, type Samples, typeOf } from "./samples.js";
+import { warningsOf } from "./units.js";
 import { pixelAffine } from "./world.js";
 
+/** The chunks that bear on the values or their place, and what each holds. */
+const IGNORED = { pCAL: "calibration of its values", sCAL: "size of a pixel", oFFs: "position on its page" };
+
+function ignored(chunks: Chunks): (string | false | undefined)[] {
+  const density = chunks.get("pHYs")?.[0];
+  return [
+    density?.length === 9 && oblongPixels(viewOf(density).getUint32(0), viewOf(density).getUint32(4)),
+    chunks.has("fdAT") && "the file is an animation, of which only the first picture is read.",
+    ...Object.entries(IGNORED).map(([name, what]) => chunks.has(name) && `the file's ${what} is ignored.`),
+  ];
+}
+
 export function readPng(file: Uint8Array, channel: Channel = "luma"): Field<Samples> {
-  const picture = decodePng(file);
-  const meta = { format: "png", affine: pixelAffine(), ...(picture.palette && { palette: true }) };
-  return { data: channelOf("PNG", picture, channel), shape: picture.shape, meta };
+  const chunks = readChunks(file);
+  const picture = decodePng(chunks);
+  return {
+    ...upright(channelOf("PNG", picture, channel), picture.shape, orientationOf(chunks.get("eXIf")?.[0])),
+    meta: {
+      format: "png",
+      affine: pixelAffine(),
+      ...(picture.palette && { palette: true }),
+      ...warningsOf(...ignored(chunks)),
+    },
+  };
 }
 
 /** The values that become black and white, where the caller does not say. */

@@ -19,7 +19,10 @@ export const TAGS = {
   xResolution: 282,
   yResolution: 283,
   planarConfiguration: 284,
+  xPosition: 286,
+  yPosition: 287,
   resolutionUnit: 296,
+  software: 305,
   predictor: 317,
   colourMap: 320,
   tileWidth: 322,
@@ -29,12 +32,41 @@ export const TAGS = {
   extraSamples: 338,
   sampleFormat: 339,
   imageDepth: 32997,
+  tileDepth: 32998,
+  gelScale: 33446,
+  geoScale: 33550,
+  metaMorphSettings: 33628,
+  metaMorphPlanes: 33629,
+  geoTiePoints: 33922,
+  zeissSem: 34118,
+  geoMatrix: 34264,
+  fluoView: 34361,
+  zeissLsm: 34412,
+  fei: 34682,
+  geoKeys: 34735,
+  gdalNotes: 42112,
+  noData: 42113,
+  microManager: 51123,
 };
 export type Tag = keyof typeof TAGS;
 
-export const FIELD_TYPES = { ascii: 2, short: 3, long: 4, rational: 5 };
-/** The bytes of a value, for the types that hold text, whole numbers or fractions. */
-const WIDTHS: Record<number, number | undefined> = { 1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 16: 8 };
+export const FIELD_TYPES = { ascii: 2, short: 3, long: 4, rational: 5, double: 12 };
+/** The bytes of a value, for the types that hold text, whole numbers, fractions or doubles. */
+const WIDTHS: Record<number, number | undefined> = {
+  1: 1,
+  2: 1,
+  3: 2,
+  4: 4,
+  5: 8,
+  6: 1,
+  7: 1,
+  8: 2,
+  9: 4,
+  12: 8,
+  16: 8,
+};
+/** The tags that may hold more than whole numbers. */
+const REAL_TAGS = /^([xy](Resolution|Position)|geo(Scale|TiePoints|Matrix))$/;
 const KNOWN_TAGS = new Set(Object.values(TAGS));
 
 export const isTiff = (start: Uint8Array): boolean =>
@@ -65,6 +97,22 @@ export class TiffFile {
     if (at + width > this.bytes.length) throw damaged("TIFF", "it ends within a directory");
     if (width === 8) return Number(this.view.getBigUint64(at, this.littleEndian));
     return width === 1 ? this.bytes[at] : this.view[width === 2 ? "getUint16" : "getUint32"](at, this.littleEndian);
+  }
+
+  double(at: number): number {
+    return viewOf(this.slice(at, 8, "tags")).getFloat64(0, this.littleEndian);
+  }
+
+  fraction(at: number): number {
+    return this.integer(at, 4) / this.integer(at + 4, 4);
+  }
+
+  text(at: number, length: number): string {
+    const bytes = this.slice(at, length, "description");
+    const text = decodeText(bytes);
+    // Older programs write a micro sign in Latin-1.
+    const isLatin = text.includes("\uFFFD");
+    return (isLatin ? Array.from(bytes, (byte) => String.fromCharCode(byte)).join("") : text).split("\0")[0];
   }
 
   *pages(): Generator<Page> {
@@ -103,19 +151,27 @@ export class Page {
   number(tag: Tag, index = 0): number | undefined {
     const entry = this.entries.get(TAGS[tag]);
     if (!entry || index >= entry.count) return undefined;
-    const isFraction = entry.type === FIELD_TYPES.rational;
-    const [width, isResolution] = [WIDTHS[entry.type], tag === "xResolution" || tag === "yResolution"];
-    if (!width || (isFraction && !isResolution)) throw damaged("TIFF", `its tag ${TAGS[tag]} has the wrong type`);
+    const [isFraction, isDouble] = [entry.type === FIELD_TYPES.rational, entry.type === FIELD_TYPES.double];
+    const width = WIDTHS[entry.type];
+    if (!width || ((isFraction || isDouble) && !REAL_TAGS.test(tag))) {
+      throw damaged("TIFF", `its tag ${TAGS[tag]} has the wrong type`);
+    }
     const at = entry.at + index * width;
-    return isFraction ? this.file.integer(at, 4) / this.file.integer(at + 4, 4) : this.file.integer(at, width);
+    return isFraction ? this.file.fraction(at) : isDouble ? this.file.double(at) : this.file.integer(at, width);
+  }
+
+  /** Up to the first 1024. */
+  numbers(tag: Tag): number[] {
+    return Array.from({ length: Math.min(this.count(tag), 1024) }, (_, i) => this.number(tag, i) ?? 0);
+  }
+
+  /** Where the values are, for a tag that has a layout of its own. */
+  start(tag: Tag): number {
+    return this.entries.get(TAGS[tag])?.at ?? 0;
   }
 
   text(tag: Tag): string {
     const entry = this.entries.get(TAGS[tag]);
-    const bytes = entry ? this.file.slice(entry.at, entry.count, "description") : new Uint8Array();
-    const text = decodeText(bytes);
-    // Older programs write a micro sign in Latin-1.
-    const isLatin = text.includes("\uFFFD");
-    return (isLatin ? Array.from(bytes, (byte) => String.fromCharCode(byte)).join("") : text).split("\0")[0];
+    return entry ? this.file.text(entry.at, entry.count) : "";
   }
 }

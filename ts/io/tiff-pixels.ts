@@ -1,5 +1,6 @@
 // The samples of one page of a TIFF file, from its strips or tiles.
 import { IsofrontError } from "../error.js";
+import { indexAt, nodeCount } from "../grid/axes.js";
 import { allocateBytes, bytesOf, damaged, MAX_BYTES, unsupported } from "./bytes.js";
 import { expandLzw } from "./lzw.js";
 import { ARRAYS, decodeSamples, isSampleType, type Samples, type SampleType } from "./samples.js";
@@ -31,32 +32,41 @@ const [NO_PREDICTOR, DIFFERENCES, FLOAT_DIFFERENCES] = [1, 2, 3];
 export interface PixelFormat {
   width: number;
   height: number;
+  /** The slices in one page. */
+  depth: number;
   /** How many each pixel has. */
   samples: number;
   bits: number;
   type: SampleType;
   photometric: number;
+  orientation: number;
 }
 
 export function pixelFormat(page: Page): PixelFormat {
   const [width, height] = [page.number("width") ?? 0, page.number("height") ?? 0];
   const [samples, bits] = [page.number("samplesPerPixel") ?? 1, page.number("bitsPerSample") ?? 1];
-  if (width * height * samples === 0) throw damaged("TIFF", "a page has no pixels");
+  const depth = page.number("imageDepth") ?? 1;
+  if (width * height * depth * samples === 0) throw damaged("TIFF", "a page has no pixels");
   const kind = { 1: "u", 2: "i", 3: "f", 4: "u" }[page.number("sampleFormat") ?? 1];
   const type = `${kind}${kind === "u" && [1, 2, 4].includes(bits) ? 1 : bits / 8}`;
-  const isMixed = (page.number("bitsPerSample", samples - 1) ?? bits) !== bits;
-  if (!isSampleType(type) || isMixed || (page.number("imageDepth") ?? 1) !== 1) {
+  const isMixed = (["bitsPerSample", "sampleFormat"] as const).some((tag) => new Set(page.numbers(tag)).size > 1);
+  if (!isSampleType(type) || isMixed) {
     throw unsupported(
       `The TIFF file's samples of ${bits} bits are of a kind that isofront does not read. ` +
         "Save it as pages of integers or floats of 8, 16, 32 or 64 bits.",
     );
   }
-  return { width, height, samples, bits, type, photometric: page.number("photometric") ?? 1 };
+  const [photometric, orientation] = [page.number("photometric") ?? 1, page.number("orientation") ?? 1];
+  return { width, height, depth, samples, bits, type, photometric, orientation };
 }
 
 /** Refuses, before there is an array for them, more pixels than the limit or than the file can hold. */
-export function checkPixels(page: Page, { width, height, samples, bits, type }: PixelFormat, pages: number): void {
-  const count = pages * width * height * samples;
+export function checkPixels(
+  page: Page,
+  { width, height, depth, samples, bits, type }: PixelFormat,
+  pages: number,
+): void {
+  const count = pages * depth * width * height * samples;
   if (count * Math.max(ARRAYS[type].BYTES_PER_ELEMENT, type === "f2" ? 4 : 1) > MAX_BYTES) {
     throw new IsofrontError("TOO_LARGE", `The TIFF file claims ${count} samples, and the limit is 4 GiB of them.`);
   }
@@ -151,7 +161,7 @@ export function allocateSamples({ type }: PixelFormat, count: number): Samples {
 
 /** Fills `into` pixel after pixel. `shift` is added to the offsets of the page's strips. */
 export function readPixels(page: Page, format: PixelFormat, into: Samples, shift = 0): void {
-  const { width, height, samples } = format;
+  const { width, height, depth, samples } = format;
   if ((page.number("fillOrder") ?? 1) !== 1)
     throw unsupported(
       "The TIFF file stores the bits of each byte in reverse order. Save it again from an image editor.",
@@ -163,24 +173,27 @@ export function readPixels(page: Page, format: PixelFormat, into: Samples, shift
   const across = isTiled ? (page.number("tileWidth") ?? 0) : width;
   const down = isTiled ? (page.number("tileHeight") ?? 0) : Math.min(page.number("rowsPerStrip") || height, height);
   const [planes, step] = page.number("planarConfiguration") === 2 ? [samples, 1] : [1, samples];
-  if (!(page.count(offsets) >= planes * Math.ceil(height / down) * Math.ceil(width / across))) {
-    throw damaged("TIFF", "a page lacks some of its strips or tiles");
-  }
+  const deep = (isTiled && page.number("tileDepth")) || 1;
+  const counts = [planes, Math.ceil(depth / deep), Math.ceil(height / down), Math.ceil(width / across)];
+  const blocks = nodeCount(counts);
+  if (!(page.count(offsets) >= blocks)) throw damaged("TIFF", "a page lacks some of its strips or tiles");
   const [pixels, size] = [bytesOf(into), into.BYTES_PER_ELEMENT];
-  for (let plane = 0, index = 0; plane < planes; plane++) {
-    for (let top = 0; top < height; top += down) {
-      for (let left = 0; left < width; left += across, index++) {
-        const offset = (page.number(offsets, index) ?? 0) + shift;
-        const length = page.number(lengths, index) ?? page.file.bytes.length - offset;
-        // A sparse file leaves out the tiles that are all zero.
-        if (offset === 0 && length === 0) continue;
-        const [rows, columns] = [Math.min(down, height - top), Math.min(across, width - left)];
-        const block = decodeBlock(page, format, page.file.slice(offset, length, "pixels"), [rows, across, step]);
-        for (let row = 0; row < rows; row++) {
-          const [from, to] = [row * across * step, ((top + row) * width + left) * samples + plane];
-          if (planes === 1) pixels.set(bytesOf(block.subarray(from, from + columns * step)), to * size);
-          else for (let i = 0; i < columns; i++) (into as Float64Array)[to + i * samples] = block[from + i] as number;
-        }
+  for (let index = 0; index < blocks; index++) {
+    const offset = (page.number(offsets, index) ?? 0) + shift;
+    const length = page.number(lengths, index) ?? page.file.bytes.length - offset;
+    // A sparse file leaves out the tiles that are all zero.
+    if (offset === 0 && length === 0) continue;
+    const [plane, front, top, left] = indexAt(counts, index).map((i, axis) => i * [1, deep, down, across][axis]);
+    const [layers, rows] = [Math.min(deep, depth - front), Math.min(down, height - top)];
+    const columns = Math.min(across, width - left);
+    const stored = page.file.slice(offset, length, "pixels");
+    const block = decodeBlock(page, format, stored, [(layers - 1) * down + rows, across, step]);
+    for (let layer = 0; layer < layers; layer++) {
+      for (let row = 0; row < rows; row++) {
+        const from = (layer * down + row) * across * step;
+        const to = (((front + layer) * height + top + row) * width + left) * samples + plane;
+        if (planes === 1) pixels.set(bytesOf(block.subarray(from, from + columns * step)), to * size);
+        else for (let i = 0; i < columns; i++) (into as Float64Array)[to + i * samples] = block[from + i] as number;
       }
     }
   }

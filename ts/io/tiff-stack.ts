@@ -1,48 +1,49 @@
-// What the pages of a TIFF file mean, and how large its pixels are, as ImageJ, OME and tifffile describe them.
+// What the pages of a TIFF file mean, as ImageJ, OME, MetaMorph and tifffile describe them.
+import { show } from "../check.js";
 import { nodeCount, stridesOf } from "../grid/axes.js";
 import { damaged, unsupported } from "./bytes.js";
 import type { Page } from "./tiff-directory.js";
-import { commonUnit, converted } from "./units.js";
+import { geoScale } from "./tiff-geo.js";
+import { ignoredNotes } from "./tiff-ignored.js";
+import { type PixelFormat, pixelFormat } from "./tiff-pixels.js";
+import { inOneUnit, pixelSizes, RESOLUTION_UNITS, resolutionScale, type Scale, size } from "./tiff-scale.js";
+import { converted, unitName } from "./units.js";
 import { XYZ } from "./world.js";
 
-export interface Stack {
-  /** The numbers of times, of channels and of slices. */
-  counts: number[];
-  /** The index of the page at a time, a channel and a slice. */
+interface Order {
+  /** The axes that are not space, in the order in which they count the volumes. */
+  axes: [name: string, length: number][];
+  slices: number;
+  /** The index of the page at a position along those axes and then among the slices. */
   pageAt(position: number[]): number;
-  /** Along x, y and z. One that the file does not give is missing. */
-  spacing: (number | undefined)[];
-  origin?: number[];
-  unit?: string;
-  warning?: string;
 }
 
-const [INCH, CENTIMETRE] = [2, 3];
-/** Programs write these dots to an inch when they know nothing of the size. */
-const PLACEHOLDER_RESOLUTIONS = [1, 72, 96];
-
-const size = (value: unknown): number | undefined =>
-  Number(value) > 0 && Number(value) < Infinity ? Number(value) : undefined;
-
-/** `order` names the axes T, C and Z, with the one that varies fastest first. */
-function inOrder(counts: number[], order: string): Stack["pageAt"] {
-  const axes = [...order].reverse().map((name) => "TCZ".indexOf(name));
-  const strides = stridesOf(axes.map((axis) => counts[axis]));
-  return (position) => axes.reduce((sum, axis, i) => sum + position[axis] * strides[i], 0);
+interface Description extends Order, Scale {
+  /** Whether signed values of 16 bits are stored with 32768 added. */
+  isShifted?: boolean;
 }
 
-function inOneUnit(
-  sizes: Stack["spacing"],
-  units: (string | undefined)[],
-): Pick<Stack, "spacing" | "unit" | "warning"> {
-  const { unit, factors, warning } = commonUnit(units.map((name, i) => (sizes[i] ? name : units[0])));
-  return { spacing: sizes.map((length, i) => length && converted(length, factors[i])), unit, warning };
+/** One image of a file. It may have a page for its first plane only, after which the others are stored. */
+export interface Stack extends Description {
+  pages: Page[];
+  format: PixelFormat;
 }
 
-const pixelSizes = (page: Page): Stack["spacing"] =>
-  (["xResolution", "yResolution"] as const).map((tag) => size(1 / (page.number(tag) ?? 0)));
+const AXIS_NAMES: Record<string, string | undefined> = { T: "time", C: "channel" };
 
-function fromImageJ(description: string, page: Page, pages: number): Stack {
+/** `letters` names the axes of the pages, the slowest first. Z counts the slices. */
+function inOrder(letters: string[], lengths: number[]): Order {
+  const rank = (axis: number): number => ({ T: 0, C: 2, Z: 3 })[letters[axis]] ?? 1;
+  const [sorted, strides] = [[...letters.keys()].sort((a, b) => rank(a) - rank(b)), stridesOf(lengths)];
+  const depth = letters.lastIndexOf("Z");
+  return {
+    axes: sorted.filter((i) => i !== depth).map((i) => [AXIS_NAMES[letters[i]] ?? `index along axis ${i}`, lengths[i]]),
+    slices: lengths[depth] ?? 1,
+    pageAt: (position) => sorted.reduce((sum, axis, i) => sum + position[i] * strides[axis], 0),
+  };
+}
+
+function fromImageJ(description: string, page: Page, pages: number): Description {
   const text = (key: string): string | undefined =>
     new RegExp(`^${key}=(.*)$`, "m")
       .exec(description)?.[1]
@@ -50,17 +51,36 @@ function fromImageJ(description: string, page: Page, pages: number): Stack {
   // tifffile counts the colours of a pixel as neither channels nor images.
   const [frames, channels] = [Number(text("frames") ?? 1), Number(text("channels") ?? 1)];
   const images = Number(text("images") ?? pages);
-  const counts = [frames, channels, Number(text("slices") ?? images / frames / channels)];
+  const counts = [frames, Number(text("slices") ?? images / frames / channels), channels];
   if (nodeCount(counts) !== images || (pages > 1 && images !== pages)) {
     throw damaged("TIFF", `its description does not agree with its ${pages} pages`);
   }
-  const written = text("unit") ?? { [INCH]: "inch", [CENTIMETRE]: "cm" }[page.number("resolutionUnit") ?? 0];
-  const unit = written && /^pixels?$/.test(written) ? undefined : written;
-  const sizes = [...pixelSizes(page), size(Math.abs(Number(text("spacing"))))];
+  const tagged = RESOLUTION_UNITS[page.number("resolutionUnit") ?? 0];
+  const written = text("unit") ?? tagged;
+  const unit = written && /^pixels?$/.test(written) ? undefined : unitName(written);
+  // Of two units that disagree ImageJ takes that of the description, but it converts centimetres to micrometres.
+  const isConverted = tagged === "cm" && unit === "µm";
+  const sizes = [
+    ...pixelSizes(page).map((length) => length && converted(length, isConverted ? 1e4 : 1)),
+    // It leaves out a spacing of 1.
+    size(Math.abs(Number(text("spacing") ?? (text("zunit") && 1)))),
+  ];
   const lengths = inOneUnit(sizes, [unit, text("yunit") ?? unit, text("zunit") ?? unit]);
   // ImageJ gives the pixel at which a coordinate is zero.
   const origin = XYZ.map((i) => 0 - (Number(text(`${"xyz"[i]}origin`)) || 0) * (lengths.spacing[i] ?? 1));
-  return { counts, pageAt: inOrder(counts, "CZT"), origin, ...lengths };
+  // The function 0 is the straight line c0 + c1 × value.
+  const isLine = (first: number): boolean =>
+    text("cf") === "0" && Number(text("c0")) === first && Number(text("c1")) === 1;
+  const isShifted = isLine(-32768) && pixelFormat(page).type === "u2";
+  lengths.warnings.push(
+    text("cf") && !isShifted && !isLine(0) && "ImageJ's calibration of the values is ignored, so they are as stored.",
+    tagged &&
+      unit &&
+      tagged !== unit &&
+      !isConverted &&
+      `the file has both the units ${tagged} and ${unit}. As in ImageJ, ${unit} is taken.`,
+  );
+  return { ...inOrder([..."TZC"], counts), ...lengths, origin, isShifted };
 }
 
 /** The attributes of each element of a name, in a piece of XML. */
@@ -77,7 +97,21 @@ function elements(xml: string, name: string): Record<string, string | undefined>
   );
 }
 
-function fromOme(description: string, samples: number, pages: number): Stack {
+/** OME can fold a further axis, such as the angle of view, into the first image's z, where it varies fastest. */
+function moduloAlongZ(description: string): Order["axes"][0] {
+  const image = description.split(/<\/(?:\w{1,20}:)?Image>/, 1)[0];
+  const own = new Set(elements(image, "AnnotationRef").map(({ ID }) => ID));
+  const note = description
+    .split(/(?=<(?:\w{1,20}:)?XMLAnnotation\s)/)
+    .find((xml) => xml.includes("ModuloAlongZ") && (own.size === 0 || own.has(elements(xml, "XMLAnnotation")[0]?.ID)));
+  const [modulo] = elements(note ?? "", "ModuloAlongZ");
+  if (!note || !modulo) return ["modulo", 1];
+  const labels = elements(note.split("ModuloAlongZ")[1], "Label").length;
+  const steps = Math.floor((Number(modulo.End) - Number(modulo.Start)) / Number(modulo.Step ?? 1) + 1e-6);
+  return [/^\w+$/.test(modulo.Type ?? "") ? `modulo ${modulo.Type}` : "modulo", modulo.End ? steps + 1 : labels];
+}
+
+function fromOme(description: string, samples: number, pages: number): Description {
   const images = elements(description, "Pixels");
   const xml = description.split(/<\/(?:\w{1,20}:)?Pixels>/, 1)[0];
   if (images.length === 0 || new Set(elements(xml, "UUID").map(({ FileName }) => FileName)).size > 1) {
@@ -89,15 +123,20 @@ function fromOme(description: string, samples: number, pages: number): Stack {
   if ([...order].sort().join("") !== "CTZ" || !(nodeCount(counts) <= pages)) {
     throw damaged("TIFF", `its OME description does not agree with its ${pages} pages`);
   }
-  const planeAt = inOrder(counts, order);
+  const letters = [...order].reverse();
+  const planes = inOrder(
+    letters,
+    letters.map((letter) => counts["TCZ".indexOf(letter)]),
+  );
+  const [planeAt, modulo] = [planes.pageAt, moduloAlongZ(description)];
   // Each run puts some planes, from a first one on, on the pages from a first one on.
   const runs = elements(xml, "TiffData").map(({ IFD, PlaneCount, FirstT, FirstC, FirstZ }) => ({
     plane: planeAt([FirstT, FirstC, FirstZ].map((first) => Number(first ?? 0))),
     page: Number(IFD ?? 0),
     count: Number(PlaneCount ?? (IFD === undefined ? pages : 1)),
   }));
-  const pageAt = (position: number[]): number => {
-    const plane = planeAt(position);
+  const pageAt = ([time, channel, folded, slice]: number[]): number => {
+    const plane = planeAt([time, channel, slice * modulo[1] + folded]);
     const run = runs.find((some) => plane >= some.plane && plane < some.plane + some.count);
     return runs.length === 0 ? plane : run ? run.page + plane - run.plane : -1;
   };
@@ -105,45 +144,103 @@ function fromOme(description: string, samples: number, pages: number): Stack {
     [..."XYZ"].map((axis) => size(pixels[`PhysicalSize${axis}`])),
     [..."XYZ"].map((axis) => pixels[`PhysicalSize${axis}Unit`] ?? "µm"),
   );
-  const warning = images.length > 1 ? `the file holds ${images.length} images, of which this is the first.` : undefined;
+  lengths.warnings.push(images.length > 1 && `the file holds ${images.length} images, of which this is the first.`);
   return {
-    counts,
+    axes: [...planes.axes, modulo],
+    slices: planes.slices / modulo[1],
     pageAt,
     ...lengths,
     unit: lengths.spacing[0] ? lengths.unit : undefined,
-    warning: warning ?? lengths.warning,
   };
 }
 
-/** tifffile notes the shape of the array that it saved, and may name its axes. Those that are not z count volumes. */
-function fromShape(description: string, pages: number): Pick<Stack, "counts" | "pageAt"> {
-  const shape = /^\{.{0,999}"shape": \[([\d, ]{1,200})\]/.exec(description)?.[1].split(",").map(Number) ?? [];
-  const leading = shape.slice(0, 1 + shape.findIndex((_, i) => nodeCount(shape.slice(0, i + 1)) === pages));
-  const names = /"axes": "(\w+)"/.exec(description)?.[1] ?? "";
-  const isTimeOrChannel = (i: number): boolean => names[i] === "T" || names[i] === "C";
-  const depth = names.includes("Z") ? names.indexOf("Z") : leading.findLastIndex((_, i) => !isTimeOrChannel(i));
-  const counts =
-    leading.length === 0
-      ? [1, 1, pages]
-      : depth < 0 || depth >= leading.length
-        ? [pages, 1, 1]
-        : [nodeCount(leading.slice(0, depth)), nodeCount(leading.slice(depth + 1)), leading[depth]];
-  return { counts, pageAt: inOrder(counts, "CZT") };
+/** MetaMorph has a record for each plane, which starts with the distance to the next, and pairs of a setting and its place. */
+function fromMetaMorph(page: Page, pages: number): Description {
+  const [{ file }, settings] = [page, new Map<number, number>()];
+  for (let i = 0, at = page.start("metaMorphSettings"); i < page.count("metaMorphSettings"); i++, at += 8)
+    settings.set(file.integer(at, 4), file.integer(at + 4, 4));
+  const [isCalibrated, x, y, name] = [3, 4, 5, 6].map((setting) => settings.get(setting));
+  const planes = pages > 1 ? pages : page.count("metaMorphPlanes");
+  const records = page.start("metaMorphPlanes");
+  // The distance is signed, since a stack may be taken downwards.
+  const depth = size(Math.abs((file.integer(records, 4) | 0) / file.integer(records + 4, 4)));
+  const order = inOrder([depth || pages > 1 ? "Z" : "T"], [planes]);
+  if (isCalibrated && x && y) {
+    const unit = name ? unitName(file.text(name + 4, file.integer(name, 4))) : undefined;
+    return { ...order, spacing: [size(file.fraction(x)), size(file.fraction(y)), depth], unit };
+  }
+  const warning = `the file's slices are ${depth} apart, but it does not say how large its pixels are, so that is taken as 1.`;
+  return {
+    ...order,
+    spacing: [undefined, undefined, depth],
+    warnings: [order.slices > 1 && depth !== undefined && warning],
+  };
 }
 
-/** A resolution in dots to an inch or a centimetre becomes a spacing in millimetres, as in ITK. */
-function fromResolution(page: Page): Pick<Stack, "spacing" | "unit"> {
-  const [sizes, code] = [pixelSizes(page), page.number("resolutionUnit") ?? INCH];
-  const millimetres = { [INCH]: 25.4, [CENTIMETRE]: 10 }[code];
-  const perInch = sizes.map((length) => (millimetres && length ? 25.4 / millimetres / length : 1));
-  const isPlaceholder = perInch.every((dots) => PLACEHOLDER_RESOLUTIONS.some((usual) => Math.abs(dots - usual) < 0.02));
-  if (!millimetres || isPlaceholder) return { spacing: [] };
-  return { spacing: sizes.map((length) => length && converted(length, millimetres)), unit: "mm" };
+/** The shape of the array that tifffile saved from this page on, if it did. */
+function shapeOf(page: Page): number[] | undefined {
+  const found = /^(?:\{.{0,999}"shape": ?\[|shape=\()([\d, ]{1,200})[\])]/.exec(page.text("description"));
+  return found?.[1].split(",").filter(Boolean).map(Number);
 }
 
-export function describeStack(first: Page, samples: number, pages: number): Stack {
-  const description = first.text("description");
-  if (description.startsWith("ImageJ=")) return fromImageJ(description, first, pages);
-  if (/<(\w{1,20}:)?OME[\s>]/.test(description)) return fromOme(description, samples, pages);
-  return { ...fromShape(description, pages), ...fromResolution(first) };
+/** tifffile may name the axes of its array. If none is z, the slices are along the last one that has no meaning. */
+function fromShape(first: Page, format: PixelFormat, pages: number): Description {
+  const [description, shape = []] = [first.text("description"), shapeOf(first)];
+  const claimed = nodeCount(shape) / (format.depth * format.height * format.width * format.samples);
+  const planes = pages === 1 && /"truncated": ?true/.test(description) ? claimed : pages;
+  const leading =
+    claimed !== planes
+      ? []
+      : shape.slice(0, 1 + shape.findIndex((_, i) => nodeCount(shape.slice(0, i + 1)) === planes));
+  const written = /"axes": ?"(\w{1,32})"/.exec(description)?.[1];
+  const names = written && written.indexOf("YX") >= leading.length ? written : "";
+  const letters = leading.map((_, i) => names[i] ?? "Q");
+  const depth = letters.findLastIndex((letter) => "QI".includes(letter));
+  if (depth >= 0 && !names.includes("Z") && format.depth === 1) letters[depth] = "Z";
+  const scale = geoScale(first) ?? resolutionScale(first);
+  const warnings = [
+    ...(scale.warnings ?? []),
+    written &&
+      !names &&
+      `the file names its axes ${written}, but its pages are taken as z, its rows as y and its columns as x.`,
+    shape.length > 0 &&
+      claimed > 1 &&
+      claimed !== planes &&
+      `the file claims the shape ${show(shape)}, but its pages are ${pages}, which are read as slices.`,
+    ignoredNotes(first),
+  ];
+  return { ...(leading.length > 0 ? inOrder(letters, leading) : inOrder(["Z"], [planes])), ...scale, warnings };
+}
+
+/** Each array of tifffile's is an image, unless it is a single plane. Other pages make one for each size and type. */
+function splitPages(pages: Page[]): Page[][] {
+  const images = new Map<string, Page[]>();
+  let array = -1;
+  for (const [i, page] of pages.entries()) {
+    const [shape, format] = [shapeOf(page), pixelFormat(page)];
+    const planes = shape && nodeCount(shape) / (format.height * format.width * format.samples);
+    // Some programs copy the first page's description to all the others.
+    const isCopy =
+      array >= 0 &&
+      i === array + 1 &&
+      !page.text("description").includes('"truncated"') &&
+      page.text("description") === pages[array].text("description");
+    if (isCopy && format.depth === 1) return [pages];
+    if (planes) array = planes > 1 ? i : -1;
+    const key = JSON.stringify([array, format]);
+    if (!images.get(key)?.push(page)) images.set(key, [page]);
+  }
+  return [...images.values()];
+}
+
+export function describeStacks(all: Page[]): Stack[] {
+  const [first, format, description] = [all[0], pixelFormat(all[0]), all[0].text("description")];
+  const whole = (described: Description): Stack[] => [{ ...described, pages: all, format }];
+  if (description.startsWith("ImageJ=")) return whole(fromImageJ(description, first, all.length));
+  if (/<(\w{1,20}:)?OME[\s>]/.test(description)) return whole(fromOme(description, format.samples, all.length));
+  if (first.count("metaMorphPlanes") > 0) return whole(fromMetaMorph(first, all.length));
+  return splitPages(all).map((pages) => {
+    const own = pixelFormat(pages[0]);
+    return { ...fromShape(pages[0], own, pages.length), pages, format: own };
+  });
 }

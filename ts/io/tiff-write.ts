@@ -4,7 +4,7 @@ import type { Axis } from "../grid/axes.js";
 import type { Field } from "../grid/types.js";
 import { encodeText } from "../text.js";
 import { bytesOf, join, MAX_BYTES, unsupported, viewOf } from "./bytes.js";
-import { type Samples, typeOf } from "./samples.js";
+import { finiteRange, type Samples, typeOf } from "./samples.js";
 import { FIELD_TYPES, TAGS, type Tag } from "./tiff-directory.js";
 import { asciiUnit } from "./units.js";
 import { World } from "./world.js";
@@ -83,8 +83,28 @@ function resolution(spacing: number): number[] {
   throw unsupported(`A TIFF file cannot hold the spacing ${spacing}. Give it in another unit, or write NRRD.`);
 }
 
+/**
+ * Neither ImageJ nor ITK opens a stack of 64 bits, and ImageJ takes all bytes for unsigned. Integers that need 64 bits
+ * keep them, since they are labels that must stay apart.
+ */
+function inUsualType(data: Samples): Samples {
+  const type = typeOf(data);
+  if (type === "i1") return new Int16Array(data as Int8Array);
+  if (data.BYTES_PER_ELEMENT < 8) return data;
+  const [min, max] = finiteRange(data);
+  if (type !== "f8") {
+    if (min >= -(2 ** 31) && max < 2 ** 31) return Int32Array.from(data as BigInt64Array, Number);
+    return min >= 0 && max < 2 ** 32 ? Uint32Array.from(data as BigInt64Array, Number) : data;
+  }
+  const largest = Math.max(-min, max);
+  if (largest > 0 && [0, Infinity].includes(Math.fround(largest))) {
+    throw unsupported(`A TIFF stack has single precision, which cannot hold ${largest}. Write NRRD, NIfTI or .npy.`);
+  }
+  return new Float32Array(data as Float64Array);
+}
+
 export function writeTiff(field: Field<Samples>, axes: Axis[]): Uint8Array {
-  const { data, shape, meta } = field;
+  const [{ shape, meta }, data] = [field, inUsualType(field.data)];
   const { origin } = new World(field, axes).placement("TIFF");
   const [slices, height, width] = [1, 1, ...shape].slice(-3);
   const sizes = [...axes.map((axis) => axis.spacing).reverse(), 1, 1];
