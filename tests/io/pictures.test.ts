@@ -25,10 +25,10 @@ describe.runIf(PYTHON)("beside tifffile, Pillow and ITK", () => {
 
   test("each file gives its values, spacing and place, and a warning only for what is not obeyed", () => {
     expect(made.length).toBeGreaterThan(70);
-    for (const { name, options, shape, data, tolerance = 0, spacing, unit, map, warning } of made) {
+    for (const { name, options, shape, data, spacing, unit, map, warning } of made) {
       const { meta, ...field } = readField(read(name), options);
       expect.soft(field.shape, name).toEqual(shape);
-      expect.soft(maxError(field.data, data), name).toBeLessThanOrEqual(tolerance);
+      expect.soft(maxError(field.data, data), name).toBe(0);
       expect.soft(meta.warnings, name).toEqual(warning && [expect.stringContaining(warning)]);
       if (spacing) expect.soft([field.spacing, meta.unit], name).toEqual([spacing, unit]);
       if (map)

@@ -108,7 +108,7 @@ def write_colours():
     expect("scaled.png", flat, warning="size of a pixel")
     for name in ["oblong.png", "oblong.jpg"]:
         picture.save(folder / name, dpi=(200, 100))
-        expect(name, np.asarray(Image.open(folder / name)), warning="taken as square", tolerance=int(name.endswith("jpg")))
+        expect(name, np.asarray(Image.open(folder / name)), warning="taken as square")
 
 
 def write_jpegs():
@@ -119,8 +119,7 @@ def write_jpegs():
         name = f"restart-{sampling}-{progressive}-{i}.jpg"
         picture = Image.fromarray(grey if sampling < 0 else np.dstack([grey, grey // 2, 255 - grey]))
         picture.save(folder / name, subsampling=sampling, progressive=progressive, **restart)
-        # Decoders may differ by the rounding of the cosine transform, and then of the colours.
-        expect(name, np.asarray(Image.open(folder / name).convert("RGB"))[..., 0], {"channel": "red"}, tolerance=1 if sampling < 0 else 3)
+        expect(name, np.asarray(Image.open(folder / name).convert("RGB"))[..., 0], {"channel": "red"})
 
 
 write_stacks(), write_scales(), write_colours(), write_jpegs()

@@ -14,7 +14,7 @@ export const JPEG_MAGIC = "\xff\xd8\xff";
 const [BASELINE, PROGRESSIVE, START_OF_SCAN, JFIF, EXIF, ADOBE] = [0xc0, 0xc2, 0xda, 0xe0, 0xe1, 0xee];
 /** These markers lie among those that start a frame, but do not. */
 const NOT_FRAMES = [0xc4, 0xc8, 0xcc];
-/** For a progressive file, the decoder holds up to 6 bytes for each pixel. */
+/** For a progressive file, the decoder holds up to 12 bytes for each pixel. */
 const MAX_MEGAPIXELS = 100;
 /** Even a blank picture takes a bit for each block of 8 × 8 pixels. */
 const MOST_PIXELS_IN_A_BYTE = 512;
