@@ -5,7 +5,7 @@ import { type BuildOptions, build, buildSync, type Plugin } from "esbuild";
 import { packageLicences } from "./licences.js";
 
 const dependents = [
-  "ts/io/index.ts",
+  { in: "ts/io/bundle.ts", out: "io/index" },
   "ts/parallel/node.ts",
   "ts/parallel/web.ts",
   "ts/zarr/index.ts",
