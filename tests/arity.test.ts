@@ -31,8 +31,9 @@ test("so do methods", () => {
   expect(() => TwoPhaseFlow.restore(new Uint8Array(), { gravity: 1 })).toThrow(refusal(/restore takes one argument/));
 });
 
-test("map and reduce can still call a function directly", () => {
+test("map and reduce can still call a function directly, and empty options do no harm", () => {
   expect([...[a, b, c].reduce(union).data]).toEqual([-1, -5, -9]);
   expect([...[a, b].reduce(difference).data]).toEqual([-1, 5, 3]);
+  expect(normals(row(1, 2), {})[0].data[0]).toBe(1);
   expect([row(1, 2)].map(normals)[0][0].data[0]).toBe(1);
 });

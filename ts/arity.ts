@@ -1,6 +1,6 @@
 // JavaScript drops the arguments that a function does not declare. An option that was dropped would give a wrong result without
 // a word, so the entry points refuse them.
-import { show } from "./check.js";
+import { show, typeName } from "./check.js";
 import { IsofrontError } from "./error.js";
 
 type Call = (...given: never[]) => unknown;
@@ -11,11 +11,18 @@ export function ownArguments(given: unknown[]): unknown[] {
   return isFromLoop ? given.slice(0, -2) : given;
 }
 
+/** Nothing is lost with options that are all left out. */
+export function saysSomething(value: unknown): boolean {
+  return typeName(value) === "Object"
+    ? Object.values(value as object).some((own) => own !== undefined)
+    : value !== undefined;
+}
+
 /** The same function, except that it refuses more arguments than it declares. */
 export function exact<T extends Call>(name: string, call: T): T {
   function checked(this: unknown, ...given: never[]): unknown {
     const extra = given.length > call.length ? ownArguments(given).slice(call.length) : [];
-    const dropped = extra.find((value) => value !== undefined);
+    const dropped = extra.find(saysSomething);
     if (dropped === undefined) return call.apply(this, given);
     const takes = ["no argument", "one argument"][call.length] ?? `at most ${call.length} arguments`;
     throw new IsofrontError("INVALID_OPTION", `${name} takes ${takes}, but it was also given ${show(dropped)}.`);

@@ -24,11 +24,11 @@ function cylinder() {
   ];
 }
 
-function channel(full) {
+function channel() {
   // It climbs one period of the second axis in two of the first, and is 0.6 of the way between its images wide.
   const [half, tangent] = [0.6 / sqrt(5), [2 / sqrt(5), 1 / sqrt(5)]];
   const across = (x, y) => (y - x / 2 - 0.013 - Math.round(y - x / 2 - 0.013)) * tangent[0];
-  const results = (full ? [16, 32, 64, 128] : [16, 32, 64]).map((cells) => {
+  const results = [16, 32, 64, 128].map((cells) => {
     const solid = box(0, [2, 1], [2 * cells, cells], (x, y) => half - Math.abs(across(x, y)), true);
     const flow = run(
       sample(solid, () => 1),
@@ -203,7 +203,7 @@ const onBoth = (angles) =>
 
 export const WALLS = {
   "Flow: Schäfer and Turek's cylinder": slow(cylinder),
-  "Flow: a slanting channel": channel,
+  "Flow: a slanting channel": slow(channel),
   "Flow: Archimedes' buoyancy": archimedes,
   "Flow: sessile drops": (full) => sessileRows(full ? onBoth([30, 60, 90, 120, 150]) : [[120, 2, 20]]),
   "Flow in 3D: sessile drops": slow(() =>

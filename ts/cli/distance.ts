@@ -31,7 +31,7 @@ import {
   withInterfaceFlags,
 } from "./flags.js";
 import { stretched } from "./ink.js";
-import { describeShape, describeSpacing, type Input, openFile } from "./input.js";
+import { describeShape, describeSpacing, type Input, openFile, refuseDicomFolder } from "./input.js";
 import { findInterface, type InterfaceChoice } from "./interface.js";
 import { distanceOfMesh, isMeshFile } from "./meshes.js";
 import { say, short, showProgress } from "./terminal.js";
@@ -109,6 +109,7 @@ async function run(input: string, given: Flags): Promise<void> {
   const { output } = flags;
   if (flags.size !== undefined && !isMeshFile(input))
     misuse(`--size is for a mesh, and ${input} has a grid of its own.`);
+  if (isFolder(input)) refuseDicomFolder(input);
   if (isFolder(input) && FIELD_FORMATS.some((format) => output.endsWith(`.${format}`))) {
     misuse(
       `The distance of a Zarr array is written as Zarr too, so ${output} must be a folder, such as distance.zarr.`,

@@ -83,6 +83,10 @@ export function openFile(
   return { field, read };
 }
 
+export function refuseDicomFolder(path: string): void {
+  if (holdsDicom(path)) throw dicomRefusal(`The folder ${path} holds`);
+}
+
 /** Whether one of the first files in a folder is DICOM. */
 function holdsDicom(folder: string): boolean {
   try {
@@ -98,7 +102,7 @@ export async function openZarr(
   path: string,
   { volume, resolution, channel, spacing }: FileFlags,
 ): Promise<ZarrContents> {
-  if (holdsDicom(path)) throw dicomRefusal(`The folder ${path} holds`);
+  refuseDicomFolder(path);
   if (channel) misuse("--channel is for a picture. Choose a channel of a Zarr array with --volume N.");
   const contents = await (await import("../zarr/engine.js")).openContents(path, { volume, resolution, spacing });
   // A list may have an item for each axis of the array, of which the field has the last.

@@ -1,5 +1,5 @@
 // Unions, intersections and differences of the insides of fields.
-import { ownArguments } from "../arity.js";
+import { ownArguments, saysSomething } from "../arity.js";
 import { isRecord, refuse, show } from "../check.js";
 import { checkedReader } from "../core/transfer.js";
 import { checkSigned } from "../distance/level.js";
@@ -39,7 +39,7 @@ function checkSameGrid(a: readonly Axis[], b: readonly Axis[], name: string): vo
 
 /** The larger of `outer · first` and of `inner` times each other field, times `outer`. */
 function combine(owner: string, given: unknown[], [outer, inner]: [number, number]): Field<FloatArray> {
-  const fields = ownArguments(given).filter((field, i) => i < 2 || field !== undefined) as Field[];
+  const fields = ownArguments(given).filter((field, i) => i < 2 || saysSomething(field)) as Field[];
   const names = fields.map((_, i) => ["a", "b"][i] ?? `field ${i + 1}`);
   const axes = checkField("a", fields[0]);
   const [first, ...others] = fields.map((field, i) => {

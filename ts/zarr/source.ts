@@ -184,7 +184,7 @@ export function allocateSamples({ array }: Source, length: number): Samples {
 async function readChunk(source: Source, position: number[]): Promise<{ values: Samples; stride: number[] }> {
   const fault = (what: string, cause?: unknown): Error =>
     new Error(
-      `its chunk ${show(position)} ${what}. Copy or write ${join(source.folder.path, source.fileOf(position))} again`,
+      `its chunk ${show(position)} ${what}. Copy or write ${join(source.folder.path, source.fileOf(position))} again, and delete any target that was begun from it`,
       { cause },
     );
   const { data, stride } = await source.array.getChunk(position).catch((error: NodeJS.ErrnoException) => {
