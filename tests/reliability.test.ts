@@ -148,8 +148,8 @@ const CALLS = {
   ],
   extend: [record({ band: bands, level: levels }), (field, options) => library.extend(field, reversed(field), options)],
   measure: [record({ axisymmetric: maybe(true), level: levels }), library.measure],
-  normals: [oneOf(0), library.normals],
-  curvature: [oneOf(0), library.curvature],
+  normals: [oneOf(undefined), library.normals],
+  curvature: [oneOf(undefined), library.curvature],
   interpolate: [fc.array(signed, { minLength: 6, maxLength: 6 }), library.interpolate],
   "contour and isosurface": [
     record({ level: levels }),
