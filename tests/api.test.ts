@@ -11,6 +11,7 @@ test("the main entry point exports just the public names", () => {
   expect(Object.keys(isofront).sort()).toEqual([
     "Front",
     "IsofrontError",
+    "SparseLevelSet",
     "TwoPhaseFlow",
     "cellGrid",
     "closestPoints",

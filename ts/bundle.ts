@@ -41,3 +41,4 @@ export const travelTime = /* @__PURE__ */ exact("travelTime", api.travelTime);
 export const travelTimeFrom = /* @__PURE__ */ exact("travelTimeFrom", api.travelTimeFrom);
 export const Front = /* @__PURE__ */ withExactMethods(api.Front);
 export const TwoPhaseFlow = /* @__PURE__ */ withExactMethods(api.TwoPhaseFlow);
+export const SparseLevelSet = /* @__PURE__ */ withExactMethods(api.SparseLevelSet);

@@ -36,3 +36,5 @@ export {
 } from "./meshes/distance.js";
 export { type GridAroundOptions, gridAround } from "./meshes/grid-around.js";
 export { type OffsetMeshOptions, offsetMesh } from "./meshes/offset.js";
+export { SparseLevelSet } from "./sparse/level-set.js";
+export type { Formula } from "./sparse/types.js";

@@ -39,6 +39,15 @@ var bindings = (() => {
     rouse: () => rouse,
     signedDistance: () => signedDistance,
     smoothDistance: () => smoothDistance,
+    sparseAtPoints: () => sparseAtPoints,
+    sparseCombine: () => sparseCombine,
+    sparseFromFormula: () => sparseFromFormula,
+    sparseFromMesh: () => sparseFromMesh,
+    sparseMesh: () => sparseMesh,
+    sparseOffset: () => sparseOffset,
+    sparseOnGrid: () => sparseOnGrid,
+    sparseSummary: () => sparseSummary,
+    sparseTransform: () => sparseTransform,
     travelTime: () => travelTime,
     triangleDistance: () => triangleDistance,
     watch_panics: () => watch_panics
@@ -190,6 +199,58 @@ var bindings = (() => {
     const len0 = WASM_VECTOR_LEN;
     wasm.smoothDistance(ptr0, len0, voxels, given, closed, distance, monitor);
   }
+  function sparseAtPoints(source, points) {
+    const ptr0 = passArrayF64ToWasm0(points, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ret = wasm.sparseAtPoints(source, ptr0, len0);
+    var v2 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+    return v2;
+  }
+  function sparseCombine(a, b, how, built) {
+    const ret = wasm.sparseCombine(a, b, how, built);
+    return ret !== 0;
+  }
+  function sparseFromFormula(formula, scope, built, monitor) {
+    const ret = wasm.sparseFromFormula(formula, scope, built, monitor);
+    return ret !== 0;
+  }
+  function sparseFromMesh(axes, first, positions, mesh2, built, monitor) {
+    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(first, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ret = wasm.sparseFromMesh(ptr0, len0, ptr1, len1, positions, mesh2, built, monitor);
+    return ret !== 0;
+  }
+  function sparseMesh(source, spacing, pieces, monitor) {
+    wasm.sparseMesh(source, spacing, pieces, monitor);
+  }
+  function sparseOffset(source, distance, built) {
+    const ret = wasm.sparseOffset(source, distance, built);
+    return ret !== 0;
+  }
+  function sparseOnGrid(source, xs, ys, zs, spacing, distance) {
+    const ptr0 = passArrayF64ToWasm0(xs, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArrayF64ToWasm0(ys, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArrayF64ToWasm0(zs, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    wasm.sparseOnGrid(source, ptr0, len0, ptr1, len1, ptr2, len2, spacing, distance);
+  }
+  function sparseSummary(source) {
+    const ret = wasm.sparseSummary(source);
+    var v1 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+    return v1;
+  }
+  function sparseTransform(source, maps, stretch, built) {
+    const ptr0 = passArrayF64ToWasm0(maps, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ret = wasm.sparseTransform(source, ptr0, len0, stretch, built);
+    return ret !== 0;
+  }
   function travelTime(axes, field, level_set, travel, times, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
@@ -209,8 +270,11 @@ var bindings = (() => {
       __wbg___wbindgen_throw_41e9ee4f547fc59a: function(arg0, arg1) {
         throw new Error(getStringFromWasm0(arg0, arg1));
       },
-      __wbg_add_8173bdfa537ff2ca: function(arg0, arg1, arg2, arg3, arg4) {
-        arg0.add(getArrayF32FromWasm0(arg1, arg2), getArrayU32FromWasm0(arg3, arg4));
+      __wbg_add_0c571d4400d8422d: function(arg0, arg1, arg2, arg3, arg4) {
+        arg0.add(getArrayI32FromWasm0(arg1, arg2), getArrayI16FromWasm0(arg3, arg4));
+      },
+      __wbg_add_aa54f0d496b3462d: function(arg0, arg1, arg2, arg3, arg4) {
+        arg0.add(getArrayF64FromWasm0(arg1, arg2), getArrayU32FromWasm0(arg3, arg4));
       },
       __wbg_asBytes_88836531960539d0: function(arg0) {
         const ret = arg0.asBytes;
@@ -232,6 +296,10 @@ var bindings = (() => {
         const ret = arg0.band;
         return ret;
       },
+      __wbg_blend_923dfa94fc5f6180: function(arg0) {
+        const ret = arg0.blend;
+        return ret;
+      },
       __wbg_chords_750b47074e06ec5c: function(arg0, arg1) {
         const ret = arg1.chords;
         var ptr1 = isLikeNone(ret) ? 0 : passArray32ToWasm0(ret, wasm.__wbindgen_malloc);
@@ -249,6 +317,9 @@ var bindings = (() => {
       __wbg_distance_17737241a20e392a: function(arg0) {
         const ret = arg0.distance;
         return ret;
+      },
+      __wbg_evaluate_140e7b90b89ca4fa: function(arg0, arg1, arg2, arg3, arg4) {
+        arg0.evaluate(getArrayF64FromWasm0(arg1, arg2), getArrayF64FromWasm0(arg3, arg4));
       },
       __wbg_evenOdd_fd0a180cf322ced3: function(arg0) {
         const ret = arg0.evenOdd;
@@ -283,6 +354,13 @@ var bindings = (() => {
         const ret = arg0.iterations;
         return isLikeNone(ret) ? Number.MAX_SAFE_INTEGER : ret >>> 0;
       },
+      __wbg_keys_34fc0e9df4de9867: function(arg0, arg1) {
+        const ret = arg1.keys;
+        const ptr1 = passArray32ToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
       __wbg_label_331cfc5e78054632: function(arg0, arg1) {
         const ret = arg1.label;
         getDataViewMemory0().setFloat64(arg0 + 8 * 1, isLikeNone(ret) ? 0 : ret, true);
@@ -304,6 +382,17 @@ var bindings = (() => {
         const ret = arg0.level;
         return ret;
       },
+      __wbg_margin_d450c96044d1f4a7: function(arg0) {
+        const ret = arg0.margin;
+        return ret;
+      },
+      __wbg_max_708bc708057100df: function(arg0, arg1) {
+        const ret = arg1.max;
+        const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
       __wbg_method_491692ee14242b3a: function(arg0) {
         const ret = arg0.method;
         return ret;
@@ -311,6 +400,17 @@ var bindings = (() => {
       __wbg_method_962ae39d0151d7b3: function(arg0) {
         const ret = arg0.method;
         return (__wbindgen_enum_MethodName.indexOf(ret) + 1 || 16) - 1;
+      },
+      __wbg_min_7d33f2cb5973e3de: function(arg0, arg1) {
+        const ret = arg1.min;
+        const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
+      __wbg_mostBricks_da1432861f708f4d: function(arg0) {
+        const ret = arg0.mostBricks;
+        return ret;
       },
       __wbg_notANumber_30e3752cf726b1bc: function(arg0, arg1) {
         arg0.notANumber(arg1 >>> 0);
@@ -321,6 +421,10 @@ var bindings = (() => {
       __wbg_obstacles_c80974afa4ab158b: function(arg0) {
         const ret = arg0.obstacles;
         return isLikeNone(ret) ? 0 : addToExternrefTable0(ret);
+      },
+      __wbg_operation_483848732f264d2e: function(arg0) {
+        const ret = arg0.operation;
+        return (__wbindgen_enum_Boolean.indexOf(ret) + 1 || 4) - 1;
       },
       __wbg_order_dc75a89762c74306: function(arg0) {
         const ret = arg0.order;
@@ -344,6 +448,9 @@ var bindings = (() => {
       },
       __wbg_progress_43ff55352783f6d1: function(arg0, arg1) {
         arg0.progress(arg1);
+      },
+      __wbg_read_944941bf636c2248: function(arg0, arg1, arg2, arg3) {
+        arg0.read(arg1 >>> 0, getArrayI16FromWasm0(arg2, arg3));
       },
       __wbg_read_a44648813538475b: function(arg0, arg1, arg2, arg3) {
         arg0.read(arg1 >>> 0, getArrayF32FromWasm0(arg2, arg3));
@@ -380,9 +487,18 @@ var bindings = (() => {
       __wbg_sleep_289063f47e501fda: function(arg0, arg1, arg2) {
         arg0.sleep(arg1 >>> 0, arg2);
       },
+      __wbg_slope_0b3151ea7ca80620: function(arg0, arg1) {
+        const ret = arg1.slope;
+        getDataViewMemory0().setFloat64(arg0 + 8 * 1, isLikeNone(ret) ? 0 : ret, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, !isLikeNone(ret), true);
+      },
       __wbg_smallest_29782d574a96d22b: function(arg0) {
         const ret = arg0.smallest;
         return ret;
+      },
+      __wbg_solid_8359fc777e43100c: function(arg0) {
+        const ret = arg0.solid;
+        return isLikeNone(ret) ? 0 : addToExternrefTable0(ret);
       },
       __wbg_spacing_d25db4d2338848bd: function(arg0) {
         const ret = arg0.spacing;
@@ -445,6 +561,7 @@ var bindings = (() => {
       "./core_bg.js": import0
     };
   }
+  var __wbindgen_enum_Boolean = ["union", "intersection", "difference"];
   var __wbindgen_enum_MaskTarget = ["faces", "centers"];
   var __wbindgen_enum_MethodName = ["closest-point", "fast-marching", "schwartz-colella", "sussman", "sussman-fatemi", "russo-smereka", "rsu", "cr1", "cr2", "mscf1", "mscf2", "mscf3", "nilsson-bai", "frozen", "dupont-liu"];
   var MeasuresFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {
@@ -462,6 +579,14 @@ var bindings = (() => {
   function getArrayF64FromWasm0(ptr, len) {
     ptr = ptr >>> 0;
     return getFloat64ArrayMemory0().subarray(ptr / 8, ptr / 8 + len);
+  }
+  function getArrayI16FromWasm0(ptr, len) {
+    ptr = ptr >>> 0;
+    return getInt16ArrayMemory0().subarray(ptr / 2, ptr / 2 + len);
+  }
+  function getArrayI32FromWasm0(ptr, len) {
+    ptr = ptr >>> 0;
+    return getInt32ArrayMemory0().subarray(ptr / 4, ptr / 4 + len);
   }
   function getArrayU32FromWasm0(ptr, len) {
     ptr = ptr >>> 0;
@@ -491,6 +616,20 @@ var bindings = (() => {
       cachedFloat64ArrayMemory0 = new Float64Array(wasm.memory.buffer);
     }
     return cachedFloat64ArrayMemory0;
+  }
+  var cachedInt16ArrayMemory0 = null;
+  function getInt16ArrayMemory0() {
+    if (cachedInt16ArrayMemory0 === null || cachedInt16ArrayMemory0.buffer !== wasm.memory.buffer) {
+      cachedInt16ArrayMemory0 = new Int16Array(wasm.memory.buffer);
+    }
+    return cachedInt16ArrayMemory0;
+  }
+  var cachedInt32ArrayMemory0 = null;
+  function getInt32ArrayMemory0() {
+    if (cachedInt32ArrayMemory0 === null || cachedInt32ArrayMemory0.buffer !== wasm.memory.buffer) {
+      cachedInt32ArrayMemory0 = new Int32Array(wasm.memory.buffer);
+    }
+    return cachedInt32ArrayMemory0;
   }
   function getStringFromWasm0(ptr, len) {
     return decodeText(ptr >>> 0, len);
@@ -557,6 +696,8 @@ var bindings = (() => {
     cachedDataViewMemory0 = null;
     cachedFloat32ArrayMemory0 = null;
     cachedFloat64ArrayMemory0 = null;
+    cachedInt16ArrayMemory0 = null;
+    cachedInt32ArrayMemory0 = null;
     cachedUint32ArrayMemory0 = null;
     cachedUint8ArrayMemory0 = null;
     if (typeof thread_stack_size !== "undefined" && (typeof thread_stack_size !== "number" || thread_stack_size === 0 || thread_stack_size % 65536 !== 0)) {

@@ -50,8 +50,8 @@ var bindings = (() => {
   function __wbg_get_imports() {
     const import0 = {
       __proto__: null,
-      __wbg_add_8173bdfa537ff2ca: function(arg0, arg1, arg2, arg3, arg4) {
-        arg0.add(getArrayF32FromWasm0(arg1, arg2), getArrayU32FromWasm0(arg3, arg4));
+      __wbg_add_aa54f0d496b3462d: function(arg0, arg1, arg2, arg3, arg4) {
+        arg0.add(getArrayF64FromWasm0(arg1, arg2), getArrayU32FromWasm0(arg3, arg4));
       },
       __wbg_band_8d9a8709cf2e9f8f: function(arg0) {
         const ret = arg0.band;

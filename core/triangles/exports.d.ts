@@ -14,7 +14,7 @@ export interface Monitor {
 
 
 export type Indices = Uint32Array;
-export interface Pieces { add(positions: Float32Array, indices: Uint32Array): void }
+export interface Pieces { add(positions: Float64Array, indices: Uint32Array): void }
 
 
 export interface Axis {
@@ -40,7 +40,7 @@ export interface Triangles {
 
 
 /**
- * `cells` is the distance in cells. The positions of the pieces are in cells from the first node.
+ * `cells` is the distance in cells.
  */
 export function offsetMesh(axes: Axis[], positions: Reader, mesh: Triangles, cells: number, pieces: Pieces, monitor: Monitor): void;
 

@@ -33,7 +33,7 @@ const EVERY_FAMILY = `
   const line = { data: [-1, 1, 3], shape: [3] }, front = new isofront.Front(line, { normalSpeed: 0 });
   const results = [small(), [...isofront.maskDistance(line, { label: -1 }).data], isofront.measure(line).volume, [...front.field().data]];`;
 const FROM_EVERY_FAMILY = [[-0.5, 0.5, 1.5], [-0.5, 0.5, 1.5], 0.5, [-0.5, 0.5, 1.5]];
-const FAMILIES = ["distance", "flow", "front", "geometry", "image", "labels", "mask", "paths", "triangles"];
+const FAMILIES = ["distance", "flow", "front", "geometry", "image", "labels", "mask", "paths", "sparse", "triangles"];
 
 const SMALL = [-0.5, 0.5, 1.5];
 

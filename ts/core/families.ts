@@ -15,6 +15,8 @@ import maskBindings from "../../core/mask/bindings.js";
 import maskModule from "../../core/mask/module.bin";
 import pathsBindings from "../../core/paths/bindings.js";
 import pathsModule from "../../core/paths/module.bin";
+import sparseBindings from "../../core/sparse/bindings.js";
+import sparseModule from "../../core/sparse/module.bin";
 import trianglesBindings from "../../core/triangles/bindings.js";
 import trianglesModule from "../../core/triangles/module.bin";
 import { inflate } from "./inflate.js";
@@ -31,5 +33,6 @@ export const labelsFamily = /* @__PURE__ */ new Family(() => inflate(labelsModul
 export const maskFamily = /* @__PURE__ */ new Family(() => inflate(maskModule), maskBindings);
 /** Travel times from points. */
 export const pathsFamily = /* @__PURE__ */ new Family(() => inflate(pathsModule), pathsBindings);
+export const sparseFamily = /* @__PURE__ */ new Family(() => inflate(sparseModule), sparseBindings);
 /** Distances of meshes and outlines, and offsets. */
 export const trianglesFamily = /* @__PURE__ */ new Family(() => inflate(trianglesModule), trianglesBindings);

@@ -15,11 +15,15 @@ export interface Axis {
 const MAX_NODES = 2 ** 30;
 /** Lengths stay well inside what a Float32Array result can hold. */
 export const MIN_LENGTH = 1e-30;
-const MAX_LENGTH = 1e30;
+export const MAX_LENGTH = 1e30;
 const MAX_ASPECT = 1e12;
 
 export function nodeCount(shape: readonly number[]): number {
   return shape.reduce((count, length) => count * length, 1);
+}
+
+export function positionsOf({ length, origin, spacing, coordinates }: Axis): Float64Array {
+  return coordinates ?? new Float64Array(length).map((_, i) => origin + i * spacing);
 }
 
 /** In C order. */

@@ -1,6 +1,6 @@
 import { checkOptions, isFiniteNumber, refuse, show } from "../check.js";
 import { IsofrontError } from "../error.js";
-import { checkGrid, checkShape, nodeCount, perAxis } from "./axes.js";
+import { checkGrid, checkShape, nodeCount, perAxis, positionsOf } from "./axes.js";
 import { allocate, describeNode, fieldLike } from "./field.js";
 import type { Field, Grid } from "./types.js";
 
@@ -56,10 +56,7 @@ export function sample(grid: Grid, value: (x: number, y: number, z: number) => n
   const axes = checkGrid("grid", grid);
   if (typeof value !== "function") refuse("INVALID_OPTION", "The second argument of sample", "a function", value);
   const data = allocate(true, nodeCount(axes.map((axis) => axis.length))) as Float64Array;
-  const [xs, ys = [0], zs = [0]] = axes.map(
-    ({ length, origin, spacing, coordinates }) =>
-      coordinates ?? new Float64Array(length).map((_, i) => origin + i * spacing),
-  );
+  const [xs, ys = [0], zs = [0]] = axes.map(positionsOf);
   let index = 0;
   for (let i = 0; i < xs.length; i++) {
     for (let j = 0; j < ys.length; j++) {

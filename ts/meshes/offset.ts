@@ -2,11 +2,11 @@ import { checkCallback, checkOptions, isFiniteNumber, refuse } from "../check.js
 import { trianglesFamily } from "../core/families.js";
 import { withCore } from "../core/instance.js";
 import { monitor, reader } from "../core/transfer.js";
-import { IsofrontError } from "../error.js";
 import type { IndexedMesh, Mesh } from "../geometry/mesh.js";
 import { type Axis, nodeCount } from "../grid/axes.js";
-import { allocate, isDoublePrecision } from "../grid/field.js";
-import type { FloatArray, ResultData } from "../grid/types.js";
+import { isDoublePrecision } from "../grid/field.js";
+import type { ResultData } from "../grid/types.js";
+import { joinPieces, tooFine } from "./pieces.js";
 import { checkMesh, longestSide, type Shape } from "./shapes.js";
 
 /**
@@ -22,17 +22,10 @@ export interface OffsetMeshOptions {
   onProgress?: (fraction: number) => void;
 }
 
-const [DEFAULT_CELLS, MAX_CELLS, MAX_TRIANGLES] = [256, 8192, 2 ** 27];
+const [DEFAULT_CELLS, MAX_CELLS] = [256, 8192];
 
 /** The cells before the solid along each axis. Their fractions keep the nodes off flat faces at round distances. */
 const MARGINS = [3.382, 3.414, 3.268];
-
-function tooFine(what: string, spacing: number): IsofrontError {
-  return new IsofrontError(
-    "TOO_LARGE",
-    `At a spacing of ${Number(spacing.toPrecision(3))}, ${what}. Give a larger spacing.`,
-  );
-}
 
 function axesAround({ min, max }: Shape, distance: number, spacing: number): Axis[] {
   const growth = Math.max(0, distance);
@@ -47,26 +40,6 @@ function axesAround({ min, max }: Shape, distance: number, spacing: number): Axi
     origin: origin(axis),
     spacing,
   }));
-}
-
-function place(cells: Float32Array, [x, y, z]: Axis[], positions: FloatArray, at: number): void {
-  for (let i = 0; i < cells.length; i += 3) {
-    positions[at + i] = x.origin + cells[i] * x.spacing;
-    positions[at + i + 1] = y.origin + cells[i + 1] * y.spacing;
-    positions[at + i + 2] = z.origin + cells[i + 2] * z.spacing;
-  }
-}
-
-function joined(pieces: [Float32Array, Uint32Array][], axes: Axis[], isDouble: boolean): IndexedMesh<FloatArray> {
-  const total = (part: number): number => pieces.reduce((sum, piece) => sum + piece[part].length, 0);
-  const [positions, indices] = [allocate(isDouble, total(0)), new Uint32Array(allocate(false, total(1)).buffer)];
-  let [coordinates, corners] = [0, 0];
-  for (const [cells, own] of pieces) {
-    place(cells, axes, positions, coordinates);
-    indices.set(own, corners);
-    [coordinates, corners] = [coordinates + cells.length, corners + own.length];
-  }
-  return { positions, indices };
 }
 
 /**
@@ -93,25 +66,18 @@ export function offsetMesh<T extends ArrayLike<number>>(
   const longest = longestSide(shape);
   const { spacing = (longest > 0 ? longest : 2 * Math.abs(distance) || 1) / DEFAULT_CELLS } = given;
   if (!isFiniteNumber(spacing) || spacing <= 0) refuse("INVALID_OPTION", "spacing", "a positive length", spacing);
-  const pieces: [Float32Array, Uint32Array][] = [];
   // No solid is deeper than half of its longest side.
   const axes = longest + 2 * distance > 0 ? axesAround(shape, distance, spacing) : [];
-  let triangles = 0;
-  const add = (cells: Float32Array, indices: Uint32Array): void => {
-    triangles += indices.length / 3;
-    if (triangles > MAX_TRIANGLES) throw tooFine(`the result would have over ${MAX_TRIANGLES} triangles`, spacing);
-    pieces.push([cells.slice(), indices.slice()]);
-  };
-  if (axes.length > 0) {
+  const result = joinPieces(isDoublePrecision(mesh.positions), spacing, (pieces) => {
+    if (axes.length === 0) return;
     const nodes = nodeCount(axes.map((axis) => axis.length));
     const [source, watcher] = [reader("positions", shape.positions, axes), monitor("mesh", axes, onProgress)];
     withCore(
       trianglesFamily,
-      (core) => core.offsetMesh(axes, source, shape, distance / spacing, { add }, watcher),
+      (core) => core.offsetMesh(axes, source, shape, distance / spacing, pieces, watcher),
       nodes,
     );
-  }
-  const result = joined(pieces, axes, isDoublePrecision(mesh.positions));
+  });
   onProgress?.(1);
   return result as IndexedMesh<ResultData<T>>;
 }

@@ -14,7 +14,7 @@ export interface Shape extends Triangles {
 /** The core's entries have room for this many triangles, and its memory for fewer. */
 const MAX_TRIANGLES = 2 ** 28;
 
-function checkPoints(name: string, given: unknown, dimensions: number): FloatArray {
+export function checkPoints(name: string, given: unknown, dimensions: number): FloatArray {
   if (!isList(given) || given.length % dimensions !== 0 || typeName(given).startsWith("Big")) {
     refuse("INVALID_DATA", name, `a flat list of numbers, ${dimensions} for each point`, given);
   }
@@ -27,7 +27,7 @@ function checkPoints(name: string, given: unknown, dimensions: number): FloatArr
   return /^Float(32|64)/.test(typeName(given)) ? (given as FloatArray) : new Float64Array(given as ArrayLike<number>);
 }
 
-function withBounds(positions: FloatArray, indices: Uint32Array, dimensions: number): Shape {
+export function withBounds(positions: FloatArray, indices: Uint32Array, dimensions: number): Shape {
   const [min, max] = [Array(dimensions).fill(Infinity), Array(dimensions).fill(-Infinity)];
   for (let axis = 0; axis < dimensions; axis++) {
     let [low, high] = [Infinity, -Infinity];

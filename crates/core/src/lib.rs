@@ -9,6 +9,7 @@
 //! - [`distance`]: signed distances from level sets and masks, travel times and extension.
 //! - [`geometry`]: the size, shape and mesh of an interface. It does not use [`distance`].
 //! - [`offset`]: a mesh that is grown or shrunk, by both of those.
+//! - [`sparse`]: solids that are kept as a narrow band of bricks.
 //! - [`front`]: an interface that moves.
 //! - [`flow`]: two fluids that move it.
 //!
@@ -24,6 +25,7 @@ pub mod offset;
 #[cfg(test)]
 mod random;
 pub mod simd;
+pub mod sparse;
 pub mod stencil;
 
 /// Why a call has no result. A fault in the data comes with the flat index of its node.

@@ -27,12 +27,16 @@ mod labels;
 mod march_study;
 #[cfg(feature = "mask")]
 mod mask;
+#[cfg(any(feature = "sparse", feature = "triangles"))]
+mod mesh;
 #[cfg(any(feature = "distance", feature = "flow", feature = "front"))]
 mod method;
 #[cfg(feature = "paths")]
 mod paths;
 #[cfg(any(feature = "flow", feature = "front"))]
 mod redistancer;
+#[cfg(feature = "sparse")]
+mod sparse;
 #[cfg(feature = "shared")]
 mod threads;
 #[cfg(any(feature = "distance", feature = "paths"))]

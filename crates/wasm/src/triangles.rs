@@ -1,35 +1,10 @@
 //! The bindings of `isofront_core::distance::triangles` and `isofront_core::offset`.
 
 use crate::host::{Axis, Monitor, Reader, Writer, grid_of};
+use crate::mesh::{Pieces, Triangles};
 use isofront_core::distance::triangles::{Scene, Signs, triangle_distance};
-use isofront_core::offset::{self, Piece};
+use isofront_core::offset;
 use wasm_bindgen::prelude::*;
-
-type Indices = Vec<u32>;
-
-#[wasm_bindgen(typescript_custom_section)]
-const PIECES: &str = r#"
-export type Indices = Uint32Array;
-export interface Pieces { add(positions: Float32Array, indices: Uint32Array): void }
-"#;
-
-#[wasm_bindgen]
-extern "C" {
-    #[wasm_bindgen(typescript_type = "Pieces")]
-    pub type Pieces;
-    #[wasm_bindgen(method)]
-    fn add(this: &Pieces, positions: &[f32], indices: &[u32]);
-}
-
-record! {
-    /// In 2D each triangle is a segment, whose end is given twice.
-    Triangles = "Triangles" {
-        vertices: usize,
-        indices: Indices,
-        /// In 2D: the segments that would close the open lines.
-        chords: Option<Indices>,
-    }
-}
 
 record! {
     TriangleOptions = "TriangleOptions" {
@@ -67,7 +42,7 @@ pub fn distance(
     });
 }
 
-/// `cells` is the distance in cells. The positions of the pieces are in cells from the first node.
+/// `cells` is the distance in cells.
 #[wasm_bindgen(js_name = offsetMesh)]
 pub fn offset_mesh(
     axes: Vec<Axis>,
@@ -77,11 +52,17 @@ pub fn offset_mesh(
     pieces: &Pieces,
     monitor: &Monitor,
 ) {
-    let (scene, triangles) =
-        (Scene::read(&grid_of(axes), positions, mesh.vertices()), mesh.indices().as_chunks().0.to_vec());
-    let add = &mut |piece: &Piece| pieces.add(piece.positions.as_flattened(), piece.triangles.as_flattened());
+    let grid = grid_of(axes);
+    let (scene, origin) =
+        (Scene::read(&grid, positions, mesh.vertices()), [0, 1, 2].map(|axis| grid.axes[axis].origin));
     monitor.watch(|progress| {
-        offset::offset_mesh(scene, triangles, cells, add, progress);
+        offset::offset_mesh(
+            (scene, origin),
+            mesh.indices().as_chunks().0.to_vec(),
+            cells,
+            &mut pieces.sink(),
+            progress,
+        );
         Ok(())
     });
 }

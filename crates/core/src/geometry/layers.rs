@@ -179,12 +179,6 @@ impl<'a> Layers<'a> {
 
 /// A word of a row, with the bit of the next node in each place.
 #[inline(always)]
-pub fn next_bits(row: &[u64], word: usize) -> u64 {
+fn next_bits(row: &[u64], word: usize) -> u64 {
     row[word] >> 1 | row.get(word + 1).unwrap_or(&0) << 63
-}
-
-/// Which corners of a cell are inside.
-#[inline(always)]
-pub fn signs_at(corners: &[u64; 8], column: usize) -> u8 {
-    (0..8).fold(0, |signs, corner| signs | (corners[corner] >> (column % 64) & 1) << corner) as u8
 }

@@ -1,13 +1,10 @@
-//! The interface as lines (2D) or triangles (3D), in one pass over the slices.
-//!
-//! The bits of a slice show which of its edges are cut, and those get their vertices. The cells that end in it then look
-//! their [`cubes`] up.
+//! The interface of a dense field as lines (2D) or triangles (3D), in one pass over the slices.
 
-use super::cubes::{self, Cases, Edge, SQUARE};
-use super::layers::{Layers, Values, next_bits, signs_at, sliced_lattice};
+use super::layers::{Layers, Values, sliced_lattice};
+use super::marcher::{Marcher, Nodes, Word};
 use super::slabs::build_in_slabs;
 use crate::Error;
-use crate::grid::{Bits, Grid, Lattice, ones};
+use crate::grid::{Bits, Grid, Lattice, WordShape};
 use crate::simd::{at, at_mut, each};
 use std::ops::Range;
 
@@ -27,17 +24,32 @@ pub struct Piece {
     pub last_slice: Vec<u32>,
     /// Whether there was a NaN.
     pub has_missing: bool,
+    /// If it is asked for: whether the values at the ends of each vertex's edge differ by more than a distance in cells can.
+    pub at_jump: Vec<bool>,
 }
 
-struct Builder<'a> {
-    slices: Range<usize>,
-    last_slice: Vec<u32>,
+struct Dense<'a> {
     layers: Layers<'a>,
     /// The positions of the nodes along each axis.
     nodes: [Vec<f64>; 3],
-    mesh: Mesh,
-    /// For each held node, the vertex on its edge along each axis, last axis first.
-    vertices: Vec<u32>,
+}
+
+impl Nodes for Dense<'_> {
+    const SHAPE: WordShape = WordShape::ROW;
+
+    #[inline(always)]
+    fn value(&self, place: usize) -> f64 {
+        self.layers.value(place)
+    }
+
+    #[inline(always)]
+    fn position(&self, axis: usize, node: i32) -> f64 {
+        *at(&self.nodes[axis], node as usize)
+    }
+
+    fn is_flat(&self) -> bool {
+        self.layers.shape[1] == 1
+    }
 }
 
 /// Every axis of the grid, of which there are two or three, must have more than one node. With `skip_nan`, the cells that
@@ -64,88 +76,44 @@ fn piece(
         let along = lattice.source_axes[axis].map(|source| &grid.axes[source]);
         (0..shape[axis] as i32).for_each(|node| nodes[axis].push(along.map_or(0.0, |a| a.origin + a.position(node))));
     }
-    let vertices = vec![0; 6 * shape[1] * shape[2]];
-    let mut builder =
-        Builder { slices: slices.clone(), last_slice: Vec::new(), layers, nodes, mesh: Mesh::default(), vertices };
+    let (mut dense, mut marcher) = (Dense { layers, nodes }, Marcher::new(2 * shape[1] * shape[2].div_ceil(64)));
     for slice in slices.clone() {
-        builder.layers.load(slice);
+        dense.layers.load(slice);
         if !skip_nan {
-            builder.layers.refuse_missing()?;
+            dense.layers.refuse_missing()?;
         }
-        (0..shape[1]).for_each(|row| builder.add_vertices(slice, row));
-        (0..builder.layers.cells(1)).filter(|_| slice > slices.start).for_each(|row| builder.add_cells(slice - 1, row));
+        (0..shape[1]).for_each(|row| dense.add_row(&mut marcher, [slice, row], &slices));
     }
-    Ok(Piece {
-        mesh: builder.mesh,
-        last_slice: builder.last_slice,
-        has_missing: builder.layers.first_missing.is_some(),
-    })
+    Ok(Piece { has_missing: dense.layers.first_missing.is_some(), ..marcher.piece })
 }
 
-impl Builder<'_> {
-    /// Those along a row, towards the next row, and from the slice before.
+impl Dense<'_> {
+    /// Gives the marcher the words of a row in which an edge or a cell can be cut.
     #[inline(never)]
-    fn add_vertices(&mut self, slice: usize, row: usize) {
-        let (layers, [_, rows, len]) = (&self.layers, self.layers.shape);
-        let own = layers.row(slice, row);
-        let edges = [
-            [layers.row(slice.max(self.slices.start + 1) - 1, row), own],
-            [own, own + usize::from(row + 1 < rows)],
-            [own; 2],
-        ];
-        for (axis, [from, to]) in edges.into_iter().enumerate() {
-            let (bits, others, shift) = (layers.inside.row(from), layers.inside.row(to), usize::from(axis == 2));
-            let first = self.mesh.positions.len() as u32;
-            for word in 0..bits.len() {
-                let other = if axis == 2 { next_bits(bits, word) } else { *at(others, word) };
-                let cuts = bits[word] ^ other;
-                if cuts == 0 {
-                    continue;
-                }
-                for column in ones(word, cuts & Bits::first_columns(len - shift, word)) {
-                    let node = [slice - usize::from(axis == 0), row, column];
-                    let (a, b) = (layers.value(from * len + column), layers.value(to * len + column + shift));
-                    let (start, end) = (at(&self.nodes[axis], node[axis]), at(&self.nodes[axis], node[axis] + 1));
-                    let along = start + a / (a - b) * (end - start);
-                    *at_mut(&mut self.vertices, 3 * (from * len + column) + 2 - axis) =
-                        self.mesh.positions.len() as u32;
-                    self.mesh.positions.push(each(|i| if i == axis { along } else { *at(&self.nodes[i], node[i]) }));
-                }
+    fn add_row(&self, marcher: &mut Marcher, [slice, row]: [usize; 2], slices: &Range<usize>) {
+        let (layers, len) = (&self.layers, self.layers.shape[2]);
+        // Where a row has none before it, it stands in for that one.
+        let has_before = [slice > slices.start, row > 0 || self.is_flat()];
+        let rows: [usize; 4] =
+            each(|i| layers.row(slice - usize::from(i < 2 && has_before[0]), row.saturating_sub(1 - i % 2)));
+        let (bits, words): ([&[u64]; 4], _) = (each(|i| layers.inside.row(rows[i])), len.div_ceil(64));
+        // The signs of the last four nodes, if they agree.
+        let mut side = Some((bits[0][0] & 1).wrapping_neg());
+        for word in 0..words {
+            let own: [u64; 4] = each(|i| *at(bits[i], word));
+            let (all, any) = (own[0] & own[1] & own[2] & own[3], own[0] | own[1] | own[2] | own[3]);
+            if all == any && side.is_some_and(|side| all == side & Bits::first_columns(len, word)) {
+                continue;
             }
-            if axis > 0 && slice + 1 == self.slices.end {
-                self.last_slice.extend(first..self.mesh.positions.len() as u32);
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn add_cells(&mut self, slice: usize, row: usize) {
-        let Self { layers, nodes, mesh: Mesh { positions, triangles }, vertices, .. } = self;
-        let (rows, len, cases) = (layers.corner_rows(slice, row), layers.shape[2], Cases::get());
-        let starts: [usize; 8] = each(|corner| 3 * (rows[corner / 2] * len + corner % 2));
-        for word in 0..len.div_ceil(64) {
-            let (corners, [_, mut cut]) = layers.corners(&layers.inside, rows, word);
-            if layers.first_missing.is_some() {
-                cut &= !layers.corners(&layers.missing, rows, word).0.into_iter().fold(0, |any, bits| any | bits);
-            }
-            for column in ones(word, cut) {
-                let vertex =
-                    |edge: Edge| *at(vertices, starts[usize::from(edge / 4 % 8)] + 3 * column + usize::from(edge % 4));
-                if layers.shape[1] == 1 {
-                    cubes::segments(&layers.cell(rows, column), SQUARE, |from, to| {
-                        triangles.push([from, to, to].map(vertex))
-                    });
-                } else if let Some(own) = cases.of(signs_at(&corners, column)).triangles() {
-                    triangles.extend(own.iter().map(|&[a, b, c]| [vertex(a), vertex(b), vertex(c)]));
-                } else {
-                    let hub = &mut |point: [f64; 3]| {
-                        let ends = |axis: usize, next: usize| at(&nodes[axis], [slice, row, column][axis] + next);
-                        positions.push(each(|axis| ends(axis, 0) + point[axis] * (ends(axis, 1) - ends(axis, 0))));
-                        positions.len() as u32 - 1
-                    };
-                    cubes::fill_ambiguous(&layers.cell(rows, column), &vertex, hub, triangles);
-                }
-            }
+            side = ((all ^ any) >> 63 == 0).then_some((all >> 63).wrapping_neg());
+            let around = each(|corner| {
+                let (row, own) = (rows[corner / 2], word.saturating_sub(1 - corner % 2));
+                let exists = (corner & 4 != 0 || has_before[0]) && (corner & 2 != 0 || has_before[1]);
+                let known = Bits::first_columns(len, own) & !at(layers.missing.row(row), own);
+                let known = if exists && (corner & 1 != 0 || word > 0) { known } else { 0 };
+                Word { inside: *at(bits[corner / 2], own), known, slot: row * words + own, start: row * len + 64 * own }
+            });
+            marcher.add(self, [slice, row, 64 * word].map(|i| i as i32), &around, slice + 1 == slices.end);
         }
     }
 }

@@ -90,5 +90,5 @@ fn join(pieces: Vec<Piece>) -> Piece {
             *to = shared.get(vertex as usize).copied().unwrap_or(vertex + shift);
         }
     });
-    Piece { mesh, last_slice: before, has_missing: pieces.iter().any(|piece| piece.has_missing) }
+    Piece { mesh, last_slice: before, has_missing: pieces.iter().any(|piece| piece.has_missing), at_jump: Vec::new() }
 }

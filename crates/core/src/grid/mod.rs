@@ -4,11 +4,13 @@
 
 mod axis;
 mod bits;
+pub mod bricks;
 mod layout;
 pub mod signs;
 mod sort;
 mod steps;
 mod stream;
+mod word;
 
 pub use axis::Axis;
 pub use bits::{Bits, ones, runs, set_span, span_words};
@@ -16,6 +18,7 @@ pub use layout::{Layout, Node};
 pub use sort::sort_places;
 pub use steps::{Step, nodes_in};
 pub use stream::{BATCH, Progress, RowWriter, Sink, Source};
+pub use word::WordShape;
 
 use crate::simd::fast_min;
 

@@ -6,7 +6,7 @@
 //!    marching and PDE methods.
 //! 4. [`limit`] lowers the few nodes that differ from a neighbour by more than a distance can.
 //!
-//! [`layers`] runs steps 2 to 4, a few slices at a time. All geometry is in `f64`, whatever the precision of the field.
+//! [`layers`] runs steps 2 to 4, a few slices at a time, and [`tiles`] runs steps 1 to 3 on bricks. All geometry is in `f64`, whatever the precision of the field.
 
 mod layers;
 mod limit;
@@ -18,6 +18,7 @@ mod repairs;
 mod search;
 mod slice;
 mod surface;
+pub mod tiles;
 
 use super::LevelSetOptions;
 use crate::Error;

@@ -62,6 +62,11 @@ impl<'a, const D: usize> RowMeasurer<'a, D> {
         }
     }
 
+    /// For rows with these positions, among the cells of a lattice. All nodes measure to the patches of their own sites.
+    pub fn along(lattice: &'a Lattice<D>, sites: &'a Sites<D>, positions: &[f64]) -> Self {
+        Self { positions: positions.as_chunks().0.to_vec(), fourth_order: true, ..Self::new(lattice, sites, false) }
+    }
+
     /// Room for the pairs of a row that may need their patches.
     pub fn scratch(&self) -> Vec<u32> {
         vec![0; self.positions.len()]
@@ -81,7 +86,7 @@ impl<'a, const D: usize> RowMeasurer<'a, D> {
 
     /// `node` is the first of the row.
     #[inline(always)]
-    fn measure_row(
+    pub fn measure_row(
         &self,
         node: [f64; D],
         (quads, owners): (&[u64], &[[u32; 2]]),
@@ -175,7 +180,7 @@ impl<'a, const D: usize> RowMeasurer<'a, D> {
             let mut foot = if POINTS { view.foot::<ROUND>(sites) } else { nodes };
             if on_patch.any() {
                 let mut projection = patch::project::<D, ROUND>(&view, (sites, patches), inverse_furthest);
-                if D == 3 && self.fourth_order && (projection.strays & on_patch).any() {
+                if D == 3 && self.buckets.is_some() && (projection.strays & on_patch).any() {
                     let feet = each(|axis| nodes[axis] - view.offset[axis] + projection.stray_foot[axis]);
                     let (found, squared, offset) = self.project_near(nodes, feet, projection.strays & on_patch);
                     projection.squared_distance =

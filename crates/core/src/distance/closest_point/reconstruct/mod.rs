@@ -11,6 +11,7 @@ mod rough;
 mod slab;
 mod sliver;
 mod smooth;
+pub mod tile;
 mod tips;
 
 use super::surface::Batch;
@@ -113,14 +114,25 @@ impl<const D: usize> Scanner<'_, D> {
         *found = Batch::with_room(crossed.count());
         tips.start(slices.start);
         crossed.zeros.iter().for_each(|&node| finder.on_node(slab, node, found));
-        for (direction, edges) in crossed.edges.iter().enumerate() {
-            for nodes in edges.chunks(2) {
-                let rough = finder.on_edges(slab, nodes, direction, found);
-                ones(0, rough.into()).for_each(|lane| tips.mark(nodes[lane], direction));
-            }
-        }
-        found.free_room();
-        tips.add(slab, found);
+        add_sites(slab, &crossed.edges, (finder, tips), found);
         Ok(())
     }
+}
+
+/// Adds the sites on the edges that lead from some nodes along each axis, and the tips around those.
+#[inline(always)]
+fn add_sites<const D: usize>(
+    slab: &Slab<D>,
+    edges: &[Vec<[usize; D]>; D],
+    (finder, tips): (&SiteFinder<D>, &mut TipFinder<D>),
+    found: &mut Batch<D>,
+) {
+    for (direction, edges) in edges.iter().enumerate() {
+        for nodes in edges.chunks(2) {
+            let rough = finder.on_edges(slab, nodes, direction, found);
+            ones(0, rough.into()).for_each(|lane| tips.mark(nodes[lane], direction));
+        }
+    }
+    found.free_room();
+    tips.add(slab, found);
 }

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::grid::signs::Signs;
 use crate::grid::{BATCH, Lattice, Source, padded};
-use crate::simd::at;
+use crate::simd::{at, at_mut};
 use std::cell::UnsafeCell;
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ use std::ops::Range;
 #[repr(transparent)]
 pub struct Value(UnsafeCell<f64>);
 
-// SAFETY: only `Slab::load` writes a value, and its caller sees to it that no other thread reads that one meanwhile.
+// SAFETY: only `Slab::load` writes a shared value, and its caller sees to it that no other thread reads that one meanwhile.
 unsafe impl Sync for Value {}
 
 impl Value {
@@ -84,6 +84,11 @@ impl<const D: usize> Slab<D> {
             _ if axis == D - 1 => index,
             _ => index * self.strides[axis],
         }
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, place: usize, value: f64) {
+        *at_mut(&mut self.values, place).0.get_mut() = value;
     }
 
     #[inline(always)]

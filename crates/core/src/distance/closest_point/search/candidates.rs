@@ -61,9 +61,14 @@ pub struct Points {
 
 impl Points {
     pub fn new<const D: usize>(lattice: &Lattice<D>, sites: &[&Site<D>]) -> Self {
-        let longest = lattice.axes.iter().map(|axis| axis.period()).fold(1.0, fast_max);
+        Self::around([0.0; D], lattice.axes.iter().map(|axis| axis.period()).fold(1.0, fast_max), sites)
+    }
+
+    /// Positions count from `origin`, from which no node is further than `longest` along any axis, and no site twice that.
+    pub fn around<const D: usize>(origin: [f64; D], longest: f64, sites: &[&Site<D>]) -> Self {
         let scale = 1.0 / power_of_two_above(longest);
-        let scaled = |site: &&Site<D>| each(|axis| site.position.get(axis).map_or(0.0, |x| (x * scale) as f32));
+        let scaled =
+            |site: &&Site<D>| each(|axis| site.position.get(axis).map_or(0.0, |x| ((x - origin[axis]) * scale) as f32));
         Self { positions: std::iter::once([NOWHERE; 4]).chain(sites[1..].iter().map(scaled)).collect(), scale }
     }
 }

@@ -10,6 +10,7 @@
 
 mod candidates;
 mod leaf;
+pub mod tile;
 
 use super::surface::{Site, Sites};
 use crate::exec;

@@ -107,6 +107,18 @@ impl<'a, const D: usize> Sites<'a, D> {
         all
     }
 
+    /// Some of the sites of batches that have none between the nodes.
+    #[inline(always)]
+    pub fn chosen(batches: impl Iterator<Item = &'a Batch<D>> + Clone, is_wanted: impl Fn(&Site<D>) -> bool) -> Self {
+        let count = 1 + batches.clone().map(|batch| batch.sites.len()).sum::<usize>();
+        let mut all = Self { list: Vec::with_capacity(count), patches: Vec::with_capacity(count) };
+        all.add(&Site::NONE, &[]);
+        for batch in batches {
+            batch.sites.iter().filter(|site| is_wanted(site)).for_each(|site| all.add(site, &batch.patches));
+        }
+        all
+    }
+
     #[inline(always)]
     fn add(&mut self, site: &'a Site<D>, patches: &'a [PatchRecord<D>]) {
         self.list.push(site);

@@ -1,0 +1,133 @@
+//! Unions, intersections and differences, by merging two stores.
+//!
+//! Each is the greater of its operands, once those have been given signs. Where two faces lie against each other, that would
+//! leave a skin or a gap of no thickness, with a groove along its rim. Those *seams* are mended.
+
+use super::fillet::fillet;
+use super::sample::{GAPS, Sampler};
+use super::{LevelSet, Output, Stored, TooLarge, slabs};
+use crate::distance::closest_point::tiles::FULL;
+use crate::exec::Blocks;
+use crate::grid::bricks::{Key, node_of, places_of};
+use crate::grid::ones;
+use crate::simd::each;
+use std::ops::Range;
+use wide::i16x8;
+
+/// The steps in a cell.
+const CELL: i16 = FULL / 3;
+
+/// Faces that are this many steps apart, or overlap by as many, touch.
+const TOUCHING: i16 = CELL / 50;
+
+#[derive(Clone, Copy)]
+pub enum Operation {
+    Union,
+    Intersection,
+    Difference,
+}
+
+impl Operation {
+    /// Those of the two operands. The result has that of the first.
+    fn signs(self) -> [i16; 2] {
+        match self {
+            Self::Union => [-1, -1],
+            Self::Intersection => [1, 1],
+            Self::Difference => [1, -1],
+        }
+    }
+}
+
+/// `blend` is the radius of a fillet, or zero.
+pub fn combine(operands: [Stored; 2], operation: Operation, blend: f64, output: &Output) -> Result<(), TooLarge> {
+    let signs = operation.signs();
+    let fillet = if blend > 0.0 { fillet(operands, signs, blend, output)? } else { LevelSet::default() };
+    let slabs = slabs(&[operands[0].keys, operands[1].keys, &fillet.keys]);
+    Blocks::new(slabs.len(), 0).run(
+        || (),
+        |slab, (own, _): &mut ([LevelSet; 2], LevelSet)| {
+            let Range { start, end } = slabs[slab];
+            (0..2).for_each(|i| operands[i].read(start - 1..end + 1, &mut own[i]));
+        },
+        |slab, ([a, b], result), ()| merge([a, b, &fillet], signs, slabs[slab].clone(), result),
+        |_, (_, result)| (output.add)(result),
+    );
+    Ok(())
+}
+
+/// The stores are the two operands, with a layer to spare on either side, and the fillet.
+#[inline(never)]
+fn merge(stores: [&LevelSet; 3], signs: [i16; 2], layers: Range<i32>, result: &mut LevelSet) {
+    let (mut places, mut seam) = (stores.map(|store| places_of(&store.keys, layers.clone())), None);
+    result.clear();
+    loop {
+        let next: [Option<Key>; 3] = each(|i| (!places[i].is_empty()).then(|| stores[i].keys[places[i].start]));
+        let Some(key) = next.into_iter().flatten().min() else { return };
+        let bricks: [&[i16; 64]; 3] = each(|i| match next[i] == Some(key) {
+            true => &stores[i].bricks[places[i].next().unwrap_or(0)],
+            false => &GAPS[usize::from(i == 2 || stores[i].is_gap_inside(key, places[i].start))],
+        });
+        let (mut brick, suspects, is_in_band) = greatest(bricks, signs);
+        for node in ones(0, suspects) {
+            let seam = seam.get_or_insert_with(|| Seam { operands: [stores[0], stores[1]].map(Sampler::new), signs });
+            brick[node] = signs[0] * seam.mend(node_of(key, node), signs[0] * brick[node]);
+        }
+        if is_in_band {
+            result.push(key, brick);
+        }
+    }
+}
+
+/// Returns the brick, the nodes that may be at a seam, and whether any is within the band.
+#[inline(always)]
+fn greatest(bricks: [&[i16; 64]; 3], signs: [i16; 2]) -> ([i16; 64], u64, bool) {
+    let (signs, [cell, touching, full]) = (signs.map(i16x8::splat), [CELL, TOUCHING, FULL].map(i16x8::splat));
+    let (mut result, mut suspects, mut least) = ([[0; 8]; 8], 0, full);
+    for (i, values) in result.iter_mut().enumerate() {
+        let [a, b, fillet] = bricks.map(|brick| i16x8::from(brick.as_chunks().0[i]));
+        let (a, b) = (a * signs[0], b * signs[1]);
+        let greatest = a.max(b).max(fillet);
+        let is_suspect = a.saturating_add(b).max(-full).abs().simd_lt(touching) & greatest.simd_lt(cell);
+        suspects |= u64::from(is_suspect.to_bitmask()) << (8 * i);
+        (*values, least) = ((greatest * signs[0]).to_array(), least.min(greatest.abs()));
+    }
+    (bytemuck::cast(result), suspects, least.simd_lt(full).to_bitmask() != 0)
+}
+
+struct Seam<'a> {
+    operands: [Sampler<'a>; 2],
+    signs: [i16; 2],
+}
+
+impl Seam<'_> {
+    /// The operands, with their signs, some nodes along an axis from another.
+    fn at(&mut self, node: [i32; 3], axis: usize, steps: i32) -> [i32; 2] {
+        let node = each(|a| node[a] + if a == axis { steps } else { 0 });
+        each(|i| (self.signs[i] * self.operands[i].node(node)).into())
+    }
+
+    /// The right value for a node at which the operands cancel.
+    #[inline(never)]
+    fn mend(&mut self, node: [i32; 3], value: i16) -> i16 {
+        let cell = i32::from(CELL);
+        let are_opposed = (0..3).any(|axis| {
+            let [before, after] = [-1, 1].map(|steps| self.at(node, axis, steps));
+            let [a, b] = each(|i| after[i] - before[i]);
+            a.min(b) < -cell / 4 && a.max(b) > cell / 4
+        });
+        if !are_opposed {
+            return value;
+        }
+        // The value is the distance to the seam, which is no surface. Beside a true surface, the values across that tell its depth.
+        let mut depth = None::<i32>;
+        for (axis, direction) in (0..6).map(|way| (way / 2, 2 * (way % 2) as i32 - 1)) {
+            let mut greater = |steps: i32| self.at(node, axis, steps * direction).into_iter().fold(i32::MIN, i32::max);
+            let near = greater(1);
+            if near < -i32::from(TOUCHING) {
+                let own = (2 * near - greater(2)).min(near + cell);
+                depth = Some(depth.map_or(own, |depth| depth.min(own)));
+            }
+        }
+        depth.unwrap_or(0).max(value.max(1).into()) as i16
+    }
+}
