@@ -12,6 +12,7 @@ import { meshJobs } from "./meshes.js";
 import { marches, survey } from "./methods.js";
 import { chunked, pools } from "./parallel.js";
 import { realShapes } from "./real.js";
+import { sparse } from "./sparse.js";
 import { compare, scale } from "./spheres.js";
 import { threads } from "./threads.js";
 
@@ -20,6 +21,7 @@ const GROUPS: Record<string, () => void | Promise<void>> = {
   masks: () => compare(MASKS),
   jobs,
   meshes: meshJobs,
+  sparse,
   flow: flows,
   gerris: againstGerris,
   spheres: () => compare(SPHERES),

@@ -95,7 +95,7 @@ async function distances(name: string, mesh: Mesh): Promise<void> {
   ratioRow(`\`meshDistance\`, ${name}, whole grid at 64`, "three-mesh-bvh", times, "It gives no sign");
 }
 
-const cellsOf = (mesh: Mesh, cells: number): number => gridAround(mesh, { size: 2, margin: 0 }).spacing / cells;
+export const cellsOf = (mesh: Mesh, cells: number): number => gridAround(mesh, { size: 2, margin: 0 }).spacing / cells;
 
 /** Run in a process of its own, for its peak of memory. */
 export function largeOffset(): string {

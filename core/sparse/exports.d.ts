@@ -65,7 +65,7 @@ export function sparseCombine(a: Stored, b: Stored, how: Combination, built: Res
 export function sparseFromFormula(formula: Formula, scope: Scope, built: Result, monitor: Monitor): boolean;
 
 /**
- * The first node of the grid is that of the brick `first`.
+ * The first node of the grid is that of the brick `first`. It says whether the values are true distances.
  */
 export function sparseFromMesh(axes: Axis[], first: Int32Array, positions: Reader, mesh: Triangles, built: Result, monitor: Monitor): boolean;
 

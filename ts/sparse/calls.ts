@@ -54,12 +54,16 @@ export function build(
 
 /** The first and the last node of all bricks. It is inside out if there are none. */
 export function boxOfNodes({ keys }: BrickStore): Box {
-  const [min, max] = [Array(3).fill(Infinity), Array(3).fill(-Infinity)];
-  for (let i = 0; i < keys.length; i++) {
-    min[i % 3] = Math.min(min[i % 3], SIDE * keys[i]);
-    max[i % 3] = Math.max(max[i % 3], SIDE * keys[i] + SIDE - 1);
+  const box: Box = { min: [], max: [] };
+  for (let axis = 0; axis < 3; axis++) {
+    let [low, high] = [keys[axis] ?? Infinity, keys[axis] ?? -Infinity];
+    for (let i = axis; i < keys.length; i += 3) {
+      if (keys[i] < low) low = keys[i];
+      if (keys[i] > high) high = keys[i];
+    }
+    [box.min[axis], box.max[axis]] = [SIDE * low, SIDE * high + SIDE - 1];
   }
-  return { min, max };
+  return box;
 }
 
 /** How far from the origin a box reaches along any axis. */

@@ -1,9 +1,10 @@
 // The bricks of the solid that a mesh bounds.
+import type { Result } from "../../core/sparse/exports.js";
 import { monitor, reader } from "../core/transfer.js";
 import { type Axis, nodeCount } from "../grid/axes.js";
 import { tooFine } from "../meshes/pieces.js";
 import { longestSide, type Shape, withBounds } from "../meshes/shapes.js";
-import { type Box, build, checkReach, combine, EMPTY, reachOf } from "./calls.js";
+import { type Box, build, type Core, checkReach, combine, EMPTY, reachOf } from "./calls.js";
 import { BAND, type BrickStore, SIDE } from "./store.js";
 
 /** The signs of a mesh are found on a dense grid of rows, which may be this long. */
@@ -29,14 +30,18 @@ function splitAtGap(shape: Shape, spacing: number): Shape[] | undefined {
   return undefined;
 }
 
-/** Its values are true distances. */
-export function storeOfMesh(shape: Shape, spacing: number, onProgress?: (fraction: number) => void): BrickStore {
-  if (shape.indices.length === 0) return EMPTY;
+/** Returns the store, and whether its values are true distances. */
+export function storeOfMesh(
+  shape: Shape,
+  spacing: number,
+  onProgress?: (fraction: number) => void,
+): [BrickStore, boolean] {
+  if (shape.indices.length === 0) return [EMPTY, true];
   checkReach(reachOf(shape) / spacing);
   const parts = splitAtGap(shape, spacing);
   if (parts) {
     const [a, b] = parts.map((part, i) => storeOfMesh(part, spacing, (fraction) => onProgress?.((i + fraction) / 2)));
-    return combine(a, b, "union");
+    return [combine(a[0], b[0], "union"), a[1] && b[1]];
   }
   const cells = Math.ceil(longestSide(shape) / spacing);
   if (cells > MAX_CELLS)
@@ -48,12 +53,17 @@ export function storeOfMesh(shape: Shape, spacing: number, onProgress?: (fractio
   });
   const [source, watcher] = [reader("positions", shape.positions, axes), monitor("mesh", axes, onProgress)];
   const nodes = nodeCount(axes.map((axis) => axis.length));
-  return build([], (core, result) => core.sparseFromMesh(axes, first, source, shape, result, watcher), nodes);
+  let isExact = false;
+  const convert = (core: Core, result: Result): boolean => {
+    isExact = core.sparseFromMesh(axes, first, source, shape, result, watcher);
+    return true;
+  };
+  return [build([], convert, nodes), isExact];
 }
 
 /** The box is in cells. */
 export function storeOfBox({ min, max }: Box): BrickStore {
   const positions = Float64Array.from({ length: 24 }, (_, i) => [min, max][(Math.floor(i / 3) >> (i % 3)) & 1][i % 3]);
   const indices = Uint32Array.from("021123456576014154263367042246135375", Number);
-  return storeOfMesh(withBounds(positions, indices, 3), 1);
+  return storeOfMesh(withBounds(positions, indices, 3), 1)[0];
 }

@@ -84,7 +84,7 @@ export class SparseLevelSet {
   static fromMesh(mesh: Mesh, options: LevelSetFromMeshOptions): SparseLevelSet {
     return watched("fromMesh", options, ["spacing"], (given, onProgress) => {
       const [shape, spacing] = [checkMesh(mesh), checkSpacing(given.spacing)];
-      return new SparseLevelSet(spacing, storeOfMesh(shape, spacing, onProgress), true);
+      return new SparseLevelSet(spacing, ...storeOfMesh(shape, spacing, onProgress));
     });
   }
 

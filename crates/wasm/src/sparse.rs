@@ -1,4 +1,4 @@
-//! The bindings of `isofront_core::sparse`. Lengths are in cells, and each function that makes a level set says whether it fitted.
+//! The bindings of `isofront_core::sparse`. Lengths are in cells, and a function that makes a level set says whether it fitted.
 
 use crate::boundary::Numbers;
 use crate::host::{Axis, Monitor, Reader, Writer, grid_of};
@@ -77,7 +77,7 @@ record! {
     }
 }
 
-/// The first node of the grid is that of the brick `first`.
+/// The first node of the grid is that of the brick `first`. It says whether the values are true distances.
 #[wasm_bindgen(js_name = sparseFromMesh)]
 pub fn from_mesh(
     axes: Vec<Axis>,
@@ -89,13 +89,13 @@ pub fn from_mesh(
 ) -> bool {
     let (scene, triangles) =
         (Scene::read(&grid_of(axes), positions, mesh.vertices()), mesh.indices().as_chunks().0.to_vec());
+    let mut is_exact = None;
     built.fill(|output| {
-        monitor.watch(|progress| {
-            sparse::from_mesh(scene, triangles, each(|axis| first[axis]), output, progress);
-            Ok(())
-        });
+        is_exact = monitor
+            .watch(|progress| Ok(sparse::from_mesh(scene, triangles, each(|axis| first[axis]), output, progress)));
         Ok(())
-    })
+    });
+    is_exact == Some(true)
 }
 
 #[wasm_bindgen(js_name = sparseFromFormula)]

@@ -5,7 +5,7 @@
 //! at the end of the brick before it in its row.
 
 use super::WordShape;
-use crate::simd::{at, each};
+use crate::simd::{at, each, hoisted, load, sign_bits};
 use std::ops::Range;
 use wide::{f32x4, i16x8};
 
@@ -41,10 +41,39 @@ impl Brick for [f32; 64] {
     }
 }
 
+/// Signed distances less `level`, from the magnitudes in each row of four nodes. Those are kept above zero and up to `furthest`.
+#[inline(always)]
+pub fn signed_brick(magnitudes: impl Fn(usize) -> [f64; 4], inside: u64, [furthest, level]: [f64; 2]) -> [f32; 64] {
+    let (inside, [tiny, furthest, level]) = (inside.to_le_bytes(), [1e-9, furthest, level].map(hoisted));
+    let mut rows = [[0.0; 4]; 16];
+    for (row, values) in rows.iter_mut().enumerate() {
+        let (own, signs) = (magnitudes(row), sign_bits(&inside, row, false));
+        let halves: [_; 2] = each(|i| (((load(&own, 2 * i) + tiny).fast_min(furthest) | signs[i]) - level).to_array());
+        *values = each(|i| halves[i / 2][i % 2] as f32);
+    }
+    bytemuck::cast(rows)
+}
+
 /// The indices of a node of a brick.
 #[inline(always)]
 pub fn node_of(key: Key, node: usize) -> [i32; 3] {
     each(|axis| 4 * key[axis] + WordShape::BRICK.index(node)[axis] as i32)
+}
+
+#[inline(always)]
+fn row_of([x, y, _]: Key) -> i64 {
+    (i64::from(x) << 32) + i64::from(y)
+}
+
+/// The order of keys, without the branches of the usual comparison.
+#[inline(always)]
+fn is_before(a: Key, b: Key) -> bool {
+    row_of(a) - i64::from(a[2] < b[2]) < row_of(b)
+}
+
+#[inline(always)]
+pub fn is_same(a: Key, b: Key) -> bool {
+    (a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2]) == 0
 }
 
 /// The places of the keys whose first coordinate is in a range.
@@ -100,17 +129,25 @@ impl<B: Brick> Bricks<B> {
     /// The place of a key, or else the place that it would have.
     #[inline(never)]
     pub fn find(&self, key: Key) -> Result<usize, usize> {
-        self.keys.binary_search(&key)
+        self.find_from(0, self.keys.len(), key)
+    }
+
+    /// Like [`Self::find`], for a key that is not before `start`, and is likely to be within `step` places of it.
+    #[inline(never)]
+    pub fn find_from(&self, mut start: usize, mut step: usize, key: Key) -> Result<usize, usize> {
+        while self.keys.get(start + step).is_some_and(|&own| is_before(own, key)) {
+            (start, step) = (start + step, 2 * step);
+        }
+        start += self.keys[start..self.keys.len().min(start + step)].partition_point(|&own| is_before(own, key));
+        self.seek(&mut start, key)
     }
 
     /// Like [`Self::find`], for keys that come in rising order. The `cursor` starts at zero.
     #[inline(always)]
     pub fn seek(&self, cursor: &mut usize, key: Key) -> Result<usize, usize> {
         while let Some(&own) = self.keys.get(*cursor) {
-            if own == key {
-                return Ok(*cursor);
-            } else if own > key {
-                break;
+            if !is_before(own, key) {
+                return if is_same(own, key) { Ok(*cursor) } else { Err(*cursor) };
             }
             *cursor += 1;
         }
@@ -120,7 +157,7 @@ impl<B: Brick> Bricks<B> {
     /// Whether a brick that is left out is inside, given the place that it would have.
     #[inline(always)]
     pub fn is_gap_inside(&self, key: Key, place: usize) -> bool {
-        let is_in_row = self.keys.get(place.wrapping_sub(1)).is_some_and(|own| [own[0], own[1]] == [key[0], key[1]]);
+        let is_in_row = self.keys.get(place.wrapping_sub(1)).is_some_and(|&own| row_of(own) == row_of(key));
         is_in_row && at(&self.bricks, place - 1).inside() >> 3 & 1 == 1
     }
 
@@ -137,7 +174,7 @@ impl<B: Brick> Bricks<B> {
 /// The one sort of keys, since each other would be much code.
 #[inline(never)]
 pub fn sort_by_key(items: &mut [(Key, [u32; 2])]) {
-    items.sort_unstable_by_key(|&([x, y, z], _)| ((i64::from(x) << 32) + i64::from(y), z));
+    items.sort_unstable_by_key(|&(key, _)| (row_of(key), key[2]));
 }
 
 /// Sorts keys, and leaves out those that are repeated.

@@ -38,7 +38,7 @@ pub fn offset_mesh(
 
 /// Sees to it that the nearest triangle lies on the solid's boundary: for all nodes, or only for those outside. Returns the progress.
 pub fn repair(solid: &mut Solid, only_outside: bool, progress: &mut Progress) -> f64 {
-    if solid.closed.caps.is_empty() && (only_outside || !solid.has_buried_faces()) {
+    if !solid.has_holes() && (only_outside || !solid.has_buried_faces()) {
         return 0.0;
     }
     let (mut points, mut at_jump, mut rebuilt) = (Vec::new(), Vec::<bool>::new(), Vec::new());

@@ -6,7 +6,7 @@ use crate::distance::triangles::space::{Block, Nodes, Point};
 use crate::distance::triangles::winding::{Closed, Winding};
 use crate::exec::{self, Blocks};
 use crate::grid::Progress;
-use crate::grid::bricks::{Brick, Bricks};
+use crate::grid::bricks::{Brick, Bricks, signed_brick};
 use crate::simd::{each, fast_max, fast_min};
 use std::ops::Range;
 
@@ -16,10 +16,13 @@ const THICKNESS: usize = 16;
 /// Faces that are closer than this, in cells, touch.
 const TOUCHING: f64 = 0.01;
 
+/// The lines that look for buried faces are this many cells from the nodes, since one that ran along a face would seem to find some.
+const ASIDE: [f64; 3] = [0.0618, 0.0414, 0.0];
+
 /// The triangles give the magnitude of the distance, and `closed` its sign.
 pub struct Solid {
     pub(super) nodes: Nodes,
-    pub(super) closed: Closed,
+    closed: Closed,
     bounds: [Point; 2],
     vertices: Vec<Point>,
     triangles: Vec<[u32; 3]>,
@@ -45,13 +48,18 @@ impl Solid {
         (self.vertices, self.closed, self.triangles) = (vertices, Closed::as_it_is(triangles.clone()), triangles);
     }
 
+    pub fn has_holes(&self) -> bool {
+        !self.closed.caps.is_empty()
+    }
+
     /// Whether a line of the grid, along any axis, passes a face that has the solid on both sides.
-    pub(super) fn has_buried_faces(&self) -> bool {
+    pub fn has_buried_faces(&self) -> bool {
         let Self { nodes, vertices, closed, .. } = self;
         let mut found = [false; 3];
         exec::for_each(found.iter_mut().enumerate(), |(turn, found)| {
             let vertices: Vec<Point> = vertices.iter().map(|vertex| each(|axis| vertex[(axis + turn) % 3])).collect();
-            let nodes = Nodes([0, 1, 2].map(|axis| nodes.0[(axis + turn) % 3].clone()));
+            let nodes =
+                Nodes([0, 1, 2].map(|axis| nodes.0[(axis + turn) % 3].iter().map(|x| x + ASIDE[axis]).collect()));
             let winding = Winding::new(&vertices, closed, &nodes, THICKNESS);
             *found = (0..nodes.0[0].len().div_ceil(THICKNESS)).any(|layer| {
                 // All rows are laid end to end.
@@ -120,11 +128,7 @@ impl Solid {
                     let is_kept = |node: &usize| (0..3).all(|a| is_within(a, block.low[a] + (node >> (4 - 2 * a)) % 4));
                     inside &= (0..64).filter(is_kept).fold(0, |bits, node| bits | 1 << node);
                 }
-                let value = |node: usize| {
-                    let sign = if inside >> node & 1 == 1 { -1.0 } else { 1.0 };
-                    (sign * fast_min(brick[node / 4][node % 4] + 1e-9, shell[1]) - distance) as f32
-                };
-                if let Some(brick) = convert(&std::array::from_fn(value)) {
+                if let Some(brick) = convert(&signed_brick(|row| brick[row], inside, [shell[1], distance])) {
                     found.push(block.low.map(|node| node as i32 / 4), brick);
                 }
             };

@@ -84,7 +84,7 @@ fn greatest(bricks: [&[i16; 64]; 3], signs: [i16; 2]) -> ([i16; 64], u64, bool) 
     let (signs, [cell, touching, full]) = (signs.map(i16x8::splat), [CELL, TOUCHING, FULL].map(i16x8::splat));
     let (mut result, mut suspects, mut least) = ([[0; 8]; 8], 0, full);
     for (i, values) in result.iter_mut().enumerate() {
-        let [a, b, fillet] = bricks.map(|brick| i16x8::from(brick.as_chunks().0[i]));
+        let [a, b, fillet] = each(|operand| i16x8::from(bricks[operand].as_chunks().0[i]));
         let (a, b) = (a * signs[0], b * signs[1]);
         let greatest = a.max(b).max(fillet);
         let is_suspect = a.saturating_add(b).max(-full).abs().simd_lt(touching) & greatest.simd_lt(cell);

@@ -28,8 +28,8 @@ pub fn fillet(operands: [Stored; 2], signs: [i16; 2], radius: f64, output: &Outp
             let [x, y] = [within(0, own), within(1, &b.bricks[place])];
             if x > 0.0 && y > 0.0 { (x * x + y * y).sqrt() - radius } else { f64::NEG_INFINITY }
         };
-        let beyond = || std::array::from_fn(|node| if value(node) < 0.0 { -FULL } else { FULL });
-        fillet.push(key, BAND.encode(value).unwrap_or_else(beyond));
+        let values: [f32; 64] = std::array::from_fn(|node| value(node) as f32);
+        fillet.push(key, BAND.encode(&values).unwrap_or_else(|| values.map(|x| if x < 0.0 { -FULL } else { FULL })));
     }
     Ok(fillet)
 }

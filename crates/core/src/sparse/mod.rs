@@ -38,7 +38,7 @@ const SLAB_BRICKS: usize = 4096;
 const BRICKS_PER_TILE: usize = 24;
 
 /// A node that is this near to a triangle lies on it, as far as the search can tell.
-const ON_SURFACE: f64 = 0.002;
+const ON_SURFACE: f32 = 0.002;
 
 /// An offset goes this much further, so that rounding does not decide the case of faces that just meet.
 const OVERSHOOT: f64 = 0.001;
@@ -122,15 +122,21 @@ pub fn offset(source: Stored, distance: f64, output: &Output) -> Result<(), TooL
     Ok(())
 }
 
-/// The true distances of the solid that a mesh bounds. The scene is as for [`crate::offset`], and starts at the brick `first`.
-pub fn from_mesh(scene: Scene, triangles: Vec<[u32; 3]>, first: Key, output: &Output, progress: &mut Progress) {
+/// The solid that a mesh bounds. The scene is as for [`crate::offset`], and starts at the brick `first`. Returns whether the values
+/// are true distances, which they are not beside a buried face.
+pub fn from_mesh(scene: Scene, triangles: Vec<[u32; 3]>, first: Key, output: &Output, progress: &mut Progress) -> bool {
     let mut solid = Solid::new(scene, triangles);
-    let start = repair(&mut solid, false, progress);
+    // Without holes, the signs are right whatever is buried.
+    let (start, is_exact) = match solid.has_holes() {
+        true => (repair(&mut solid, false, progress), true),
+        false => (0.0, !solid.has_buried_faces()),
+    };
     // Nodes on the surface count as inside, so that a box with round sizes keeps its edges.
-    let settled = |value: f64| if value.abs() < ON_SURFACE { -1e-9 } else { value };
-    let encode = |values: &[f32; 64]| BAND.encode(|node| settled(values[node].into()));
+    let settled = |value: f32| if value.abs() < ON_SURFACE { -0.0 } else { value };
+    let encode = |values: &[f32; 64]| BAND.encode(&std::array::from_fn(|node| settled(values[node])));
     solid.for_each_slab((0.0, [-1.0, BAND.half_width]), encode, (progress, [start, 1.0]), |_, slab| {
         slab.keys.iter_mut().for_each(|key| *key = each(|axis| key[axis] + first[axis]));
         (output.add)(slab);
     });
+    is_exact
 }

@@ -4,7 +4,7 @@ use super::{BAND, LevelSet, Stored};
 use crate::distance::closest_point::tiles::FULL;
 use crate::exec::{self, Blocks};
 use crate::grid::Sink;
-use crate::grid::bricks::Key;
+use crate::grid::bricks::{Key, is_same};
 use crate::simd::{each, fast_clamp};
 
 /// What a brick that is left out stands for: outside, and inside.
@@ -36,7 +36,7 @@ impl<'a> Sampler<'a> {
     #[inline(always)]
     pub fn brick(&mut self, key @ [x, y, z]: Key) -> &'a [i16; 64] {
         let (level_set, slot) = (self.level_set, &mut self.found[((x & 7) << 9 | (y & 7) << 6 | z & 63) as usize]);
-        if slot.0 != key {
+        if !is_same(slot.0, key) {
             let gap = |place: usize| &GAPS[usize::from(level_set.is_gap_inside(key, place))];
             *slot = (key, level_set.find(key).map_or_else(gap, |place| &level_set.bricks[place]));
         }
@@ -47,9 +47,9 @@ impl<'a> Sampler<'a> {
         !GAPS.as_ptr_range().contains(&std::ptr::from_ref(self.brick(key)))
     }
 
-    #[inline(never)]
-    pub fn node(&mut self, node @ [x, y, z]: [i32; 3]) -> i16 {
-        self.brick(node.map(|i| i >> 2))[((x & 3) << 4 | (y & 3) << 2 | z & 3) as usize]
+    #[inline(always)]
+    pub fn node(&mut self, [x, y, z]: [i32; 3]) -> i16 {
+        self.brick([x >> 2, y >> 2, z >> 2])[((x & 3) << 4 | (y & 3) << 2 | z & 3) as usize]
     }
 
     /// The weighted sum of a cube of at most 4³ nodes.

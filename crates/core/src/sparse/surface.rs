@@ -68,7 +68,7 @@ impl Summary {
         let mut sums = Self::default();
         mesh.positions.iter().for_each(|&point| sums.cover([point; 2]));
         for triangle in &mesh.triangles {
-            let corners @ [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize]);
+            let corners @ [a, b, c] = each(|i| mesh.positions[triangle[i] as usize]);
             let (normal, total): (_, [f64; 3]) = (normal(corners), each(|i| a[i] + b[i] + c[i]));
             sums.surface += 0.5 * norm(normal);
             sums.volume += normal[0] * total[0] * (1.0 / 6.0);

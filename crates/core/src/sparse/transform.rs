@@ -6,7 +6,7 @@ use crate::distance::closest_point::tiles::{Shell, TILE_BRICKS};
 use crate::exec::Blocks;
 use crate::grid::bricks::{Bricks, Key, distinct, node_of};
 use crate::grid::nodes_in;
-use crate::simd::{dot, each};
+use crate::simd::{dot, each, nearest_integer};
 use std::ops::Range;
 
 /// A cubic reads nodes that are up to about this many cells further from the surface than its point is.
@@ -19,7 +19,7 @@ pub struct Affine(pub [[f64; 4]; 3]);
 impl Affine {
     #[inline(always)]
     fn of(&self, [x, y, z]: [f64; 3]) -> [f64; 3] {
-        self.0.map(|row| dot(row, [x, y, z, 1.0]))
+        each(|row| dot(self.0[row], [x, y, z, 1.0]))
     }
 
     /// The cubes of so many nodes that the image of a box of bricks touches, once each brick is grown by `margin` cells.
@@ -82,19 +82,24 @@ fn tiles_of(keys: &[Key], forward: &Affine, most: usize) -> Result<Vec<Key>, Too
 #[inline(never)]
 fn resample(sampler: &mut Sampler, shell: Shell, (backward, stretch): (&Affine, f64), tile: Key) -> LevelSet {
     let (mut part, side) = (LevelSet::default(), TILE_BRICKS as i32);
+    // The nearest node serves where it lies beyond the new band, and where the nodes stay nodes and so have kept their own band.
+    let step = shell.decode(1.0);
+    let cubic_steps = if shell.half_width > BAND.half_width { (BAND.half_width * stretch + 1.0) / step } else { 0.0 };
+    let scale = step / stretch;
     for key in nodes_in(tile.map(|i| side * i..side * (i + 1))) {
         if !nodes_in(backward.cover([key; 2], 0.0, 4.0)).any(|own| sampler.has(own)) {
             continue;
         }
-        let distances: [f64; 64] = std::array::from_fn(|node| {
-            let point = backward.of(node_of(key, node).map(f64::from)).map(split);
-            let nearest = shell.decode(sampler.node(point.map(|(node, t)| node + i32::from(t > 0.5))).into());
-            if nearest.abs() > BAND.half_width * stretch + 1.0 || point.iter().all(|&(_, t)| t == 0.0) {
-                return nearest / stretch;
+        let distances: [f32; 64] = std::array::from_fn(|node| {
+            let point = backward.of(each(|axis| node_of(key, node)[axis].into()));
+            let mut steps = f64::from(sampler.node(each(|axis| nearest_integer(point[axis]))));
+            if steps.abs() < cubic_steps {
+                let point: [_; 3] = each(|axis| split(point[axis]));
+                steps = sampler.blend(each(|axis| point[axis].0 - 1), each(|axis| cubic_weights(point[axis].1)));
             }
-            shell.decode(sampler.blend(point.map(|(node, _)| node - 1), point.map(|(_, t)| cubic_weights(t)))) / stretch
+            (steps * scale) as f32
         });
-        if let Some(brick) = BAND.encode(|node| distances[node]) {
+        if let Some(brick) = BAND.encode(&distances) {
             part.push(key, brick);
         }
     }

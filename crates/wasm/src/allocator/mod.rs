@@ -11,6 +11,12 @@ use wasm_bindgen::prelude::*;
 
 static EXHAUSTED: AtomicBool = AtomicBool::new(false);
 
+const PAGE: usize = 1 << 16;
+
+/// A memory below the first size grows only as it must, and none grows ahead by more than the second.
+const SMALL_PAGES: usize = 64;
+const MAX_SPARE_PAGES: usize = 512;
+
 struct Watchful;
 
 #[global_allocator]
@@ -18,11 +24,38 @@ static ALLOCATOR: Watchful = Watchful;
 
 #[inline(always)]
 fn watch(allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
-    let pointer = exclusively(allocate);
+    let pointer = exclusively(|| growing_ahead(allocate));
     if pointer.is_null() {
         EXHAUSTED.store(true, Relaxed);
     }
     pointer
+}
+
+/// The system allocator grows the memory a page at a time, and V8 may collect garbage each time. So a large memory that has had
+/// to grow gets an eighth more at once. Pages cost nothing until they are touched.
+#[inline(always)]
+fn growing_ahead(allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
+    let (before, pointer) = (pages(), allocate());
+    if before >= SMALL_PAGES && pages() > before {
+        let spare =
+            Layout::from_size_align(before.min(MAX_SPARE_PAGES * 8) / 8 * PAGE, 8).unwrap_or(Layout::new::<u8>());
+        // SAFETY: the layout is not empty, and what is freed was just allocated with it.
+        unsafe {
+            let block = std::hint::black_box(System.alloc(spare));
+            if !block.is_null() {
+                System.dealloc(block, spare);
+            }
+        }
+    }
+    pointer
+}
+
+#[inline(always)]
+fn pages() -> usize {
+    #[cfg(target_arch = "wasm32")]
+    return core::arch::wasm32::memory_size(0);
+    #[cfg(not(target_arch = "wasm32"))]
+    0
 }
 
 #[cfg(not(feature = "shared"))]

@@ -36,9 +36,9 @@ struct Query<'a> {
 }
 
 impl TileSearch {
-    /// No site but the first, which stands for none, is further than `reach` from the tile.
+    /// No site but the first, which stands for none, is further from the tile than `reach` and two more tiles.
     pub fn solve(&mut self, sites: &[&Site<3>], positions: &[[f64; TILE]; 3], reach: f64, is_wanted: Wanted) {
-        let points = Points::around(positions.map(|along| along[0]), reach + TILE as f64, sites);
+        let points = Points::around(positions.map(|along| along[0]), reach + 2.0 * TILE as f64, sites);
         self.solved.fill(0);
         self.lists.clear();
         self.lists.extend(0..sites.len() as u32);

@@ -92,9 +92,7 @@ impl<'a, const D: usize> Sites<'a, D> {
     #[inline(never)]
     pub fn new(batches: &'a [Batch<D>]) -> Self {
         let size = |batch: &Batch<D>| batch.sites.len() + batch.between_nodes[0].len() + batch.between_nodes[1].len();
-        let count = 1 + batches.iter().map(size).sum::<usize>();
-        let mut all = Self { list: Vec::with_capacity(count), patches: Vec::with_capacity(count) };
-        all.add(&Site::NONE, &[]);
+        let mut all = Self::with_room(batches.iter().map(size).sum());
         let mut seen: [&[(usize, Site<D>)]; 2] = [&[]; 2];
         for batch in batches {
             batch.sites.iter().for_each(|site| all.add(site, &batch.patches));
@@ -107,20 +105,14 @@ impl<'a, const D: usize> Sites<'a, D> {
         all
     }
 
-    /// Some of the sites of batches that have none between the nodes.
-    #[inline(always)]
-    pub fn chosen(batches: impl Iterator<Item = &'a Batch<D>> + Clone, is_wanted: impl Fn(&Site<D>) -> bool) -> Self {
-        let count = 1 + batches.clone().map(|batch| batch.sites.len()).sum::<usize>();
-        let mut all = Self { list: Vec::with_capacity(count), patches: Vec::with_capacity(count) };
+    pub fn with_room(sites: usize) -> Self {
+        let mut all = Self { list: Vec::with_capacity(1 + sites), patches: Vec::with_capacity(1 + sites) };
         all.add(&Site::NONE, &[]);
-        for batch in batches {
-            batch.sites.iter().filter(|site| is_wanted(site)).for_each(|site| all.add(site, &batch.patches));
-        }
         all
     }
 
     #[inline(always)]
-    fn add(&mut self, site: &'a Site<D>, patches: &'a [PatchRecord<D>]) {
+    pub fn add(&mut self, site: &'a Site<D>, patches: &'a [PatchRecord<D>]) {
         self.list.push(site);
         self.patches.push(patches.get((site.patch as usize).wrapping_sub(1)).unwrap_or(&PatchRecord::NONE));
     }

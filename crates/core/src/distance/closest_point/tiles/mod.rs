@@ -4,6 +4,7 @@
 //! dropped after the last, so few are held at one time. There are no slivers, since two solids that touch would keep a gap of no
 //! width between them. Nor is the slope limited, which would take a wider band than a store has.
 
+mod groups;
 mod plan;
 pub(super) mod window;
 
@@ -13,12 +14,13 @@ pub use window::{TILE, TILE_BRICKS};
 use super::measure::RowMeasurer;
 use super::reconstruct::tile::{TileScanner, TileTools};
 use super::search::tile::TileSearch;
-use super::surface::{Batch, Sites};
 use crate::exec::Blocks;
-use crate::grid::bricks::{Bricks, Key, node_of};
+use crate::grid::bricks::{Bricks, Key, node_of, signed_brick};
 use crate::grid::{Lattice, Progress, ones};
-use crate::simd::{each, fast_clamp, fast_max, nearest_integer};
-use plan::{Target, squared_gap};
+use crate::simd::{each, fast_clamp, fast_max, hoisted, load};
+use groups::{TileSites, gather};
+use plan::Target;
+use wide::{i16x8, i32x4};
 use window::Window;
 
 /// A value at the edge of a shell, or beyond it.
@@ -60,17 +62,21 @@ impl Shell {
         sides[0] && overlaps(-high, -low) || sides[1] && overlaps(low, high)
     }
 
-    /// The steps from the centre to each distance. They are never zero. Nothing if all are beyond the shell.
-    #[inline(always)]
-    pub fn encode(self, distance: impl Fn(usize) -> f64) -> Option<[i16; 64]> {
-        let (full, mut brick, mut least) = (f64::from(FULL), [0; 64], FULL);
-        let scale = full / self.half_width;
-        for (node, value) in brick.iter_mut().enumerate() {
-            let steps = (distance(node) - self.centre) * scale;
-            let magnitude = nearest_integer(fast_clamp(steps.abs(), 1.0, full)) as i16;
-            (*value, least) = (if steps < 0.0 { -magnitude } else { magnitude }, least.min(magnitude));
+    /// Turns distances from the centre into steps, which are never zero. Nothing if all are beyond the shell.
+    #[inline(never)]
+    pub fn encode(self, distances: &[f32; 64]) -> Option<[i16; 64]> {
+        let [scale, one, full, sign] = [FULL as f32 / self.half_width as f32, 1.0, FULL.into(), -0.0].map(hoisted);
+        let (mut brick, mut least) = ([[0; 8]; 8], full);
+        for (steps, eight) in brick.iter_mut().zip(distances.as_chunks::<8>().0) {
+            let halves: [i32x4; 2] = each(|half| {
+                let distances = load(eight, 4 * half);
+                let magnitudes = (distances.abs() * scale).fast_max(one).fast_min(full);
+                least = least.fast_min(magnitudes);
+                (magnitudes | distances & sign).round_int()
+            });
+            *steps = i16x8::from_i32x8_saturate(bytemuck::cast(halves)).to_array();
         }
-        (least < FULL).then_some(brick)
+        least.simd_lt(full - one * 0.5).any().then(|| bytemuck::cast(brick))
     }
 
     #[inline(always)]
@@ -102,11 +108,11 @@ pub fn distances(
     for (round, targets) in plan.targets.chunks(ROUND).enumerate() {
         targets.iter().flat_map(|target| &target.sources).for_each(|&source| last_uses[source as usize] = round);
     }
-    let mut sites: Vec<Option<Batch<3>>> = plan.sources.iter().map(|_| None).collect();
+    let mut sites: Vec<Option<TileSites>> = plan.sources.iter().map(|_| None).collect();
     let (mut parts, mut count) = (Vec::with_capacity(plan.targets.len()), 0);
     for (round, targets) in plan.targets.chunks(ROUND).enumerate() {
         let needed = || targets.iter().flat_map(|target| &target.sources).map(|&source| source as usize);
-        let is_new = |&source: &usize| sites[source].is_none() && sites[source].replace(Batch::default()).is_none();
+        let is_new = |&source: &usize| sites[source].is_none() && sites[source].replace(TileSites::default()).is_none();
         let new: Vec<usize> = needed().filter(is_new).collect();
         let tiles: Vec<Key> = new.iter().map(|&source| plan.sources[source].tile).collect();
         find_sites((signs, values), &tools, &tiles, &mut |number, batch| sites[new[number]] = Some(batch));
@@ -132,12 +138,12 @@ fn find_sites(
     (signs, values): (&Bricks<u64>, Values),
     tools: &TileTools,
     tiles: &[Key],
-    keep: &mut dyn FnMut(usize, Batch<3>),
+    keep: &mut dyn FnMut(usize, TileSites),
 ) {
     let (stored, mut points) = (if let Values::Stored(bricks) = values { Some(bricks) } else { None }, Vec::new());
     Blocks::new(tiles.len(), 0).run(
         || TileScanner::new(tools),
-        |number, (evaluated, _): &mut (Vec<f64>, Batch<3>)| {
+        |number, (evaluated, _): &mut (Vec<f64>, TileSites)| {
             let Values::Formula(formula) = values else { return };
             let window = Window::new(signs, tiles[number]);
             points.clear();
@@ -162,7 +168,7 @@ fn find_sites(
                 }
                 scanner.set(place, &brick);
             }
-            *batch = scanner.scan(&window);
+            *batch = TileSites::new(scanner.scan(&window));
         },
         |number, (_, batch)| keep(number, std::mem::take(batch)),
     );
@@ -171,7 +177,7 @@ fn find_sites(
 #[inline(never)]
 fn measure(
     signs: &Bricks<u64>,
-    (target, sites): (&Target, &[Option<Batch<3>>]),
+    (target, sites): (&Target, &[Option<TileSites>]),
     shell: Shell,
     lattice: &Lattice<3>,
     search: &mut TileSearch,
@@ -179,7 +185,7 @@ fn measure(
     let positions: [[f64; TILE]; 3] = target.tile.map(|i| each(|node| f64::from(i) * TILE as f64 + node as f64));
     let (bounds, reach) = ([0, TILE - 1].map(|node| each(|axis| positions[axis][node])), shell.reach());
     let batches = target.sources.iter().filter_map(|&source| sites[source as usize].as_ref());
-    let sites = Sites::chosen(batches, |site| squared_gap(bounds, [site.position; 2]) <= reach * reach);
+    let sites = gather(batches, bounds, reach);
     let mut found = Bricks::default();
     if sites.list.len() == 1 {
         return found;
@@ -200,11 +206,9 @@ fn measure(
         }
         for z in ones(0, solved).map(|z| z % TILE_BRICKS) {
             let place = Window::place([x, y, z]);
-            let signed = |node: usize| {
-                let magnitude = rows[node / 4][4 * z + node % 4] + 1e-9;
-                f64::from_bits(magnitude.to_bits() | window.inside[place] >> node << 63)
-            };
-            if let Some(brick) = shell.encode(signed) {
+            let magnitudes = |row: usize| rows[row].as_chunks().0[z];
+            if let Some(brick) = shell.encode(&signed_brick(magnitudes, window.inside[place], [f64::MAX, shell.centre]))
+            {
                 found.push(window.key(place), brick);
             }
         }

@@ -29,9 +29,10 @@ impl Window {
     pub fn new(signs: &Bricks<u64>, tile: Key) -> Self {
         let first = tile.map(|i| TILE_BRICKS as i32 * i - 1);
         let mut window = Self { first, inside: [0; PLACES], stored: [u32::MAX; PLACES] };
+        let mut cursor = 0;
         for row in (0..PLACES).step_by(SIDE) {
             let mut key = window.key(row);
-            let (Ok(mut cursor) | Err(mut cursor)) = signs.find(key);
+            cursor = signs.find_from(cursor, 8, key).unwrap_or_else(|place| place);
             for place in row..row + SIDE {
                 let found = signs.seek(&mut cursor, key);
                 window.inside[place] = signs.inside(key, found);
