@@ -20,6 +20,7 @@ import type { Samples } from "./samples.js";
 import { GZIP_MAGIC, Source } from "./source.js";
 import { readTiff } from "./tiff.js";
 import { isTiff } from "./tiff-directory.js";
+import { refuseVdb } from "./vdb/magic.js";
 
 /** A file within gzip that cannot be read from its start is inflated before its header is read, up to this size. */
 const MAX_WRAPPED = 2 ** 28;
@@ -56,6 +57,7 @@ export function readAnyFormat(given: Uint8Array, { volume, channel, data }: Choi
   const source = isWrapped ? Source.gzip(stored) : Source.stored(stored);
   const [start, whole] = [source.peek(START), (): Uint8Array => (isWrapped ? unwrap(source) : stored)];
   if (isDicom(start)) throw dicomRefusal();
+  refuseVdb(start);
   const hasTextHeader = isNrrd(start) || isMetaImage(start);
   if (stored !== given && !(hasTextHeader && detachedFile(stored))) {
     throw unsupported("The file is text in UTF-16. A header that has its data after it must be saved as UTF-8.");

@@ -43,7 +43,7 @@ export function typeOf(samples: Samples): SampleType {
   return `${kind.toLowerCase()}${Number(bits) / 8}` as SampleType;
 }
 
-function fromHalf(bits: number): number {
+export function fromHalf(bits: number): number {
   const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
   const largest = fraction === 0 ? Infinity : Number.NaN;
   const size = exponent === 31 ? largest : exponent === 0 ? fraction / 2 ** 14 : (1 + fraction) * 2 ** (exponent - 15);

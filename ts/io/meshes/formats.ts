@@ -3,6 +3,7 @@ import { longestSide, type Shape } from "../../meshes/shapes.js";
 import { decodeText } from "../../text.js";
 import { startsWith, unsupported } from "../bytes.js";
 import { dicomRefusal, isDicom } from "../dicom.js";
+import { refuseVdb } from "../vdb/magic.js";
 import type { StoredMesh } from "./builder.js";
 import { readGlb, writeGlb } from "./glb.js";
 import { readObj, writeObj } from "./obj.js";
@@ -16,6 +17,7 @@ export type MeshFormat = (typeof MESH_FORMATS)[number];
 export function readAnyMesh(stored: Uint8Array): StoredMesh {
   if (fitsBinaryStl(stored)) return readBinaryStl(stored);
   if (isDicom(stored)) throw dicomRefusal();
+  refuseVdb(stored);
   if (startsWith(stored, "glTF")) return readGlb(stored);
   const bytes = fromUtf16(stored);
   const start = decodeText(bytes.subarray(0, 2 ** 20));
