@@ -63,19 +63,25 @@ function* runsOf(leaves: Leaf[], axis: number): Generator<Leaf[]> {
   }
 }
 
+/** Returns whether any of its values is within the band. */
+function copyBrick(leaf: Int16Array, first: number, bricks: Int16Array, start: number): boolean {
+  let isInBand = false;
+  for (let node = 0; node < NODES; node++) {
+    const value = leaf[first + voxelOf(0, 0, 0, node)];
+    bricks[start + node] = value > CLAMP ? CLAMP : value < -CLAMP ? -CLAMP : value;
+    if (value < CLAMP && value > -CLAMP) isInBand = true;
+  }
+  return isInBand;
+}
+
 /** Adds one of the four rows of bricks in a row of leaves. */
 function addRow(builder: StoreBuilder, row: Leaf[], x: number, y: number): void {
   const [keys, bricks] = [new Int32Array(6 * row.length), new Int16Array(2 * NODES * row.length)];
   let count = 0;
   for (const { origin, values } of row) {
     for (let z = 0; z < 2; z++) {
-      let isInBand = false;
-      for (let node = 0; node < NODES; node++) {
-        const value = Math.max(-CLAMP, Math.min(CLAMP, values[voxelOf(x, y, z, node)]));
-        bricks[count * NODES + node] = value;
-        isInBand ||= Math.abs(value) < CLAMP;
-      }
-      if (isInBand) keys.set([origin[0] / SIDE + x, origin[1] / SIDE + y, origin[2] / SIDE + z], 3 * count++);
+      if (!copyBrick(values, voxelOf(x, y, z, 0), bricks, count * NODES)) continue;
+      keys.set([origin[0] / SIDE + x, origin[1] / SIDE + y, origin[2] / SIDE + z], 3 * count++);
     }
   }
   builder.add(keys.subarray(0, 3 * count), bricks.subarray(0, NODES * count));

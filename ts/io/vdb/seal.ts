@@ -67,8 +67,9 @@ export function seal(tree: Tree, depth: number): void {
   const mendFace = (leaf: Leaf, axis: number, sign: number): void => {
     const [origin, last] = [moved(leaf.origin, axis, sign * LEAF_SIDE), 7 * STRIDES[axis]];
     let other = tree.find(origin, LEAF_SIDE) as Leaf | boolean;
-    for (let i = 0; i < VOXELS; i++) {
-      if ((i & last) !== (sign > 0 ? last : 0)) continue;
+    for (let at = 0; at < VOXELS; at = ((at | last) + 1) & ~last) {
+      // That counts through the voxels whose index along the axis is 0.
+      const i = sign > 0 ? at + last : at;
       if (leaf.values[i] < 0 === (typeof other === "boolean" ? other : other.values[i ^ last] < 0)) continue;
       if (typeof other === "boolean") {
         other = tree.add({ origin, values: new Int16Array(VOXELS).fill(other ? -FAR : FAR) });

@@ -83,6 +83,15 @@ class Slopes {
   }
 }
 
+function toSteps(floats: Float32Array, active: Uint8Array, scale: number): Int16Array {
+  const values = new Int16Array(VOXELS);
+  for (let i = 0; i < VOXELS; i++) {
+    const size = isOn(active, i) ? Math.min(CLAMP, Math.abs(floats[i]) * scale + 0.5) | 0 || 1 : FAR;
+    values[i] = floats[i] < 0 ? -size : size;
+  }
+  return values;
+}
+
 /**
  * Adds the leaves to the tree, with a cell's worth of steps for each `unit` of their values. `cell` has the lengths of
  * a voxel's sides. Returns the usual slope across the surface.
@@ -93,12 +102,9 @@ export function readLeaves(cursor: Cursor, { tree, parents, reader }: Topology, 
     for (let slot = 0; slot < parent.inside.length; slot++) {
       if (!isOn(mask, slot)) continue;
       const active = cursor.bytes(VOXELS / 8);
-      const [floats, values] = [reader.read(active), new Int16Array(VOXELS)];
+      const floats = reader.read(active);
+      const values = toSteps(floats, active, scale);
       slopes.add(floats, active);
-      for (let i = 0; i < VOXELS; i++) {
-        const size = isOn(active, i) ? Math.min(CLAMP, Math.round(Math.abs(floats[i]) * scale) || 1) : FAR;
-        values[i] = floats[i] < 0 ? -size : size;
-      }
       // A leaf of a wide band, or of a dense grid, may be as good as a tile.
       if (Math.abs(values[0]) >= CLAMP && values.every((value) => value * Math.sign(values[0]) >= CLAMP)) {
         parent.inside[slot] = Number(values[0] < 0);
