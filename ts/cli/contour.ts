@@ -15,14 +15,17 @@ import {
   formatOf,
   INPUTS,
   type InterfaceFlags,
+  LEVEL_SETS,
   MESHES,
   misuse,
+  nameOption,
   number,
   withFileFlags,
   withInterfaceFlags,
 } from "./flags.js";
 import { openInput } from "./input.js";
 import { findInterface, type InterfaceChoice } from "./interface.js";
+import { contourOfLevelSet, isLevelSetFile, refuseName } from "./level-sets.js";
 import { contourOfMesh, isMeshFile } from "./meshes.js";
 import { advise, say, showProgress } from "./terminal.js";
 import { onThreads, threadCount, workersOption } from "./threads.js";
@@ -93,6 +96,8 @@ function refined(
 }
 
 async function run(input: string, flags: Flags): Promise<void> {
+  refuseName(input, flags);
+  if (isLevelSetFile(input)) return contourOfLevelSet(input, flags);
   if (isMeshFile(input)) return contourOfMesh(input, flags);
   const { output, offset = 0, open = false } = flags;
   const format = formatOf(output, ["svg", "geojson", ...MESH_FORMATS]);
@@ -116,7 +121,7 @@ export function contourCommand(): Command {
     .description(
       "Write the surface of a shape as lines or as a mesh, grown or shrunk if you like. Given a mesh, it also repairs it.",
     )
-    .argument("<input>", `a ${INPUTS}; or ${MESHES}`)
+    .argument("<input>", `a ${INPUTS}; ${MESHES}; or ${LEVEL_SETS}`)
     .requiredOption(
       "-o, --output <file>",
       "an .svg or .geojson file for 2D, and an .stl, .obj, .ply or .glb file for 3D",
@@ -126,6 +131,7 @@ export function contourCommand(): Command {
     "for a mask: the faces of its cells, or a smooth surface (default: faces)",
   );
   return withFileFlags(withInterfaceFlags(command))
+    .addOption(nameOption())
     .addOption(forMasks(target.choices(["faces", "smooth"])))
     .option("--offset <length>", "grow the shape by this length, or shrink it by a negative one", number)
     .option("--open", "leave the shape open where it meets the edge of the grid")

@@ -33,11 +33,13 @@ import {
 import { stretched } from "./ink.js";
 import { describeShape, describeSpacing, type Input, openFile, refuseDicomFolder } from "./input.js";
 import { findInterface, type InterfaceChoice } from "./interface.js";
+import { levelSetOfMesh } from "./level-sets.js";
 import { distanceOfMesh, isMeshFile } from "./meshes.js";
 import { say, short, showProgress } from "./terminal.js";
 import { onThreads, threadCount, workersOption } from "./threads.js";
 
 const TEXTURE_CELLS = 8;
+const FORMATS = [...FIELD_FORMATS, "vdb"] as const;
 
 /** A picture's shape as coverage. Between two tones, a pixel is covered as far as it has the tone of the inside. */
 function asCoverage(field: Field<Samples>, found: InterfaceChoice): Field {
@@ -82,7 +84,8 @@ function distanceOfField(path: string, flags: Flags): Promise<Field> {
 async function runOnFile(input: string, flags: Flags): Promise<void> {
   const { output, band, chunks, queue } = flags;
   if (chunks || queue) misuse(`--${chunks ? "chunks" : "queue"} is for a Zarr folder, and ${input} is a file.`);
-  const format = formatOf(output, FIELD_FORMATS);
+  const format = formatOf(output, FORMATS);
+  if (format === "vdb") return levelSetOfMesh(input, flags);
   checkOutput(output, input);
   const distance = await (isMeshFile(input) ? distanceOfMesh(input, flags) : distanceOfField(input, flags));
   let tones = "";
@@ -110,7 +113,7 @@ async function run(input: string, given: Flags): Promise<void> {
   if (flags.size !== undefined && !isMeshFile(input))
     misuse(`--size is for a mesh, and ${input} has a grid of its own.`);
   if (isFolder(input)) refuseDicomFolder(input);
-  if (isFolder(input) && FIELD_FORMATS.some((format) => output.endsWith(`.${format}`))) {
+  if (isFolder(input) && FORMATS.some((format) => output.endsWith(`.${format}`))) {
     misuse(
       `The distance of a Zarr array is written as Zarr too, so ${output} must be a folder, such as distance.zarr.`,
     );
@@ -124,7 +127,10 @@ export function distanceCommand(): Command {
   const command = new Command("distance")
     .description("Write the distance from each point to the surface of a shape. It is negative inside.")
     .argument("<input>", `a ${INPUTS}; or ${MESHES}`)
-    .requiredOption("-o, --output <file>", `a file that ends in .${FIELD_FORMATS.join(", .")}; for Zarr, a folder`);
+    .requiredOption(
+      "-o, --output <file>",
+      `a file that ends in .${FIELD_FORMATS.join(", .")}; for a mesh, also .vdb; for Zarr, a folder`,
+    );
   const target = new Option(
     "--to <target>",
     "for a mask: measure to the faces of its cells, to their centres, or to a smooth surface (default: faces)",
@@ -157,6 +163,7 @@ export function distanceCommand(): Command {
         "distance icon.png -o sdf.png --texture --padding 3",
         "distance labels.seg.nrrd -o liver.nrrd --label 3",
         "distance part.stl -o part.nii.gz --size 256",
+        "distance part.stl -o part.vdb --spacing 0.1",
         "distance ct.nii.gz -o bone.nii.gz --level 300 --inside above",
         "distance stack.npy -o distance.vti --mask --spacing 2,0.5,0.5 --workers 4",
         "distance cells.zarr -o distance.zarr --mask --band 8",

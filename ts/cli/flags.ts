@@ -9,10 +9,14 @@ export const INPUTS = ".npy, .npz, NIfTI, NRRD, MetaImage, MRC, MGH, TIFF, PNG o
 
 export const MESHES = "an .stl, .obj, .ply or .glb mesh";
 
+export const LEVEL_SETS = "a .vdb level set";
+
 export const FIELD_FORMATS = ["npy", "nii", "nii.gz", "nrrd", "vti", "tif", "tiff", "png"] as const;
 
 /** How to read a file. */
 export interface FileFlags {
+  /** Of a grid in a .vdb file. */
+  name?: string;
   volume?: number;
   channel?: Channel;
   resolution?: number;
@@ -47,6 +51,12 @@ export interface DistanceFlags extends FileFlags, InterfaceFlags {
 
 export function misuse(message: string): never {
   throw new IsofrontError("INVALID_OPTION", message);
+}
+
+/** Refuses every flag but the output and those that are named. */
+export function allowOnly(flags: object, allowed: string[], input: string): void {
+  const other = Object.keys(flags).find((name) => !["output", ...allowed].includes(name));
+  if (other) misuse(`--${other} does not apply to ${input}.`);
 }
 
 export function number(text: string): number {
@@ -111,6 +121,10 @@ export function withFileFlags(command: Command): Command {
       "the cell size along each axis, in the order that info shows; for a mesh, one number",
       (text) => (text.includes(",") ? numbers(text) : number(text)),
     );
+}
+
+export function nameOption(): Option {
+  return new Option("--name <name>", "which grid of a .vdb file to read, if it has several level sets");
 }
 
 export function forMasks(option: Option): Option {

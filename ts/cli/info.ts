@@ -7,10 +7,11 @@ import { finiteRange, type Samples } from "../io/samples.js";
 import { World } from "../io/world.js";
 import { cutOut } from "./coverage.js";
 import { isFolder } from "./files.js";
-import { examples, type FileFlags, INPUTS, MESHES, withFileFlags } from "./flags.js";
+import { examples, type FileFlags, INPUTS, LEVEL_SETS, MESHES, nameOption, withFileFlags } from "./flags.js";
 import { CUT_OUT, inferContents } from "./infer.js";
 import { describeShape, describeSpacing, type Input, openFile, openZarr } from "./input.js";
 import { paletteIndices } from "./labels.js";
+import { isLevelSetFile, levelSetRows, refuseName } from "./level-sets.js";
 import { isMeshFile, meshRows } from "./meshes.js";
 import { segmentsOf } from "./segments.js";
 import { count, printable, short } from "./terminal.js";
@@ -121,12 +122,14 @@ async function zarrRows(path: string, flags: FileFlags): Promise<Row[]> {
 }
 
 function fileRows(path: string, flags: FileFlags): Row[] {
+  if (isLevelSetFile(path)) return levelSetRows(path, flags);
   if (isMeshFile(path)) return meshRows(path, flags);
   const input = openFile(path, flags, true);
   return [...gridRows(input.field, input.field.data), ...valueRows(input, flags.volume)];
 }
 
 async function run(input: string, flags: FileFlags): Promise<void> {
+  refuseName(input, flags);
   const rows = isFolder(input) ? await zarrRows(input, flags) : fileRows(input, flags);
   const lines = rows.flatMap(([name, text]) => (text ? `${printable(`${name.padEnd(11)} ${text}`)}\n` : []));
   process.stdout.write(lines.join(""));
@@ -135,8 +138,9 @@ async function run(input: string, flags: FileFlags): Promise<void> {
 export function infoCommand(): Command {
   const command = new Command("info")
     .description("Show a file's grid, its values and its labels, or whether a mesh is closed.")
-    .argument("<input>", `a ${INPUTS}; or ${MESHES}`);
+    .argument("<input>", `a ${INPUTS}; ${MESHES}; or ${LEVEL_SETS}`);
   return withFileFlags(command)
+    .addOption(nameOption())
     .addHelpText("after", examples("info labels.seg.nrrd", "info series.nii.gz --volume 0"))
     .action(run);
 }

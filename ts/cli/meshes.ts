@@ -1,11 +1,11 @@
 // What the commands do with a mesh.
-import { type Field, gridAround, meshDistance, offsetMesh } from "../index.js";
+import { type Field, type GridAroundOptions, gridAround, meshDistance, offsetMesh } from "../index.js";
 import { readMesh, writeMesh } from "../io/index.js";
 import type { StoredMesh } from "../io/meshes/builder.js";
 import { MESH_FORMATS } from "../io/meshes/formats.js";
 import { checkMesh, describeBox } from "../meshes/shapes.js";
 import { checkOutput, readInput, writeOutput } from "./files.js";
-import { type DistanceFlags, type FileFlags, formatOf, misuse } from "./flags.js";
+import { allowOnly, type DistanceFlags, type FileFlags, formatOf, misuse } from "./flags.js";
 import { count, say, short, showProgress } from "./terminal.js";
 import { onThreads, threadCount } from "./threads.js";
 
@@ -16,8 +16,7 @@ export const isMeshFile = (path: string): boolean => /\.(stl|obj|ply|glb|gltf)(\
 
 /** Refuses every flag but those that are named. */
 export function openMesh(path: string, flags: object = {}, allowed: string[] = []): StoredMesh {
-  const other = Object.keys(flags).find((name) => !["output", ...allowed].includes(name));
-  if (other) misuse(`--${other} does not apply to a mesh, and ${path} is one.`);
+  allowOnly(flags, allowed, `a mesh, and ${path} is one`);
   const mesh = readMesh(readInput(path));
   if (mesh.indices.length === 0)
     say(`warning: ${path} has no triangles${mesh.positions.length > 0 ? ", only points" : ""}.`);
@@ -28,11 +27,22 @@ function oneSpacing({ spacing }: FileFlags): number | undefined {
   return Array.isArray(spacing) ? misuse("For a mesh the cells are cubes, so --spacing takes one number.") : spacing;
 }
 
-export async function distanceOfMesh(path: string, flags: DistanceFlags): Promise<Field> {
-  const [spacing, { band }] = [oneSpacing(flags), flags];
+/** The size or the spacing of a grid around a mesh. */
+export function cellsOf(flags: DistanceFlags): GridAroundOptions {
+  const spacing = oneSpacing(flags);
   if (spacing !== undefined && flags.size !== undefined) misuse("Give --size or --spacing, and not both.");
+  return spacing === undefined ? { size: flags.size ?? DEFAULT_SIZE } : { spacing };
+}
+
+export function sayWroteMesh(output: string, { indices }: { indices: ArrayLike<number> }): void {
+  const triangles = indices.length / 3;
+  say(`Wrote ${output}${triangles > 0 ? `: ${count(triangles, "triangle")}` : ", which is empty: nothing is inside"}.`);
+}
+
+export async function distanceOfMesh(path: string, flags: DistanceFlags): Promise<Field> {
+  const [cells, { band }] = [cellsOf(flags), flags];
   const mesh = openMesh(path, flags, ["size", "spacing", "band", "workers"]);
-  const grid = gridAround(mesh, spacing === undefined ? { size: flags.size ?? DEFAULT_SIZE } : { spacing });
+  const grid = gridAround(mesh, cells);
   const options = { band, out: new Float32Array(grid.shape.reduce((a, b) => a * b)), onProgress: showProgress };
   return onThreads(threadCount(flags, options.out.length), () => meshDistance(mesh, grid, options));
 }
@@ -48,8 +58,7 @@ export async function contourOfMesh(
   const options = { spacing: oneSpacing(flags), onProgress: showProgress };
   const result = await onThreads(threadCount(flags, Infinity), () => offsetMesh(mesh, offset, options));
   await writeOutput(output, writeMesh(result, format));
-  const triangles = result.indices.length / 3;
-  say(`Wrote ${output}${triangles > 0 ? `: ${count(triangles, "triangle")}` : ", which is empty: nothing is inside"}.`);
+  sayWroteMesh(output, result);
 }
 
 /** Counts the edges that an odd number of triangles meet at, and the others that they do not run both ways equally. */

@@ -1,9 +1,23 @@
 // `isofront render`
 import { Command } from "commander";
-import { finiteRange, typeOf } from "../io/samples.js";
+import type { Field } from "../index.js";
+import { finiteRange, type Samples, typeOf } from "../io/samples.js";
 import { checkOutput, isFolder, writeOutput } from "./files.js";
-import { examples, type FileFlags, formatOf, INPUTS, index, misuse, number, positive, withFileFlags } from "./flags.js";
+import {
+  examples,
+  type FileFlags,
+  formatOf,
+  INPUTS,
+  index,
+  LEVEL_SETS,
+  misuse,
+  nameOption,
+  number,
+  positive,
+  withFileFlags,
+} from "./flags.js";
 import { openFile, openZarr } from "./input.js";
+import { isLevelSetFile, refuseName, Slices } from "./level-sets.js";
 import { drawPicture, roundDown } from "./picture.js";
 import { chooseSlice } from "./slice.js";
 import { say, short } from "./terminal.js";
@@ -22,22 +36,49 @@ interface Flags extends FileFlags {
   size: number;
 }
 
+interface Volume {
+  shape: readonly number[];
+  fullest(axis: number, level: number): number | Promise<number>;
+  /** A field that has a slice, and its index there. Of a Zarr array or a level set, only that slice is made. */
+  cut(axis: number, slice: number): Promise<[Field<Samples>, number]>;
+}
+
+async function openVolume(path: string, flags: Flags): Promise<Volume> {
+  refuseName(path, flags);
+  if (isLevelSetFile(path)) {
+    const slices = new Slices(path, flags);
+    return {
+      shape: slices.shape,
+      fullest: (axis) => slices.fullest(axis),
+      cut: async (axis, slice) => [slices.read(axis, slice), 0],
+    };
+  }
+  const opened = isFolder(path) ? await openZarr(path, flags) : openFile(path, flags);
+  const { shape } = "grid" in opened ? opened.grid : opened.field;
+  return {
+    shape,
+    fullest: (axis, level) => chooseSlice(opened, axis, level),
+    cut: async (axis, slice) =>
+      "grid" in opened
+        ? [await opened.read(shape.length === 3 ? { axis, slice } : undefined), 0]
+        : [opened.field, slice],
+  };
+}
+
 async function run(input: string, flags: Flags): Promise<void> {
   const { output, xy, size, level = 0 } = flags;
   formatOf(output, ["png"]);
   if (size < SMALLEST || size > LARGEST) misuse(`--size must be from ${SMALLEST} to ${LARGEST}, but it is ${size}.`);
   checkOutput(output, input);
-  const opened = isFolder(input) ? await openZarr(input, flags) : openFile(input, flags);
-  const { shape, meta } = "grid" in opened ? opened.grid : opened.field;
+  const { shape, fullest, cut } = await openVolume(input, flags);
   if (shape.length < 3 && (flags.axis ?? flags.slice) !== undefined) misuse("--axis and --slice are for a 3D field.");
   const axis = flags.axis ?? Math.max(0, shape.indexOf(1));
   if (axis > 2) misuse(`--axis must be 0, 1 or 2, but it is ${axis}.`);
-  const slice = flags.slice ?? (await chooseSlice(opened, axis, level));
+  const slice = flags.slice ?? (await fullest(axis, level));
   if (slice >= shape[axis]) misuse(`--slice must be below ${shape[axis]} along axis ${axis}, but it is ${slice}.`);
 
-  // Of a Zarr array, only the slice is read.
-  const field = "grid" in opened ? await opened.read(shape.length === 3 ? { axis, slice } : undefined) : opened.field;
-  const view = viewOf(field, { axis, slice: "grid" in opened ? 0 : slice, xy });
+  const [field, at] = await cut(axis, slice);
+  const [view, { meta }] = [viewOf(field, { axis, slice: at, xy }), field];
   const [min, max] = flags.range ? [level - flags.range, level + flags.range] : finiteRange(view.data);
   const [low, high] = [Math.min(min, level), Math.max(max, level)];
   const range = low < high ? [low, high] : [level - 1, level + 1];
@@ -57,7 +98,7 @@ async function run(input: string, flags: Flags): Promise<void> {
 export function renderCommand(): Command {
   const command = new Command("render")
     .description("Draw a field, or a slice of it: blue below the level, and orange above.")
-    .argument("<input>", `a ${INPUTS}`)
+    .argument("<input>", `a ${INPUTS}; or ${LEVEL_SETS}`)
     .requiredOption("-o, --output <file>", "the .png file to write")
     .option("--axis <n>", "the axis across which to slice, in the order that info shows (default: 0)", index)
     .option("--slice <n>", "the index of the slice (default: the one with most of the object)", index)
@@ -67,6 +108,7 @@ export function renderCommand(): Command {
     .option("--step <s>", "the difference between iso-lines", positive)
     .option("--size <pixels>", "the length of the longer side", index, 800);
   return withFileFlags(command)
+    .addOption(nameOption())
     .addHelpText(
       "after",
       examples("render logo.npy -o logo-distance.png", "render liver.nrrd -o side.png --axis 2 --slice 40 --range 30"),

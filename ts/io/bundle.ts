@@ -3,6 +3,8 @@ import { exact } from "../arity.js";
 import * as api from "./index.js";
 
 export const readField = /* @__PURE__ */ exact("readField", api.readField);
+export const readLevelSet = /* @__PURE__ */ exact("readLevelSet", api.readLevelSet);
 export const readMesh = /* @__PURE__ */ exact("readMesh", api.readMesh);
 export const writeField = /* @__PURE__ */ exact("writeField", api.writeField);
+export const writeLevelSet = /* @__PURE__ */ exact("writeLevelSet", api.writeLevelSet);
 export const writeMesh = /* @__PURE__ */ exact("writeMesh", api.writeMesh);

@@ -4,13 +4,17 @@ import { IsofrontError } from "../error.js";
 import type { IndexedMesh, Mesh } from "../geometry/mesh.js";
 import { checkField } from "../grid/field.js";
 import type { Field } from "../grid/types.js";
+import { SparseLevelSet } from "../index.js";
 import { checkMesh } from "../meshes/shapes.js";
+import { fromStore, storeOf } from "../sparse/sharing.js";
 import { bytesOf } from "./bytes.js";
 import { readAnyFormat, unzipped } from "./detect.js";
 import { WRITERS, type Writer } from "./formats.js";
 import { MESH_FORMATS, readAnyMesh, writeAnyMesh } from "./meshes/formats.js";
 import { CHANNELS } from "./picture.js";
 import { checkSamples, type Samples } from "./samples.js";
+import { readVdb } from "./vdb/read.js";
+import { writeVdb } from "./vdb/write.js";
 
 /**
  * The options of `readField`.
@@ -164,4 +168,53 @@ export function readMesh(bytes: Uint8Array | ArrayBuffer): IndexedMesh<Float32Ar
  */
 export function writeMesh(mesh: Mesh, format: "stl" | "obj" | "ply" | "glb"): Uint8Array {
   return writeAnyMesh(checkMesh(mesh), checkChoice("format", format ?? null, MESH_FORMATS));
+}
+
+/**
+ * The options of `readLevelSet`.
+ *
+ * @example
+ * const options: ReadLevelSetOptions = { name: "surface" };
+ */
+export interface ReadLevelSetOptions {
+  /** Picks a grid of a file that has several level sets. */
+  name?: string;
+}
+
+/**
+ * Reads a level set of floats from OpenVDB's .vdb, gzipped or not. A grid whose voxels are not cubes on the axes, with one
+ * at the origin, is resampled to such cubes.
+ *
+ * @example
+ * const box = { min: [-6, -6, -6], max: [6, 6, 6], spacing: 0.5 };
+ * const ball = SparseLevelSet.fromFunction((x, y, z) => Math.hypot(x, y, z) - 5, box);
+ * console.log(readLevelSet(writeLevelSet(ball, "vdb")).spacing); // 0.5
+ *
+ * @throws {IsofrontError} `INVALID_FILE` for a damaged file, `INVALID_OPTION` for a name that is not there, and
+ * `UNSUPPORTED` for another kind of grid, a level set that is not closed, or several with no `name`.
+ */
+export function readLevelSet(bytes: Uint8Array | ArrayBuffer, options?: ReadLevelSetOptions): SparseLevelSet {
+  const stored = asBytes("bytes", bytes);
+  const { name } = checkOptions("readLevelSet", options, ["name"]);
+  if (name !== undefined && typeof name !== "string") refuse("INVALID_OPTION", "name", "the name of a grid", name);
+  const { store, spacing, matrix } = readVdb(unzipped(stored), name);
+  const levelSet = fromStore(SparseLevelSet, store, spacing);
+  return matrix ? levelSet.transform(matrix) : levelSet;
+}
+
+/**
+ * The bytes of a .vdb file, for OpenVDB, Blender or Houdini. It has one grid of floats, which is named "surface".
+ *
+ * @example
+ * const box = { min: [-6, -6, -6], max: [6, 6, 6], spacing: 0.5 };
+ * const ball = SparseLevelSet.fromFunction((x, y, z) => Math.hypot(x, y, z) - 5, box);
+ * console.log(writeLevelSet(ball, "vdb") instanceof Uint8Array); // true
+ *
+ * @throws {IsofrontError} `INVALID_DATA` or `INVALID_OPTION` for a bad argument, and `UNSUPPORTED` for a spacing that is
+ * beyond single precision.
+ */
+export function writeLevelSet(levelSet: SparseLevelSet, format: "vdb"): Uint8Array {
+  checkChoice("format", format ?? null, ["vdb"]);
+  const expected = "a SparseLevelSet, such as SparseLevelSet.fromField or fromMesh makes";
+  return writeVdb(storeOf(levelSet) ?? refuse("INVALID_DATA", "levelSet", expected, levelSet), levelSet.spacing);
 }

@@ -26,14 +26,15 @@ export interface StoredGrid extends Encoding {
   treeAt: number;
 }
 
-/** Passes a list of metadata, and returns its class. */
-function readClass(cursor: Cursor): string | undefined {
-  let kind: string | undefined;
+/** Passes a list of metadata, and returns what it says of a grid's values. */
+function readMetadata(cursor: Cursor): { kind?: string; isHalf?: boolean } {
+  const found: ReturnType<typeof readMetadata> = {};
   for (let left = cursor.expect(cursor.int32(), ENTRY_BYTES); left > 0; left--) {
     const [name, type, value] = [cursor.text(), cursor.text(), cursor.counted()];
-    if (name === "class" && type === "string") kind = decodeText(value.subarray(0, 64));
+    if (name === "class" && type === "string") found.kind = decodeText(value.subarray(0, 64));
+    if (name === "is_saved_as_half_float") found.isHalf = value[0] > 0;
   }
-  return kind;
+  return found;
 }
 
 function readMatrix(cursor: Cursor, type: string): number[] | undefined {
@@ -65,14 +66,14 @@ function readGrids(bytes: Uint8Array): StoredGrid[] {
   // The library's own version comes first.
   const hasOffsets = cursor.bytes(9)[8] !== 0;
   cursor.bytes(UUID_BYTES);
-  readClass(cursor);
+  readMetadata(cursor);
   const grids = new Map<string, StoredGrid>();
   for (let left = cursor.expect(cursor.int32(), GRID_BYTES); left > 0; left--) {
     const [name, storedType, parentName] = [readName(cursor), cursor.text(), readName(cursor)];
     const [, , end] = [cursor.int64(), cursor.int64(), cursor.int64()];
-    const [compression, kind, mapType] = [cursor.int32(), readClass(cursor), cursor.text()];
+    const [compression, { kind, isHalf }, mapType] = [cursor.int32(), readMetadata(cursor), cursor.text()];
     const [type, matrix] = [storedType.replace(/_HalfFloat$/, ""), readMatrix(cursor, mapType)];
-    const own = { compression, isHalf: type !== storedType, treeAt: cursor.at };
+    const own = { compression, isHalf: isHalf ?? type !== storedType, treeAt: cursor.at };
     // An instance has the tree of an earlier grid.
     const owner = parentName ? grids.get(parentName) : own;
     if (!owner || grids.has(name)) throw broken("the names of its grids do not agree");

@@ -1,5 +1,6 @@
 // Reads a level set of a .vdb file into bricks.
 import { show } from "../../check.js";
+import { MAX_LENGTH, MIN_LENGTH } from "../../grid/axes.js";
 import { type BrickStore, MAX_NODE, NODES, SIDE, STEPS_PER_CELL, StoreBuilder } from "../../sparse/store.js";
 import { unsupported } from "../bytes.js";
 import { broken, Cursor } from "./cursor.js";
@@ -7,6 +8,7 @@ import { chooseGrid, type StoredGrid } from "./grids.js";
 import { seal } from "./seal.js";
 import { byOrigin, CLAMP, LEAF_SIDE, type Leaf, type Tree, voxelOf } from "./tree.js";
 import { readLeaves, readTopology } from "./tree-read.js";
+import { widen } from "./widen.js";
 
 /** Values whose usual slope along an axis is beyond these are no distances, and are scaled to fit the band. */
 const [GENTLEST, USUAL, STEEPEST] = [0.25, 0.6, 1.25];
@@ -32,6 +34,9 @@ function placeOf({ name, matrix, mapType }: StoredGrid): [number[], number[]] {
   );
   const isAffine = matrix.every((x, i) => (i % 4 === 3 ? x === Number(i === 15) : Number.isFinite(x)));
   if (!isAffine || !(Math.abs(volume) > 1e-9)) throw broken("its transform is not affine, or leaves a voxel no volume");
+  if (cell.some((side) => side < MIN_LENGTH || side > MAX_LENGTH)) {
+    throw broken(`the sides of its voxels are ${show(cell)}, and not from ${MIN_LENGTH} to ${MAX_LENGTH}`);
+  }
   return [matrix, cell];
 }
 
@@ -52,6 +57,7 @@ function readTree(bytes: Uint8Array, grid: StoredGrid, cell: number[], scale?: n
     return readTree(bytes, grid, cell, slope / USUAL);
   }
   seal(tree, (background / unit) * STEPS_PER_CELL);
+  widen(tree);
   return tree;
 }
 
@@ -68,7 +74,7 @@ function copyBrick(leaf: Int16Array, first: number, bricks: Int16Array, start: n
   let isInBand = false;
   for (let node = 0; node < NODES; node++) {
     const value = leaf[first + voxelOf(0, 0, 0, node)];
-    bricks[start + node] = value > CLAMP ? CLAMP : value < -CLAMP ? -CLAMP : value;
+    bricks[start + node] = Math.max(-CLAMP, Math.min(CLAMP, value));
     if (value < CLAMP && value > -CLAMP) isInBand = true;
   }
   return isInBand;

@@ -1,19 +1,26 @@
 // Makes sure that the inside of a .vdb tree meets the outside only within the band, as a store needs.
 import { STEPS_PER_CELL } from "../../sparse/store.js";
 import { unsupported } from "../bytes.js";
-import { Branch, CLAMP, FAR, LEAF_SIDE, type Leaf, type Point, TOP_SIDE, type Tree, VOXELS } from "./tree.js";
-
-const STRIDES = [64, 8, 1];
+import {
+  Branch,
+  CLAMP,
+  FAR,
+  LEAF_SIDE,
+  type Leaf,
+  moved,
+  type Point,
+  STRIDES,
+  TOP_SIDE,
+  type Tree,
+  tileAsLeaf,
+  VOXELS,
+} from "./tree.js";
 
 function refuseOpen(point: Point): never {
   throw unsupported(
     `The level set is not closed: near voxel (${point.join(", ")}), its inside meets its outside with no surface between. ` +
       "It may be clipped, or lack the signs of its inside. Rebuild it, as with OpenVDB's levelSetRebuild or signedFloodFill.",
   );
-}
-
-function moved([x, y, z]: Point, axis: number, by: number): Point {
-  return [axis === 0 ? x + by : x, axis === 1 ? y + by : y, axis === 2 ? z + by : z];
 }
 
 /** A smaller tile beside this one makes the comparison itself. */
@@ -66,14 +73,12 @@ export function seal(tree: Tree, depth: number): void {
   };
   const mendFace = (leaf: Leaf, axis: number, sign: number): void => {
     const [origin, last] = [moved(leaf.origin, axis, sign * LEAF_SIDE), 7 * STRIDES[axis]];
-    let other = tree.find(origin, LEAF_SIDE) as Leaf | boolean;
+    let other = tree.leafAt(origin);
     for (let at = 0; at < VOXELS; at = ((at | last) + 1) & ~last) {
       // That counts through the voxels whose index along the axis is 0.
       const i = sign > 0 ? at + last : at;
       if (leaf.values[i] < 0 === (typeof other === "boolean" ? other : other.values[i ^ last] < 0)) continue;
-      if (typeof other === "boolean") {
-        other = tree.add({ origin, values: new Int16Array(VOXELS).fill(other ? -FAR : FAR) });
-      }
+      if (typeof other === "boolean") other = tree.add(tileAsLeaf(origin, other));
       mend(leaf, i, other.values, i ^ last);
     }
   };

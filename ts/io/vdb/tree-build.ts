@@ -1,6 +1,6 @@
 // Lays the bricks of a store out as a .vdb tree, with a tile of the right sign wherever there is no leaf.
 import { type BrickStore, countOf, NODES, readValues, SIDE } from "../../sparse/store.js";
-import { Branch, byOrigin, CLAMP, LEAF_SIDE, type Leaf, type Point, TOP_SIDE, Tree, VOXELS, voxelOf } from "./tree.js";
+import { Branch, byOrigin, CLAMP, LEAF_SIDE, type Point, TOP_SIDE, Tree, VOXELS, voxelOf } from "./tree.js";
 
 /** For a node whose brick is left out. The brick before it in its row along z has the answer. */
 function isInside(store: BrickStore, point: Point): boolean {
@@ -22,7 +22,7 @@ function addLeaves(tree: Tree, store: BrickStore): void {
   for (let index = 0; index < countOf(store); index++) {
     const [x, y, z] = store.keys.subarray(3 * index, 3 * index + 3);
     const origin: Point = [(x >> 1) * LEAF_SIDE, (y >> 1) * LEAF_SIDE, (z >> 1) * LEAF_SIDE];
-    const found = tree.find(origin, LEAF_SIDE) as Leaf | boolean;
+    const found = tree.leafAt(origin);
     const { values } = typeof found === "boolean" ? tree.add({ origin, values: new Int16Array(VOXELS) }) : found;
     readValues(store, index * NODES, brick);
     for (let node = 0; node < NODES; node++) values[voxelOf(x & 1, y & 1, z & 1, node)] = brick[node];

@@ -5,6 +5,7 @@ export const GRID_TYPE = "Tree_float_5_4_3";
 
 /** The voxels along each side of a leaf, and in all. Its voxel (x, y, z) is number 64x + 8y + z. */
 export const [LEAF_SIDE, VOXELS] = [8, 512];
+export const STRIDES = [64, 8, 1];
 export const TOP_SIDE = 4096;
 
 /** The flags of a grid's compression. With `ACTIVE_ONLY`, a node lists only its active values. */
@@ -61,6 +62,14 @@ export interface Tile {
   readonly isInside: boolean;
 }
 
+export function moved([x, y, z]: Point, axis: number, by: number): Point {
+  return [axis === 0 ? x + by : x, axis === 1 ? y + by : y, axis === 2 ? z + by : z];
+}
+
+export function tileAsLeaf(origin: Point, isInside: boolean): Leaf {
+  return { origin, values: new Int16Array(VOXELS).fill(isInside ? -FAR : FAR) };
+}
+
 const floorTo = (side: number, [x, y, z]: Point): Point => [
   side * Math.floor(x / side),
   side * Math.floor(y / side),
@@ -84,6 +93,10 @@ export class Tree {
       node = child;
     }
     return node;
+  }
+
+  leafAt(point: Point): Leaf | boolean {
+    return this.find(point, LEAF_SIDE) as Leaf | boolean;
   }
 
   /** Puts a leaf where there was none. The rest of a tile that it splits keeps its side. */
