@@ -6,7 +6,7 @@ import { gzipSync } from "node:zlib";
 import { SparseLevelSet } from "isofront";
 import { readField, readLevelSet, readMesh, writeLevelSet } from "isofront/io";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { expectRefusal, maxError } from "../support/arrays.js";
+import { expectRefusal, maxError, nodeAt } from "../support/arrays.js";
 import { fuzzWith } from "../support/fuzz.js";
 import { workspace } from "../support/scratch.js";
 import { BALL, HAS_OPENVDB, openvdb, vdbFile } from "../support/vdb.js";
@@ -138,6 +138,12 @@ describe.skipIf(!HAS_OPENVDB)("beside OpenVDB", () => {
     const solid = read(name);
     expect(solid.spacing).toBeCloseTo(spacing, 8);
     expectBall(solid, { radius }, place);
+  });
+
+  test("a thin band that ends at the surface keeps the side of every voxel", () => {
+    const { data } = read("abrupt").toField({ shape: [25, 25, 25], origin: -12 });
+    const isInside = (i) => Math.hypot(...nodeAt([25, 25, 25], i).map((x) => x - 12)) < radius;
+    expect(data.findIndex((value, i) => value < 0 !== isInside(i))).toBe(-1);
   });
 
   test("a grid may be empty, an instance of another, or have another's name", () => {

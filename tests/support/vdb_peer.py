@@ -50,6 +50,15 @@ def narrowed(band):
     return changed(grid, background=band)
 
 
+def abrupt():
+    """A band of one voxel that is active only on the inside, as OpenVDB leaves it in places on an open mesh."""
+    grid = narrowed(1.0)
+    for item in grid.iterOnValues():
+        if item.value > 0:
+            item.value, item.active = grid.background, False
+    return grid
+
+
 def far():
     grid = ball()
     grid.getAccessor().setValueOn((2**30, 0, 0), 1.0)
@@ -92,6 +101,7 @@ def write(folder):
         "fine": [ball(RADIUS / 100, 0.01)],
         "thin": [ball(band=1.01)],
         "thinner": [narrowed(0.75)],
+        "abrupt": [abrupt()],
         "wide": [ball(band=12.0)],
         "dense": [filled(distance, 100.0, kind="unknown")],
         "steep": [flooded(filled(lambda *at: 50 * distance(*at), 150.0))],

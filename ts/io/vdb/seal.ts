@@ -60,7 +60,7 @@ function checkTiles(tree: Tree, branch: Branch): void {
 export function seal(tree: Tree, depth: number): void {
   const edge = Math.max(1, Math.min(Math.round(depth), CLAMP - 1));
   // No distance that is this deep in the band has an inactive neighbour across the surface.
-  const deep = Math.min(CLAMP, Math.max(0.75 * edge, 1.5 * STEPS_PER_CELL - edge));
+  const deep = Math.max(0.75 * edge, 1.25 * STEPS_PER_CELL);
   const mended = (value: number): number =>
     Math.sign(value) * (Math.abs(value) === FAR ? edge : Math.min(Math.abs(value), CLAMP - 1));
   const mend = ({ origin, values }: Leaf, i: number, others: Int16Array, j: number): void => {
