@@ -49,8 +49,8 @@ var bindings = (() => {
     wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
     return v2;
   }
-  function sparseCombine(a, b, how, built) {
-    const ret = wasm.sparseCombine(a, b, how, built);
+  function sparseCombine(a, b, operation, built) {
+    const ret = wasm.sparseCombine(a, b, (__wbindgen_enum_Boolean.indexOf(operation) + 1 || 5) - 1, built);
     return ret !== 0;
   }
   function sparseFromFormula(formula, scope, built, monitor) {
@@ -105,10 +105,6 @@ var bindings = (() => {
       __wbg_add_aa54f0d496b3462d: function(arg0, arg1, arg2, arg3, arg4) {
         arg0.add(getArrayF64FromWasm0(arg1, arg2), getArrayU32FromWasm0(arg3, arg4));
       },
-      __wbg_blend_923dfa94fc5f6180: function(arg0) {
-        const ret = arg0.blend;
-        return ret;
-      },
       __wbg_coordinates_3193617fb43bd2f3: function(arg0, arg1) {
         const ret = arg1.coordinates;
         var ptr1 = isLikeNone(ret) ? 0 : passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
@@ -137,10 +133,6 @@ var bindings = (() => {
         const ret = arg0.length;
         return ret;
       },
-      __wbg_margin_d450c96044d1f4a7: function(arg0) {
-        const ret = arg0.margin;
-        return ret;
-      },
       __wbg_max_708bc708057100df: function(arg0, arg1) {
         const ret = arg1.max;
         const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
@@ -158,10 +150,6 @@ var bindings = (() => {
       __wbg_mostBricks_da1432861f708f4d: function(arg0) {
         const ret = arg0.mostBricks;
         return ret;
-      },
-      __wbg_operation_483848732f264d2e: function(arg0) {
-        const ret = arg0.operation;
-        return (__wbindgen_enum_Boolean.indexOf(ret) + 1 || 4) - 1;
       },
       __wbg_origin_2d7b6cc2e821d5b1: function(arg0) {
         const ret = arg0.origin;
@@ -215,7 +203,7 @@ var bindings = (() => {
       "./core_bg.js": import0
     };
   }
-  var __wbindgen_enum_Boolean = ["union", "intersection", "difference"];
+  var __wbindgen_enum_Boolean = ["union", "intersection", "difference", "crease"];
   function addToExternrefTable0(obj) {
     const idx = wasm.__externref_table_alloc();
     wasm.__wbindgen_externrefs.set(idx, obj);

@@ -31,17 +31,11 @@ export interface Axis {
     coordinates?: ArrayLike<number>;
 }
 
-export interface Combination {
-    operation: Boolean;
-    blend: number;
-}
-
 export interface Scope {
     min: ArrayLike<number>;
     max: ArrayLike<number>;
     slope?: number;
     solid?: Stored;
-    margin: number;
 }
 
 export interface Triangles {
@@ -50,7 +44,7 @@ export interface Triangles {
     chords?: Indices;
 }
 
-export type Boolean = | "union" | "intersection" | "difference";
+export type Boolean = | "union" | "intersection" | "difference" | "crease";
 
 
 /**
@@ -60,7 +54,7 @@ export function ranOutOfMemory(): boolean;
 
 export function sparseAtPoints(source: Stored, points: Float64Array): Float64Array;
 
-export function sparseCombine(a: Stored, b: Stored, how: Combination, built: Result): boolean;
+export function sparseCombine(a: Stored, b: Stored, operation: Boolean, built: Result): boolean;
 
 export function sparseFromFormula(formula: Formula, scope: Scope, built: Result, monitor: Monitor): boolean;
 
@@ -96,7 +90,7 @@ export interface InitOutput {
     readonly memory: WebAssembly.Memory;
     readonly ranOutOfMemory: () => number;
     readonly sparseAtPoints: (a: any, b: number, c: number) => [number, number];
-    readonly sparseCombine: (a: any, b: any, c: any, d: any) => number;
+    readonly sparseCombine: (a: any, b: any, c: number, d: any) => number;
     readonly sparseFromFormula: (a: any, b: any, c: any, d: any) => number;
     readonly sparseFromMesh: (a: number, b: number, c: number, d: number, e: any, f: any, g: any, h: any) => number;
     readonly sparseMesh: (a: any, b: number, c: any, d: any) => void;

@@ -75,8 +75,8 @@ export function checkReach(cells: number): void {
   throw new IsofrontError("TOO_LARGE", `The solid would reach over ${MAX_NODE} cells from the origin. ${fix}.`);
 }
 
-export function combine(a: BrickStore, b: BrickStore, operation: sparse.Boolean, blend = 0): BrickStore {
-  return build([a, b], (core, result) => core.sparseCombine(stored(a), stored(b), { operation, blend }, result));
+export function combine(a: BrickStore, b: BrickStore, operation: sparse.Boolean): BrickStore {
+  return build([a, b], (core, result) => core.sparseCombine(stored(a), stored(b), operation, result));
 }
 
 /** A distance of 0 gives true distances. */

@@ -25,12 +25,14 @@ const FIELD_BAND = 24;
 /** A point beyond the box takes the value at the nearest point of it. */
 function evaluating(formula: Formula, { min, max }: Box, spacing: number): Evaluate {
   const [[x0, y0, z0], [x1, y1, z1]] = [min, max];
+  // Dividing puts a node at just 3 where 30 times 0.1 would not.
+  const perUnit = 1 / spacing;
   const clamp = (x: number, low: number, high: number): number => Math.min(Math.max(x, low), high);
   return (points, into) => {
     for (let i = 0; i < into.length; i++) {
-      const x = clamp(spacing * points[3 * i], x0, x1);
-      const y = clamp(spacing * points[3 * i + 1], y0, y1);
-      const z = clamp(spacing * points[3 * i + 2], z0, z1);
+      const x = clamp(points[3 * i] / perUnit, x0, x1);
+      const y = clamp(points[3 * i + 1] / perUnit, y0, y1);
+      const z = clamp(points[3 * i + 2] / perUnit, z0, z1);
       const value: unknown = formula(x, y, z);
       if (typeof value !== "number" || Number.isNaN(value)) {
         const message = `The formula must return a number, but at ${show([x, y, z])} it gave ${show(value)}.`;
@@ -65,7 +67,7 @@ function closedAt(
     const fix = "Give a slope, so that empty space can be skipped, or a larger spacing";
     throw new IsofrontError("TOO_LARGE", `The formula would be called ${nodesIn(box).toPrecision(2)} times. ${fix}.`);
   }
-  const store = sampled(evaluate, { ...box, slope, margin: 0 }, onProgress);
+  const store = sampled(evaluate, { ...box, slope }, onProgress);
   const fits = ({ min, max }: Box): boolean =>
     min.every((low, a) => low > box.min[a] - 0.01 && max[a] < box.max[a] + 0.01);
   if (fits(boxOfNodes(store)) || fits(summarise(store))) return [store, true];
@@ -82,12 +84,12 @@ export function storeOfFormula(
   return closedAt(scaled(box, 1 / spacing), evaluating(formula, box, spacing), slope && slope * spacing, onProgress);
 }
 
-/** A store that is the formula's solid wherever that is within `margin` cells of another. */
-export function storeNear(solid: BrickStore, formula: Formula, spacing: number, margin: number): BrickStore {
+/** A store that is the formula's solid wherever that is in or near another. */
+export function storeNear(solid: BrickStore, formula: Formula, spacing: number): BrickStore {
   if (solid.keys.length === 0) return EMPTY;
   const { min, max } = summarise(solid);
   const evaluate = evaluating(formula, scaled({ min, max }, spacing), spacing);
-  return sampled(evaluate, { min, max, solid: stored(solid), margin });
+  return sampled(evaluate, { min, max, solid: stored(solid) });
 }
 
 /** The box around the cells of a grid, each of which has a node at its centre. */

@@ -1,4 +1,3 @@
-import type { Boolean as Operation } from "../../core/sparse/exports.js";
 import { checkCallback, checkOptions, isFiniteNumber, refuse, show } from "../check.js";
 import { monitor, writer } from "../core/transfer.js";
 import { IsofrontError } from "../error.js";
@@ -12,7 +11,7 @@ import { checkMesh, checkPoints } from "../meshes/shapes.js";
 import { type Box, boxOfNodes, combine, distancesAt, offset, reachOf, stored, summarise, withStores } from "./calls.js";
 import { scaled, storeNear, storeOfField, storeOfFormula } from "./from-formula.js";
 import { storeOfMesh } from "./from-mesh.js";
-import { smoothed } from "./smooth.js";
+import { blended, type Operation, smoothed } from "./rounding.js";
 import { type BrickStore, bytesOf } from "./store.js";
 import { checkMatrix, scaling, transformed } from "./transform.js";
 import type {
@@ -26,9 +25,6 @@ import type {
 
 /** Single precision keeps the vertices of a mesh apart up to this many cells from the origin. */
 const SINGLE_REACH = 2 ** 14;
-
-/** A fillet's distances have 16 bits too, and are good to a hundredth of a cell up to this radius. */
-const MAX_BLEND = 1000;
 
 function checkSpacing(spacing: unknown): number {
   if (isFiniteNumber(spacing) && spacing >= MIN_LENGTH && spacing <= MAX_LENGTH) return spacing;
@@ -253,18 +249,17 @@ export class SparseLevelSet {
   #combine(operation: Operation, other: unknown, options: unknown): SparseLevelSet {
     const { blend = 0 } = checkOptions(operation, options, ["blend"]);
     const [own, cells] = [this.#bricks, this.#cells("blend", blend)];
-    if (cells > MAX_BLEND) refuse("INVALID_OPTION", "blend", `at most ${MAX_BLEND} cells`, blend);
-    return this.#with(combine(own, this.#operand(operation, other, cells), operation, cells));
+    return this.#with(blended(own, this.#operand(operation, other), operation, cells));
   }
 
   /** The other solid, in this one's cells. */
-  #operand(operation: Operation, other: unknown, blend: number): BrickStore {
+  #operand(operation: Operation, other: unknown): BrickStore {
     if (typeof other === "function" && operation === "union") {
       const message =
         "A formula has no bounds, so a union cannot take it. Give it a box with SparseLevelSet.fromFunction.";
       throw new IsofrontError("INVALID_OPTION", message);
     }
-    if (typeof other === "function") return storeNear(this.#bricks, other as Formula, this.#spacing, blend);
+    if (typeof other === "function") return storeNear(this.#bricks, other as Formula, this.#spacing);
     if (typeof other !== "object" || other === null || !(#store in other)) {
       const formula = operation === "union" ? "" : " or a function of x, y and z";
       return refuse("INVALID_OPTION", "other", `a SparseLevelSet${formula}`, other);

@@ -57,23 +57,15 @@ impl Built {
     }
 }
 
-string_enum!(Boolean mirrors Operation { Union = "union", Intersection = "intersection", Difference = "difference", });
+string_enum!(Boolean mirrors Operation { Union = "union", Intersection = "intersection", Difference = "difference", Crease = "crease", });
 
 record! {
-    Combination = "Combination" {
-        operation: Boolean,
-        blend: f64,
-    }
-}
-
-record! {
-    /// Where a formula counts: within a margin of a solid if there is one, and else in a box.
+    /// Where a formula counts: in and near a solid if there is one, and else in a box.
     Scope = "Scope" {
         min: Numbers,
         max: Numbers,
         slope: Option<f64>,
         solid: Option<Stored>,
-        margin: f64,
     }
 }
 
@@ -101,7 +93,7 @@ pub fn from_mesh(
 #[wasm_bindgen(js_name = sparseFromFormula)]
 pub fn from_formula(formula: &Formula, scope: &Scope, built: &Built, monitor: &Monitor) -> bool {
     let region = match scope.solid() {
-        Some(solid) => solid.with(|solid| Region::around_solid(solid, scope.margin())),
+        Some(solid) => solid.with(Region::around_solid),
         None => Region::around_box([scope.min(), scope.max()].map(|corner| each(|axis| corner[axis]))),
     };
     let formula = &|points: &[[f64; 3]], into: &mut [f64]| formula.evaluate(points.as_flattened(), into);
@@ -113,8 +105,11 @@ pub fn from_formula(formula: &Formula, scope: &Scope, built: &Built, monitor: &M
 }
 
 #[wasm_bindgen(js_name = sparseCombine)]
-pub fn combine(a: &Stored, b: &Stored, how: &Combination, built: &Built) -> bool {
-    built.fill(|output| a.with(|a| b.with(|b| sparse::combine([a, b], how.operation().into(), how.blend(), output))))
+pub fn combine(a: &Stored, b: &Stored, operation: Boolean, built: &Built) -> bool {
+    built.fill(|output| {
+        a.with(|a| b.with(|b| sparse::combine([a, b], operation.into(), output)));
+        Ok(())
+    })
 }
 
 #[wasm_bindgen(js_name = sparseOffset)]

@@ -3,9 +3,8 @@
 //! Each is the greater of its operands, once those have been given signs. Where two faces lie against each other, that would
 //! leave a skin or a gap of no thickness, with a groove along its rim. Those *seams* are mended.
 
-use super::fillet::fillet;
 use super::sample::{GAPS, Sampler};
-use super::{LevelSet, Output, Stored, TooLarge, slabs};
+use super::{LevelSet, Output, Stored, slabs};
 use crate::distance::closest_point::tiles::FULL;
 use crate::exec::Blocks;
 use crate::grid::bricks::{Key, node_of, places_of};
@@ -25,6 +24,8 @@ pub enum Operation {
     Union,
     Intersection,
     Difference,
+    /// A thin tube along the curves where the two surfaces meet. Its values are too steep for anything but an offset.
+    Crease,
 }
 
 impl Operation {
@@ -32,44 +33,44 @@ impl Operation {
     fn signs(self) -> [i16; 2] {
         match self {
             Self::Union => [-1, -1],
-            Self::Intersection => [1, 1],
+            Self::Intersection | Self::Crease => [1, 1],
             Self::Difference => [1, -1],
         }
     }
 }
 
-/// `blend` is the radius of a fillet, or zero.
-pub fn combine(operands: [Stored; 2], operation: Operation, blend: f64, output: &Output) -> Result<(), TooLarge> {
-    let signs = operation.signs();
-    let fillet = if blend > 0.0 { fillet(operands, signs, blend, output)? } else { LevelSet::default() };
-    let slabs = slabs(&[operands[0].keys, operands[1].keys, &fillet.keys]);
+pub fn combine(operands: [Stored; 2], operation: Operation, output: &Output) {
+    let slabs = slabs(&operands.map(|operand| operand.keys));
     Blocks::new(slabs.len(), 0).run(
         || (),
         |slab, (own, _): &mut ([LevelSet; 2], LevelSet)| {
             let Range { start, end } = slabs[slab];
             (0..2).for_each(|i| operands[i].read(start - 1..end + 1, &mut own[i]));
         },
-        |slab, ([a, b], result), ()| merge([a, b, &fillet], signs, slabs[slab].clone(), result),
+        |slab, ([a, b], result), ()| merge([a, b], operation, slabs[slab].clone(), result),
         |_, (_, result)| (output.add)(result),
     );
-    Ok(())
 }
 
-/// The stores are the two operands, with a layer to spare on either side, and the fillet.
+/// The stores have a layer to spare on either side.
 #[inline(never)]
-fn merge(stores: [&LevelSet; 3], signs: [i16; 2], layers: Range<i32>, result: &mut LevelSet) {
+fn merge(stores: [&LevelSet; 2], operation: Operation, layers: Range<i32>, result: &mut LevelSet) {
     let (mut places, mut seam) = (stores.map(|store| places_of(&store.keys, layers.clone())), None);
+    let signs = operation.signs();
     result.clear();
     loop {
-        let next: [Option<Key>; 3] = each(|i| (!places[i].is_empty()).then(|| stores[i].keys[places[i].start]));
+        let next: [Option<Key>; 2] = each(|i| (!places[i].is_empty()).then(|| stores[i].keys[places[i].start]));
         let Some(key) = next.into_iter().flatten().min() else { return };
-        let bricks: [&[i16; 64]; 3] = each(|i| match next[i] == Some(key) {
+        let bricks: [&[i16; 64]; 2] = each(|i| match next[i] == Some(key) {
             true => &stores[i].bricks[places[i].next().unwrap_or(0)],
-            false => &GAPS[usize::from(i == 2 || stores[i].is_gap_inside(key, places[i].start))],
+            false => &GAPS[usize::from(stores[i].is_gap_inside(key, places[i].start))],
         });
-        let (mut brick, suspects, is_in_band) = greatest(bricks, signs);
+        let (mut brick, suspects, is_in_band) = match operation {
+            Operation::Crease => crease(bricks),
+            _ => greatest(bricks, signs),
+        };
         for node in ones(0, suspects) {
-            let seam = seam.get_or_insert_with(|| Seam { operands: [stores[0], stores[1]].map(Sampler::new), signs });
+            let seam = seam.get_or_insert_with(|| Seam { operands: stores.map(Sampler::new), signs });
             brick[node] = signs[0] * seam.mend(node_of(key, node), signs[0] * brick[node]);
         }
         if is_in_band {
@@ -80,18 +81,25 @@ fn merge(stores: [&LevelSet; 3], signs: [i16; 2], layers: Range<i32>, result: &m
 
 /// Returns the brick, the nodes that may be at a seam, and whether any is within the band.
 #[inline(always)]
-fn greatest(bricks: [&[i16; 64]; 3], signs: [i16; 2]) -> ([i16; 64], u64, bool) {
+fn greatest(bricks: [&[i16; 64]; 2], signs: [i16; 2]) -> ([i16; 64], u64, bool) {
     let (signs, [cell, touching, full]) = (signs.map(i16x8::splat), [CELL, TOUCHING, FULL].map(i16x8::splat));
     let (mut result, mut suspects, mut least) = ([[0; 8]; 8], 0, full);
     for (i, values) in result.iter_mut().enumerate() {
-        let [a, b, fillet] = each(|operand| i16x8::from(bricks[operand].as_chunks().0[i]));
+        let [a, b] = each(|operand| i16x8::from(bricks[operand].as_chunks().0[i]));
         let (a, b) = (a * signs[0], b * signs[1]);
-        let greatest = a.max(b).max(fillet);
+        let greatest = a.max(b);
         let is_suspect = a.saturating_add(b).max(-full).abs().simd_lt(touching) & greatest.simd_lt(cell);
         suspects |= u64::from(is_suspect.to_bitmask()) << (8 * i);
         (*values, least) = ((greatest * signs[0]).to_array(), least.min(greatest.abs()));
     }
     (bytemuck::cast(result), suspects, least.simd_lt(full).to_bitmask() != 0)
+}
+
+/// Like [`greatest`], for the nodes that are within half the band of both surfaces.
+#[inline(never)]
+fn crease([a, b]: [&[i16; 64]; 2]) -> ([i16; 64], u64, bool) {
+    let brick = std::array::from_fn(|node| 2 * (a[node].abs().max(b[node].abs()) - FULL / 2) - 1);
+    (brick, 0, brick.iter().any(|&value| value < FULL - 1))
 }
 
 struct Seam<'a> {

@@ -9,11 +9,12 @@ use crate::distance::closest_point::tiles::{self, TILE, TILE_BRICKS, Values};
 use crate::grid::bricks::{Brick, Bricks, Key, distinct};
 use crate::grid::{Progress, nodes_in, ones};
 use crate::simd::{dot, each};
+use wide::f64x2;
 
 /// With a slope, blocks are halved down to this side.
 const SMALLEST_BLOCK: i32 = 8;
 
-/// The false surface stays this many cells beyond a region's margin, so that the band does not reach it.
+/// The false surface stays this many cells beyond what a region is for, so that the band does not reach it.
 const SPARE: f64 = 9.0;
 
 /// The fraction of the progress of a call that the first pass stands for.
@@ -32,10 +33,10 @@ impl Region {
         Self::Box([low.map(|x| tile(x - SPARE)), high.map(|x| tile(x + SPARE) + 1)])
     }
 
-    /// The tiles that are inside a solid, or within a margin of its band.
-    pub fn around_solid(solid: super::Stored, margin: f64) -> Self {
+    /// The tiles that are inside a solid, or near it.
+    pub fn around_solid(solid: super::Stored) -> Self {
         let (mut slab, mut tiles) = (super::LevelSet::default(), Vec::new());
-        let (reach, side) = (((margin + SPARE - BAND.half_width) / 4.0).ceil() as i32, TILE_BRICKS as i32);
+        let (reach, side) = (((SPARE - BAND.half_width) / 4.0).ceil() as i32, TILE_BRICKS as i32);
         for layers in super::slabs(&[solid.keys]) {
             solid.read(layers, &mut slab);
             let (mut own, mut last) = (Vec::new(), None);
@@ -165,29 +166,41 @@ impl Scanner<'_, '_> {
         let (open, mut negative, mut zero) = (self.open_rows(first, side), Vec::new(), Vec::new());
         for (row, values) in self.values.chunks(len).enumerate() {
             let open = open[(row / len).div_ceil(4) * (side / 4 + 2) + (row % len).div_ceil(4)];
-            let bits = |test: fn(f64) -> bool| values.iter().rev().fold(0, |bits, &x| 2 * bits + u64::from(test(x)));
-            negative.push(bits(|x| x < 0.0) & open);
-            zero.push(bits(|x| x == 0.0) & open);
+            let bits = values.as_chunks().0.iter().rev().fold([0; 2], |bits: [u64; 2], &pair| {
+                let tests = [f64x2::from(pair).simd_lt(f64x2::ZERO), f64x2::from(pair).simd_eq(f64x2::ZERO)];
+                each(|i| bits[i] << 2 | u64::from(tests[i].to_bitmask()))
+            });
+            negative.push(bits[0] & open);
+            zero.push(bits[1] & open);
         }
-        let is_negative = |[x, y, z]: [usize; 3]| negative[x * len + y] >> z & 1 == 1;
-        // A zero between two nodes that are inside is where two parts touch.
-        let is_buried = |node: [usize; 3]| {
-            let beside = |way: usize| each(|axis| node[axis] + way / [9, 3, 1][axis] % 3 - 1);
-            (0..13).any(|way| is_negative(beside(way)) && is_negative(beside(26 - way)))
+        let sign = |[x, y, z]: [usize; 3]| {
+            1 - (zero[x * len + y] >> z & 1) as i32 - 2 * (negative[x * len + y] >> z & 1) as i32
         };
         for brick in nodes_in([(); 3].map(|()| 0..side as i32 / 4)) {
             let [x, y, z] = brick.map(|i| 4 * i as usize);
-            let rows = (0..36).map(|row| negative[(x + row / 6) * len + y + row % 6] >> z & 63);
-            let (all, any) = rows.fold((63, 0), |(all, any), bits| (all & bits, any | bits));
-            if any == 0 || all == 63 {
+            let rows =
+                (0..36).map(|row| (x + row / 6) * len + y + row % 6).map(|row| [negative[row] >> z, zero[row] >> z]);
+            let seen = rows.fold([0; 3], |seen, [below, on]| [seen[0] | below, seen[1] | on, seen[2] | !(below | on)]);
+            if seen.into_iter().filter(|nodes| nodes & 63 != 0).count() < 2 {
                 continue;
             }
             let row = |row: usize| {
                 let [x, y] = [x + 1 + row / 4, y + 1 + row % 4];
-                let buried = ones(0, zero[x * len + y] >> (z + 1) & 15).filter(|i| is_buried([x, y, z + 1 + i]));
-                buried.fold(negative[x * len + y] >> (z + 1) & 15, |bits, i| bits | 1 << i) << (4 * row)
+                let added =
+                    ones(0, zero[x * len + y] >> (z + 1) & 15).filter(|i| is_zero_inside([x, y, z + 1 + i], &sign));
+                added.fold(negative[x * len + y] >> (z + 1) & 15, |bits, i| bits | 1 << i) << (4 * row)
             };
             self.signs.push(each(|axis| first[axis] / 4 + brick[axis]), (0..16).map(row).sum());
         }
     }
+}
+
+/// A zero counts as inside where two parts touch, and on the surface, so that a box with round sizes keeps its edges. It does not
+/// where it would be a skin, as over a hole that ends flush with a face, or where the formula is zero all around.
+#[inline(never)]
+fn is_zero_inside(node: [usize; 3], sign: &dyn Fn([usize; 3]) -> i32) -> bool {
+    // The nodes around are numbered in C order, so opposite ones have numbers that add up to 26.
+    let ends = |way: usize| [way, 26 - way].map(|own| sign(each(|axis| node[axis] + own / [9, 3, 1][axis] % 3 - 1)));
+    (0..13).any(|way| matches!(ends(way), [-1, -1 | 1] | [1, -1]))
+        && [4, 10, 12].into_iter().all(|way| ends(way) != [1, 1])
 }

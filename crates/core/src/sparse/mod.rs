@@ -6,7 +6,6 @@
 //! Between calls the host holds the bricks. An operation reads them through [`Stored`], and hands its result to an [`Output`].
 
 mod boolean;
-mod fillet;
 mod formula;
 mod sample;
 mod surface;
@@ -104,14 +103,14 @@ impl Output<'_> {
 
     /// The true distances of a level set in a shell.
     fn distances(&self, source: Stored, shell: Shell) -> Result<Vec<LevelSet>, TooLarge> {
-        let source = source.whole();
+        let (source, unwatched) = (source.whole(), (&mut Progress::new(&|_| {}), [0.0; 2]));
         let signs = source.signs();
-        self.run(&source, &signs, &self.plan(&signs, shell)?)
-    }
-
-    fn run(&self, source: &LevelSet, signs: &Bricks<u64>, plan: &Plan) -> Result<Vec<LevelSet>, TooLarge> {
-        let unwatched = (&mut Progress::new(&|_| {}), [0.0; 2]);
-        tiles::distances((signs, Values::Stored(&source.bricks)), plan, self.most_bricks, unwatched)
+        tiles::distances(
+            (&signs, Values::Stored(&source.bricks)),
+            &self.plan(&signs, shell)?,
+            self.most_bricks,
+            unwatched,
+        )
     }
 }
 

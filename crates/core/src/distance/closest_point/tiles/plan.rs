@@ -106,10 +106,4 @@ impl Plan {
         self.descend(signs, [low, middle(high)], &sources, most)?;
         self.descend(signs, [middle(low), high], &sources, most)
     }
-
-    /// Keeps only the targets that another plan has too.
-    pub fn keep_common(&mut self, other: &Self) {
-        let tiles = crate::grid::bricks::distinct(other.targets.iter().map(|target| target.tile));
-        self.targets.retain(|target| tiles.binary_search(&target.tile).is_ok());
-    }
 }
