@@ -5,13 +5,19 @@ use super::derivatives::Stencils;
 use super::edge::SiteFinder;
 use super::slab::Slab;
 use super::tips::TipFinder;
-use crate::distance::closest_point::surface::Batch;
+use crate::distance::closest_point::surface::{Batch, Site};
 use crate::distance::closest_point::tiles::window::{SIDE, Window};
 use crate::grid::{Axis, Grid, Lattice, WordShape, ones};
-use crate::simd::each;
+use crate::simd::{dot, each};
 
 /// The nodes along each side of a window.
 const NODES: usize = 4 * SIDE;
+
+/// A sliver that is thinner than this, in cells, is the seam between two solids that touch.
+const THINNEST_SLIVER: f64 = 0.1;
+
+/// A node lies on the interface if its neighbours have this many times its value.
+const ON_NODE: f64 = 100.0;
 
 /// What all tiles share.
 pub struct TileTools {
@@ -40,7 +46,7 @@ impl<'a> TileScanner<'a> {
             slab: Slab::new(lattice, NODES),
             edges: Default::default(),
             finder: SiteFinder::new(lattice, stencils),
-            tips: TipFinder::new(lattice, stencils, NODES, false),
+            tips: TipFinder::new(lattice, stencils, NODES, true),
         }
     }
 
@@ -65,12 +71,33 @@ impl<'a> TileScanner<'a> {
         let mut found = Batch::with_room(self.edges.iter().map(Vec::len).sum());
         self.tips.start(0);
         add_sites(&self.slab, &self.edges, (&self.finder, &mut self.tips), &mut found);
-        let [tips, _] = std::mem::take(&mut found.between_nodes);
-        found.sites.reserve_exact(tips.len());
-        found.sites.extend(tips.iter().map(|(_, tip)| tip));
+        let [tips, slivers] = std::mem::take(&mut found.between_nodes);
+        let is_wide = |[(_, a), (_, b)]: &&[(usize, Site<3>); 2]| {
+            let across: [f64; 3] = each(|axis| a.position[axis] - b.position[axis]);
+            dot(across, across) > THINNEST_SLIVER * THINNEST_SLIVER
+        };
+        let slivers = slivers.as_chunks().0.iter().filter(is_wide).flatten();
+        let corners = self.tips.candidates.iter().filter(|&&node| self.is_on_corner(node));
+        let more: Vec<_> = (tips.iter().chain(slivers).map(|&(_, site)| site))
+            .chain(corners.map(|node| Site::point(node.map(|i| i as f64))))
+            .collect();
+        found.sites.reserve_exact(more.len());
+        found.sites.extend(more);
         for site in &mut found.sites {
             site.position = each(|axis| site.position[axis] + 4.0 * f64::from(window.first[axis]));
         }
         found
+    }
+
+    /// Whether a node lies on a sharp edge or a corner, with the other side only across a diagonal. In a dense field it would be
+    /// zero, and get a site for that.
+    #[inline(never)]
+    fn is_on_corner(&self, node: [usize; 3]) -> bool {
+        let own = self.slab.value(node);
+        let ratio = |way: usize| self.slab.value(each(|axis| node[axis] + way / [9, 3, 1][axis] % 3 - 1)) / own;
+        let beside = [4, 10, 12, 14, 16, 22].map(ratio);
+        beside.iter().all(|&x| x > 0.0)
+            && beside.iter().any(|&x| x > ON_NODE)
+            && (0..27).any(|way| ratio(way) < -ON_NODE)
     }
 }

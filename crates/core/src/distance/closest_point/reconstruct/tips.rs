@@ -46,7 +46,8 @@ pub struct TipFinder<'a, const D: usize> {
     /// The block's first slice, and the last that has a mark.
     first: usize,
     last: Option<usize>,
-    candidates: Vec<[usize; D]>,
+    /// The nodes that were last looked from.
+    pub candidates: Vec<[usize; D]>,
 }
 
 impl<'a, const D: usize> TipFinder<'a, D> {
@@ -62,6 +63,7 @@ impl<'a, const D: usize> TipFinder<'a, D> {
             self.rough.clear();
         }
         self.first = slice;
+        self.candidates.clear();
     }
 
     /// Notes that the field is rough on the edge that leads from `node` along `axis`.
@@ -81,7 +83,6 @@ impl<'a, const D: usize> TipFinder<'a, D> {
     #[inline(never)]
     pub fn add(&mut self, slab: &Slab<D>, batch: &mut Batch<D>) {
         let (axes, rows, Some(last)) = (&self.lattice.axes, self.lattice.rows_per_slice(), self.last) else { return };
-        self.candidates.clear();
         for slice in (self.first as i32 - 1..last as i32 + 2).filter(|&slice| axes[0].has(slice)) {
             let before = (slice + SPARE_SLICES as i32 - 1) as usize - self.first;
             for row in 0..rows {

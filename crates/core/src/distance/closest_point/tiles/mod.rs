@@ -1,8 +1,8 @@
 //! The default method on bricks, for the nodes in a shell at any distance from the interface.
 //!
 //! The work is cut into tiles of 32³ nodes. The sites of a tile are found when a tile of the shell first needs them, and are
-//! dropped after the last, so few are held at one time. There are no slivers, since two solids that touch would keep a gap of no
-//! width between them. Nor is the slope limited, which would take a wider band than a store has.
+//! dropped after the last, so few are held at one time. The slope is not limited, which would take a wider band than a store
+//! has.
 
 mod groups;
 mod plan;

@@ -6,7 +6,7 @@ use crate::grid::WordShape;
 use crate::grid::bricks::{Bricks, Key, sort_by_key};
 use crate::simd::{dot, each, fast_max, fast_min};
 
-/// A tip lies up to this many cells from the ends of a crossed edge, along each axis.
+/// A tip or a sliver lies up to this many cells from the ends of a crossed edge, along each axis.
 const TIP_REACH: f64 = 3.0;
 
 /// A brick with a crossed edge has a site within this many cells of its centre, even where the sites are thinned.

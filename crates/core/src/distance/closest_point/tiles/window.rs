@@ -13,8 +13,8 @@ pub const SIDE: usize = TILE_BRICKS + 2;
 pub const PLACES: usize = SIDE * SIDE * SIDE;
 const STEPS: [usize; 3] = [SIDE * SIDE, SIDE, 1];
 
-/// The sites of an edge, and the tips near it, read the nodes up to this far from its ends along each axis.
-const STENCIL_REACH: usize = 3;
+/// The sites of an edge, and the tips and slivers near it, read the nodes up to this far from its ends along each axis.
+const STENCIL_REACH: usize = 4;
 
 pub struct Window {
     /// The key of its first brick.
@@ -91,7 +91,7 @@ impl Window {
                     let both = |a: u64, b: u64, c: u64| b | shape.behind(b, a, axis) | shape.ahead(b, c, axis);
                     line = [both(0, before, own), both(before, own, after), both(own, after, 0)];
                 }
-                for side in (0..3).filter(|&side| line[side] != 0) {
+                for side in (0..3).filter(|&side| (1..=SIDE).contains(&(Self::index(place)[axis] + side))) {
                     near[place + side * STEPS[axis] - STEPS[axis]] |= line[side];
                 }
             }
