@@ -15,7 +15,10 @@ const PEER = `${FOLDER}/openvdb`;
 function hasPeer(): boolean {
   if (existsSync(PEER) && statSync(PEER).mtimeMs > statSync(SOURCE).mtimeMs) return true;
   mkdirSync(FOLDER, { recursive: true });
-  return spawnSync("g++", ["-O3", "-DNDEBUG", "-std=c++17", SOURCE, "-o", PEER, "-lopenvdb", "-ltbb", "-lImath"]).status === 0;
+  return (
+    spawnSync("g++", ["-O3", "-DNDEBUG", "-std=c++17", SOURCE, "-o", PEER, "-lopenvdb", "-ltbb", "-lImath"]).status ===
+    0
+  );
 }
 
 /** Each returns the bytes of its result, or its triangles. */

@@ -2,7 +2,7 @@
 import { type Field, gridAround, SparseLevelSet } from "../index.js";
 import { readLevelSet, writeLevelSet, writeMesh } from "../io/index.js";
 import { MESH_FORMATS } from "../io/meshes/formats.js";
-import { checkMesh, describeBox, longestSide } from "../meshes/shapes.js";
+import { describeBox, longestSide } from "../meshes/shapes.js";
 import { BAND } from "../sparse/store.js";
 import { checkOutput, readInput, writeOutput } from "./files.js";
 import { allowOnly, type DistanceFlags, formatOf, misuse } from "./flags.js";
@@ -21,9 +21,6 @@ function openLevelSet(path: string, flags: { name?: string }, allowed: string[])
   return readLevelSet(readInput(path), { name: flags.name });
 }
 
-const extentOf = ({ min, max }: { min: number[]; max: number[] }): string =>
-  describeBox(checkMesh({ positions: [...min, ...max, ...max] }));
-
 export function refuseName(path: string, { name }: { name?: string }): void {
   if (name !== undefined && !isLevelSetFile(path)) misuse(`--name is for a .vdb file, and ${path} is not one.`);
 }
@@ -34,7 +31,7 @@ export function levelSetRows(path: string, flags: { name?: string }): [string, u
   return [
     ["Format", "OpenVDB level set"],
     ["Spacing", short(solid.spacing)],
-    ["Extent", box ? extentOf(box) : "none: nothing is inside"],
+    ["Extent", box ? describeBox(box) : "none: nothing is inside"],
     ["Volume", short(volume)],
     ["Surface", short(surface)],
   ];
@@ -69,7 +66,7 @@ export async function levelSetOfMesh(path: string, flags: DistanceFlags): Promis
   );
   await writeOutput(output, writeLevelSet(solid, "vdb"));
   const box = solid.bounds();
-  say(`Wrote ${output}: spacing ${short(spacing)}, ${box ? extentOf(box) : "but nothing is inside"}.`);
+  say(`Wrote ${output}: spacing ${short(spacing)}, ${box ? describeBox(box) : "but nothing is inside"}.`);
 }
 
 /** The nodes of a level set's band, as a grid of which only slices are ever made. */

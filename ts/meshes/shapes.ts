@@ -92,7 +92,7 @@ export function longestSide({ min, max }: Shape): number {
   return Math.max(...min.map((low, axis) => max[axis] - low));
 }
 
-export function describeBox({ min, max }: Shape): string {
+export function describeBox({ min, max }: Pick<Shape, "min" | "max">): string {
   const rounded = (corner: number[]): string => show(corner.map((x) => Number(x.toPrecision(6))));
   return `from ${rounded(min)} to ${rounded(max)}`;
 }

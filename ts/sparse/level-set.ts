@@ -247,6 +247,9 @@ export class SparseLevelSet {
   }
 
   #combine(operation: Operation, other: unknown, options: unknown): SparseLevelSet {
+    if (options instanceof SparseLevelSet) {
+      throw new IsofrontError("INVALID_OPTION", `${operation} takes one other solid. For more, call it again.`);
+    }
     const { blend = 0 } = checkOptions(operation, options, ["blend"]);
     const [own, cells] = [this.#bricks, this.#cells("blend", blend)];
     return this.#with(blended(own, this.#operand(operation, other), operation, cells));

@@ -16,6 +16,12 @@ pub type Key = [i32; 3];
 pub trait Brick: Copy + Send + Sync {
     /// A bit for each node that is inside.
     fn inside(&self) -> u64;
+
+    /// Whether it is inside where a gap after it begins.
+    #[inline(always)]
+    fn ends_inside(&self) -> bool {
+        self.inside() >> 3 & 1 == 1
+    }
 }
 
 impl Brick for u64 {
@@ -26,6 +32,11 @@ impl Brick for u64 {
 }
 
 impl Brick for [i16; 64] {
+    #[inline(always)]
+    fn ends_inside(&self) -> bool {
+        self[3] < 0
+    }
+
     #[inline(always)]
     fn inside(&self) -> u64 {
         let vectors = self.as_chunks().0.iter().map(|&eight| i16x8::from(eight));
@@ -67,7 +78,7 @@ fn row_of([x, y, _]: Key) -> i64 {
 
 /// The order of keys, without the branches of the usual comparison.
 #[inline(always)]
-fn is_before(a: Key, b: Key) -> bool {
+pub fn is_before(a: Key, b: Key) -> bool {
     row_of(a) - i64::from(a[2] < b[2]) < row_of(b)
 }
 
@@ -158,7 +169,7 @@ impl<B: Brick> Bricks<B> {
     #[inline(always)]
     pub fn is_gap_inside(&self, key: Key, place: usize) -> bool {
         let is_in_row = self.keys.get(place.wrapping_sub(1)).is_some_and(|&own| row_of(own) == row_of(key));
-        is_in_row && at(&self.bricks, place - 1).inside() >> 3 & 1 == 1
+        is_in_row && at(&self.bricks, place - 1).ends_inside()
     }
 
     /// The nodes of any brick that are inside, given the outcome of the search for it.

@@ -3,11 +3,11 @@
 //! Each is the greater of its operands, once those have been given signs. Where two faces lie against each other, that would
 //! leave a skin or a gap of no thickness, with a groove along its rim. Those *seams* are mended.
 
-use super::sample::{GAPS, Sampler};
+use super::sample::Sampler;
 use super::{LevelSet, Output, Stored, slabs};
 use crate::distance::closest_point::tiles::FULL;
 use crate::exec::Blocks;
-use crate::grid::bricks::{Key, node_of, places_of};
+use crate::grid::bricks::{is_before, is_same, node_of, places_of};
 use crate::grid::ones;
 use crate::simd::each;
 use std::ops::Range;
@@ -58,13 +58,20 @@ fn merge(stores: [&LevelSet; 2], operation: Operation, layers: Range<i32>, resul
     let (mut places, mut seam) = (stores.map(|store| places_of(&store.keys, layers.clone())), None);
     let signs = operation.signs();
     result.clear();
-    loop {
-        let next: [Option<Key>; 2] = each(|i| (!places[i].is_empty()).then(|| stores[i].keys[places[i].start]));
-        let Some(key) = next.into_iter().flatten().min() else { return };
-        let bricks: [&[i16; 64]; 2] = each(|i| match next[i] == Some(key) {
-            true => &stores[i].bricks[places[i].next().unwrap_or(0)],
-            false => &GAPS[usize::from(stores[i].is_gap_inside(key, places[i].start))],
-        });
+    while let Some(first) = first_of(stores, &places) {
+        let (key, other) = (stores[first].keys[places[first].start], 1 - first);
+        let (own, place) = (&stores[first].bricks[places[first].start], places[other].start);
+        places[first].start += 1;
+        // Most bricks are in one store alone, and either stay as they are or go.
+        if places[other].is_empty() || !is_same(stores[other].keys[place], key) {
+            let is_kept = stores[other].is_gap_inside(key, place) == (signs[other] > 0);
+            if is_kept && !matches!(operation, Operation::Crease) {
+                result.push(key, if signs[first] == signs[0] { *own } else { own.map(|value| -value) });
+            }
+            continue;
+        }
+        places[other].start += 1;
+        let bricks = [own, &stores[other].bricks[place]];
         let (mut brick, suspects, is_in_band) = match operation {
             Operation::Crease => crease(bricks),
             _ => greatest(bricks, signs),
@@ -76,6 +83,18 @@ fn merge(stores: [&LevelSet; 2], operation: Operation, layers: Range<i32>, resul
         if is_in_band {
             result.push(key, brick);
         }
+    }
+}
+
+/// The store whose next brick comes first. At a tie that is the first store.
+#[inline(always)]
+fn first_of(stores: [&LevelSet; 2], places: &[Range<usize>; 2]) -> Option<usize> {
+    match places.each_ref().map(Range::is_empty) {
+        [true, true] => None,
+        [false, false] => {
+            Some(usize::from(is_before(stores[1].keys[places[1].start], stores[0].keys[places[0].start])))
+        }
+        [is_first_done, _] => Some(usize::from(is_first_done)),
     }
 }
 

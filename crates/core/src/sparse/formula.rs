@@ -42,7 +42,7 @@ impl Region {
             let (mut own, mut last) = (Vec::new(), None);
             for (place, &key) in slab.keys.iter().enumerate() {
                 // The run goes on to the next brick if it is inside.
-                let next = slab.keys.get(place + 1).filter(|_| slab.bricks[place].inside() >> 3 & 1 == 1);
+                let next = slab.keys.get(place + 1).filter(|_| slab.bricks[place].ends_inside());
                 let end = [key[0], key[1], next.map_or(key[2], |next| next[2].max(key[2]))];
                 let spans = [key.map(|i| (i - reach).div_euclid(side)), end.map(|i| (i + reach).div_euclid(side) + 1)];
                 if last.replace(spans) != Some(spans) {

@@ -31,7 +31,7 @@ pub type LevelSet = Bricks<[i16; 64]>;
 const BAND: Shell = Shell { centre: 0.0, half_width: 3.0 };
 
 /// A slab has about this many bricks, unless one layer has more.
-const SLAB_BRICKS: usize = 4096;
+const SLAB_BRICKS: usize = 8192;
 
 /// A result is refused at once if it has so few bricks to spare for each tile of its plan. Real ones have over twice as many.
 const BRICKS_PER_TILE: usize = 24;

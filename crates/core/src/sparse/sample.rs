@@ -8,7 +8,7 @@ use crate::grid::bricks::{Key, is_same};
 use crate::simd::{each, fast_clamp};
 
 /// What a brick that is left out stands for: outside, and inside.
-pub static GAPS: [[i16; 64]; 2] = [[FULL; 64], [-FULL; 64]];
+static GAPS: [[i16; 64]; 2] = [[FULL; 64], [-FULL; 64]];
 
 /// No brick is this many cells from the origin.
 const FAR: f64 = (1 << 30) as f64;
