@@ -5,7 +5,7 @@ import { Front, signedDistance, TwoPhaseFlow } from "isofront";
 import { CALLS, type CallName, problemFor } from "./calls.js";
 import { largeFlow } from "./flows.js";
 import { largeOffset } from "./meshes.js";
-import { printablePart } from "./sparse.js";
+import { peakOf, printablePart } from "./sparse.js";
 
 export interface MemoryUse {
   /** Resident bytes per node, beyond the input and the output: at the peak, and after the call. */
@@ -62,6 +62,7 @@ const JOBS: Record<string, () => unknown> = {
   churn,
   flow: largeFlow,
   offset: largeOffset,
+  peak: () => peakOf(rest[0], Number(rest[1]), rest[2]),
   printed: () => printablePart(rest[0]),
   memory: () => memory(Number(rest[0]), rest[1] === "4" ? 4 : 2),
   cold: () => cold(rest[0] as CallName, Number(rest[1]), Number(rest[2])),

@@ -97,6 +97,18 @@ async function onThreads({ jobs }: Case): Promise<void> {
   }
 }
 
+/** Run in a process of its own. The peak counts from before the input was made. */
+export function peakOf(name: string, cells: number, job: string): string {
+  const [mesh, before] = [meshes()[name](), process.memoryUsage.rss()];
+  const spacing = cellsOf(mesh, cells);
+  const part = SparseLevelSet.fromMesh(mesh, { spacing });
+  const start = performance.now();
+  const results = job === "toMesh" ? Object.values(part.toMesh()) : [part.offset(Number(job) * spacing)];
+  const [time, peak] = [performance.now() - start, 1024 * process.resourceUsage().maxRSS - before];
+  const held = results.reduce((sum, result) => sum + result.byteLength, part.byteLength);
+  return `${ms(time)} | ${(held / 1e6).toFixed(0)} MB | ${(peak / 1e6).toFixed(0)} MB | ${(peak / held).toFixed(1)}×`;
+}
+
 /** Run in a process of its own. The model is scaled to 100 mm, and the gyroid has a period of 20 mm. */
 export function printablePart(name: string): string {
   const [mesh, start, { sin, cos }, k] = [meshes()[name](), performance.now(), Math, Math.PI / 10];
@@ -125,6 +137,16 @@ export async function sparse(): Promise<void> {
   const last = names[Math.min(1, names.length - 1)];
   heading(`${last} at 1024`, "One thread", "All threads", "Ratio");
   if (pattern.test("threads")) await onThreads(caseOf(last, 1024));
+  heading(names[0], "Time", "Input and result", "Peak", "Ratio");
+  for (const [cells, job] of [
+    [1024, "1"],
+    [1024, "100"],
+    [1024, "toMesh"],
+    [4096, "1"],
+  ]) {
+    const title = `${job === "toMesh" ? "`toMesh`" : `\`offset\` by ${job}`} at ${cells}`;
+    if (pattern.test(`peak ${cells}`)) row(title, fresh("peak", names[0], cells, job));
+  }
   heading("Hollowed, filled and drilled at 0.1 mm", "Time", "Result", "Peak of the process");
   for (const name of names.slice(0, 2).filter((own) => pattern.test(`printed ${own}`)))
     row(`${name}, 100 mm`, fresh("printed", name));

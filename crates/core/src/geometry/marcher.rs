@@ -22,6 +22,11 @@ pub struct Word {
 
 pub trait Nodes {
     const SHAPE: WordShape;
+    /// For each corner of a cell, the bits of a node's number that count along the axes on which that corner is further.
+    const FURTHER: [u8; 8] = {
+        let [x, y, z] = [Self::SHAPE.span(0) as u8, Self::SHAPE.span(1) as u8, Self::SHAPE.span(2) as u8];
+        [0, z, y, y + z, x, x + z, x + y, x + y + z]
+    };
     /// Negative inside.
     fn value(&self, place: usize) -> f64;
     fn position(&self, axis: usize, node: i32) -> f64;
@@ -64,18 +69,16 @@ impl Marcher {
     #[inline(never)]
     pub fn add<N: Nodes>(&mut self, nodes: &N, first: [i32; 3], around: &[Word; 8], ends_piece: bool) {
         let (inside, known) = (corners::<N>(each(|k| around[k].inside)), corners::<N>(each(|k| around[k].known)));
-        for axis in 0..3 {
-            let before = 7 ^ 4 >> axis;
-            let cuts = (inside[7] ^ inside[before]) & known[7] & known[before];
-            let number = self.piece.mesh.positions.len() as u32;
-            at_mut(&mut self.cuts, around[7].slot)[axis] = (cuts, number);
-            if cuts != 0 {
-                self.add_vertices(nodes, first, [around[before].start, around[7].start], axis, cuts);
-            }
-            if ends_piece && axis > 0 {
-                let earlier = (cuts & !N::SHAPE.last(0)).count_ones();
-                self.piece.last_slice.extend(number + earlier..number + cuts.count_ones());
-            }
+        let cuts: [u64; 3] = each(|axis| (inside[7] ^ inside[7 ^ 4 >> axis]) & known[7] & known[7 ^ 4 >> axis]);
+        let numbers = [
+            self.add_vertices::<N, 0>(nodes, first, around, cuts[0]),
+            self.add_vertices::<N, 1>(nodes, first, around, cuts[1]),
+            self.add_vertices::<N, 2>(nodes, first, around, cuts[2]),
+        ];
+        *at_mut(&mut self.cuts, around[7].slot) = each(|axis| (cuts[axis], numbers[axis]));
+        for axis in (1..3).filter(|_| ends_piece) {
+            let earlier = (cuts[axis] & !N::SHAPE.last(0)).count_ones();
+            self.piece.last_slice.extend(numbers[axis] + earlier..numbers[axis] + cuts[axis].count_ones());
         }
         let (all, any) = inside.into_iter().fold((u64::MAX, 0), |(all, any), word| (all & word, any | word));
         let cells = known.into_iter().fold(any & !all, |cells, known| cells & known);
@@ -84,10 +87,17 @@ impl Marcher {
         }
     }
 
-    /// `starts` are those of the word before along the axis, and of this one.
+    /// Returns the number of the first.
     #[inline(always)]
-    fn add_vertices<N: Nodes>(&mut self, nodes: &N, first: [i32; 3], starts: [usize; 2], axis: usize, cuts: u64) {
-        let (shape, clearance) = (N::SHAPE, nodes.clearance());
+    fn add_vertices<N: Nodes, const AXIS: usize>(
+        &mut self,
+        nodes: &N,
+        first: [i32; 3],
+        around: &[Word; 8],
+        cuts: u64,
+    ) -> u32 {
+        let (shape, clearance, axis) = (N::SHAPE, nodes.clearance(), AXIS);
+        let (starts, number) = ([around[7 ^ 4 >> axis].start, around[7].start], self.piece.mesh.positions.len() as u32);
         for node in ones(0, cuts) {
             let from = match shape.first[axis] >> node & 1 {
                 1 => starts[0] + node + shape.span(axis),
@@ -103,6 +113,7 @@ impl Marcher {
                 self.piece.at_jump.push((a - b).abs() > 1.01);
             }
         }
+        number
     }
 
     #[inline(never)]
@@ -110,15 +121,13 @@ impl Marcher {
         let Piece { mesh: Mesh { positions, triangles }, at_jump, .. } = &mut self.piece;
         let (shape, cases) = (N::SHAPE, Cases::get());
         let cuts: [&[(u64, u32); 3]; 8] = each(|corner| at(&self.cuts, around[corner].slot));
-        // The bits of a node's number that count along the axes on which a corner is further.
-        let further: [u8; 8] =
-            each(|corner| (0..3).map(|a| (corner >> (2 - a) & 1) * shape.span(a)).sum::<usize>() as u8);
         for last in ones(0, cells) {
             let index = shape.index(last);
             let is_inner = (0..3).fold(0, |bits, axis| 2 * bits + usize::from(index[axis] > 0));
             let lowest: usize = (0..3).map(|a| (index[a] + shape.sides[a] - 1) % shape.sides[a] * shape.steps[a]).sum();
-            let place =
-                |corner: usize| ((corner | is_inner) % 8, lowest ^ (lowest ^ last) & usize::from(further[corner]));
+            let place = |corner: usize| {
+                ((corner | is_inner) % 8, lowest ^ (lowest ^ last) & usize::from(N::FURTHER[corner % 8]))
+            };
             let vertex = |edge: Edge| {
                 let (word, node) = place(cubes::ends(edge)[1]);
                 let (cuts, first) = cuts[word][cubes::axis(edge)];
@@ -126,7 +135,13 @@ impl Marcher {
             };
             let signs = (0..8).fold(0, |signs, corner| signs | (inside[corner] >> last & 1) << corner) as u8;
             if let Some(own) = cases.of(signs).triangles().filter(|_| !nodes.is_flat()) {
-                triangles.extend(own.iter().map(|&[a, b, c]| [vertex(a), vertex(b), vertex(c)]));
+                // Triangles of a fan share two vertices with the one before, and those are not looked up again.
+                let mut last = ([Edge::MAX; 3], [0; 3]);
+                triangles.extend(own.iter().map(|&edges @ [a, b, c]| {
+                    let [a, b] = if a == last.0[0] { [last.1[0], last.1[2]] } else { [vertex(a), vertex(b)] };
+                    last = (edges, [a, b, vertex(c)]);
+                    last.1
+                }));
                 continue;
             }
             let values = each(|corner| nodes.value(around[place(corner).0].start + place(corner).1));

@@ -23,7 +23,7 @@ impl WordShape {
 
     /// From the first node along an axis to the last.
     #[inline(always)]
-    pub fn span(&self, axis: usize) -> usize {
+    pub const fn span(&self, axis: usize) -> usize {
         (self.sides[axis] - 1) * self.steps[axis]
     }
 
