@@ -39,11 +39,14 @@ test.skipIf(!CHROMIUM)("the shader fills the letters, and outlines them", async 
   expect(Math.max(...reds((share) => share > 40 && share < 80))).toBeLessThan(100);
 });
 
-test("the hollow part has a wall of 2 mm, and a hole in its base", () => {
+test("the hollow part has a wall of 2 mm, a gyroid, and a hole in its base", () => {
   followGuide("hollow");
   const at = (name, origin) => meshDistance(readMesh(read(name)), { shape: [1, 1, 1], origin }).data[0];
-  expect(at("drained.stl", [8, 0, 1])).toBeCloseTo(-1, 1);
-  expect(at("drained.stl", [8, 0, 3])).toBeCloseTo(1, 1);
+  // The gyroid's formula is 1.5 at the next point, where its sheet is furthest, and 0 at the one after.
+  expect(at("drained.stl", [1.25, 1.25, 11.25])).toBeGreaterThan(1);
+  expect(at("drained.stl", [0, 0, 10])).toBeLessThan(-0.2);
+  expect(at("drained.stl", [11.25, 1.25, 1])).toBeCloseTo(-1, 1);
+  expect(at("drained.stl", [11.25, 1.25, 2.3])).toBeCloseTo(0.3, 1);
   expect(at("drained.stl", [0, 0, 1])).toBeCloseTo(2, 1);
   expect(at("hollow.stl", [0, 0, 1])).toBeCloseTo(-1, 1);
 });

@@ -2,7 +2,7 @@
 import { type Field, gridAround, SparseLevelSet } from "../index.js";
 import { readLevelSet, writeLevelSet, writeMesh } from "../io/index.js";
 import { MESH_FORMATS } from "../io/meshes/formats.js";
-import { describeBox, longestSide } from "../meshes/shapes.js";
+import { checkMesh, describeBox, longestSide } from "../meshes/shapes.js";
 import { BAND } from "../sparse/store.js";
 import { checkOutput, readInput, writeOutput } from "./files.js";
 import { allowOnly, type DistanceFlags, formatOf, misuse } from "./flags.js";
