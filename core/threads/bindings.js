@@ -207,8 +207,8 @@ var bindings = (() => {
     wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
     return v2;
   }
-  function sparseCombine(a, b, how, built) {
-    const ret = wasm.sparseCombine(a, b, how, built);
+  function sparseCombine(a, b, operation, built) {
+    const ret = wasm.sparseCombine(a, b, (__wbindgen_enum_Boolean.indexOf(operation) + 1 || 5) - 1, built);
     return ret !== 0;
   }
   function sparseFromFormula(formula, scope, built, monitor) {
@@ -296,10 +296,6 @@ var bindings = (() => {
         const ret = arg0.band;
         return ret;
       },
-      __wbg_blend_923dfa94fc5f6180: function(arg0) {
-        const ret = arg0.blend;
-        return ret;
-      },
       __wbg_chords_750b47074e06ec5c: function(arg0, arg1) {
         const ret = arg1.chords;
         var ptr1 = isLikeNone(ret) ? 0 : passArray32ToWasm0(ret, wasm.__wbindgen_malloc);
@@ -382,10 +378,6 @@ var bindings = (() => {
         const ret = arg0.level;
         return ret;
       },
-      __wbg_margin_d450c96044d1f4a7: function(arg0) {
-        const ret = arg0.margin;
-        return ret;
-      },
       __wbg_max_708bc708057100df: function(arg0, arg1) {
         const ret = arg1.max;
         const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
@@ -421,10 +413,6 @@ var bindings = (() => {
       __wbg_obstacles_c80974afa4ab158b: function(arg0) {
         const ret = arg0.obstacles;
         return isLikeNone(ret) ? 0 : addToExternrefTable0(ret);
-      },
-      __wbg_operation_483848732f264d2e: function(arg0) {
-        const ret = arg0.operation;
-        return (__wbindgen_enum_Boolean.indexOf(ret) + 1 || 4) - 1;
       },
       __wbg_order_dc75a89762c74306: function(arg0) {
         const ret = arg0.order;
@@ -561,7 +549,7 @@ var bindings = (() => {
       "./core_bg.js": import0
     };
   }
-  var __wbindgen_enum_Boolean = ["union", "intersection", "difference"];
+  var __wbindgen_enum_Boolean = ["union", "intersection", "difference", "crease"];
   var __wbindgen_enum_MaskTarget = ["faces", "centers"];
   var __wbindgen_enum_MethodName = ["closest-point", "fast-marching", "schwartz-colella", "sussman", "sussman-fatemi", "russo-smereka", "rsu", "cr1", "cr2", "mscf1", "mscf2", "mscf3", "nilsson-bai", "frozen", "dupont-liu"];
   var MeasuresFinalization = typeof FinalizationRegistry === "undefined" ? { register: () => {

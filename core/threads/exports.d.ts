@@ -43,11 +43,6 @@ export interface Axis {
     coordinates?: ArrayLike<number>;
 }
 
-export interface Combination {
-    operation: Boolean;
-    blend: number;
-}
-
 export interface LabelOptions {
     toFaces: boolean;
     band: number;
@@ -91,7 +86,6 @@ export interface Scope {
     max: ArrayLike<number>;
     slope?: number;
     solid?: Stored;
-    margin: number;
 }
 
 export interface SignedOptions {
@@ -121,7 +115,7 @@ export interface Triangles {
     chords?: Indices;
 }
 
-export type Boolean = | "union" | "intersection" | "difference";
+export type Boolean = | "union" | "intersection" | "difference" | "crease";
 
 export type MaskTarget = | "faces" | "centers";
 
@@ -199,12 +193,12 @@ export function smoothDistance(axes: Axis[], voxels: Reader, given: MaskOptions,
 
 export function sparseAtPoints(source: Stored, points: Float64Array): Float64Array;
 
-export function sparseCombine(a: Stored, b: Stored, how: Combination, built: Result): boolean;
+export function sparseCombine(a: Stored, b: Stored, operation: Boolean, built: Result): boolean;
 
 export function sparseFromFormula(formula: Formula, scope: Scope, built: Result, monitor: Monitor): boolean;
 
 /**
- * The first node of the grid is that of the brick `first`.
+ * The first node of the grid is that of the brick `first`. It says whether the values are true distances.
  */
 export function sparseFromMesh(axes: Axis[], first: Int32Array, positions: Reader, mesh: Triangles, built: Result, monitor: Monitor): boolean;
 
@@ -262,7 +256,7 @@ export interface InitOutput {
     readonly signedDistance: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
     readonly smoothDistance: (a: number, b: number, c: any, d: any, e: number, f: any, g: any) => void;
     readonly sparseAtPoints: (a: any, b: number, c: number) => [number, number];
-    readonly sparseCombine: (a: any, b: any, c: any, d: any) => number;
+    readonly sparseCombine: (a: any, b: any, c: number, d: any) => number;
     readonly sparseFromFormula: (a: any, b: any, c: any, d: any) => number;
     readonly sparseFromMesh: (a: number, b: number, c: number, d: number, e: any, f: any, g: any, h: any) => number;
     readonly sparseMesh: (a: any, b: number, c: any, d: any) => void;

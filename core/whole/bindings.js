@@ -45,6 +45,15 @@ var bindings = (() => {
     schwartzColella: () => schwartzColella,
     signedDistance: () => signedDistance,
     smoothDistance: () => smoothDistance,
+    sparseAtPoints: () => sparseAtPoints,
+    sparseCombine: () => sparseCombine,
+    sparseFromFormula: () => sparseFromFormula,
+    sparseFromMesh: () => sparseFromMesh,
+    sparseMesh: () => sparseMesh,
+    sparseOffset: () => sparseOffset,
+    sparseOnGrid: () => sparseOnGrid,
+    sparseSummary: () => sparseSummary,
+    sparseTransform: () => sparseTransform,
     travelTime: () => travelTime,
     travelTimeFrom: () => travelTimeFrom,
     triangleDistance: () => triangleDistance,
@@ -840,6 +849,58 @@ var bindings = (() => {
     const len0 = WASM_VECTOR_LEN;
     wasm.smoothDistance(ptr0, len0, voxels, given, closed, distance, monitor);
   }
+  function sparseAtPoints(source, points) {
+    const ptr0 = passArrayF64ToWasm0(points, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ret = wasm.sparseAtPoints(source, ptr0, len0);
+    var v2 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+    return v2;
+  }
+  function sparseCombine(a, b, operation, built) {
+    const ret = wasm.sparseCombine(a, b, (__wbindgen_enum_Boolean.indexOf(operation) + 1 || 5) - 1, built);
+    return ret !== 0;
+  }
+  function sparseFromFormula(formula, scope, built, monitor) {
+    const ret = wasm.sparseFromFormula(formula, scope, built, monitor);
+    return ret !== 0;
+  }
+  function sparseFromMesh(axes, first, positions, mesh2, built, monitor) {
+    const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(first, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ret = wasm.sparseFromMesh(ptr0, len0, ptr1, len1, positions, mesh2, built, monitor);
+    return ret !== 0;
+  }
+  function sparseMesh(source, spacing, pieces, monitor) {
+    wasm.sparseMesh(source, spacing, pieces, monitor);
+  }
+  function sparseOffset(source, distance, built) {
+    const ret = wasm.sparseOffset(source, distance, built);
+    return ret !== 0;
+  }
+  function sparseOnGrid(source, xs, ys, zs, spacing, distance) {
+    const ptr0 = passArrayF64ToWasm0(xs, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArrayF64ToWasm0(ys, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArrayF64ToWasm0(zs, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    wasm.sparseOnGrid(source, ptr0, len0, ptr1, len1, ptr2, len2, spacing, distance);
+  }
+  function sparseSummary(source) {
+    const ret = wasm.sparseSummary(source);
+    var v1 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+    return v1;
+  }
+  function sparseTransform(source, maps, stretch, built) {
+    const ptr0 = passArrayF64ToWasm0(maps, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ret = wasm.sparseTransform(source, ptr0, len0, stretch, built);
+    return ret !== 0;
+  }
   function travelTime(axes, field, level_set, travel, times, monitor) {
     const ptr0 = passArrayJsValueToWasm0(axes, wasm.__wbindgen_malloc);
     const len0 = WASM_VECTOR_LEN;
@@ -867,8 +928,11 @@ var bindings = (() => {
       __wbg___wbindgen_throw_41e9ee4f547fc59a: function(arg0, arg1) {
         throw new Error(getStringFromWasm0(arg0, arg1));
       },
-      __wbg_add_8173bdfa537ff2ca: function(arg0, arg1, arg2, arg3, arg4) {
-        arg0.add(getArrayF32FromWasm0(arg1, arg2), getArrayU32FromWasm0(arg3, arg4));
+      __wbg_add_0c571d4400d8422d: function(arg0, arg1, arg2, arg3, arg4) {
+        arg0.add(getArrayI32FromWasm0(arg1, arg2), getArrayI16FromWasm0(arg3, arg4));
+      },
+      __wbg_add_aa54f0d496b3462d: function(arg0, arg1, arg2, arg3, arg4) {
+        arg0.add(getArrayF64FromWasm0(arg1, arg2), getArrayU32FromWasm0(arg3, arg4));
       },
       __wbg_asBytes_88836531960539d0: function(arg0) {
         const ret = arg0.asBytes;
@@ -931,6 +995,9 @@ var bindings = (() => {
       __wbg_distance_17737241a20e392a: function(arg0) {
         const ret = arg0.distance;
         return ret;
+      },
+      __wbg_evaluate_140e7b90b89ca4fa: function(arg0, arg1, arg2, arg3, arg4) {
+        arg0.evaluate(getArrayF64FromWasm0(arg1, arg2), getArrayF64FromWasm0(arg3, arg4));
       },
       __wbg_evenOdd_fd0a180cf322ced3: function(arg0) {
         const ret = arg0.evenOdd;
@@ -996,6 +1063,13 @@ var bindings = (() => {
         const ret = arg0.keepVolume;
         return ret;
       },
+      __wbg_keys_34fc0e9df4de9867: function(arg0, arg1) {
+        const ret = arg1.keys;
+        const ptr1 = passArray32ToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
       __wbg_kind_dc06b30375ab52f6: function(arg0) {
         const ret = arg0.kind;
         return (__wbindgen_enum_Boundary.indexOf(ret) + 1 || 6) - 1;
@@ -1029,6 +1103,13 @@ var bindings = (() => {
         const ret = arg0.maxTime;
         return ret;
       },
+      __wbg_max_708bc708057100df: function(arg0, arg1) {
+        const ret = arg1.max;
+        const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
       __wbg_mayRedistance_e6620370265fa49d: function(arg0) {
         const ret = arg0.mayRedistance;
         return ret;
@@ -1040,6 +1121,17 @@ var bindings = (() => {
       __wbg_method_962ae39d0151d7b3: function(arg0) {
         const ret = arg0.method;
         return (__wbindgen_enum_MethodName.indexOf(ret) + 1 || 16) - 1;
+      },
+      __wbg_min_7d33f2cb5973e3de: function(arg0, arg1) {
+        const ret = arg1.min;
+        const ptr1 = passArrayF64ToWasm0(ret, wasm.__wbindgen_malloc);
+        const len1 = WASM_VECTOR_LEN;
+        getDataViewMemory0().setInt32(arg0 + 4 * 1, len1, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, ptr1, true);
+      },
+      __wbg_mostBricks_da1432861f708f4d: function(arg0) {
+        const ret = arg0.mostBricks;
+        return ret;
       },
       __wbg_normalSpeed_da695a8f14546a4f: function(arg0) {
         const ret = arg0.normalSpeed;
@@ -1110,6 +1202,9 @@ var bindings = (() => {
       },
       __wbg_progress_43ff55352783f6d1: function(arg0, arg1) {
         arg0.progress(arg1);
+      },
+      __wbg_read_944941bf636c2248: function(arg0, arg1, arg2, arg3) {
+        arg0.read(arg1 >>> 0, getArrayI16FromWasm0(arg2, arg3));
       },
       __wbg_read_a44648813538475b: function(arg0, arg1, arg2, arg3) {
         arg0.read(arg1 >>> 0, getArrayF32FromWasm0(arg2, arg3));
@@ -1192,6 +1287,11 @@ var bindings = (() => {
         const ret = arg0.slipLength;
         return ret;
       },
+      __wbg_slope_0b3151ea7ca80620: function(arg0, arg1) {
+        const ret = arg1.slope;
+        getDataViewMemory0().setFloat64(arg0 + 8 * 1, isLikeNone(ret) ? 0 : ret, true);
+        getDataViewMemory0().setInt32(arg0 + 4 * 0, !isLikeNone(ret), true);
+      },
       __wbg_smallest_29782d574a96d22b: function(arg0) {
         const ret = arg0.smallest;
         return ret;
@@ -1199,6 +1299,10 @@ var bindings = (() => {
       __wbg_smallest_c572d534dadab0fd: function(arg0) {
         const ret = arg0.smallest;
         return ret;
+      },
+      __wbg_solid_8359fc777e43100c: function(arg0) {
+        const ret = arg0.solid;
+        return isLikeNone(ret) ? 0 : addToExternrefTable0(ret);
       },
       __wbg_spacing_8571c44664c9dd64: function(arg0, arg1) {
         const ret = arg1.spacing;
@@ -1328,6 +1432,7 @@ var bindings = (() => {
       "./core_bg.js": import0
     };
   }
+  var __wbindgen_enum_Boolean = ["union", "intersection", "difference", "crease"];
   var __wbindgen_enum_Boundary = ["slip", "no-slip", "open", "inflow", "periodic"];
   var __wbindgen_enum_Fault = ["cfl-exceeded", "blow-up", "pressure-not-converged", "viscosity-not-converged", "redistancing-not-converged"];
   var __wbindgen_enum_Integrator = ["euler", "rk2", "rk3"];
@@ -1373,6 +1478,14 @@ var bindings = (() => {
     ptr = ptr >>> 0;
     return getFloat64ArrayMemory0().subarray(ptr / 8, ptr / 8 + len);
   }
+  function getArrayI16FromWasm0(ptr, len) {
+    ptr = ptr >>> 0;
+    return getInt16ArrayMemory0().subarray(ptr / 2, ptr / 2 + len);
+  }
+  function getArrayI32FromWasm0(ptr, len) {
+    ptr = ptr >>> 0;
+    return getInt32ArrayMemory0().subarray(ptr / 4, ptr / 4 + len);
+  }
   function getArrayJsValueFromWasm0(ptr, len) {
     ptr = ptr >>> 0;
     const mem = getDataViewMemory0();
@@ -1411,6 +1524,20 @@ var bindings = (() => {
       cachedFloat64ArrayMemory0 = new Float64Array(wasm.memory.buffer);
     }
     return cachedFloat64ArrayMemory0;
+  }
+  var cachedInt16ArrayMemory0 = null;
+  function getInt16ArrayMemory0() {
+    if (cachedInt16ArrayMemory0 === null || cachedInt16ArrayMemory0.byteLength === 0) {
+      cachedInt16ArrayMemory0 = new Int16Array(wasm.memory.buffer);
+    }
+    return cachedInt16ArrayMemory0;
+  }
+  var cachedInt32ArrayMemory0 = null;
+  function getInt32ArrayMemory0() {
+    if (cachedInt32ArrayMemory0 === null || cachedInt32ArrayMemory0.byteLength === 0) {
+      cachedInt32ArrayMemory0 = new Int32Array(wasm.memory.buffer);
+    }
+    return cachedInt32ArrayMemory0;
   }
   function getStringFromWasm0(ptr, len) {
     return decodeText(ptr >>> 0, len);
@@ -1477,6 +1604,8 @@ var bindings = (() => {
     cachedDataViewMemory0 = null;
     cachedFloat32ArrayMemory0 = null;
     cachedFloat64ArrayMemory0 = null;
+    cachedInt16ArrayMemory0 = null;
+    cachedInt32ArrayMemory0 = null;
     cachedUint32ArrayMemory0 = null;
     cachedUint8ArrayMemory0 = null;
     wasm.__wbindgen_start();

@@ -17,8 +17,14 @@ export interface Monitor {
 
 
 
+export interface Stored { keys: Int32Array; read(start: number, into: Int16Array): void }
+export interface Result { mostBricks: number; add(keys: Int32Array, values: Int16Array): void }
+export interface Formula { evaluate(points: Float64Array, into: Float64Array): void }
+
+
+
 export type Indices = Uint32Array;
-export interface Pieces { add(positions: Float32Array, indices: Uint32Array): void }
+export interface Pieces { add(positions: Float64Array, indices: Uint32Array): void }
 
 
 export interface Axis {
@@ -135,6 +141,13 @@ export interface Profile {
 
 export interface Redistancer { redistance(request: RedistanceRequest): void }
 
+export interface Scope {
+    min: ArrayLike<number>;
+    max: ArrayLike<number>;
+    slope?: number;
+    solid?: Stored;
+}
+
 export interface Side {
     kind: Boundary;
     fluid?: number;
@@ -176,6 +189,8 @@ export interface Triangles {
     indices: Indices;
     chords?: Indices;
 }
+
+export type Boolean = | "union" | "intersection" | "difference" | "crease";
 
 export type Boundary = | "slip" | "no-slip" | "open" | "inflow" | "periodic";
 
@@ -365,7 +380,7 @@ export function mesh(axes: Axis[], field: Reader, at: Level, skip_nan: boolean, 
 export function normals(axes: Axis[], field: Reader, components: Writer[], monitor: Monitor): void;
 
 /**
- * `cells` is the distance in cells. The positions of the pieces are in cells from the first node.
+ * `cells` is the distance in cells.
  */
 export function offsetMesh(axes: Axis[], positions: Reader, mesh: Triangles, cells: number, pieces: Pieces, monitor: Monitor): void;
 
@@ -387,6 +402,33 @@ export function signedDistance(axes: Axis[], field: Reader, options: SignedOptio
  * With `closed`, all beyond the grid is outside.
  */
 export function smoothDistance(axes: Axis[], voxels: Reader, given: MaskOptions, closed: boolean, distance: Writer, monitor: Monitor): void;
+
+export function sparseAtPoints(source: Stored, points: Float64Array): Float64Array;
+
+export function sparseCombine(a: Stored, b: Stored, operation: Boolean, built: Result): boolean;
+
+export function sparseFromFormula(formula: Formula, scope: Scope, built: Result, monitor: Monitor): boolean;
+
+/**
+ * The first node of the grid is that of the brick `first`. It says whether the values are true distances.
+ */
+export function sparseFromMesh(axes: Axis[], first: Int32Array, positions: Reader, mesh: Triangles, built: Result, monitor: Monitor): boolean;
+
+export function sparseMesh(source: Stored, spacing: number, pieces: Pieces, monitor: Monitor): void;
+
+export function sparseOffset(source: Stored, distance: number, built: Result): boolean;
+
+export function sparseOnGrid(source: Stored, xs: Float64Array, ys: Float64Array, zs: Float64Array, spacing: number, distance: Writer): void;
+
+/**
+ * The volume, the area, three moments, and the two corners of the bounds.
+ */
+export function sparseSummary(source: Stored): Float64Array;
+
+/**
+ * `maps` has the three rows of the forward map, and then those of the backward one.
+ */
+export function sparseTransform(source: Stored, maps: Float64Array, stretch: number, built: Result): boolean;
 
 /**
  * The band of the level set is the latest time.
@@ -504,6 +546,15 @@ export interface InitOutput {
     readonly schwartzColella: (a: number, b: number, c: any, d: any, e: any, f: any) => number;
     readonly signedDistance: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
     readonly smoothDistance: (a: number, b: number, c: any, d: any, e: number, f: any, g: any) => void;
+    readonly sparseAtPoints: (a: any, b: number, c: number) => [number, number];
+    readonly sparseCombine: (a: any, b: any, c: number, d: any) => number;
+    readonly sparseFromFormula: (a: any, b: any, c: any, d: any) => number;
+    readonly sparseFromMesh: (a: number, b: number, c: number, d: number, e: any, f: any, g: any, h: any) => number;
+    readonly sparseMesh: (a: any, b: number, c: any, d: any) => void;
+    readonly sparseOffset: (a: any, b: number, c: any) => number;
+    readonly sparseOnGrid: (a: any, b: number, c: number, d: number, e: number, f: number, g: number, h: number, i: any) => void;
+    readonly sparseSummary: (a: any) => [number, number];
+    readonly sparseTransform: (a: any, b: number, c: number, d: number, e: any) => number;
     readonly travelTime: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
     readonly travelTimeFrom: (a: number, b: number, c: any, d: any, e: any, f: any) => void;
     readonly triangleDistance: (a: number, b: number, c: any, d: any, e: any, f: any, g: any) => void;
