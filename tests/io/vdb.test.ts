@@ -6,7 +6,7 @@ import { gzipSync } from "node:zlib";
 import { SparseLevelSet } from "isofront";
 import { readField, readLevelSet, readMesh, writeLevelSet } from "isofront/io";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { expectRefusal, maxError, nodeAt } from "../support/arrays.js";
+import { expectRefusal, maxError, nodeAt, random } from "../support/arrays.js";
 import { fuzzWith } from "../support/fuzz.js";
 import { workspace } from "../support/scratch.js";
 import { BALL, HAS_OPENVDB, openvdb, vdbFile } from "../support/vdb.js";
@@ -51,6 +51,14 @@ test("a written level set comes back, gzipped too, and always gives the same byt
   expect(back.spacing).toBe(0.1);
   expectBall(back, { radius: 1.03, center: [-0.4, 12.7, 409] });
   expect(readLevelSet(writeLevelSet(solid.difference(solid), "vdb")).bounds()).toBeNull();
+});
+
+test("so does one whose surface is as rough as can be", () => {
+  const next = random(1);
+  const data = Float32Array.from({ length: 24 ** 3 }, () => (next() - 0.5) * 10 ** (40 * next() - 20));
+  const [noise, grid] = [SparseLevelSet.fromField({ data, shape: [24, 24, 24] }), { shape: [24, 24, 24] }];
+  const signs = (levelSet) => levelSet.toField(grid).data.map(Math.sign);
+  expect(maxError(signs(readLevelSet(writeLevelSet(noise, "vdb"))), signs(noise))).toBe(0);
 });
 
 test("bad arguments, and the wrong reader, are refused with the fix", () => {

@@ -125,6 +125,12 @@ test.each([0.25, 0.27])(
   },
 );
 
+test("a bracket with a fillet still stands on its flat base", () => {
+  const slab = (high) => solid((...point) => Math.max(...point.map((x, axis) => Math.max(-x, x - high[axis]))), 0.5);
+  const bracket = slab([20, 10, 4]).union(slab([4, 10, 15]), { blend: 3 });
+  expect(maxError(bracket.bounds().min, [0, 0, 0]) / 0.5).toBeLessThan(0.05);
+});
+
 test("smoothing takes off corners and pins, keeps the volume, and leaves a large ball as it is", () => {
   const spiky = boxOfMesh([0, 0, 0], [8, 8, 8], 0.3).union(boxOfMesh([3.5, 3.5, 7], [4.5, 4.5, 12], 0.3));
   const smooth = spiky.smooth(1.5);

@@ -13,7 +13,10 @@ const gyroid = (x, y, z) => Math.sin(x) * Math.cos(y) + Math.sin(y) * Math.cos(z
 test("with a slope, the calls of a formula follow its surface, and memory does so without one too", () => {
   const cost = (radius, slope) => {
     let calls = 0;
-    const formula = (x, y, z) => ++calls * 0 + Math.sqrt(x * x + y * y + z * z) - radius;
+    const formula = (x, y, z) => {
+      calls++;
+      return Math.sqrt(x * x + y * y + z * z) - radius;
+    };
     const { byteLength } = fromFunction(formula, { min: -radius - 2, max: radius + 2, spacing: 1, slope });
     return { calls, byteLength };
   };

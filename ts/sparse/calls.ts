@@ -14,13 +14,9 @@ import {
   StoreBuilder,
   tooLarge,
 } from "./store.js";
+import type { Box } from "./types.js";
 
 export type Core = typeof sparse;
-
-export interface Box {
-  min: number[];
-  max: number[];
-}
 
 export const EMPTY: BrickStore = { keys: /* @__PURE__ */ new Int32Array(), pages: [] };
 

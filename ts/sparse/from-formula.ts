@@ -7,10 +7,10 @@ import { IsofrontError } from "../error.js";
 import { interpolate } from "../geometry/interpolate.js";
 import { type Axis, nodeCount, positionsOf } from "../grid/axes.js";
 import type { Field } from "../grid/types.js";
-import { type Box, boxOfNodes, build, checkReach, combine, EMPTY, reachOf, stored, summarise } from "./calls.js";
+import { boxOfNodes, build, checkReach, combine, EMPTY, reachOf, stored, summarise } from "./calls.js";
 import { storeOfBox } from "./from-mesh.js";
 import type { BrickStore } from "./store.js";
-import type { Formula, LevelSetFromFieldOptions } from "./types.js";
+import type { Box, Formula, LevelSetFromFieldOptions } from "./types.js";
 
 /** Fills in a value for each point, which is in cells. */
 type Evaluate = (points: Float64Array, into: Float64Array) => void;

@@ -4,8 +4,9 @@ import { monitor, reader } from "../core/transfer.js";
 import { type Axis, nodeCount } from "../grid/axes.js";
 import { tooFine } from "../meshes/pieces.js";
 import { longestSide, type Shape, withBounds } from "../meshes/shapes.js";
-import { type Box, build, type Core, checkReach, combine, EMPTY, reachOf } from "./calls.js";
+import { build, type Core, checkReach, combine, EMPTY, reachOf } from "./calls.js";
 import { BAND, type BrickStore, SIDE } from "./store.js";
+import type { Box } from "./types.js";
 
 /** The signs of a mesh are found on a dense grid of rows, which may be this long. */
 const MAX_CELLS = 16384;

@@ -8,7 +8,7 @@ import { allocate, checkField, fieldLike } from "../grid/field.js";
 import type { Field, FloatArray, Grid } from "../grid/types.js";
 import { joinPieces } from "../meshes/pieces.js";
 import { checkMesh, checkPoints } from "../meshes/shapes.js";
-import { type Box, boxOfNodes, combine, distancesAt, offset, reachOf, stored, summarise, withStores } from "./calls.js";
+import { boxOfNodes, combine, distancesAt, offset, reachOf, stored, summarise, withStores } from "./calls.js";
 import { scaled, storeNear, storeOfField, storeOfFormula } from "./from-formula.js";
 import { storeOfMesh } from "./from-mesh.js";
 import { blended, type Operation, smoothed } from "./rounding.js";
@@ -16,6 +16,7 @@ import { type BrickStore, bytesOf } from "./store.js";
 import { checkMatrix, scaling, transformed } from "./transform.js";
 import type {
   BlendOptions,
+  Box,
   Formula,
   LevelSetFromFieldOptions,
   LevelSetFromFunctionOptions,

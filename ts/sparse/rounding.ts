@@ -8,6 +8,9 @@ export type Operation = "union" | "intersection" | "difference";
 /** A fillet reaches this many radii from its crease, which is enough between faces at 37° or more. */
 const FILLET_REACH = 3;
 
+/** Two offsets can leave a sharp edge this many cells too far out. A fillet is sunk by as much, so that flat faces stay flat. */
+const FILLET_DEPTH = 0.3;
+
 /** The volume is right once it would take a move of less than this many cells to mend it. */
 const TOLERANCE = 0.003;
 const MAX_CORRECTIONS = 6;
@@ -37,5 +40,5 @@ export function blended(a: BrickStore, b: BrickStore, operation: Operation, radi
   const near = offset(combine(a, b, "crease"), FILLET_REACH * radius);
   // A union gains where the ball cannot reach from outside, and the others lose where it cannot from inside.
   const [take, apply]: Operation[] = operation === "union" ? ["intersection", "union"] : ["difference", "difference"];
-  return combine(plain, offset(offset(combine(near, plain, take), radius), -radius), apply);
+  return combine(plain, offset(offset(combine(near, plain, take), radius), -radius - FILLET_DEPTH), apply);
 }

@@ -1,5 +1,6 @@
 // Moves a store by an affine map.
 import { isFiniteNumber, isList, refuse } from "../check.js";
+import { IsofrontError } from "../error.js";
 import { boxOfNodes, build, checkReach, offset, reachOf, stored } from "./calls.js";
 import type { BrickStore } from "./store.js";
 
@@ -41,7 +42,8 @@ export function checkMatrix(matrix: unknown, spacing: number): Affine {
     refuse("INVALID_OPTION", "The last row of matrix, which is given by columns,", "[0, 0, 0, 1]", last);
   }
   const map = AXES.map((row) => [...AXES.map((column) => numbers[4 * column + row]), numbers[12 + row] / spacing]);
-  if (!inverse(map)) refuse("INVALID_OPTION", "matrix", "one that does not flatten the solid", matrix);
+  if (!inverse(map))
+    throw new IsofrontError("INVALID_OPTION", "matrix has a determinant of 0, and would flatten the solid.");
   return map;
 }
 

@@ -6,6 +6,11 @@
  */
 export type Formula = (x: number, y: number, z: number) => number;
 
+export interface Box {
+  min: number[];
+  max: number[];
+}
+
 export interface ProgressOptions {
   /** Called with the fraction done, rising to 1. An exception from it ends the call. */
   onProgress?: (fraction: number) => void;

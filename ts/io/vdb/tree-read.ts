@@ -63,6 +63,7 @@ export function skipLeaves(cursor: Cursor, { parents, reader }: Topology): void 
 class Slopes {
   private sum = 0;
   private count = 0;
+  private steepest = 0;
 
   constructor(private readonly cell: number[]) {}
 
@@ -74,11 +75,14 @@ class Slopes {
         if (slope === Infinity || !isOn(active, i) || !isOn(active, i + stride)) continue;
         this.sum += Math.log(slope);
         this.count++;
+        this.steepest = Math.max(this.steepest, slope);
       }
     }
   }
 
   mean(): number {
+    // The distance to a rough surface has many slopes near 0, but its steepest is still about 1.
+    if (Math.abs(this.steepest - 1) < 0.25) return 1;
     return this.count > 0 ? Math.exp(this.sum / this.count) : 1;
   }
 }

@@ -39,7 +39,7 @@ const BRICKS_PER_TILE: usize = 24;
 /// A node that is this near to a triangle lies on it, as far as the search can tell.
 const ON_SURFACE: f32 = 0.002;
 
-/// An offset goes this much further, so that rounding does not decide the case of faces that just meet.
+/// An offset of a cell or more goes this much further, so that rounding does not decide the case of faces that just meet.
 const OVERSHOOT: f64 = 0.001;
 
 /// A level set that the host holds.
@@ -116,7 +116,7 @@ impl Output<'_> {
 
 /// Grows the solid, or shrinks it. A distance of zero makes its values true distances.
 pub fn offset(source: Stored, distance: f64, output: &Output) -> Result<(), TooLarge> {
-    let centre = if distance == 0.0 { 0.0 } else { distance + OVERSHOOT.copysign(distance) };
+    let centre = distance + OVERSHOOT * distance.clamp(-1.0, 1.0);
     output.add_parts(&output.distances(source, Shell { centre, ..BAND })?);
     Ok(())
 }

@@ -19,6 +19,10 @@ const THINNEST_SLIVER: f64 = 0.1;
 /// A node lies on the interface if its neighbours have this many times its value.
 const ON_NODE: f64 = 100.0;
 
+/// The largest radius of a disc where the field is rough. A whole disc would overhang a sharp edge, and an offset would make a
+/// bead of that.
+const ROUGH_RADIUS: f32 = 0.6;
+
 /// What all tiles share.
 pub struct TileTools {
     pub lattice: Lattice<3>,
@@ -84,6 +88,9 @@ impl<'a> TileScanner<'a> {
         found.sites.reserve_exact(more.len());
         found.sites.extend(more);
         for site in &mut found.sites {
+            if site.patch == 0 {
+                site.radii = site.radii.map(|radius| if radius < ROUGH_RADIUS { radius } else { ROUGH_RADIUS });
+            }
             site.position = each(|axis| site.position[axis] + 4.0 * f64::from(window.first[axis]));
         }
         found
