@@ -44,11 +44,11 @@ fn the_first_pressure_at_a_thousand_to_one_takes_no_more_iterations_on_a_finer_g
 }
 
 #[test]
-fn a_stiff_viscous_step_takes_hardly_more_iterations_on_a_finer_grid() {
+fn a_stiff_viscous_solve_takes_hardly_more_iterations_on_a_finer_grid() {
     let counts = [[32, 64], [256, 512]].map(|shape| {
         let mut flow = bubble(shape, [[Boundary::NoSlip; 2]; 2], 1e3, 1.0);
         flow.step(0.5 / flow.cfl_rates().accuracy).unwrap();
-        flow.iterations()[1]
+        flow.iterations()[1] / flow.stiff_solves()
     });
     assert!(counts[0] > 0.0 && counts[1] <= 2.0 * counts[0], "{counts:?}");
 }

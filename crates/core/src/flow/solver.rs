@@ -221,4 +221,9 @@ impl Flow {
             diffusion.as_ref().map_or(0.0, |diffusion| diffusion.conjugate_gradient.iterations),
         ]
     }
+
+    /// How many viscous solves its stiff steps have taken so far.
+    pub fn stiff_solves(&self) -> f64 {
+        self.momentum.diffusion.as_ref().map_or(0.0, |diffusion| diffusion.stiff_solves)
+    }
 }

@@ -43,6 +43,8 @@ pub struct Diffusion {
     /// The step that the matrix is for, and what the matrix has been divided by.
     dt: f64,
     divisor: f64,
+    /// How many times it has solved the two stages of a stiff step, which does that for each iteration of its pressure.
+    pub stiff_solves: f64,
 }
 
 /// A step from a `velocity`, whose largest value is about `speed`, under the `others` accelerations.
@@ -56,7 +58,7 @@ pub struct ViscousStep<'a> {
 impl Diffusion {
     pub fn new(domain: &Domain) -> Self {
         let conjugate_gradient = ConjugateGradient::new(domain.mesh.dimensions * domain.mesh.size, domain.planes);
-        Self { stresses: Stresses::new(domain), conjugate_gradient, dt: 0.0, divisor: 1.0 }
+        Self { stresses: Stresses::new(domain), conjugate_gradient, dt: 0.0, divisor: 1.0, stiff_solves: 0.0 }
     }
 
     /// Sets the matrix for a step, and returns whether that is stiff.
@@ -136,6 +138,7 @@ impl Diffusion {
     /// The mean acceleration by the force in the residual, which is in some `unit`. With the matrix B of a stage, the two stages
     /// come to `γ y + (1 − γ) B⁻¹ M y`, where `y` is B⁻¹ times the force.
     fn respond(&mut self, domain: &Domain, unit: f64, has_guess: bool, tolerance: f64, total: &mut [f64]) -> bool {
+        self.stiff_solves += 1.0;
         let Self { stresses, conjugate_gradient: solver, divisor, .. } = self;
         let scale = GAMMA * unit * solver.normalise(&stresses.compliances) / *divisor;
         let tolerance =
