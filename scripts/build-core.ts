@@ -24,10 +24,10 @@ function withoutNames(bytes: Buffer): Buffer {
   return bytes.subarray(0, at);
 }
 
-/** The same instructions, with equal functions merged and the most used locals first. That deflates a hundredth smaller. */
+/** The same functions, sorted by name. Similar ones then lie together, and deflate a few hundredths smaller. */
 function compacted(path: string): Buffer {
   const module = binaryen.readBinary(readFileSync(path));
-  module.runPasses(["duplicate-function-elimination", "reorder-locals"]);
+  module.runPasses(["reorder-functions-by-name"]);
   const bytes = Buffer.from(module.emitBinary());
   module.dispose();
   return bytes;
